@@ -1,0 +1,52 @@
+"""Agent-based simulation of gas supply crises.
+
+SimPy keeps the time, Mesa agents decide, and a flow core moves the gas. The names in `__all__` are the public
+interface; the modules behind them may change.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from gasabm.version import __version__
+
+if TYPE_CHECKING:
+    from gasabm.crisis.result import Result
+    from gasabm.crisis.simulation import Simulation, SimulationError, run
+    from gasabm.formats.scenario_file import load
+    from gasabm.model.mistakes import ScenarioError
+    from gasabm.model.scenario import Scenario
+    from gasabm.report.save import save
+
+__all__ = [
+    "Result",
+    "Scenario",
+    "ScenarioError",
+    "Simulation",
+    "SimulationError",
+    "__version__",
+    "load",
+    "run",
+    "save",
+]
+
+# Imported on first use, because Mesa and numba take seconds and "gasabm --help" needs neither.
+_HOMES = {
+    "Result": "crisis.result",
+    "Scenario": "model.scenario",
+    "ScenarioError": "model.mistakes",
+    "Simulation": "crisis.simulation",
+    "SimulationError": "crisis.simulation",
+    "load": "formats.scenario_file",
+    "run": "crisis.simulation",
+    "save": "report.save",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'gasabm' has no attribute {name!r}")
+    return getattr(import_module(f"gasabm.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

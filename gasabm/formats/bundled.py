@@ -1,0 +1,13 @@
+"""The studies that come with gasabm."""
+
+from pathlib import Path
+
+SCENARIO_FILE = "scenario.yaml"
+
+
+def bundled_studies() -> dict[str, Path]:
+    """The scenario file of each, by name."""
+    package = Path(__file__).resolve().parents[1]
+    # A wheel has them inside the package, and a checkout beside it.
+    folder = package / "scenarios" if (package / "scenarios").is_dir() else package.parent / "scenarios"
+    return {file.parent.name: file for file in sorted(folder.glob(f"*/{SCENARIO_FILE}"))}

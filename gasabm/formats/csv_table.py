@@ -1,0 +1,160 @@
+"""CSV tables to rows of a document, and back. A unit in a header, as in "length [km]", applies to its column."""
+
+import csv
+import io
+import re
+import unicodedata
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from gasabm.formats.text import read_text, refuse
+from gasabm.formats.yaml_file import parse_yaml
+from gasabm.model.fields import keyword
+from gasabm.model.mistakes import Mistake, Place, ScenarioError, Text
+from gasabm.model.numbers import NUMBER, ambiguous, decimal_mark, read_number
+
+_HEADER = re.compile(r"(?P<name>.*?)\s*(?:\[(?P<unit>[^\]]*)\]|\((?P<round>.*)\))?", re.DOTALL)
+_WORDS = ("id", "from", "to", "node", "zone", "profile", "note")
+"""Columns whose cells are names, however much they look like numbers."""
+FORMULA_SIGNS = ("=", "+", "-", "@", "\t", "\r")
+
+
+class Column(NamedTuple):
+    """`control.pressure [barg]` has the key "control", the inner key "pressure" and the unit "barg"."""
+
+    key: str
+    inner: str
+    unit: str
+
+
+def read_table(path: Path, legacy: str | None, key: str = "id") -> list[dict[str, Any]]:
+    """The rows below the header, which is the first line that has the column `key`."""
+    delimiter, header_line, records = _records(read_text(path, legacy), key, path)
+    columns = [_column(cell) for cell in records.pop(0)[1]]
+    named = [column[:2] for column in columns if column.key]
+    twice = {".".join(filter(None, name)) for name in named if named.count(name) > 1}
+    mistakes = [Mistake(f'there are two columns "{name}".', place=Place(str(path), header_line)) for name in twice]
+    marks = {
+        decimal_mark(number.group())
+        for _, cells in records
+        for column, cell in zip(columns, cells, strict=False)
+        if (number := _leading_number(column, cell))
+    } - {None}
+    # Without proof, a comma-separated file has decimal points; any other could have either.
+    mark = marks.pop() if len(marks) == 1 else "." if delimiter == "," and not marks else None
+    rows = []
+    for line, cells in records:
+        place = Place(str(path), line)
+        try:
+            rows.append(_row(columns, cells, mark, place))
+        except ScenarioError as error:
+            mistakes += error.mistakes
+    if mistakes:
+        raise ScenarioError(mistakes)
+    return rows
+
+
+def _records(text: str, key: str, path: Path) -> tuple[str, int, list[tuple[int, list[str]]]]:
+    """The delimiter, the header's line, and from there on each line that is not blank or a comment."""
+    lines = text.split("\n")
+    for first, line in enumerate(lines):
+        for delimiter in sorted(",;\t|", key=line.count, reverse=True):
+            header = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+            if any(_column(cell).key == key for cell in header):
+                return delimiter, first + 1, _split("\n".join(lines[first:]), delimiter, first, path)
+    raise refuse(f'no line has a column "{key}". The table needs a header with one.', path, 1)
+
+
+def _split(text: str, delimiter: str, skipped: int, path: Path) -> list[tuple[int, list[str]]]:
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    records, line = [], skipped + 1
+    try:
+        for record in reader:
+            cells = [unicodedata.normalize("NFC", cell).strip().strip("\u200b") for cell in record]
+            if any(cell.count("\n") and cell.count(delimiter) > 2 * cell.count("\n") for cell in cells):
+                raise refuse("a quotation mark is not closed, so the lines below became one cell.", path, line)
+            if any(cells) and not (cells[0].startswith("#") and not any(cells[1:])):
+                records.append((line, cells))
+            line = skipped + reader.line_num + 1
+    except csv.Error as error:
+        raise refuse(f"this is not valid CSV ({error}). Check its quotation marks.", path, line) from None
+    return records
+
+
+def _column(header: str) -> Column:
+    parts = _HEADER.fullmatch(header.strip())
+    assert parts
+    key, _, inner = parts["name"].partition(".")
+    unit = (parts["unit"] or parts["round"] or "").strip()
+    return Column(keyword(key), inner.strip(), "" if unit == "-" else unit)
+
+
+def _leading_number(column: Column, cell: str) -> re.Match[str] | None:
+    if column.key in _WORDS or re.match(r"\d+[-./]\d+[-./]\d{2,4}(?!\d)\b(?![.,])(?<!\.\d{3})", cell):
+        return None
+    return NUMBER.match(cell.replace("\xa0", " ").replace("\u202f", " "))
+
+
+def _row(columns: Sequence[Column], cells: Sequence[str], mark: str | None, place: Place) -> dict[str, Any]:
+    row: dict[str, Any] = {}
+    mistakes = []
+    for k, cell in enumerate(cells):
+        if not cell:
+            continue
+        if k >= len(columns) or not columns[k].key:
+            mend = "Add a header for it, or put quotes around a cell that holds the separator."
+            mistakes.append(Mistake(f'"{cell}" is in a column without a header. {mend}', place=place))
+            continue
+        key, inner, _ = column = columns[k]
+        try:
+            value = _value(column, cell, mark, place)
+            if key in row and not (inner and isinstance(row[key], dict)):
+                raise ValueError("this is filled in two columns. Empty one of them.")
+        except ValueError as error:
+            mistakes += getattr(error, "mistakes", [Mistake(str(error), f"column {key}", place)])
+            continue
+        if inner:
+            row.setdefault(Text.at(key, place), {})[Text.at(inner, place)] = value
+        else:
+            row[Text.at(key, place)] = value
+    if mistakes:
+        raise ScenarioError(mistakes)
+    return row
+
+
+def _value(column: Column, cell: str, mark: str | None, place: Place) -> Any:
+    if cell.startswith("'") and cell[1:].startswith(FORMULA_SIGNS):
+        cell = cell[1:]
+    if column.key not in _WORDS and cell.startswith(("{", "[")):
+        return parse_yaml(cell, place)
+    if number := _leading_number(column, cell):
+        written = number.group()
+        if mark is None and decimal_mark(written) is None and set(written) & set(".,"):
+            raise ValueError(ambiguous(written))
+        if mark == "." and decimal_mark(written) is None and "," in written:
+            mark = None  # a lone comma is refused even among decimal points: it may be a slip
+        cell = f"{read_number(written, mark)!r} {cell[number.end() :].strip() or column.unit}"
+    return Text.at(cell.strip(), place)
+
+
+def guarded(text: str) -> str:
+    """Text that a spreadsheet will not take for a formula. `read_table` removes the guard again."""
+    return f"'{text}" if text.startswith(FORMULA_SIGNS) else text
+
+
+def table_text(rows: Iterable[Mapping[str, object]], columns: Collection[str] = ()) -> str:
+    """Rows as CSV, keyed by header. Columns come in the order given, then as they appear; empty ones are left out."""
+    filled = [{key: value for key, value in row.items() if value is not None} for row in rows]
+    used = dict.fromkeys(key for row in filled for key in row)
+    out = io.StringIO()
+    writer = csv.DictWriter(
+        out, list(dict.fromkeys([*(key for key in columns if key in used), *used])), lineterminator="\n"
+    )
+    writer.writeheader()
+    writer.writerows({key: _cell(value) for key, value in row.items()} for row in filled)
+    return out.getvalue()
+
+
+def _cell(value: object) -> str:
+    return f"{value:.10g}" if isinstance(value, float | int) else guarded(str(value))

@@ -1,0 +1,1 @@
+"""What a study is. Frozen, validated, in SI units with absolute pressures."""

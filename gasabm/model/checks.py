@@ -1,0 +1,168 @@
+"""Checks that span several tables. One function for each kind of mistake."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import networkx as nx
+
+from gasabm.model.catalogue import Catalogue, Target, rows_of
+from gasabm.model.element import Element
+from gasabm.model.events import Event, changed
+from gasabm.model.links import Link
+from gasabm.model.measures import Effect, Measure
+from gasabm.model.mistakes import closest
+from gasabm.model.network import ROW_TYPES, Network
+from gasabm.model.part import Fault
+from gasabm.model.plan import Plan
+from gasabm.model.points import Exit, Point, Source, Store
+from gasabm.model.profiles import Profile
+
+USUAL_CLASSES = ("household", "essential", "district_heating", "commerce", "power", "industry")
+"""A plan may name these even where no exit has them, so that one plan can serve several networks."""
+MOST_STEPS = 5_000_000
+
+
+def repeated_ids(document: Mapping[str, Any]) -> Iterator[Fault]:
+    tables = [("network", table) for table in ROW_TYPES] + [("plan", key) for key in ("states", "shippers", "measures")]
+    for *parents, table in [*tables, ("profiles",), ("events",)]:
+        parent = document.get(parents[0]) if parents else document
+        seen: set[str] = set()
+        for row in rows_of(parent, table):
+            name = str(row.get("id") or "").strip()
+            if name and name in seen:
+                position = next(k for k, other in enumerate(parent[table]) if other is row)  # type: ignore[index]
+                yield (*parents, table, position, "id"), f'"{name}" is used twice in {table}. Rename or remove one.'
+            seen.add(name)
+
+
+def too_many_steps(duration: float, step: float, profiles: Sequence[Profile]) -> Iterator[Fault]:
+    if duration / step > MOST_STEPS:
+        yield "step", f"this gives {duration / step:,.0f} rows. Lengthen the step, or check the duration's unit."
+    for row, profile in enumerate(profiles):
+        if profile.repeat and duration / profile.repeat * len(profile.times) > MOST_STEPS:
+            yield ("profiles", row, "repeat"), "this changes the demand millions of times. Check its unit."
+
+
+def repeated_classes(priority: Sequence[Sequence[str]]) -> Iterator[Fault]:
+    named = [name for tier in priority for name in tier]
+    for name in {name for name in named if named.count(name) > 1}:
+        yield "priority", f'"{name}" is named twice. A class has one rank.'
+
+
+def impossible_events(events: Sequence[Event], network: Network, catalogue: Catalogue) -> Iterator[Fault]:
+    elements = network.elements() if events else {}
+    for row, event in enumerate(events):
+        for field, message in impossible_event(event, elements.get(event.target), catalogue):
+            yield ("events", row, field), message
+
+
+def impossible_event(event: Event, element: Element | None, catalogue: Catalogue) -> Iterator[tuple[str, str]]:
+    if element and event.changes:
+        for _, message in changed(element, event.changes).faults(catalogue):
+            yield "set", message
+    if event.ship and isinstance(element, Store) and event.ship > element.capacity:
+        yield "ship", f"the cargo would never fit into {element.id}. Split it, or check its unit."
+    if event.isolated_after and catalogue.core != "fair" and getattr(element, "conductivity", None):
+        yield "isolated_after", "the leak depends on the pipe's diameter, and it has none."
+
+
+def zones_of(target: Target, network: Network) -> list[str]:
+    """The zones that an element touches, or the zone itself."""
+    if target.table == "zones":
+        return [target.id]
+    element = next(row for row in getattr(network, target.table) if row.id == target.id)
+    ends = (element.from_node, element.to_node) if isinstance(element, Link) else (element.node,)
+    zone = {node.id: node.zone for node in network.nodes if node.id in ends}
+    return [zone[end] for end in ends]
+
+
+def stateless_measures(plan: Plan, network: Network) -> Iterator[Fault]:
+    governed = {zone for state in plan.states for zone in state.territory}
+    for row, measure in enumerate(plan.measures):
+        target = measure.targets[0]
+        needs_state = not measure.market or measure.from_level != "normal"
+        if needs_state and target.table != "states" and not governed & set(zones_of(target, network)):
+            yield (
+                ("plan", "measures", row, "target"),
+                (
+                    f"{target} is in no state, so nobody can declare the level that this measure needs. "
+                    "Add its zone to a state."
+                ),
+            )
+
+
+def doubts(network: Network, events: Sequence[Event], plan: Plan | None, end: float, core: str) -> Iterator[Fault]:
+    yield from _unreached_exits(network)
+    for row, event in enumerate(events):
+        if event.at is not None and event.at >= end:
+            yield ("events", row, "at"), "this is at or after the end of the run, so it changes no result."
+        if core == "fair" and event.outage and event.target.table == "compressors":
+            yield ("events", row, "outage"), "the fair core knows no boost, so this changes no flow. Set max_flow."
+    if core != "fair":
+        yield from _set_points_beyond_limits(network)
+    if plan:
+        yield from _misspelt_classes(network, plan)
+        for row, measure in enumerate(plan.measures):
+            for field, message in _idle_measure(measure, network, core):
+                yield ("plan", "measures", row, str(field)), message
+
+
+def _unreached_exits(network: Network) -> Iterator[Fault]:
+    graph: nx.Graph[str] = nx.Graph()
+    graph.add_nodes_from(node.id for node in network.nodes)
+    graph.add_edges_from((link.from_node, link.to_node) for link in network.links)
+    fed = {source.node for source in network.sources}
+    dry = {node for area in nx.connected_components(graph) if not area & fed for node in area}
+    for row, point in enumerate(network.exits):
+        if point.node in dry and point.normal_demand:
+            yield ("network", "exits", row), f"no source is connected to its node, {point.node}, so it gets no gas."
+
+
+def _set_points_beyond_limits(network: Network) -> Iterator[Fault]:
+    """A limit that the user never wrote should not silently override a set point."""
+    for row, station in enumerate(network.compressors):
+        mode, value = station.control
+        for set_point, limit, sign in _DEFAULT_LIMITS:
+            if (
+                mode == set_point
+                and limit not in station.model_fields_set
+                and sign * (value - getattr(station, limit)) > 0
+            ):
+                yield ("network", "compressors", row, "control"), f"the default {limit} overrides this. Give {limit}."
+
+
+_DEFAULT_LIMITS = (
+    ("outlet_pressure", "max_outlet_pressure", 1),
+    ("inlet_pressure", "min_inlet_pressure", -1),
+    ("ratio", "max_ratio", 1),
+    ("driver_power", "max_power", 1),
+    ("volume_flow", "max_volume_flow", 1),
+)
+
+
+def _misspelt_classes(network: Network, plan: Plan) -> Iterator[Fault]:
+    present = {name for point in network.exits for name, _ in point.classes}
+    for row, state in enumerate(plan.states):
+        for name in set(state.protected) - present:
+            if match := closest(name, present - set(state.protected)):
+                yield ("plan", "states", row, "protected"), f'no exit has "{name}" customers. Did you mean "{match}"?'
+
+
+def _idle_measure(measure: Measure, network: Network, core: str) -> Iterator[Fault]:
+    """A measure that can give less than it says, or nothing."""
+    for target in measure.targets:
+        element = next((row for row in getattr(network, target.table, ()) if getattr(row, "id", 0) == target.id), None)
+        if isinstance(element, Point) and element.control.mode == "closed":
+            yield "target", f"{target} is closed, and a measure does not open it."
+        elif isinstance(element, Source):
+            room = element.maximum - element.normal_supply if element.normal_supply < element.maximum else 0.0
+            if room == 0:
+                yield "target", f"{target} already supplies its maximum, so this adds nothing. Give it a lower supply."
+            elif (measure.volume or 0) > room * 1.001:
+                yield "volume", f"this is more than {target} has to spare above its supply; only that much is offered."
+        elif (
+            isinstance(element, Exit) and measure.customers and not set(measure.customers) & set(dict(element.classes))
+        ):
+            yield "customers", f"{target} has none of these classes, so this takes nothing."
+        elif measure.effect is Effect.REVERSE_FLOW and target.table == "pipes" and core != "fair":
+            yield "target", f"under hydraulics {target} carries gas both ways already. Name a station or a valve."

@@ -1,0 +1,221 @@
+"""Conditions, such as "pressure(D) < 35 bara and time > 2 h". They are parsed into data, never run as Python."""
+
+import operator
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from gasabm.model.catalogue import ELEMENT_TABLES, STORE_TABLES, Catalogue, Target
+from gasabm.model.fields import Reads, keyword, read_moment
+from gasabm.model.mistakes import suggest
+from gasabm.model.units import Kind, read_quantity
+
+LEVELS = ("normal", "early_warning", "alert", "emergency")
+_AREAS = ("zones", "states")
+
+
+class GaugeType(NamedTuple):
+    kind: Kind
+    tables: tuple[str, ...]
+    phrase: str
+    hydraulic: bool = False
+
+
+GAUGES = {
+    "pressure": GaugeType(Kind.PRESSURE, ("nodes",), "the pressure at {}", hydraulic=True),
+    "flow": GaugeType(Kind.FLOW, ELEMENT_TABLES, "the flow of {}"),
+    "power": GaugeType(Kind.POWER, ("compressors",), "the shaft power of {}", hydraulic=True),
+    "inventory": GaugeType(Kind.MASS, STORE_TABLES, "the inventory of {}"),
+    "linepack": GaugeType(Kind.MASS, _AREAS, "the line pack of {}", hydraulic=True),
+    "min_pressure": GaugeType(Kind.PRESSURE, _AREAS, "the lowest pressure in {}", hydraulic=True),
+    "supply": GaugeType(Kind.FLOW, _AREAS, "the supply from the sources in {}"),
+    "demand": GaugeType(Kind.FLOW, _AREAS, "the demand in {}"),
+    "unserved": GaugeType(Kind.FLOW, _AREAS, "the unserved demand in {}"),
+    "gap": GaugeType(Kind.FLOW, ("states",), "the gap of {}"),
+    "level": GaugeType(Kind.NUMBER, ("states",), "the crisis level of {}"),
+    "price": GaugeType(Kind.PRICE, ("states",), "the price in {}"),
+    "time": GaugeType(Kind.SPAN, (), "the time"),
+}
+_RELATIONS: dict[str, tuple[Callable[[float, float], bool], str]] = {
+    "<": (operator.lt, "is below"),
+    "<=": (operator.le, "is at most"),
+    ">": (operator.gt, "is above"),
+    ">=": (operator.ge, "is at least"),
+    "==": (operator.eq, "is"),
+    "!=": (operator.ne, "is not"),
+}
+_MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "==": "==", "!=": "!="}
+_SIGNS = {"=": "==", "≤": "<=", "≥": ">=", "≠": "!="}
+_MOST_TOKENS = 200
+_TOKEN = re.compile(
+    r"""\s*(?:
+        (?P<word>(?:and|or|not)\b|[()])
+      | (?P<relation><=|>=|==|!=|[<>=≤≥≠])
+      | (?P<gauge>(?P<name>[^\W\d]\w*)\s*\((?P<argument>(?:[^()]|\([^()]*\))*)\)|time\b)
+      | (?P<value>(?:(?!\s(?:and|or)\b)(?:bar\([ag]\)|[^()<>=!≤≥≠]))+)
+    )""",
+    re.VERBOSE | re.IGNORECASE,
+)
+
+
+@dataclass(frozen=True)
+class Gauge:
+    """Something that can be read from a run."""
+
+    name: str
+    target: Target
+
+    def __str__(self) -> str:
+        return GAUGES[self.name].phrase.format(self.target)
+
+
+@dataclass(frozen=True)
+class Value:
+    si: float
+    written: str
+
+    def __str__(self) -> str:
+        return self.written
+
+
+Reading = Callable[[Gauge], float]
+
+
+@dataclass(frozen=True)
+class Comparison:
+    gauge: Gauge
+    relation: str
+    other: Gauge | Value
+
+    def holds(self, read: Reading) -> bool:
+        other = read(self.other) if isinstance(self.other, Gauge) else self.other.si
+        return _RELATIONS[self.relation][0](read(self.gauge), other)
+
+    def comparisons(self) -> Iterator["Comparison"]:
+        yield self
+
+    def __str__(self) -> str:
+        return f"{self.gauge} {_RELATIONS[self.relation][1]} {self.other}"
+
+
+@dataclass(frozen=True)
+class Junction:
+    word: str
+    parts: tuple["Condition", ...]
+
+    def holds(self, read: Reading) -> bool:
+        truths = (part.holds(read) for part in self.parts)
+        return all(truths) if self.word == "and" else any(truths) == (self.word == "or")
+
+    def comparisons(self) -> Iterator[Comparison]:
+        for part in self.parts:
+            yield from part.comparisons()
+
+    def __str__(self) -> str:
+        said = [f"({part})" if isinstance(part, Junction) else str(part) for part in self.parts]
+        return f"it is not so that {said[0]}" if self.word == "not" else f" {self.word} ".join(said)
+
+
+Condition = Comparison | Junction
+
+
+class _Parser:
+    """Recursive descent: `or` binds loosest, then `and`, then `not`."""
+
+    def __init__(self, text: str, catalogue: Catalogue) -> None:
+        self.catalogue = catalogue
+        self.tokens: list[re.Match[str]] = []
+        position = 0
+        while position < len(text):
+            token = _TOKEN.match(text, position)
+            if token is None:
+                raise ValueError(f'"{text[position:].strip()}" makes no sense there.')
+            if len(self.tokens) == _MOST_TOKENS:
+                raise ValueError("it is too long. Split it into several rules.")
+            self.tokens.append(token)
+            position = token.end()
+
+    def whole(self) -> Condition:
+        condition = self.joined("or")
+        if self.tokens:
+            raise ValueError(f'"{self.tokens[0].group().strip()}" is unexpected. Join comparisons with and, or, not.')
+        return condition
+
+    def skip(self, word: str) -> bool:
+        found = bool(self.tokens) and (self.tokens[0]["word"] or "").lower() == word
+        if found:
+            self.tokens.pop(0)
+        return found
+
+    def joined(self, word: str) -> Condition:
+        parts: list[Condition] = []
+        while not parts or self.skip(word):
+            parts.append(self.joined("and") if word == "or" else self.single())
+        return parts[0] if len(parts) == 1 else Junction(word, tuple(parts))
+
+    def single(self) -> Condition:
+        if self.skip("not"):
+            return Junction("not", (self.single(),))
+        if not self.skip("("):
+            return self.comparison()
+        inner = self.joined("or")
+        if not self.skip(")"):
+            raise ValueError("a bracket is not closed.")
+        return inner
+
+    def comparison(self) -> Comparison:
+        left = self.operand()
+        if not self.tokens or not self.tokens[0]["relation"]:
+            raise ValueError('a comparison is expected, as in "pressure(NODE) < 35 barg".')
+        sign = self.tokens.pop(0)["relation"]
+        relation, right = _SIGNS.get(sign, sign), self.operand()
+        if isinstance(left, str):
+            left, relation, right = right, _MIRRORED[relation], left
+        if isinstance(left, str):
+            raise ValueError(f"nothing in it is read from the run. Use {', '.join(GAUGES)}, as in pressure(NODE).")
+        if relation in ("==", "!=") and left.name != "level":
+            raise ValueError(f"{left} is hardly ever exactly one value. Compare it with < or >.")
+        if isinstance(right, Gauge) and GAUGES[right.name].kind != GAUGES[left.name].kind:
+            raise ValueError(f"{left} cannot be compared with {right}.")
+        if left.name == "time":
+            # "After 5 h" has no first moment, so it counts from 5 h itself.
+            relation = {">": ">=", "<=": "<"}.get(relation, relation)
+        return Comparison(left, relation, right if isinstance(right, Gauge) else Value(self.value(right, left), right))
+
+    def operand(self) -> Gauge | str:
+        token = self.tokens.pop(0) if self.tokens else None
+        if token is None or not (token["gauge"] or token["value"]):
+            raise ValueError("one side of a comparison is missing.")
+        if token["value"]:
+            return token["value"].strip()
+        name = (token["name"] or "time").lower()
+        if name not in GAUGES:
+            raise ValueError(f'"{token["name"]}" cannot be read from a run.{suggest(name, GAUGES)}')
+        if GAUGES[name].hydraulic and self.catalogue.core == "fair":
+            raise ValueError(f"the fair core knows no {name}. Use another gauge, or a hydraulic core.")
+        if name == "time":
+            return Gauge(name, Target("", ""))
+        return Gauge(name, self.catalogue.resolve(token["argument"].strip().strip("'\""), GAUGES[name].tables))
+
+    def value(self, written: str, gauge: Gauge) -> float:
+        if gauge.name == "time":
+            return read_moment(written, self.catalogue)
+        if gauge.name != "level":
+            return read_quantity(written, GAUGES[gauge.name].kind, self.catalogue.basis)
+        if written in ("0", "1", "2", "3"):
+            return float(written)
+        if keyword(written) not in LEVELS:
+            raise ValueError(f'"{written}" is not a crisis level.{suggest(written, LEVELS)}')
+        return float(LEVELS.index(keyword(written)))
+
+
+def read_condition(written: object, catalogue: Catalogue) -> Condition:
+    text = " ".join(str(written).split())
+    try:
+        return _Parser(text, catalogue).whole()
+    except ValueError as error:
+        raise ValueError(f'in "{text}": {error}') from None
+
+
+CONDITION = Reads(read_condition, "condition")

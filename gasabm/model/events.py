@@ -1,0 +1,119 @@
+"""What happens to the network, at a time or on a condition."""
+
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Any, NamedTuple, get_args
+
+from pydantic import Field, ValidationInfo, field_validator
+
+from gasabm.model.catalogue import ELEMENT_TABLES, LINK_TABLES, SOURCE_TABLES, Catalogue, Target, singular
+from gasabm.model.conditions import CONDITION, Condition
+from gasabm.model.element import Element
+from gasabm.model.fields import Flag, Interval, Moment, Name, Reads, Share, Span, catalogue_of, positive, read_name
+from gasabm.model.mistakes import suggest
+from gasabm.model.network import ROW_TYPES
+from gasabm.model.part import Fault, Part, refusal
+from gasabm.model.units import Kind
+
+_TARGET_TABLES = {
+    "outage": (*LINK_TABLES, *SOURCE_TABLES, "zones"),
+    "ship": ("lng_terminals",),
+    "rupture": ("pipes",),
+}
+
+
+class Change(NamedTuple):
+    """A new value for one field of an element."""
+
+    field: str
+    value: Any
+    written: str
+
+
+def reader_of(row_type: type[Part], field: str) -> Reads:
+    """What reads a field, whether or not the field is optional."""
+    info = row_type.model_fields[field]
+    nested = (note for option in get_args(info.annotation) for note in getattr(option, "__metadata__", ()))
+    return next(note for note in (*info.metadata, *nested) if isinstance(note, Reads))
+
+
+def read_changes(written: object, table: str, catalogue: Catalogue) -> tuple[Change, ...]:
+    row_type = ROW_TYPES[table]
+    if not isinstance(written, Mapping) or not written:
+        raise ValueError(f"fields with their new values are expected, as in {{{row_type.settable[0]}: ...}}.")
+    changes, faults = [], []
+    for field, value in written.items():
+        try:
+            if field not in row_type.settable:
+                mend = suggest(str(field), row_type.settable)
+                raise ValueError(f'"{field}" cannot be set during a run on this {singular(table)}.{mend}')
+            changes.append(Change(str(field), reader_of(row_type, field).read(value, catalogue), _said(value)))
+        except ValueError as error:
+            faults.append((str(field), str(error)))
+    if faults:
+        raise refusal(faults)
+    return tuple(changes)
+
+
+def _said(value: object) -> str:
+    if isinstance(value, Mapping):
+        return ", ".join(f"{str(key).replace('_', ' ')} {item}" for key, item in value.items())
+    return str(value)
+
+
+def changed(element: Element, changes: tuple[Change, ...]) -> Element:
+    return element.model_copy(update={change.field: change.value for change in changes})
+
+
+class Event(Part):
+    id: Name | None = None
+    """Names it in the log, and lets a scenario that extends this one change it."""
+    at: Moment | None = None
+    """When it happens. Give this or `when`."""
+    when: Annotated[Condition, CONDITION] | None = None
+    """It happens once, as soon as this holds. Such an event is a rule."""
+    until: Annotated[Condition, CONDITION] | None = None
+    """It is undone as soon as this holds. A rule can then act again."""
+    lasts: Interval | None = Field(None, alias="for")
+    """It is undone after this span."""
+    notice: Span = 0.0
+    """It is announced this long ahead. A rule is announced when its condition holds, and acts this much later."""
+    outage: Share | None = None
+    """Takes away this share of a source, a link, or all those of a zone."""
+    ship: Annotated[float, positive(Kind.MASS)] | None = None
+    """A cargo for an LNG terminal. The ship waits until it fits."""
+    rupture: Flag = False
+    """The pipe breaks in the middle and loses its gas."""
+    isolated_after: Span = 0.0
+    """For a rupture: how long the network feeds the leak before both ends are shut."""
+    target: Annotated[Target, Reads(read_name, "id, or `table.id`")]
+    """The element or zone."""
+    changes: Annotated[tuple[Change, ...], Reads(read_name, "fields and values")] = Field((), alias="set")
+    """New values for the target's control or limits."""
+    note: Name | None = None
+    """Added to the reason in the log."""
+
+    @field_validator("target", mode="plain")
+    @classmethod
+    def _target(cls, value: object, info: ValidationInfo) -> Target:
+        """What the event does, read above, narrows what its target can be."""
+        # A field that failed is missing from info.data, and then says as much as one that was given.
+        does = [name for name in _TARGET_TABLES if all(info.data.get(name, 1) is not no for no in (None, False))]
+        return catalogue_of(info).resolve(read_name(value), _TARGET_TABLES[does[0]] if does else ELEMENT_TABLES)
+
+    @field_validator("changes", mode="plain")
+    @classmethod
+    def _changes(cls, value: object, info: ValidationInfo) -> tuple[Change, ...]:
+        target = info.data.get("target")
+        if target is not None and target.table == "zones":
+            raise ValueError("a zone has no settings. Name one element.")
+        return () if target is None else read_changes(value, target.table, catalogue_of(info))
+
+    def faults(self, catalogue: Catalogue) -> Iterator[Fault]:
+        if (self.at is None) == (self.when is None):
+            yield "at", "an event needs either a time (at) or a condition (when), and not both."
+        if sum([self.outage is not None, self.ship is not None, self.rupture, bool(self.changes)]) != 1:
+            yield "target", "an event does exactly one of set, outage, ship and rupture. Write one event for each."
+        if self.ship and (self.lasts or (self.until and not self.when)):
+            yield "ship", "a cargo cannot be undone. Remove for or until."
+        if self.isolated_after and not self.rupture:
+            yield "isolated_after", 'this belongs to a rupture. Add "rupture: true", or remove it.'

@@ -1,0 +1,57 @@
+"""The network: one table for each kind of element."""
+
+from collections.abc import Iterator
+
+from gasabm.model.catalogue import ELEMENT_TABLES, LINK_TABLES, SOURCE_TABLES, Catalogue, Target
+from gasabm.model.element import Element
+from gasabm.model.links import Compressor, Link, Pipe, Regulator, Resistor, Valve
+from gasabm.model.part import Fault, Part
+from gasabm.model.points import Entry, Exit, LngTerminal, Node, Source, Storage
+
+ROW_TYPES: dict[str, type[Element]] = {
+    "nodes": Node,
+    "pipes": Pipe,
+    "compressors": Compressor,
+    "regulators": Regulator,
+    "valves": Valve,
+    "resistors": Resistor,
+    "entries": Entry,
+    "storages": Storage,
+    "lng_terminals": LngTerminal,
+    "exits": Exit,
+}
+
+
+class Network(Part):
+    unsupported = {"contracts": "contracts on paths"}  # noqa: RUF012
+
+    nodes: tuple[Node, ...]
+    pipes: tuple[Pipe, ...] = ()
+    compressors: tuple[Compressor, ...] = ()
+    regulators: tuple[Regulator, ...] = ()
+    valves: tuple[Valve, ...] = ()
+    resistors: tuple[Resistor, ...] = ()
+    entries: tuple[Entry, ...] = ()
+    storages: tuple[Storage, ...] = ()
+    lng_terminals: tuple[LngTerminal, ...] = ()
+    exits: tuple[Exit, ...] = ()
+
+    def faults(self, catalogue: Catalogue) -> Iterator[Fault]:
+        if not self.nodes:
+            yield "nodes", "the table is empty. A network needs at least one node."
+
+    @property
+    def links(self) -> tuple[Link, ...]:
+        return tuple(row for table in LINK_TABLES for row in getattr(self, table))
+
+    @property
+    def sources(self) -> tuple[Source, ...]:
+        return tuple(row for table in SOURCE_TABLES for row in getattr(self, table))
+
+    @property
+    def zones(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(node.zone for node in self.nodes))
+
+    def elements(self) -> dict[Target, Element]:
+        """Links, then sources, then exits."""
+        return {Target(table, row.id): row for table in ELEMENT_TABLES for row in getattr(self, table)}

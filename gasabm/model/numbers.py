@@ -1,0 +1,47 @@
+"""Numbers as people write them. What could be read in two ways is refused."""
+
+import math
+import re
+
+_DIGITS = r"(?:\d{1,3}(?:[ '’]\d{3}(?!\d))+(?:[.,]\d+)?|\d[\d.,]*|[.,]\d+)"
+NUMBER = re.compile(rf"[+\-−]?{_DIGITS}(?:[eE][+\-]?\d+)?")
+_GROUPED = {
+    ".": re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?"),
+    ",": re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
+}
+_EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+
+
+def decimal_mark(text: str) -> str | None:
+    """The decimal mark that a written number proves, or None where it proves none."""
+    if _EITHER.fullmatch(text):
+        return None
+    for mark, grouped in _GROUPED.items():
+        if grouped.fullmatch(text):
+            return mark
+    return next((mark for mark in ",." if mark in text), None)
+
+
+def read_number(text: str, mark: str | None = None) -> float:
+    """Reads a number. `mark` is the decimal mark, where the file around it has settled that."""
+    if not NUMBER.fullmatch(text):
+        raise ValueError(f'"{text}" is not a number.')
+    plain = re.sub("[ '’]", "", text).replace("−", "-")
+    mark = decimal_mark(text.replace("−", "-")) or mark
+    if mark is None and "," in plain:
+        raise ValueError(ambiguous(text))
+    thousands = "." if mark == "," else ","
+    if thousands in plain and not _GROUPED[mark or "."].fullmatch(plain):
+        raise ValueError(f'"{text}" is not a number.')
+    try:
+        value = float(plain.replace(thousands, "").replace(",", "."))
+    except ValueError:
+        raise ValueError(f'"{text}" is not a number.') from None
+    if not math.isfinite(value):
+        raise ValueError(f'"{text}" is too large.')
+    return value
+
+
+def ambiguous(text: str) -> str:
+    whole, decimal = re.sub("[.,]", "", text), text.replace(",", ".") + "0"
+    return f'"{text}" could mean {whole} or {decimal}. Write it in one of these two ways.'

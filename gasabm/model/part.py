@@ -1,0 +1,97 @@
+"""The base of every part of a scenario: frozen, strict about keys, and wording its own mistakes."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any, ClassVar, Self
+
+from pydantic import BaseModel, ConfigDict, ModelWrapValidatorHandler, ValidationError, ValidationInfo, model_validator
+from pydantic_core import ErrorDetails, InitErrorDetails, PydanticCustomError
+
+from gasabm.model.catalogue import Catalogue
+from gasabm.model.fields import catalogue_of
+from gasabm.model.mistakes import closest, suggest
+
+Path = tuple[str | int, ...]
+Fault = tuple[str | Path, str]
+"""A field, or the path to one, and what is wrong with it."""
+
+
+class Part(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", use_attribute_docstrings=True, defer_build=True)
+    unsupported: ClassVar[Mapping[str, str]] = {}
+    """Keys of the file format that this version cannot act on, and what each is for. They are refused, not ignored."""
+
+    def faults(self, catalogue: Catalogue) -> Iterator[Fault]:
+        """What is wrong between fields that are each well formed."""
+        return iter(())
+
+    @classmethod
+    def keys_in_file(cls) -> list[str]:
+        return [field.alias or name for name, field in cls.model_fields.items()]
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _checked(cls, data: Any, handler: ModelWrapValidatorHandler[Self], info: ValidationInfo) -> Self:
+        if not isinstance(data, Mapping):
+            example = ", ".join(f"{key}: ..." for key in cls.keys_in_file()[:2])
+            raise ValueError(f"keys with values are expected here, as in {{{example}}}.")
+        try:
+            part = handler({str(key): value for key, value in data.items() if not cls._blank(key, value)})
+        except ValidationError as error:
+            raise refusal(cls._reworded(error.errors())) from None
+        if faults := list(part.faults(catalogue_of(info))):
+            raise refusal(faults)
+        return part
+
+    @classmethod
+    def _blank(cls, key: str, value: object) -> bool:
+        """A known key without a value counts as absent. An unknown one may be half of a split value."""
+        return value is None and (key in cls.keys_in_file() or key in cls.unsupported)
+
+    @classmethod
+    def _reworded(cls, errors: list[ErrorDetails]) -> Iterator[Fault]:
+        unknown = [str(error["loc"][0]) for error in errors if error["type"] == "extra_forbidden"]
+        misspelt = {closest(key, cls.keys_in_file()) for key in unknown}
+        for error in errors:
+            if error["type"] == "extra_forbidden":
+                yield error["loc"], cls._unknown_key(str(error["loc"][0]))
+            elif error["type"] == "missing":
+                if error["loc"][0] not in misspelt:
+                    yield error["loc"], "this is missing. Add it."
+            else:
+                yield error["loc"], wording(error)
+
+    @classmethod
+    def _unknown_key(cls, key: str) -> str:
+        if key in cls.unsupported:
+            return f"this version of gasabm does not model {cls.unsupported[key]}. Remove the key."
+        if key[:1].isdigit():
+            return f'"{key}" is not a key. Inside {{...}} a comma ends the value, so write decimals with a point.'
+        return f'"{key}" is not a key here.{suggest(key, cls.keys_in_file())}'
+
+
+def wording(error: ErrorDetails) -> str:
+    if error["type"] == "tuple_type":
+        return "a list is expected here, with each row after a dash or all of them in [...]."
+    return error["msg"].removeprefix("Value error, ")
+
+
+def refusal(faults: Iterable[Fault]) -> ValidationError:
+    details: list[InitErrorDetails] = [
+        {
+            "type": PydanticCustomError("mistake", "{message}", {"message": message}),
+            "loc": (where,) if isinstance(where, str) else where,
+            "input": None,
+        }
+        for where, message in faults
+    ]
+    return ValidationError.from_exception_data("scenario", details)
+
+
+def out_of_order(part: Part, *pairs: tuple[str, str]) -> Iterator[Fault]:
+    """A fault for each pair of fields whose first is above its second."""
+    for lower, upper in pairs:
+        low, high = getattr(part, lower), getattr(part, upper)
+        if low is not None and high is not None and low > high:
+            default = "" if {lower, upper} <= part.model_fields_set else " (one of them is the default)"
+            where = lower if lower in part.model_fields_set else upper
+            yield where, f"{lower} is above {upper}{default}. Lower the first or raise the second."

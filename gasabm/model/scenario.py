@@ -1,0 +1,164 @@
+"""The whole study, and how a document becomes one."""
+
+import copy
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from datetime import datetime
+from functools import cached_property
+from typing import Annotated, Any
+
+from pydantic import PrivateAttr, ValidationError
+
+from gasabm.model import checks
+from gasabm.model.catalogue import DEFAULT_ZONE, EXPORT, Catalogue, ids_of, rows_of
+from gasabm.model.document import Document, fingerprint, merged, mistake_at
+from gasabm.model.events import Event
+from gasabm.model.fields import ClassNames, Interval, Length, Name, Reads, choice, keyword, read_calendar
+from gasabm.model.gas import Gas
+from gasabm.model.mistakes import Mistake, ScenarioError
+from gasabm.model.network import ROW_TYPES, Network
+from gasabm.model.part import Fault, Part, wording
+from gasabm.model.plan import Plan, only
+from gasabm.model.points import UNCLASSIFIED, written_classes
+from gasabm.model.profiles import Profile
+from gasabm.model.units import MINUTE
+
+FORMAT = 1
+CORES = ("transient", "steady", "fair")
+
+
+def _read_format(value: object, _: Catalogue) -> int:
+    if str(value).strip() != str(FORMAT):
+        raise ValueError(f'this version reads format {FORMAT}, not "{value}". A later format needs a later gasabm.')
+    return FORMAT
+
+
+class Hydraulics(Part):
+    cell: Length = 10e3
+    """The longest cell into which a pipe is cut."""
+    max_step: Interval = 15 * MINUTE
+    """The longest step of the transient core, however far apart the result rows are."""
+
+
+class Fairness(Part):
+    routing: Annotated[str, only("free", "other routings")] = "free"
+    """Any source may serve any exit."""
+    rule: Annotated[str, choice("proportional", "max_min", "max_flow")] = "proportional"
+    """With free routing one allocation meets all three rules."""
+
+
+class Scenario(Part):
+    """A study, built from the keys and unit strings of the scenario file. Its attributes are in SI units.
+
+    Raises ScenarioError with every mistake at once.
+    """
+
+    unsupported = {"weather": "demand that follows the weather", "hazards": "random hazards"}  # noqa: RUF012
+
+    gasabm: Annotated[int, Reads(_read_format, "`1`")] = FORMAT
+    """The format's version."""
+    name: Name = "Untitled study"
+    """The title."""
+    description: Name | None = None
+    """A sentence for `gasabm list` and the report."""
+    core: Annotated[str, choice(*CORES)] = "transient"
+    """What moves the gas."""
+    start: Annotated[datetime, Reads(read_calendar, "calendar time")] | None = None
+    """The calendar time of time 0."""
+    duration: Interval | None = None
+    """Without it, the steady and fair cores give time 0 only."""
+    step: Interval = 60 * MINUTE
+    """The interval of the result rows."""
+    gas: Gas = Gas.model_construct()
+    """Its properties."""
+    hydraulics: Hydraulics = Hydraulics.model_construct()
+    """The resolution of the hydraulic cores."""
+    fairness: Fairness = Fairness.model_construct()
+    """How the fair core shares."""
+    network: Network
+    """The tables, inline or as paths of CSV files; or the path of a folder of them."""
+    profiles: tuple[Profile, ...] = ()
+    """How demand varies."""
+    events: tuple[Event, ...] = ()
+    """What happens."""
+    priority: tuple[ClassNames, ...] = ()
+    """Tiers of classes, first served first. Other classes follow, and then exports."""
+    plan: Plan | None = None
+    """Without it, facilities hold their controls and nobody else acts."""
+
+    _document: Document = PrivateAttr()
+    _catalogue: Catalogue = PrivateAttr()
+
+    def __init__(self, /, **written: Any) -> None:
+        self._build(copy.deepcopy(written))
+
+    @classmethod
+    def _from_document(cls, document: Document, unreadable: frozenset[str] = frozenset()) -> "Scenario":
+        """Takes the document over. `unreadable` names tables whose files have been reported as faulty."""
+        scenario = cls.__new__(cls)
+        scenario._build(document, unreadable)
+        return scenario
+
+    def _build(self, document: Document, unreadable: frozenset[str] = frozenset()) -> None:
+        catalogue = _catalogue(document, unreadable)
+        faults = list(checks.repeated_ids(document))
+        try:
+            self.__pydantic_validator__.validate_python(document, self_instance=self, context=catalogue)
+        except ValidationError as error:
+            faults += [(detail["loc"], wording(detail)) for detail in error.errors()]
+        if faults:
+            raise ScenarioError(_located(document, faults))
+        self._document, self._catalogue = document, catalogue
+
+    def faults(self, catalogue: Catalogue) -> Iterator[Fault]:
+        if self.duration is None and self.core == "transient":
+            yield "duration", 'this is missing. Add one, such as "48 h", or use "core: steady" for time 0 alone.'
+        yield from checks.too_many_steps(self.duration or 0.0, self.step, self.profiles)
+        yield from checks.repeated_classes(self.priority)
+        yield from checks.impossible_events(self.events, self.network, catalogue)
+        if self.plan:
+            yield from checks.stateless_measures(self.plan, self.network)
+
+    def with_changes(self, /, **changes: Any) -> "Scenario":
+        """A new scenario with these keys laid over this one's, as `extends` does in a file."""
+        return self._from_document(merged(self._document, copy.deepcopy(changes)))
+
+    @cached_property
+    def warnings(self) -> tuple[Mistake, ...]:
+        """What is legal but unlikely to be meant."""
+        doubts = checks.doubts(self.network, self.events, self.plan, self.duration or 0.0, self.core)
+        return tuple(_located(self._document, list(doubts)))
+
+    @cached_property
+    def input_hash(self) -> str:
+        return fingerprint(self._document)
+
+
+def _located(document: Document, faults: list[Fault]) -> Iterator[Mistake]:
+    for where, message in faults:
+        yield mistake_at(document, (where,) if isinstance(where, str) else where, message)
+
+
+def _catalogue(document: Document, unreadable: frozenset[str]) -> Catalogue:
+    network = document.get("network")
+    names = {table: ids_of(rows_of(network, table)) for table in ROW_TYPES}
+    names["zones"] = frozenset(str(node.get("zone") or DEFAULT_ZONE).strip() for node in rows_of(network, "nodes"))
+    names["profiles"] = ids_of(rows_of(document, "profiles"))
+    names["states"] = ids_of(rows_of(document.get("plan"), "states"))
+    classes = {EXPORT, UNCLASSIFIED, *checks.USUAL_CLASSES}
+    for row in rows_of(network, "exits"):
+        with suppress(ValueError):  # reported with the exit
+            classes.update(written_classes(row.get("customers")))
+    names["classes"] = frozenset(classes)
+    if not names["nodes"]:
+        unreadable |= {"nodes"} if isinstance(network, Mapping) else set(ROW_TYPES)
+    unreadable |= {derived for table, derived in (("nodes", "zones"), ("exits", "classes")) if table in unreadable}
+    gas, start = Gas.model_construct(), None
+    with suppress(ValidationError):  # reported with the rest
+        gas = Gas.model_validate(document.get("gas") or {}, context=Catalogue(core="fair"))
+    if document.get("start") is not None:
+        start = datetime.min
+        with suppress(ValueError):
+            start = read_calendar(document["start"])
+    core = keyword(document.get("core") or "transient")
+    return Catalogue(gas.basis, start, core if core in CORES else "fair", names, unreadable)

@@ -1,0 +1,180 @@
+"""Quantities and their units. Standard volumes and energies depend on the gas, so conversions take a `Basis`."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from enum import StrEnum
+from functools import lru_cache
+from typing import NamedTuple
+
+from gasabm.model.mistakes import closest
+from gasabm.model.numbers import NUMBER, read_number
+
+ATMOSPHERE = 101_325.0
+BAR = 1e5
+PSI = 6_894.757293168
+MINUTE, HOUR, DAY = 60.0, 3_600.0, 86_400.0
+YEAR = 365.25 * DAY
+MWH = 3.6e9
+FOOT = 0.3048
+AIR_GAS_CONSTANT = 287.055
+NORMAL_TEMPERATURE, STANDARD_TEMPERATURE = 273.15, 288.15
+FIELD_TEMPERATURE = (60 + 459.67) / 1.8
+
+
+class Kind(StrEnum):
+    PRESSURE = "pressure"
+    PRESSURE_DIFFERENCE = "pressure difference"
+    LENGTH = "length"
+    MASS = "amount of gas"
+    FLOW = "flow"
+    VOLUME_FLOW = "volume flow"
+    VELOCITY = "velocity"
+    POWER = "power"
+    CONDUCTIVITY = "conductivity"
+    SPAN = "span of time"
+    TEMPERATURE = "temperature"
+    GAS_CONSTANT = "gas constant"
+    VISCOSITY = "viscosity"
+    CALORIFIC_VALUE = "calorific value"
+    PRICE = "price"
+    SHARE = "share"
+    NUMBER = "number"
+
+
+class Unit(NamedTuple):
+    """SI value = written value × scale + offset."""
+
+    scale: float
+    offset: float = 0.0
+
+
+@dataclass(frozen=True)
+class Basis:
+    """What turns a volume or an energy into a mass. Reference states are ideal, at one atmosphere."""
+
+    gas_constant: float = AIR_GAS_CONSTANT / 0.6
+    calorific_value: float = 53e6
+    volume_reference: float = STANDARD_TEMPERATURE
+
+    def density(self, temperature: float) -> float:
+        return ATMOSPHERE / (self.gas_constant * temperature)
+
+
+_SPANS = {"s": 1.0, "min": MINUTE, "h": HOUR, "d": DAY, "year": YEAR}
+_ENERGIES = {"kWh": MWH / 1e3, "MWh": MWH, "GWh": MWH * 1e3, "TWh": MWH * 1e6, "MJ": 1e6, "GJ": 1e9}
+_DIFFERENCES = {"bar": BAR, "mbar": 100.0, "psi": PSI, "Pa": 1.0, "kPa": 1e3, "MPa": 1e6}
+_SPELLINGS = {
+    "sec": "s", "second": "s", "seconds": "s", "minute": "min", "minutes": "min", "mins": "min",
+    "hr": "h", "hour": "h", "hours": "h", "day": "d", "days": "d", "y": "year", "yr": "year", "years": "year",
+    "°c": "degC", "°f": "degF", "€": "EUR", "bar(a)": "bara", "bar(g)": "barg", "inch": "in",
+}  # fmt: skip
+
+
+def _volumes(basis: Basis) -> dict[str, float]:
+    """The kg in each unit of volume."""
+    standard, normal = basis.density(STANDARD_TEMPERATURE), basis.density(NORMAL_TEMPERATURE)
+    reference, cubic_foot = basis.density(basis.volume_reference), basis.density(FIELD_TEMPERATURE) * FOOT**3
+    return {
+        "MSm3": 1e6 * standard, "kSm3": 1e3 * standard, "Sm3": standard,
+        "MNm3": 1e6 * normal, "kNm3": 1e3 * normal, "Nm3": normal,
+        "mcm": 1e6 * reference, "bcm": 1e9 * reference,
+        "MMscf": 1e6 * cubic_foot, "Mscf": 1e3 * cubic_foot, "scf": cubic_foot,
+    }  # fmt: skip
+
+
+def _scales(kind: Kind, basis: Basis) -> dict[str, float]:
+    volumes = _volumes(basis)
+    amounts = {"kg": 1.0, "t": 1e3} | volumes | {name: j / basis.calorific_value for name, j in _ENERGIES.items()}
+    flows = {f"{name}/{per}": kg / seconds for name, kg in amounts.items() for per, seconds in _SPANS.items()}
+    flows |= {f"{name}d": volumes[name] / DAY for name in ("MMscf", "Mscf", "scf")}
+    flows |= {"MW": 1e6 / basis.calorific_value, "GW": 1e9 / basis.calorific_value}
+    per_amount = {"kg": 1.0, "m3": volumes["mcm"] / 1e6, "Sm3": volumes["Sm3"], "Nm3": volumes["Nm3"]}
+    return {
+        Kind.PRESSURE: {"bara": BAR, "psia": PSI, "kPa": 1e3, "MPa": 1e6, "Pa": 1.0},
+        Kind.PRESSURE_DIFFERENCE: _DIFFERENCES,
+        Kind.LENGTH: {"km": 1e3, "m": 1.0, "cm": 0.01, "mm": 1e-3, "mi": 5280 * FOOT, "ft": FOOT, "in": FOOT / 12},
+        Kind.MASS: amounts,
+        Kind.FLOW: flows,
+        Kind.VOLUME_FLOW: {"m3/s": 1.0, "m3/h": 1 / HOUR},
+        Kind.VELOCITY: {"m/s": 1.0, "ft/s": FOOT},
+        Kind.POWER: {"MW": 1e6, "kW": 1e3, "W": 1.0, "hp": 745.69987158227},
+        Kind.CONDUCTIVITY: {f"{q}/{p}": flows[q] / pa for q in flows for p, pa in _DIFFERENCES.items()},
+        Kind.SPAN: _SPANS,
+        Kind.TEMPERATURE: {"K": 1.0},
+        Kind.GAS_CONSTANT: {"J/kg/K": 1.0, "J/(kgK)": 1.0, "kJ/kg/K": 1e3},
+        Kind.VISCOSITY: {"Pa*s": 1.0, "Pas": 1.0, "Pa.s": 1.0, "Pa·s": 1.0, "kg/m/s": 1.0, "cP": 1e-3},
+        Kind.CALORIFIC_VALUE: {f"{e}/{a}": _ENERGIES[e] / kg for e in ("MJ", "kWh") for a, kg in per_amount.items()},
+        Kind.PRICE: {"EUR/MWh": basis.calorific_value / MWH},
+        Kind.SHARE: {"%": 0.01, "": 1.0},
+        Kind.NUMBER: {"": 1.0, "%": 0.01},
+    }[kind]
+
+
+@lru_cache(maxsize=256)
+def units_of(kind: Kind, basis: Basis) -> dict[str, Unit]:
+    """Every unit of a kind. Inside, gas is counted in kg, so a price is in EUR/kg."""
+    units = {name: Unit(scale) for name, scale in _scales(kind, basis).items()}
+    if kind is Kind.PRESSURE:
+        units |= {"barg": Unit(BAR, ATMOSPHERE), "psig": Unit(PSI, ATMOSPHERE)}
+    if kind is Kind.TEMPERATURE:
+        units |= {"degC": Unit(1.0, NORMAL_TEMPERATURE), "degF": Unit(1 / 1.8, 459.67 / 1.8)}
+    return units
+
+
+USUAL_UNITS = {
+    Kind.PRESSURE: "barg, bara, psig, psia, kPa or MPa",
+    Kind.PRESSURE_DIFFERENCE: "bar, psi, kPa or MPa",
+    Kind.LENGTH: "km, m, mm, mi, ft or in",
+    Kind.MASS: "MSm3, MNm3, mcm, bcm, MMscf, GWh, t or kg",
+    Kind.FLOW: "MSm3/d, MNm3/d, kNm3/h, mcm/d, bcm/year, MMscfd, GWh/d, MW or kg/s",
+    Kind.VOLUME_FLOW: "m3/s or m3/h",
+    Kind.VELOCITY: "m/s or ft/s",
+    Kind.POWER: "MW, kW, W or hp",
+    Kind.CONDUCTIVITY: "Mscfd/psi, kg/s/bar or any other flow per pressure",
+    Kind.SPAN: "s, min, h or d",
+    Kind.TEMPERATURE: "K, degC or degF",
+    Kind.GAS_CONSTANT: "J/kg/K",
+    Kind.VISCOSITY: "Pa*s, kg/m/s or cP",
+    Kind.CALORIFIC_VALUE: "MJ/kg, MJ/Sm3, MJ/Nm3, kWh/Nm3 or kWh/m3",
+    Kind.PRICE: "EUR/MWh",
+    Kind.SHARE: "%",
+    Kind.NUMBER: "no unit",
+}
+# Zero is the same in every unit of the other kinds, so it may stand alone.
+_ZERO_NEEDS_UNIT = (Kind.PRESSURE, Kind.TEMPERATURE)
+
+
+def read_quantity(value: object, kind: Kind, basis: Basis) -> float:
+    """Turns a written quantity, such as "50 barg", into SI."""
+    if isinstance(value, bool | dict | list | tuple):
+        raise ValueError(f"one {kind} is expected here ({USUAL_UNITS[kind]}).")
+    text = " ".join(unicodedata.normalize("NFKC", str(value)).split())
+    written = NUMBER.match(text)
+    if not written:
+        raise ValueError(f'"{text}" does not begin with a number; a {kind} is expected ({USUAL_UNITS[kind]}).')
+    number, name = read_number(written.group()), text[written.end() :].replace(" ", "")
+    if not name and number == 0 and kind not in _ZERO_NEEDS_UNIT:
+        return 0.0
+    unit = _find_unit(name, units_of(kind, basis))
+    if unit is None:
+        raise ValueError(_wrong_unit(text, written.group(), name, kind, basis))
+    return number * unit.scale + unit.offset
+
+
+def _find_unit(name: str, units: dict[str, Unit]) -> Unit | None:
+    if name in units:
+        return units[name]
+    spelt = "/".join(_SPELLINGS.get(part, part) for part in name.lower().replace("^", "").split("/")).lower()
+    return next((unit for known, unit in units.items() if known.lower() == spelt), None)
+
+
+def _wrong_unit(text: str, number: str, name: str, kind: Kind, basis: Basis) -> str:
+    if kind is Kind.PRESSURE and re.fullmatch("bar|psi", name.lower()):
+        gauge, absolute = (f'"{number} {name.lower()}{end}"' for end in "ga")
+        return f'"{text}" could be gauge or absolute. Write {gauge} (gauge) or {absolute} (absolute).'
+    if not name:
+        return f'"{text}" has no unit. Add {USUAL_UNITS[kind]}.'
+    match = closest(name, units_of(kind, basis))
+    mend = f'Did you mean "{number} {match}"?' if match else f"Use {USUAL_UNITS[kind]}."
+    return f'"{name}" is not a unit of {kind}. {mend}'
