@@ -1,0 +1,174 @@
+"""The one interface of all cores: they move the gas, and they plan."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gasabm.flow.layout import Array, Layout
+from gasabm.flow.levers import Lever
+from gasabm.flow.modes import MODE
+from gasabm.flow.settings import Plant, Rates, Relief, Stocks
+from gasabm.model.catalogue import Target
+from gasabm.model.points import Exit
+
+
+class Unsolved(ArithmeticError):
+    """No solution was found, `elapsed` seconds into the call."""
+
+    def __init__(self, place: str, elapsed: float = 0.0) -> None:
+        super().__init__(place, elapsed)
+        self.place, self.elapsed = place, elapsed
+
+
+class Flows(NamedTuple):
+    """One row for each step taken. Rates are those at the end of the step; `supplied` and the rest are its kg."""
+
+    span: Array
+    pressure: Array
+    linepack: Array
+    link_flow: Array
+    link_mode: Array
+    power: Array
+    """Shaft power, by compressor."""
+    fuel: Array
+    source_flow: Array
+    source_mode: Array
+    claim_flow: Array
+    exit_mode: Array
+    inventory: Array
+    supplied: Array
+    delivered: Array
+    burnt: Array
+    vented: Array
+
+    @classmethod
+    def joined(cls, parts: Sequence["Flows"]) -> "Flows":
+        return parts[0] if len(parts) == 1 else cls(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+class Outlook(NamedTuple):
+    """The coming day's demand, by claim."""
+
+    mean: Array
+    peak: Array
+    swing: Array
+    """The kg that the day draws from line pack and puts back, when supply is flat."""
+
+
+@dataclass(frozen=True, eq=False)
+class Situation:
+    """All that a plan depends on, besides the levers."""
+
+    plant: Plant
+    stocks: Stocks
+    outlook: Outlook
+    refill: Array | None = None
+    """By exit, the kg/s to be found on top of demand, to restore line pack."""
+
+
+@dataclass(frozen=True, eq=False)
+class Need:
+    """A plan's answer."""
+
+    use: Array
+    """By lever, in kg/s."""
+    shed: Array
+    """By claim, the share of its remaining demand that must go. Exports are cut in this way too."""
+    load: Array
+    """By claim, that remaining demand in kg/s."""
+    gap: Array
+    """By state, the kg/s that must be shed or are short even then."""
+    suspended: Array
+    """By source, whether its injection must stop."""
+    detail: Any = field(default=None, repr=False)
+    """Whatever the core wants to remember of this plan."""
+
+
+class Core(ABC):
+    has_linepack = False
+    """Whether the pipes buffer a day's swing. If not, gas must be drawn as demand comes."""
+    resolution = 0.0
+    """Plans that differ by fewer kg/s than this are the same."""
+
+    def __init__(self, layout: Layout) -> None:
+        self.layout = layout
+        self.estimated: list[str] = []
+        """The pipes whose capacity is an estimate."""
+
+    @abstractmethod
+    def start(self, plant: Plant, stocks: Stocks, demand: Array) -> Flows:
+        """The initial steady state, as one step of no length. `demand` is by claim."""
+
+    @abstractmethod
+    def advance(self, plant: Plant, relief: Relief, stocks: Stocks, spans: Array, demand: Array) -> tuple[Flows, bool]:
+        """Takes a step for each span, with that row of `demand`. Also says whether a stock made it stop."""
+
+    @abstractmethod
+    def plan(self, situation: Situation, levers: Sequence[Lever], sizes: Array, sheddable: Array) -> Need:
+        """How much of each lever is needed, cheapest first, and who stays short."""
+
+    def draw(self, situation: Situation, levers: Sequence[Lever], sizes: Array, sheddable: Array) -> Need:
+        """The same, for the settings that are to act now."""
+        return self.plan(situation, levers, sizes, sheddable)
+
+    def save(self) -> Any:
+        """What `restore` needs to take steps back."""
+        return None
+
+    def restore(self, saved: Any) -> None:  # noqa: B027
+        """Goes back to a saved state."""
+
+    def linepack_lack(self, need: Need, drawn: Array) -> tuple[Array, Array, Array]:
+        """Each exit's area, and by area the kg of line pack that the plan lacks and the kg that are too few to count.
+
+        `drawn` is, by claim, how much of its swing is out of the pipes at this hour.
+        """
+        return np.zeros(len(self.layout.exits), np.int64), np.zeros(1), np.zeros(1)
+
+    def first_to_fail(self, situation: Situation, relief: Relief, span: float) -> Array:
+        """By exit: the exit in its area that would come too near its minimum pressure within `span`, or -1."""
+        return np.arange(len(self.layout.exits))
+
+    def suction_limits(self) -> dict[Target, float]:
+        """For compressors, the inlet pressure that leaves the customers behind them enough."""
+        return {}
+
+
+_LIMIT_NAMES = {"entries": "max_flow", "storages": "max_withdrawal", "lng_terminals": "max_send_out"}
+
+
+def supply_modes(plant: Plant, rates: Rates, stocks: Stocks) -> Array:
+    """By source, what binds when it delivers all that it may."""
+    modes = np.empty(len(rates.open), np.int8)
+    for k, (target, rate) in enumerate(zip(plant.layout.source_targets, rates.withdrawal.tolist(), strict=True)):
+        control = plant.now(target, plant.layout.sources[k]).control
+        if control.mode == "closed":
+            name = "closed"
+        elif plant.intact[k] < 1:
+            name = "outage"
+        elif control.mode == "flow" and control.value < 0:
+            name = (
+                "full"
+                if stocks.inventory[k] >= stocks.capacity[k]
+                else "min_pressure"
+                if rates.injection[k]
+                else "supply"
+            )
+        elif stocks.open[k] <= 0 and not rate:
+            name = "empty"
+        elif control.mode == "flow" and rate == control.value:
+            name = "flow"
+        elif control.mode == "flow" and rate == getattr(plant.layout.sources[k], "min_flow", None):
+            name = "min_flow"
+        else:
+            name = _LIMIT_NAMES[target.table] if rate >= plant.maximum[k] else "supply"
+        modes[k] = MODE[name]
+    return modes
+
+
+def exit_limit(point: Exit) -> float:
+    """The most kg/s that can pass it."""
+    return 0.0 if point.control.mode == "closed" else point.held("max_flow", np.inf)

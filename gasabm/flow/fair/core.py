@@ -1,0 +1,216 @@
+"""The fair core with free routing: any source may serve any exit."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from gasabm.flow.core import Flows, Need, Situation, exit_limit, supply_modes
+from gasabm.flow.fair.capacity import estimated_capacities
+from gasabm.flow.fair.kernel import graph_of, ration, remove_circulations
+from gasabm.flow.layout import Array, Layout, integers
+from gasabm.flow.levers import Lever, Precision, give_back, relief_of
+from gasabm.flow.memoryless import Memoryless
+from gasabm.flow.modes import MODE
+from gasabm.flow.settings import Plant, Rates, Relief, Stocks
+from gasabm.model.catalogue import LINK_TABLES, Target
+from gasabm.model.links import Compressor, Link, Pipe, Station, Valve
+
+_SOURCE_TIERS = {"entries": 1, "lng_terminals": 2, "storages": 3}
+"""Who delivers first. Sources under flow control come before them all."""
+_TINY = 1e-13
+
+
+class Limits(NamedTuple):
+    """What a plant can carry, in kg/s."""
+
+    edges: Array
+    """Forward, backward, and the most that reverse flow can make of backward: for each link, then each exit."""
+    full_mode: Array
+    """By link, its mode when it carries all that it can."""
+    source_tier: Array
+
+
+class FairCore(Memoryless):
+    """The graph has the network's nodes, one more behind each exit, and the two ends of all flow."""
+
+    def __init__(self, layout: Layout) -> None:
+        super().__init__(layout)
+        nodes, exits = len(layout.node_zone), len(layout.exits)
+        self._origin, self._end = nodes + exits, nodes + exits + 1
+        # A storage that injects is a claim too, behind all others.
+        claim_nodes = np.concatenate([nodes + layout.claim_exit, layout.source_node])
+        self._claim_tier = np.concatenate([layout.tier, np.full(len(layout.sources), layout.tier.max(initial=0) + 1)])
+        tails = [layout.tail, layout.exit_node, np.full(len(layout.sources), self._origin), claim_nodes]
+        heads = [layout.head, nodes + np.arange(exits), layout.source_node, np.full(len(claim_nodes), self._end)]
+        self._graph = graph_of(np.concatenate(tails), np.concatenate(heads), nodes + exits + 2)
+        self._inner = len(layout.links) + exits
+        self._source_arcs = 2 * (self._inner + np.arange(len(layout.sources)))
+        self._claim_arcs = 2 * (self._inner + len(layout.sources) + np.arange(len(claim_nodes)))
+        self.estimated = [pipe.id for pipe in layout.network.pipes if pipe.capacity is None]
+        self._estimates = estimated_capacities(layout) if self.estimated else np.zeros(0)
+        own = Plant.of(layout)
+        self._own = Limits(np.zeros((self._inner, 3)), np.zeros(len(layout.links), np.int8), np.zeros(0))
+        self._write(self._own, own, layout.elements)
+        self._limits = lru_cache(maxsize=8)(self._limits_of)
+        self.resolution = 1e-9 * max(own.demand.sum(), 1e-3)
+
+    def _limits_of(self, plant: Plant) -> Limits:
+        layout = self.layout
+        tiers = integers(
+            0 if plant.now(target, source).control.mode == "flow" else _SOURCE_TIERS[target.table]
+            for target, source in zip(layout.source_targets, layout.sources, strict=True)
+        )
+        limits = Limits(self._own.edges.copy(), self._own.full_mode.copy(), tiers)
+        self._write(limits, plant, plant.differences())
+        return limits
+
+    def _write(self, limits: Limits, plant: Plant, targets: Iterable[Target]) -> None:
+        layout = self.layout
+        for target in targets:
+            k = layout.position[target]
+            if target.table == "exits":
+                limits.edges[len(layout.links) + k, 0] = exit_limit(plant.now(target, layout.exits[k]))
+            elif target.table in LINK_TABLES:
+                limits.edges[k], mode = self._link_limits(plant, target, plant.now(target, layout.links[k]))
+                limits.full_mode[k] = MODE[mode]
+
+    def _link_limits(self, plant: Plant, target: Target, link: Link) -> tuple[tuple[float, float, float], str]:
+        if isinstance(link, Station):
+            return _station_limits(plant, target, link)
+        assert isinstance(link, Pipe)
+        share = 0.0 if target in plant.ruptures else plant.carries(target)
+        k = self.layout.position[target]
+        own_efficiency = self.layout.network.pipes[k].efficiency
+        forward = self._estimates[k] * link.efficiency / own_efficiency if link.capacity is None else link.capacity
+        backward = forward if link.reverse_capacity is None else link.reverse_capacity
+        mode = "outage" if share < 1 else "estimated_capacity" if link.capacity is None else "capacity"
+        return (
+            share * forward,
+            share * backward,
+            share * max(forward, backward),
+        ), "ruptured" if target in plant.ruptures else mode
+
+    def _capacities(self, plant: Plant, relief: Relief, most: float) -> Array:
+        """Forward and backward, by inner edge. Nothing is infinite, and nothing more than could ever flow."""
+        edges, links = self._limits(plant).edges, len(self.layout.links)
+        capacities = np.minimum(edges[:, :2], most)
+        for k in np.flatnonzero(relief.backflow[:links]).tolist():
+            target = self.layout.link_targets[k]
+            share = 1.0 if target.table == "compressors" else plant.carries(target)
+            capacities[k, 1] = min(edges[k, 1] + share * relief.backflow[k], edges[k, 2], most)
+        return capacities
+
+    def _serve(self, plant: Plant, relief: Relief, rates: Rates, asked: Array) -> tuple[Array, Array]:
+        """What each claim and each injecting storage gets, and the capacities that were used."""
+        injection = rates.injection
+        if injection.any():
+            flow_controlled = self._limits(plant).source_tier == 0
+            injection = np.where(flow_controlled, injection, 0.0)
+        wants = np.concatenate([asked, injection])
+        most = wants.sum()
+        capacities = self._capacities(plant, relief, 2 * most)
+        residual = np.zeros(len(self._graph.head))
+        residual[: 2 * self._inner] = capacities.ravel()
+        residual[self._source_arcs] = np.minimum(rates.withdrawal, 2 * most)
+        got = ration(
+            self._graph, residual, self._origin, self._end, self._claim_arcs, wants, self._claim_tier, _TINY * most
+        )
+        return got, capacities
+
+    def _route(self, plant: Plant, rates: Rates, got: Array, capacities: Array) -> tuple[Array, Array]:
+        """Who delivers and through which links: the same rationing, against the flow."""
+        most = got.sum()
+        residual = np.zeros(len(self._graph.head))
+        residual[: 2 * self._inner] = capacities[:, ::-1].ravel()
+        residual[self._claim_arcs + 1] = got
+        # A source without a limit takes part as if it could serve everybody.
+        wants = np.where(rates.withdrawal < math.inf, rates.withdrawal, most)
+        tiers = self._limits(plant).source_tier
+        supplied = ration(
+            self._graph, residual, self._end, self._origin, self._source_arcs + 1, wants, tiers, _TINY * most
+        )
+        net = capacities[:, 0] - residual[1 : 2 * self._inner : 2]
+        flow = np.zeros(len(residual))
+        flow[: 2 * self._inner] = np.maximum(np.column_stack([net, -net]), 0).ravel()
+        flow[flow <= 10 * _TINY * most] = 0
+        remove_circulations(self._graph, flow)
+        return supplied, (flow[0::2] - flow[1::2])[: len(self.layout.links)]
+
+    def solve(self, plant: Plant, relief: Relief, stocks: Stocks, demand: Array) -> Flows:
+        layout, rates, asked = self.layout, Rates.of(plant, relief, stocks), relief.asked(demand)
+        got, capacities = self._serve(plant, relief, rates, asked)
+        supplied, link_flow = self._route(plant, rates, got, capacities)
+        served, injected = got[: len(asked)], got[len(asked) :]
+        slack = 1e-9 * got.sum()
+        links = capacities[: len(link_flow)]
+        full = (links.max(1, initial=0) == 0) & (got.sum() > 0)
+        full |= (link_flow != 0) & (np.abs(link_flow) >= np.where(link_flow > 0, links[:, 0], links[:, 1]) - slack)
+        link_mode = np.where(full, self._limits(plant).full_mode, MODE["open"])
+        link_mode[(relief.backflow > 0) & (link_flow < 0)] = MODE["reverse_flow"]
+        source_mode = np.where(supplied >= rates.withdrawal - slack, supply_modes(plant, rates, stocks), MODE["demand"])
+        source_mode[rates.injection * (self._limits(plant).source_tier == 0) > 0] = MODE["injection"]
+        passes, through = self._limits(plant).edges[len(link_flow) :, 0], layout.by_exit(served)
+        short_mode = np.where(
+            passes == 0, MODE["closed"], np.where(through >= passes - slack, MODE["max_flow"], MODE["rationed"])
+        )
+        exit_mode = np.where(through < layout.by_exit(asked) - slack, short_mode, MODE["demand"])
+        stations = np.zeros((1, len(layout.network.compressors)))
+        return Flows(
+            span=np.zeros(1),
+            pressure=np.full((1, len(layout.node_zone)), np.nan),
+            linepack=np.full((1, len(layout.zones)), np.nan),
+            link_flow=link_flow[None],
+            link_mode=link_mode[None],
+            power=stations + np.nan,
+            fuel=stations,
+            source_flow=(supplied - injected)[None],
+            source_mode=source_mode[None],
+            claim_flow=served[None],
+            exit_mode=exit_mode[None],
+            inventory=stocks.inventory[None],
+            supplied=np.zeros((1, len(supplied))),
+            delivered=np.zeros((1, len(served))),
+            burnt=np.zeros(1),
+            vented=np.zeros(1),
+        )
+
+    def plan(self, situation: Situation, levers: Sequence[Lever], sizes: Array, sheddable: Array) -> Need:
+        layout, plant, demand = self.layout, situation.plant, situation.outlook.peak
+
+        def shortfall(use: Array) -> tuple[Array, Array]:
+            relief = relief_of(layout, levers, use, demand)
+            load = relief.asked(demand)
+            short = load - self._serve(plant, relief, Rates.of(plant, relief, situation.stocks), load)[0][: len(load)]
+            return load, np.where(short > 1e-3 * self.resolution, short, 0.0)
+
+        use = give_back(
+            levers, sizes, lambda use: layout.by_state(shortfall(use)[1]), Precision(100 * self.resolution, 1e-4)
+        )
+        load, short = shortfall(use)
+        gap = layout.by_state(short)
+        shed = np.divide(short, load, out=np.zeros(len(load)), where=sheddable & (short > self.resolution))
+        return Need(use, shed, load, np.where(gap > self.resolution, gap, 0.0), np.zeros(len(layout.sources), bool))
+
+    def draw(self, situation: Situation, levers: Sequence[Lever], sizes: Array, sheddable: Array) -> Need:
+        """This core serves by rank whatever is ordered, so a cut has nothing to add."""
+        need = self.plan(situation, levers, sizes, sheddable)
+        return replace(need, shed=np.zeros(len(need.shed)))
+
+
+def _station_limits(plant: Plant, target: Target, station: Station) -> tuple[tuple[float, float, float], str]:
+    limit, mode = station.held("max_flow", math.inf), "max_flow"
+    if not isinstance(station, Compressor) and plant.carries(target) < 1:
+        limit, mode = plant.throttled(target, limit), "outage"
+    if station.control.mode == "closed":
+        return (0.0, 0.0, limit if plant.may_reverse(target) else 0.0), "closed"
+    two_way = (
+        isinstance(station, Valve) or station.control.mode == "bypass" or getattr(station, "reverse", "") != "blocked"
+    )
+    backward = limit if two_way else 0.0
+    if station.control.mode == "flow" and station.control.value < limit:
+        return (station.control.value, backward, limit), "flow"
+    return (limit, backward, limit), mode

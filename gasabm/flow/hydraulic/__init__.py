@@ -1,0 +1,1 @@
+"""The hydraulic cores: isothermal flow of a real gas, transient and steady."""

@@ -1,0 +1,162 @@
+"""Turns the plant, the measures and the demand into the kernel's settings."""
+
+import math
+from collections.abc import Iterable
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from gasabm.flow.core import exit_limit
+from gasabm.flow.hydraulic.devices import UNLIMITED, Devices, check_valve, shut
+from gasabm.flow.hydraulic.grid import Mesh
+from gasabm.flow.hydraulic.kernel import AT_HI, AT_LO, DEVICE, TURN, Setting
+from gasabm.flow.layout import Array, integers
+from gasabm.flow.modes import MODE
+from gasabm.flow.settings import Plant, Rates, Relief
+from gasabm.model.catalogue import Target
+from gasabm.model.links import Compressor, Pipe, Station, Valve
+from gasabm.model.points import Entry, Exit, Source
+
+
+class Standing(NamedTuple):
+    """What follows from the plant alone."""
+
+    setting: Setting
+    passes: Array
+    """By exit, the most kg/s."""
+
+
+class Controls:
+    def __init__(self, mesh: Mesh) -> None:
+        self.mesh, self.layout = mesh, mesh.layout
+        self._make = Devices(self.layout.scenario.gas)
+        self._split_entries = [target for target in mesh.second if target.table == "entries"]
+        self._split_exits = [target for target in mesh.second if target.table == "exits"]
+        self.varying = np.concatenate([mesh.exit_devices, integers(mesh.second[t] for t in self._split_exits)])
+        """The devices whose `hi` follows the demand."""
+        exits = len(self.layout.exits)
+        setting = Setting(np.zeros(len(mesh.device_tail), DEVICE), np.ones(mesh.cell_count), *self._no_turns())
+        self._own = Standing(setting, np.zeros(exits))
+        self._write(self._own, Plant.of(self.layout), self.layout.elements)
+        self.standing = lru_cache(maxsize=8)(self._standing)
+
+    @staticmethod
+    def _no_turns() -> tuple[Array, Array]:
+        return np.zeros(0, TURN), np.zeros((0, 2), np.int64)
+
+    def _standing(self, plant: Plant) -> Standing:
+        devices, scale = self._own.setting.devices.copy(), self._own.setting.scale.copy()
+        standing = Standing(Setting(devices, scale, *self._no_turns()), self._own.passes.copy())
+        self._write(standing, plant, plant.differences())
+        return standing._replace(setting=Setting(devices, scale, *self._turns(plant, devices, scale)))
+
+    def _write(self, standing: Standing, plant: Plant, targets: Iterable[Target]) -> None:
+        mesh, (devices, scale, _, _) = self.mesh, standing.setting
+        for target in targets:
+            element, k = plant.now(target, self.layout.elements[target]), self.layout.position[target]
+            if isinstance(element, Pipe):
+                # Where no leak is modelled, a rupture is isolated at once.
+                share = (
+                    element.efficiency * plant.carries(target) * (target not in plant.ruptures or target in mesh.device)
+                )
+                scale[mesh.pipe_start[k] : mesh.pipe_start[k + 1]] = share**-2 if share else 0.0
+                made = (self._make.leak(element) if plant.ruptures.get(target) is False else shut(), shut())
+            elif isinstance(element, Station):
+                made = self._make.station(element, _limit(plant, target, element), plant.carries(target))
+            elif isinstance(element, Source):
+                made = self._make.source(element)
+            else:
+                assert isinstance(element, Exit)
+                made = self._make.exit(element)
+                standing.passes[k] = min(exit_limit(element), UNLIMITED)
+            for places, device in zip((mesh.device, mesh.second), made, strict=True):
+                if target in places:
+                    devices[places[target]] = device.row()
+
+    def _turns(self, plant: Plant, devices: Array, scale: Array) -> tuple[Array, Array]:
+        mesh = self.mesh
+        forward = mesh.station_devices[: len(self.layout.network.compressors)]
+        two_way = forward[devices["compresses"][forward] & (devices["hi"][forward + 1] > 0)]
+        if not len(two_way):
+            return self._no_turns()
+        passable = devices["hi"] > 0
+        passable[forward] &= ~devices["compresses"][forward]
+        passable[forward + 1] = False
+        section = mesh.areas(scale, passable)
+        inlet, outlet = section[mesh.device_tail[two_way]], section[mesh.device_head[two_way]]
+        turns = np.array(list(zip(two_way, inlet, outlet, strict=True)), TURN)
+        watched = mesh.exit_devices[~plant.open_ended]
+        return turns, np.column_stack([watched, section[mesh.device_tail[watched]]])
+
+    def setting(self, plant: Plant, relief: Relief, rates: Rates) -> Setting:
+        """A setting of its own, with everything but the demand."""
+        mesh, setting = self.mesh, self.standing(plant).setting
+        devices, turns = setting.devices.copy(), setting.turns
+        devices["hi"][mesh.source_devices] = np.minimum(rates.withdrawal, UNLIMITED)
+        devices["lo"][mesh.source_devices] = -np.minimum(rates.injection, UNLIMITED)
+        for target in self._split_entries:
+            self._split_supply(devices, plant, target)
+        for k in np.flatnonzero((rates.injection == 0) & (plant.injection > 0)).tolist():
+            # It withdraws for a measure, so its pressure is no longer that for injecting.
+            target = self.layout.source_targets[k]
+            idle = plant.now(target, self.layout.sources[k]).model_copy(update={"max_injection": 0.0})
+            devices["max_out"][mesh.device[target]] = self._make.source(idle)[0].values["max_out"]
+        for k in np.flatnonzero(relief.backflow).tolist():
+            target = self.layout.link_targets[k]
+            if target.table != "pipes" and plant.may_reverse(target):
+                self._reverse(devices, plant, target, relief.backflow[k])
+                turns = turns[turns["device"] != mesh.device[target]]
+        return setting._replace(devices=devices, turns=turns)
+
+    def _split_supply(self, devices: Array, plant: Plant, target: Target) -> None:
+        """Gives the second device the minimum flow, or the room to hold the minimum pressure."""
+        k, main = self.layout.position[target], self.mesh.device[target]
+        entry = plant.now(target, self.layout.sources[k])
+        assert isinstance(entry, Entry)
+        if entry.control.mode == "pressure":
+            devices["hi"][main + 1] = min(entry.held("min_flow", 0), devices["hi"][main])
+            devices["hi"][main] -= devices["hi"][main + 1]
+        elif entry.control.mode == "flow" and entry.held("min_pressure", 0):
+            most = entry.market_supply if entry.market_supply < math.inf else UNLIMITED * (plant.intact[k] == 1)
+            devices["hi"][main + 1] = max(most * plant.intact[k] - devices["hi"][main], 0)
+
+    def _reverse(self, devices: Array, plant: Plant, target: Target, backflow: float) -> None:
+        station, main = plant.now(target, self.layout.links[self.layout.position[target]]), self.mesh.device[target]
+        assert isinstance(station, Station)
+        limit = _limit(plant, target, station)
+        backflow = min(backflow * (1 if isinstance(station, Compressor) else plant.carries(target)), limit)
+        if devices["lo"][main] < 0:
+            return
+        if isinstance(station, Valve):
+            devices[main] = check_valve(0, "closed").row()
+            devices["lo"][main], devices["names"][main, AT_LO:] = -backflow, MODE["reverse_flow"]
+            devices["names"][main, AT_HI] = MODE["closed"]
+            return
+        if isinstance(station, Compressor) and station.control.mode != "closed":
+            devices[main] = check_valve(limit, "passing").row()  # else it would push the gas round in a ring
+        if isinstance(station, Compressor) or devices["hi"][main + 1] == 0:
+            two_way = getattr(station, "reverse", "blocked") != "blocked" and station.control.mode != "closed"
+            devices[main + 1] = check_valve(limit if two_way else backflow, "reverse_flow").row()
+
+    def takes(self, plant: Plant, asked: Array) -> Array:
+        """The `hi` of the varying devices, for rows of what each exit asks."""
+        passes = self.standing(plant).passes
+        main = np.where(plant.open_ended, passes, np.minimum(asked, passes))
+        if not self._split_exits:
+            return main
+        second = np.zeros((*main.shape[:-1], len(self._split_exits)))
+        for column, target in enumerate(self._split_exits):
+            k = self.layout.position[target]
+            point = plant.now(target, self.layout.exits[k])
+            if point.takes_what_arrives:
+                second[..., column] = min(point.held("min_flow", 0), passes[k])
+                main[..., k] -= second[..., column]
+            elif point.max_flow is not None and point.held("max_pressure", 0):
+                second[..., column] = passes[k] - main[..., k]
+        return np.concatenate([main, second], axis=-1)
+
+
+def _limit(plant: Plant, target: Target, station: Station) -> float:
+    limit = station.held("max_flow", math.inf)
+    return limit if isinstance(station, Compressor) else plant.throttled(target, limit)

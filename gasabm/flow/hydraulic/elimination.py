@@ -1,0 +1,44 @@
+"""The order in which the solver eliminates points, and the sparse pattern that follows from it."""
+
+import heapq
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from gasabm.flow.layout import Array, integers
+
+
+class Pattern(NamedTuple):
+    rank: Array
+    """Each point's place in the order."""
+    start: Array
+    later: Array
+    fill: Array
+    slots: dict[tuple[int, int], int]
+    """For two neighbours by rank, the earlier first, their place among the off-diagonals."""
+
+
+def minimum_degree(count: int, edges: Iterable[tuple[int, int]]) -> Pattern:
+    """Always eliminates the point with the fewest neighbours, which keeps pipeline networks almost free of fill."""
+    near: list[set[int]] = [set() for _ in range(count)]
+    for i, j in edges:
+        near[i].add(j)
+        near[j].add(i)
+    heap = sorted((len(others), k) for k, others in enumerate(near))
+    order: dict[int, None] = {}
+    while heap:
+        degree, k = heapq.heappop(heap)
+        if k in order or degree != len(near[k]):
+            continue
+        order[k] = None
+        for i in near[k]:
+            near[i] |= near[k]
+            near[i] -= {i, k}
+            heapq.heappush(heap, (len(near[i]), i))
+    rank = np.argsort(integers(order))
+    place = rank.tolist()
+    later = [sorted(place[i] for i in near[k]) for k in order]
+    slots = {pair: slot for slot, pair in enumerate((k, j) for k, others in enumerate(later) for j in others)}
+    fill = integers(slots[i, j] for others in later for n, i in enumerate(others) for j in others[n + 1 :])
+    return Pattern(rank, np.cumsum([0, *map(len, later)]), integers(j for others in later for j in others), fill, slots)

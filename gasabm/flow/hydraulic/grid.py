@@ -1,0 +1,221 @@
+"""Cuts a network into the points, cells and devices that the kernel works on."""
+
+import math
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from gasabm.flow.hydraulic.elimination import minimum_degree
+from gasabm.flow.hydraulic.friction import friction_of
+from gasabm.flow.hydraulic.kernel import CELL, FIXED, OUTSIDE, Grid, Probes, Record, Scratch, State
+from gasabm.flow.layout import Array, Layout, integers
+from gasabm.model.catalogue import Target
+from gasabm.model.links import Pipe, Valve
+from gasabm.model.points import Entry, Exit, Source
+from gasabm.model.units import ATMOSPHERE, BAR
+
+GRAVITY = 9.80665
+LEAST_VOLUME = 20.0
+
+
+class Mesh:
+    """The grid, and where each element of the network is on it.
+
+    Every station, source and exit has a main device. Some have a second one, which follows the first: a station's
+    way back, or what holds a point's minimum flow or pressure. A pipe that can leak has a device for that.
+    """
+
+    def __init__(self, layout: Layout) -> None:
+        self.layout = layout
+        gas = layout.scenario.gas
+        self.rt = gas.basis.gas_constant * gas.temperature
+        self._volume, self._zone = [0.0] * len(layout.node_zone), layout.node_zone.tolist()
+        self._near_node = list(range(len(layout.node_zone)))
+        self._ends: list[tuple[int, int]] = []
+        self._cells: list[tuple[Any, ...]] = []
+        self._leaky = {event.target for event in layout.scenario.events if event.isolated_after}
+        self.pipe_start = np.cumsum([0, *(self._cut(k, pipe) for k, pipe in enumerate(layout.network.pipes))])
+        self.cell_count = len(self._cells)
+        self.device: dict[Target, int] = {}
+        self.second: dict[Target, int] = {}
+        self._add_devices()
+        self._number_points()
+        self.station_devices, self.source_devices, self.exit_devices = (
+            integers(self.device[target] for target in targets if target.table != "pipes")
+            for targets in (layout.link_targets, layout.source_targets, layout.exit_targets)
+        )
+        self.leak_devices = integers(k for target, k in self.device.items() if target.table == "pipes")
+        self.device_tail, self.device_head = self.grid.tail[self.cell_count :], self.grid.head[self.cell_count :]
+
+    def _cut(self, k: int, pipe: Pipe) -> int:
+        """Adds a pipe's cells, and says how many."""
+        layout, scenario = self.layout, self.layout.scenario
+        first, last = int(layout.tail[k]), int(layout.head[k])
+        count = 1 if pipe.conductivity else math.ceil((pipe.length or 0) / scenario.hydraulics.cell - 1e-9) or 1
+        if layout.link_targets[k] in self._leaky:
+            count += count % 2  # so that a point lies in the middle
+        elif self._zone[first] != self._zone[last]:
+            count += 1 - count % 2  # so that each zone gets half of the gas
+        climb = layout.network.nodes[last].height - layout.network.nodes[first].height
+        rise = GRAVITY * climb / count / self.rt
+        if pipe.conductivity:
+            self._cells.append((0.0, 1 / (pipe.conductivity * BAR) ** 2, 0.0, rise, 0.0, (1.0, 0, 0), FIXED))
+            self._ends.append((first, last))
+            return 1
+        assert pipe.length and pipe.diameter
+        dx, (law, constants, laminar) = pipe.length / count, friction_of(pipe, scenario.gas)
+        resistance = dx * self.rt / (pipe.diameter * pipe.area**2 * BAR**2)
+        minor = pipe.loss_coefficient * pipe.diameter / pipe.length
+        self._cells += [(dx / pipe.area / BAR, resistance, minor, rise, laminar, constants, law)] * count
+        chain = [first, *range(len(self._volume), len(self._volume) + count - 1), last]
+        nearer = [first if 2 * n <= count else last for n in range(1, count)]
+        self._volume += [0.0] * (count - 1)
+        self._zone += [self._zone[node] for node in nearer]
+        self._near_node += nearer
+        for ends in pairwise(chain):
+            self._ends.append(ends)
+            for point in ends:
+                self._volume[point] += pipe.area * dx / 2
+        return count
+
+    def _add_devices(self) -> None:
+        layout = self.layout
+        for target, element in layout.elements.items():
+            if isinstance(element, Pipe):
+                if target not in self._leaky:
+                    continue
+                k = layout.position[target]
+                ends = (self._ends[(self.pipe_start[k] + self.pipe_start[k + 1]) // 2][0], OUTSIDE)
+            else:
+                nodes = layout.nodes_of(target).tolist()
+                ends = (
+                    OUTSIDE if isinstance(element, Source) else nodes[0],
+                    OUTSIDE if isinstance(element, Exit) else nodes[-1],
+                )
+            self.device[target] = len(self._ends) - self.cell_count
+            self._ends.append(ends)
+            if OUTSIDE not in ends and not isinstance(element, Valve):
+                self._ends.append((ends[1], ends[0]))
+            elif _needs_second_device(element):
+                self._ends.append(ends)
+            else:
+                continue
+            self.second[target] = self.device[target] + 1
+
+    def _number_points(self) -> None:
+        gas, count = self.layout.scenario.gas, len(self._volume)
+        pattern = minimum_degree(count, (ends for ends in self._ends if OUTSIDE not in ends))
+        order, rank = np.argsort(pattern.rank), np.append(pattern.rank, OUTSIDE)
+        tail, head = rank[np.array(self._ends, np.int64).reshape(-1, 2)].T.copy()
+        slot = integers(
+            pattern.slots.get((min(i, j), max(i, j)), -1) for i, j in zip(tail.tolist(), head.tolist(), strict=True)
+        )
+        z, a, b = gas.z_coefficients()
+        exponent = gas.isentropic_exponent / (gas.isentropic_exponent - 1)
+        cells = np.array(self._cells, CELL)
+        self.grid = Grid(
+            tail, head, slot, pattern.start, pattern.later, pattern.fill, cells, (z, a * BAR, b * BAR**2), exponent
+        )
+        self.probes = Probes(rank[: len(self.layout.node_zone)].copy(), integers(self._zone)[order], self.pipe_start)
+        self.point_node = integers(self._near_node)[order]
+        self._pipe_volume = np.array(self._volume)[order]
+
+    def capacity(self, shut: "set[int] | frozenset[int]" = frozenset()) -> Array:
+        """By point, the kg for each bar of p/Z. A shut pipe's end cells no longer belong to its nodes."""
+        volume = self._pipe_volume.copy()
+        for k in shut:
+            volume[self.ends_of(k)] -= self.half_cell(k)
+        capacity: Array = np.maximum(volume, LEAST_VOLUME) * BAR / self.rt
+        return capacity
+
+    def half_cell(self, k: int) -> float:
+        pipe = self.layout.network.pipes[k]
+        cells = int(self.pipe_start[k + 1] - self.pipe_start[k])
+        return 0.0 if pipe.conductivity else pipe.area * (pipe.length or 0.0) / cells / 2
+
+    def ends_of(self, k: int) -> Array:
+        return np.array([self.grid.tail[self.pipe_start[k]], self.grid.head[self.pipe_start[k + 1] - 1]])
+
+    def inside(self, k: int) -> Array:
+        """The points between a pipe's ends."""
+        points: Array = self.grid.tail[self.pipe_start[k] + 1 : self.pipe_start[k + 1]]
+        return points
+
+    def rho(self, p: Any) -> Any:
+        z, a, b = self.grid.z
+        return p / (z - a * p + b * p * p)
+
+    def pressure(self, rho: Array) -> Array:
+        z, a, b = self.grid.z
+        p: Array = 2 * z * rho / (1 + a * rho + np.sqrt((1 + a * rho) ** 2 - 4 * b * z * rho**2))
+        return p
+
+    def at_rest(self) -> State:
+        """Empty pipes, from which a steady state is found."""
+        p, cells, devices = np.full(len(self._volume) + 1, ATMOSPHERE / BAR), self.grid.cells, len(self.device_tail)
+        friction = np.column_stack([np.where(cells["law"] == FIXED, cells["k"][:, 0], 0.02), np.full(len(cells), -1e9)])
+        no = np.zeros(devices, bool)
+        return State(
+            p, self.rho(p), self.capacity(), np.zeros(len(self.grid.tail)), friction, np.zeros(devices), no, no.copy()
+        )
+
+    def scratch(self) -> Scratch:
+        points, links, devices = len(self._volume) + 1, len(self.grid.tail), len(self.device_tail)
+        return Scratch(
+            line=np.zeros((links, 3)),
+            off=np.zeros((len(self.grid.later), 2)),
+            excess=np.zeros(points),
+            dp=np.zeros(points),
+            slope=np.zeros(points),
+            branch=np.zeros(devices, np.int64),
+            bounds=np.zeros((devices, 2)),
+            fuel=np.zeros(devices),
+            p0=np.zeros(points),
+            rho0=np.zeros(points),
+            q0=np.zeros(links),
+            fuel0=np.zeros(devices),
+            worst=np.zeros(1, np.int64),
+        )
+
+    def record(self, steps: int, inventory: Array) -> Record:
+        layout, by_device = self.layout, (steps, len(self.device_tail))
+        return Record(
+            p=np.empty((steps, len(layout.node_zone))),
+            linepack=np.zeros((steps, len(layout.zones))),
+            pipe_flow=np.empty((steps, len(layout.network.pipes))),
+            flow=np.empty(by_device),
+            moved=np.zeros(by_device),
+            mode=np.empty(by_device, np.int8),
+            work=np.zeros(by_device),
+            fuel=np.empty(by_device),
+            burnt=np.zeros(steps),
+            inventory=inventory[None].repeat(steps, 0),
+        )
+
+    def areas(self, scale: Array, passable: Array) -> Array:
+        """Labels the points that open pipes and the `passable` devices join."""
+        tail, head, count = self.grid.tail, self.grid.head, len(self._volume)
+        joined = np.concatenate([scale > 0, passable]) & (tail != OUTSIDE) & (head != OUTSIDE)
+        links = coo_array((np.ones(joined.sum(), np.int8), (tail[joined], head[joined])), (count, count))
+        labels: Array = connected_components(links, directed=False)[1].astype(np.int64)
+        return labels
+
+    def place_of(self, link: int) -> str:
+        """The element that a cell or device belongs to."""
+        if link < self.cell_count:
+            return f"pipe {self.layout.links[int(np.searchsorted(self.pipe_start, link, 'right')) - 1].id}"
+        owner = max((k, target) for target, k in self.device.items() if k <= link - self.cell_count)[1]
+        return owner.named
+
+
+def _needs_second_device(element: object) -> bool:
+    if isinstance(element, Entry):
+        return element.min_flow is not None or element.min_pressure is not None
+    return isinstance(element, Exit) and (element.min_flow is not None or element.max_pressure is not None)
+
+
+def copy_of(state: State) -> State:
+    return State(*(array.copy() for array in state))

@@ -1,0 +1,76 @@
+"""What the operator reads from the gas in the pipes: how much is lacking, and how long it lasts."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gasabm.flow.core import Need, Situation
+from gasabm.flow.hydraulic.grid import copy_of
+from gasabm.flow.hydraulic.kernel import State
+from gasabm.flow.hydraulic.planner import Planned, Planner
+from gasabm.flow.hydraulic.probe import coupled_areas, step
+from gasabm.flow.layout import Array, sum_by
+from gasabm.flow.settings import Relief
+
+BAND = 1.0
+"""A lack of less than this many bar, over a whole area, is not made up."""
+
+
+class Aim(NamedTuple):
+    need: Need
+    area: Array
+    """By point."""
+    rho: Array
+
+
+class LinepackWatch:
+    def __init__(self, planner: Planner) -> None:
+        self.planner, self.solver, self.mesh, self.layout = planner, planner.solver, planner.mesh, planner.layout
+        self._aim: Aim | None = None
+
+    def _aim_for(self, need: Need) -> Aim:
+        """The plan's pressures, with each section between stations let down until one of its exits is at its floor.
+
+        Aiming at the normal line pack instead, or section by section, makes orders flap.
+        """
+        planned: Planned = need.detail
+        mesh, at, devices = self.mesh, self.planner.at, planned.setting.devices
+        p = np.minimum(planned.state.p, self.planner.calm)
+        section = mesh.areas(planned.setting.scale, (devices["hi"] > 0) & (devices["lo"] < 0) & (devices["lift"] == 0))
+        spare = np.full(section.max() + 1, np.inf)
+        np.minimum.at(spare, section[at[planned.held]], np.maximum(p[at] ** 2 - planned.floor**2, 0)[planned.held])
+        lowest = np.sqrt(np.maximum(p[:-1] ** 2 - spare[section], 1))
+        return Aim(need, coupled_areas(mesh, planned.setting, planned.state), mesh.rho(lowest))
+
+    def lack(self, state: State, need: Need, drawn: Array) -> tuple[Array, Array, Array]:
+        if self._aim is None or self._aim.need is not need:
+            self._aim = self._aim_for(need)
+        area, count = self._aim.area, self._aim.area.max() + 1
+        exit_area = area[self.planner.at]
+        lack = sum_by(area, state.capacity * (self._aim.rho - state.rho[:-1]), count)
+        return (
+            exit_area,
+            lack - sum_by(exit_area, self.layout.by_exit(drawn), count),
+            BAND * sum_by(area, state.capacity, count),
+        )
+
+    def first_to_fail(self, now: State, situation: Situation, relief: Relief, span: float) -> Array:
+        """Looks ahead in two steps at peak demand."""
+        solver, at, plant, state = self.solver, self.planner.at, situation.plant, copy_of(now)
+        setting, _ = solver.setting(plant, relief, situation.stocks)
+        asked = self.layout.by_exit(relief.asked(situation.outlook.peak))
+        setting.devices["hi"][solver.controls.varying] = solver.controls.takes(plant, asked)
+        sources = self.mesh.source_devices
+        setting.devices["hi"][sources] = np.minimum(setting.devices["hi"][sources], situation.stocks.inventory / span)
+        for _ in range(2):
+            step(solver, setting, state, span / 2)
+        spare = state.p[at] - self.planner.floors(plant)
+        customers = self.layout.by_exit(self.layout.domestic * 1.0) > 0
+        failing = np.flatnonzero(customers & (asked > 0) & (spare < 0))
+        first = np.full(len(at), -1)
+        if len(failing):
+            area = self.mesh.areas(setting.scale, (setting.devices["hi"] > 0) | (setting.devices["lo"] < 0))[at]
+            # The largest is named among those that are equally near.
+            for k in failing[np.lexsort((asked[failing], -spare[failing].round(2)))].tolist():
+                first[area == area[k]] = k
+        return first

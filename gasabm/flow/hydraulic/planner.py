@@ -1,0 +1,208 @@
+"""How the operator plans under hydraulics: steady states at the coming day's mean demand. See docs/crisis.md."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from gasabm.flow.core import Need, Situation
+from gasabm.flow.hydraulic.kernel import Setting, State
+from gasabm.flow.hydraulic.probe import Probe, Question
+from gasabm.flow.hydraulic.solver import Solver
+from gasabm.flow.layout import NO_STATE, Array
+from gasabm.flow.levers import Lever, Precision, give_back, relief_of
+from gasabm.flow.settings import Plant, Relief, Stocks
+from gasabm.model.catalogue import Target
+from gasabm.model.units import BAR
+
+MARGIN = 1.0
+"""Bar above an exit's minimum pressure."""
+SPARE = 1e-3
+"""The share of demand by which a plan overshoots, so that line pack recovers."""
+USELESS = 0.02
+"""The relief below which a lever is not used."""
+SHED_AT = 0.5
+"""A customer is shed only if that relieves at least this share of what shedding the best placed one does."""
+SUCTION_SPARE = 3.0
+"""The bar that a compressor leaves to the exits on its inlet side."""
+
+
+class Planned(NamedTuple):
+    """The steady state that a plan leads to."""
+
+    setting: Setting
+    state: State
+    floor: Array
+    held: Array
+
+
+class Planner:
+    def __init__(self, solver: Solver) -> None:
+        self.solver, self.layout, self.mesh = solver, solver.layout, solver.mesh
+        self.spare = SPARE * max(Plant.of(self.layout).demand.sum(), 1e-3)
+        self.precision = Precision(self.spare / 2, USELESS)
+        self.at = self.mesh.device_tail[self.mesh.exit_devices]
+        """Each exit's point."""
+        self._probe: Probe | None = None
+        layout = self.layout
+        self._last_exports = layout.export & (layout.tier > layout.tier[~layout.export].max(initial=-1))
+        self._rank = layout.tier.max(initial=0) - layout.tier
+        self._governed = layout.node_state[layout.exit_node] != NO_STATE
+
+    def _begin(self, situation: Situation) -> Probe:
+        """The first plan's demand, on the network's own settings, is what counts as calm."""
+        if self._probe is None:
+            solver, plant = self.solver, Plant.of(self.layout)
+            setting, _ = solver.setting(plant, Relief.none(self.layout), Stocks.of(self.layout))
+            factor = np.divide(
+                situation.outlook.mean,
+                situation.plant.demand,
+                out=np.ones(len(plant.demand)),
+                where=situation.plant.demand > 0,
+            )
+            setting.devices["hi"][solver.controls.varying] = solver.controls.takes(
+                plant, self.layout.by_exit(plant.demand * factor)
+            )
+            self._calm_setting, calm = setting, solver.steady(setting)
+            self.calm, self._probe = calm.p.copy(), Probe(solver, calm)
+        return self._probe
+
+    def floors(self, plant: Plant, dip: Array | float = 0.0) -> Array:
+        """By exit: its minimum, a margin, and the fall in p² from the day's swing. A calm day meets them all."""
+        least = self.solver.controls.standing(plant).setting.devices["min_in"][self.mesh.exit_devices]
+        least = np.maximum(least, 1.0)
+        floor: Array = np.minimum(np.sqrt((least + MARGIN) ** 2 + dip), np.maximum(self.calm[self.at] - 0.1, least))
+        return floor
+
+    def plan(self, situation: Situation, levers: Sequence[Lever], sizes: Array, sheddable: Array) -> Need:
+        probe = self._begin(situation)
+        held = self._governed & ~situation.plant.open_ended
+        question = Question(
+            situation, levers, self.floors(situation.plant), held, np.zeros(len(self.layout.sources), bool)
+        )
+        use, shed, asked = self._answer(probe, question, sizes, sheddable)
+        if (situation.outlook.peak > situation.outlook.mean).any():
+            floor = self.floors(situation.plant, probe.dip(asked, self._relief(asked, use, shed)))
+            if (probe.state.p[self.at] < floor - 1e-3)[asked.held & (probe.want > 0)].any():
+                use, shed, asked = self._answer(probe, question._replace(floor=floor), sizes, sheddable)
+            else:
+                asked = asked._replace(floor=floor)
+        return self._need(probe, asked, use, shed)
+
+    def _relief(self, question: Question, use: Array, shed: Array) -> Relief:
+        relief = relief_of(self.layout, question.levers, use, question.situation.outlook.mean)
+        relief.shed[:], relief.suspended[:] = shed, question.suspended
+        return relief
+
+    def _answer(
+        self, probe: Probe, question: Question, sizes: Array, sheddable: Array
+    ) -> tuple[Array, Array, Question]:
+        """The use of each lever and the share shed of each claim. The probe is left in that state."""
+        use, shed = np.zeros(len(sizes)), np.zeros(len(sheddable))
+        if not probe.shortfall(question, self._relief(question, use, shed)):
+            return use, shed, question
+        if question.situation.plant.injection.any():
+            at = self.mesh.device_head[self.mesh.source_devices]
+            helps = (probe.relief(probe.starving)[at] >= USELESS) & (question.situation.plant.injection > 0)
+            question = question._replace(
+                suspended=helps & (self.layout.node_state[self.layout.source_node] != NO_STATE)
+            )
+        question = self._within_reach(probe, question, self._relief(question, sizes, sheddable * 1.0))
+        # Exports that rank last are no part of the gap, so nothing is bought for them.
+        no_exports = (self._last_exports & sheddable) * 1.0
+
+        def gaps(trial: Array) -> Array:
+            return np.array([probe.shortfall(question, self._relief(question, trial, no_exports))])
+
+        use = give_back(question.levers, sizes, gaps, self.precision)
+        use = np.where(use > 0, np.minimum(use + self.spare, sizes), 0.0)
+        return use, self._fill(probe, question, use, sheddable), question
+
+    def _within_reach(self, probe: Probe, question: Question, utmost: Relief) -> Question:
+        """Gives up the floors that even the utmost relief cannot reach although there is gas to spare.
+
+        Such an exit lacks pressure, not gas. Holding its floor would shed everybody else for nothing.
+        """
+        probe.shortfall(question._replace(held=np.zeros_like(question.held)), utmost)
+        least, p = probe.setting.devices["min_in"][self.mesh.exit_devices], probe.state.p[self.at]
+        low = question.held & (p < question.floor) & (probe.taken >= probe.want - 1e-9) | (p < least - 1e-3)
+        if not low.any():
+            return question
+        sources, area = self.mesh.source_devices, probe.areas()
+        spare = probe.state.q[self.mesh.cell_count + sources] < probe.setting.devices["hi"][sources] - 1e-6
+        low &= np.isin(area[self.at], area[self.mesh.device_head[sources[spare]]])
+        # Behind an exit that is short, pressure is low for want of gas, and that is what shedding is for.
+        drawn_down = np.isin(area[self.at], area[self.at[(probe.taken > 1e-9) & (probe.taken < probe.want - 1e-9)]])
+        low &= ~drawn_down
+        return question._replace(floor=np.where(low, least, question.floor), held=question.held & ~(low & (p < least)))
+
+    def _fill(self, probe: Probe, question: Question, use: Array, sheddable: Array) -> Array:
+        """The fair core's procedure, with relief in the place of the minimum cut."""
+        unshed = self._relief(question, use, np.zeros(len(sheddable)))
+        size = unshed.asked(question.situation.outlook.mean) * sheddable
+        point, kept = self.at[self.layout.claim_exit], np.zeros(len(size))
+        hopeless = ~question.held
+        for _ in range(10):
+            shed, named = kept, np.ones(len(size), bool)
+            for _ in range(30):
+                probe.shortfall(question, self._relief(question, use, shed))
+                starving = probe.starving & ~hopeless
+                if not starving.any():
+                    break
+                relief = probe.relief(starving)[point] * (size > 0)
+                best = relief[shed < 1].max(initial=0)
+                if best < USELESS:
+                    hopeless = hopeless | starving
+                    break
+                named = relief >= np.where(self._last_exports, USELESS, max(SHED_AT * best, USELESS))
+                short = (probe.want - probe.taken)[starving].sum() + self.spare
+                shed = self._raised(shed, relief * size * named, short)
+            # What the worst place needs is kept, and the others are tried afresh.
+            kept = np.where(named, shed, kept)
+            if (kept == shed).all():
+                break
+        return shed
+
+    def _raised(self, shed: Array, worth: Array, short: float) -> Array:
+        """Raises claims, rank by rank and to one share within a rank, until their relief is `short`."""
+        shed = shed.copy()
+        for rank in np.unique(self._rank[worth > 0]).tolist():
+            tier = (worth > 0) & (self._rank == rank)
+            shares = np.unique(np.append(shed[tier], 1.0))
+            gained = worth[tier] @ np.maximum(shares - shed[tier, None], 0)
+            shed[tier] = np.maximum(shed[tier], np.interp(short, gained, shares))
+            short -= gained[-1]
+            if short <= 0:
+                break
+        return shed
+
+    def _need(self, probe: Probe, question: Question, use: Array, shed: Array) -> Need:
+        layout, mean, relief = self.layout, question.situation.outlook.mean, self._relief(question, use, shed)
+        planned = probe.remember(question)
+        if probe.starving.any():
+            probe.shortfall(question, relief, inject=False)
+        load, left = mean * (1 - relief.reduced), relief.asked(mean)
+        wanted = layout.by_exit(left)
+        missing = np.divide(wanted - probe.taken, wanted, out=np.zeros(len(wanted)), where=wanted > probe.taken + 1e-6)
+        gap = layout.by_state(load * shed + left * missing[layout.claim_exit])
+        return Need(use, shed, load, gap, question.suspended, Planned(*planned))
+
+    def suction_limits(self) -> dict[Target, float]:
+        """Otherwise a station would drain one region to feed another."""
+        mesh, layout = self.mesh, self.layout
+        devices, scale = self._calm_setting.devices, self._calm_setting.scale
+        compressors = mesh.station_devices[: len(layout.network.compressors)]
+        passable = devices["hi"] > 0
+        passable[compressors] &= ~devices["compresses"][compressors]
+        passable[compressors + 1] = False
+        section, limits = mesh.areas(scale, passable), {}
+        spare = self.calm[self.at] - devices["min_in"][mesh.exit_devices]
+        customers = layout.by_exit(layout.domestic * 1.0) > 0
+        for target, k in zip(layout.link_targets[layout.compressors], compressors.tolist(), strict=True):
+            inlet, outlet = mesh.device_tail[k], mesh.device_head[k]
+            behind = customers & (section[self.at] == section[inlet]) & (spare > 0)
+            if devices["compresses"][k] and behind.any() and section[inlet] != section[outlet]:
+                limit = self.calm[inlet] - max(spare[behind].min() - SUCTION_SPARE, 0.5)
+                if limit > devices["min_in"][k]:
+                    limits[target] = float(limit) * BAR
+        return limits

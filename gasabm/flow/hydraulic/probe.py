@@ -1,0 +1,95 @@
+"""The planner's instrument: a steady state in which exits hold their floors, by injecting if need be."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from gasabm.flow.core import Situation
+from gasabm.flow.hydraulic import kernel
+from gasabm.flow.hydraulic.devices import UNLIMITED
+from gasabm.flow.hydraulic.grid import Mesh, copy_of
+from gasabm.flow.hydraulic.kernel import Setting, State
+from gasabm.flow.hydraulic.solver import Solver
+from gasabm.flow.layout import Array
+from gasabm.flow.levers import Lever
+from gasabm.flow.settings import Rates, Relief
+
+_PRECISION = 1e-7
+
+
+class Question(NamedTuple):
+    situation: Situation
+    levers: Sequence[Lever]
+    floor: Array
+    """By exit, in bar."""
+    held: Array
+    """By exit, whether the plan holds its floor. The others take what their minimum pressure lets them."""
+    suspended: Array
+
+
+class Probe:
+    """Each state starts from the last, and stays to be read: `want`, `taken` and `starving` are by exit."""
+
+    def __init__(self, solver: Solver, calm: State) -> None:
+        self.solver, self.mesh, self.layout, self.state = solver, solver.mesh, solver.layout, calm
+        self._in_a_state = self.layout.node_state[self.layout.exit_node] >= 0
+
+    def shortfall(self, question: Question, relief: Relief, *, inject: bool = True) -> float:
+        """The kg/s that the exits of the states lack."""
+        solver, exits, (situation, _, floor, held, _) = self.solver, self.mesh.exit_devices, question
+        plant = situation.plant
+        self.setting = solver.controls.setting(plant, relief, Rates.of(plant, relief, situation.stocks))
+        devices = self.setting.devices
+        devices["hi"][solver.controls.varying] = solver.controls.takes(
+            plant, self.layout.by_exit(relief.asked(situation.outlook.mean))
+        )
+        live = held & (devices["hi"][exits] > 1e-9)
+        self.want = devices["hi"][exits] + (0 if situation.refill is None else situation.refill * live)
+        devices["hi"][exits], devices["lo"][exits] = self.want, -UNLIMITED * (live & inject)
+        devices["min_in"][exits[held]] = floor[held]
+        solver.settle(self.setting, self.state, 1e10, _PRECISION)
+        self.taken = self.state.q[self.mesh.cell_count + exits]
+        counts = self._in_a_state & ~plant.open_ended
+        self.starving = counts & (self.want - self.taken > 1e-6)
+        return float((self.want - self.taken)[self.starving].sum())
+
+    def relief(self, starving: Array) -> Array:
+        """By point, the shortfall of these exits that each kg/s added there removes."""
+        devices = self.mesh.exit_devices[starving]
+        return kernel.relief(self.mesh.grid, self.setting, self.state, self.solver.scratch, devices)
+
+    def dip(self, question: Question, relief: Relief) -> Array:
+        """By exit, how far p² falls in one step at peak demand that draws the day's swing."""
+        outlook, exits = question.situation.outlook, self.mesh.exit_devices
+        above = self.layout.by_exit(relief.asked(outlook.peak - outlook.mean))
+        if above.sum() <= 1e-9:
+            return np.zeros(len(exits))
+        span = max(relief.asked(outlook.swing).sum() / above.sum(), 60.0)
+        setting, state = self.setting._replace(devices=self.setting.devices.copy()), copy_of(self.state)
+        take, held = self.taken + above, question.held
+        setting.devices["hi"][exits[held]], setting.devices["lo"][exits[held]] = take[held], np.minimum(take, 0)[held]
+        setting.devices["min_in"][exits[held]] = 1.0
+        step(self.solver, setting, state, span)
+        dip: Array = np.maximum(self.state.p**2 - state.p**2, 0)[self.mesh.device_tail[exits]]
+        return dip
+
+    def areas(self) -> Array:
+        return coupled_areas(self.mesh, self.setting, self.state)
+
+    def remember(self, question: Question) -> tuple[Setting, State, Array, Array]:
+        return self.setting, copy_of(self.state), question.floor, question.held & (self.want > 0)
+
+
+def step(solver: Solver, setting: Setting, state: State, span: float) -> None:
+    """One transient step that nobody records."""
+    kernel.operate(solver.mesh.grid, setting, state, solver.scratch, True)
+    moved = np.zeros(len(setting.devices))
+    if kernel.cover(solver.mesh.grid, setting, state, solver.scratch, float(span), float(span), moved, np.zeros(1)) < 0:
+        raise solver.failure()
+
+
+def coupled_areas(mesh: Mesh, setting: Setting, state: State) -> Array:
+    """Labels the points that share their gas: a station at a limit on its flow keeps two areas apart."""
+    flow, devices = state.q[mesh.cell_count :], setting.devices
+    return mesh.areas(setting.scale, (flow > devices["lo"] + 1e-9) & (flow < devices["hi"] - 1e-9))

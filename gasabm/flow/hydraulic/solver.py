@@ -1,0 +1,111 @@
+"""Calls the kernel, and reads its record in the network's own terms."""
+
+import numpy as np
+
+from gasabm.flow.core import Flows, Unsolved, supply_modes
+from gasabm.flow.hydraulic import kernel
+from gasabm.flow.hydraulic.controls import Controls
+from gasabm.flow.hydraulic.devices import Devices
+from gasabm.flow.hydraulic.grid import Mesh
+from gasabm.flow.hydraulic.kernel import Record, Setting, State
+from gasabm.flow.layout import Array, Layout, integers
+from gasabm.flow.modes import MODE
+from gasabm.flow.settings import Plant, Rates, Relief, Stocks
+from gasabm.model.units import BAR
+
+_SURPLUS = 1.001
+
+
+class Solver:
+    def __init__(self, layout: Layout) -> None:
+        self.layout = layout
+        self.mesh = mesh = Mesh(layout)
+        self.controls = Controls(mesh)
+        self.scratch = mesh.scratch()
+        self._compressors = mesh.station_devices[: len(layout.network.compressors)]
+        efficiency = np.array([station.efficiency for station in layout.network.compressors], float)
+        self._watts = Devices(layout.scenario.gas).enthalpy / efficiency
+        self._seconds = integers(mesh.second.values())
+        # A station's second device works against its first; a point's works with it.
+        self._second_sign = np.where(mesh.device_tail[self._seconds] == mesh.device_tail[self._seconds - 1], 1.0, -1.0)
+
+    def setting(self, plant: Plant, relief: Relief, stocks: Stocks) -> tuple[Setting, Rates]:
+        """The kernel's setting, with the names of what binds each source."""
+        rates = Rates.of(plant, relief, stocks)
+        setting = self.controls.setting(plant, relief, rates)
+        setting.devices["names"][self.mesh.source_devices, kernel.AT_HI] = supply_modes(plant, rates, stocks)
+        return setting, rates
+
+    def failure(self, elapsed: float = 0.0) -> Unsolved:
+        return Unsolved(self.mesh.place_of(int(self.scratch.worst[0])), elapsed)
+
+    def settle(
+        self, setting: Setting, state: State, first_step: float, precision: float, from_rest: bool = False
+    ) -> None:
+        if not kernel.settle(self.mesh.grid, setting, state, self.scratch, first_step, precision, from_rest):
+            raise self.failure()
+
+    def steady(self, setting: Setting) -> State:
+        """The steady state that is reached by filling empty pipes.
+
+        They are filled with a little supply to spare. Where supply exactly meets demand, any line pack would be
+        steady, and the one meant is the highest.
+        """
+        state, generous = self.mesh.at_rest(), setting._replace(devices=setting.devices.copy())
+        generous.devices["hi"][self.mesh.source_devices] *= _SURPLUS
+        generous.devices["lo"][self.mesh.source_devices] /= _SURPLUS
+        self.settle(generous, state, 10.0, 1e-7, from_rest=True)
+        self.settle(setting, state, 1e6, 1e-11)
+        return state
+
+    def snapshot(self, setting: Setting, state: State, stocks: Stocks) -> Record:
+        """A settled state as a record of one step in which nothing has moved."""
+        record = self.mesh.record(1, stocks.inventory)
+        kernel.note(self.mesh.grid, setting, state, self.scratch, self.mesh.probes, record, 0)
+        return record
+
+    def flows(self, record: Record, spans: Array, plant: Plant, asked: Array) -> Flows:
+        """`asked` is by step and claim. Pressure knows no classes, so those at one exit share its gas pro rata."""
+        mesh, layout, seconds = self.mesh, self.layout, self._seconds
+        flow, moved, mode, work, fuel = record.flow, record.moved, record.mode, record.work, record.fuel
+        vented = moved[:, mesh.leak_devices].sum(1)
+        if len(seconds):
+            second_binds = np.where(
+                self._second_sign < 0, np.abs(flow[:, seconds]) > np.abs(flow[:, seconds - 1]), flow[:, seconds] > 1e-9
+            )
+            second_binds &= (mode[:, seconds] != MODE["min_flow"]) | (flow[:, seconds - 1] <= 1e-9)
+            mode[:, seconds - 1] = np.where(second_binds, mode[:, seconds], mode[:, seconds - 1])
+            flow[:, seconds - 1] += self._second_sign * flow[:, seconds]
+            moved[:, seconds - 1] += self._second_sign * moved[:, seconds]
+        wanted = layout.by_exit(asked)
+        whole = wanted[:, layout.claim_exit]
+        share = np.divide(asked, whole, out=layout.claim_share[None].repeat(len(asked), 0), where=whole > 0)
+        exits, sources, compressors = mesh.exit_devices, mesh.source_devices, self._compressors
+        exit_mode = mode[:, exits]
+        exit_mode[(exit_mode == MODE["demand"]) & (wanted > self.controls.standing(plant).passes)] = MODE["max_flow"]
+        return Flows(
+            span=spans,
+            pressure=record.p * BAR,
+            linepack=record.linepack,
+            link_flow=np.concatenate([record.pipe_flow, flow[:, mesh.station_devices]], axis=1),
+            link_mode=np.concatenate([self._pipe_modes(plant, len(spans)), mode[:, mesh.station_devices]], axis=1),
+            power=(work[:, compressors] + work[:, compressors + 1]) * self._watts,
+            fuel=fuel[:, compressors] + fuel[:, compressors + 1],
+            source_flow=flow[:, sources],
+            source_mode=mode[:, sources],
+            claim_flow=flow[:, exits[layout.claim_exit]] * share,
+            exit_mode=exit_mode,
+            inventory=record.inventory,
+            supplied=moved[:, sources],
+            delivered=moved[:, exits[layout.claim_exit]] * share,
+            burnt=record.burnt,
+            vented=vented,
+        )
+
+    def _pipe_modes(self, plant: Plant, steps: int) -> Array:
+        modes = np.full((steps, len(self.layout.network.pipes)), MODE["open"], np.int8)
+        for targets, name in ((plant.outage, "outage"), (plant.ruptures, "ruptured")):
+            for target in targets:
+                if target.table == "pipes":
+                    modes[:, self.layout.position[target]] = MODE[name]
+        return modes

@@ -1,0 +1,96 @@
+"""Levers are measures as a core sees them. Every core sizes them in the same way: by giving back."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from gasabm.flow.layout import NO_STATE, Array, Layout
+from gasabm.flow.settings import Relief
+from gasabm.model.measures import Effect
+
+
+class Lever(NamedTuple):
+    effect: Effect
+    where: Array
+    """Sources, links or claims, as the effect says."""
+    state: int = NO_STATE
+    """The state whose gap alone it is for, if any."""
+
+
+def relief_of(layout: Layout, levers: Sequence[Lever], use: Array, demand: Array) -> Relief:
+    """What these kg/s of each lever do, at this demand by claim. Earlier levers take their demand first."""
+    relief = Relief.none(layout)
+    for k in np.flatnonzero(use > 0).tolist():
+        effect, where, _ = levers[k]
+        if effect is Effect.DEMAND:
+            left = 1 - relief.reduced[where]
+            if (total := left @ demand[where]) > 0:
+                relief.shares[k] = left * min(use[k] / total, 1.0)
+                relief.reduced[where] += relief.shares[k]
+        else:
+            added = {Effect.SUPPLY: relief.supply, Effect.RESERVE: relief.reserve, Effect.REVERSE_FLOW: relief.backflow}
+            added[effect][where] += use[k]
+    np.minimum(relief.reduced, 1.0, out=relief.reduced)
+    return relief
+
+
+class Precision(NamedTuple):
+    resolution: float
+    """How exactly a lever is sized, in kg/s."""
+    useless: float
+    """The relief, in kg/s of gap for each kg/s used, below which a lever is not worth using."""
+
+
+def give_back(levers: Sequence[Lever], sizes: Array, gaps: Callable[[Array], Array], precision: Precision) -> Array:
+    """Starts from every lever in full and gives back, last first, as much of each as leaves the gap no larger.
+
+    Starting from all of them finds the offers that help only together. `gaps` gives the gap by state for a use,
+    or only their sum where the core cannot tell the states apart.
+    """
+    use, known = sizes.astype(float), dict[bytes, Array]()
+
+    def gap(k: int, amount: float) -> float:
+        trial = use.copy()
+        trial[k] = amount
+        if (key := trial.tobytes()) not in known:
+            known[key] = gaps(trial)
+        own = levers[k].state != NO_STATE and len(known[key]) > 1
+        return float(known[key][levers[k].state] if own else known[key].sum())
+
+    offered = np.flatnonzero(sizes > 0).tolist()
+    for k in offered:
+        # Turning a station round can do harm, and the others must not be sized to make up for that.
+        if levers[k].effect is Effect.REVERSE_FLOW and gap(k, 0) < gap(k, use[k]) - precision.resolution:
+            use[k] = 0
+    for k in reversed(offered):
+        if use[k]:
+            use[k] = _least(partial(gap, k), use[k], precision)
+    return use
+
+
+def _least(gap: Callable[[float], float], size: float, precision: Precision) -> float:
+    """The least amount that gives the gap of the whole `size`.
+
+    A kg/s relieves at most a kg/s, and the gap is mostly convex, so secants from below are exact in a few steps.
+    Bisection covers the rest.
+    """
+    resolution, useless = precision
+    goal, noise = gap(size), resolution * useless
+    low, high, excess, slope, edge_tried = 0.0, size, gap(0.0) - goal, 1.0, False
+    if excess <= noise:
+        return 0.0
+    while low + max(excess, resolution) < high - resolution:
+        trial = low + max(excess / slope, resolution)
+        if trial >= high - resolution:
+            trial, edge_tried = (low + high) / 2 if edge_tried else high - resolution, not edge_tried
+        left = gap(trial) - goal
+        if left <= noise:
+            high = trial
+            continue
+        slope = (excess - left) / (trial - low)
+        if slope < useless and left <= useless * (high - trial):
+            return low
+        low, excess, slope = trial, left, max(slope, useless)
+    return high

@@ -1,0 +1,12 @@
+"""The set point or limit that binds, as shown in the `mode` column of the results."""
+
+from gasabm.model.controls import SET_POINTS
+
+MODES = (
+    "open", "closed", "bypass", "outage", "ruptured", "blocked", "passing", "equalising", "reverse_flow",
+    "capacity", "estimated_capacity", "demand", "rationed", "supply", "empty", "full", "injection",
+    "max_flow", "min_flow", "max_withdrawal", "max_injection", "max_send_out", "max_pressure", "min_pressure",
+    "max_outlet_pressure", "min_inlet_pressure", "max_ratio", "max_power", "max_volume_flow", "max_velocity",
+    "pressure_loss", *SET_POINTS,
+)  # fmt: skip
+MODE = {name: code for code, name in enumerate(MODES)}

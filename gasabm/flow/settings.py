@@ -1,0 +1,202 @@
+"""What a core is told: the facilities as they stand, the measures in use, and the stocks."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple, TypeVar, cast
+
+import numpy as np
+
+from gasabm.flow.layout import Array, Layout
+from gasabm.model.catalogue import Target
+from gasabm.model.element import Element
+from gasabm.model.links import Station
+from gasabm.model.points import Exit, Source, Storage, Store
+
+_Row = TypeVar("_Row", bound=Element)
+
+
+@dataclass(frozen=True, eq=False)
+class Plant:
+    """The facilities as they stand, told as differences from the network. A new object for each change."""
+
+    layout: Layout
+    changed: Mapping[Target, Element]
+    outage: Mapping[Target, float]
+    ruptures: Mapping[Target, bool]
+    """Broken pipes, and whether each has been isolated."""
+    usual_flow: Mapping[Target, float]
+    """The initial flow of the elements that have an outage: what it takes a share of where they have no limit."""
+    supply: Array
+    """By source, in kg/s, like the next two. All three are before outages."""
+    maximum: Array
+    injection: Array
+    intact: Array
+    """By source, the share that outages leave."""
+    demand: Array
+    """By claim, in kg/s, before the profile."""
+    open_ended: Array
+    """By exit, whether it takes whatever arrives."""
+
+    def now(self, target: Target, row: _Row) -> _Row:
+        return cast(_Row, self.changed.get(target, row))
+
+    def carries(self, target: Target) -> float:
+        """The share of a link that outages and an isolated rupture leave."""
+        return 0.0 if self.ruptures.get(target) else 1 - self.outage.get(target, 0.0)
+
+    def throttled(self, target: Target, limit: float) -> float:
+        """A station's limit on flow, less its outage."""
+        share = self.carries(target)
+        return limit if share == 1 else share * (limit if limit < math.inf else abs(self.usual_flow[target]))
+
+    def differences(self) -> set[Target]:
+        return {*self.changed, *self.outage, *self.ruptures}
+
+    def with_differences(
+        self,
+        changed: Mapping[Target, Element],
+        outage: Mapping[Target, float],
+        ruptures: Mapping[Target, bool],
+        usual_flow: Mapping[Target, float],
+        fill: Mapping[Target, float],
+    ) -> "Plant":
+        """This plant, the network's own, as it stands now. `fill` is that of each storage with an envelope."""
+        arrays = {name: value.copy() for name, value in vars(self).items() if isinstance(value, np.ndarray)}
+        plant = Plant(self.layout, changed, outage, ruptures, usual_flow, **arrays)
+        for target in {*changed, *outage, *fill}:
+            plant._write(target, fill.get(target))
+        return plant
+
+    @classmethod
+    def of(cls, layout: Layout) -> "Plant":
+        """The network's own values."""
+        sources = {name: np.ones(len(layout.sources)) for name in ("supply", "maximum", "injection", "intact")}
+        demand = np.array([point.normal_demand for point in layout.exits], float)[layout.claim_exit]
+        open_ended = np.array([point.takes_what_arrives for point in layout.exits], bool)
+        plant = cls(layout, {}, {}, {}, {}, demand=demand * layout.claim_share, open_ended=open_ended, **sources)
+        for target, source in zip(layout.source_targets, layout.sources, strict=True):
+            plant._write(target, source.inventory / (source.capacity or 1) if isinstance(source, Store) else None)
+        return plant
+
+    def _write(self, target: Target, fill: float | None) -> None:
+        row, k = self.now(target, self.layout.elements[target]), self.layout.position[target]
+        if isinstance(row, Exit):
+            own = self.layout.claim_exit == k
+            self.demand[own] = row.normal_demand * self.layout.claim_share[own]
+            self.open_ended[k] = row.takes_what_arrives
+        elif isinstance(row, Source):
+            maximum, injection = _rates(row, fill)
+            supply = min(row.normal_supply, maximum)
+            if target in self.outage and supply == math.inf:
+                supply = maximum = max(self.usual_flow[target], 0.0)
+            if target in self.outage and injection == math.inf:
+                injection = max(-self.usual_flow[target], 0.0)
+            self.supply[k], self.maximum[k], self.injection[k] = supply, maximum, injection
+            self.intact[k] = 1 - self.outage.get(target, 0.0)
+
+    def may_reverse(self, target: Target) -> bool:
+        """A station that is closed in normal times can be opened for reverse flow. One closed since then cannot."""
+        own = cast(Station, self.layout.elements[target])
+        return own.control.mode == "closed" or self.now(target, own).control.mode != "closed"
+
+
+def _rates(source: Source, fill: float | None) -> tuple[float, float]:
+    """The most that it can withdraw, and the most that it is asked to inject."""
+    if source.control.mode == "closed":
+        return 0.0, 0.0
+    if not isinstance(source, Storage):
+        return source.maximum, 0.0
+    rates = {"withdrawal": source.maximum, "injection": source.injection}
+    for name, rate in rates.items():
+        if fill is not None and source.envelope and getattr(source.envelope[0], name) is not None:
+            fills, limits = zip(*((row.fill, getattr(row, name)) for row in source.envelope), strict=True)
+            rates[name] = min(rate, float(np.interp(fill, fills, limits)))
+    return rates["withdrawal"], rates["injection"]
+
+
+@dataclass(frozen=True, eq=False)
+class Relief:
+    """What the measures in use do."""
+
+    supply: Array
+    """By source, the kg/s added to its supply."""
+    reserve: Array
+    """By source, the kg/s that may come from its strategic stock."""
+    backflow: Array
+    """By link, the kg/s let through backwards."""
+    reduced: Array
+    """By claim, the share of demand given up by agreement."""
+    shed: Array
+    """By claim, the share of the remaining demand that is cut by order."""
+    suspended: Array
+    """By source, whether its injection is stopped."""
+    shares: dict[int, Array] = field(default_factory=dict)
+    """For each demand lever in use, its part of `reduced` on its own claims."""
+
+    @classmethod
+    def none(cls, layout: Layout) -> "Relief":
+        sources, links, claims = (
+            np.zeros(len(layout.sources)),
+            np.zeros(len(layout.links)),
+            np.zeros(len(layout.claim_exit)),
+        )
+        return cls(sources, sources.copy(), links, claims, claims.copy(), sources.astype(bool))
+
+    def asked(self, demand: Array) -> Array:
+        """What is left of each claim."""
+        left: Array = demand * ((1 - self.reduced) * (1 - self.shed))
+        return left
+
+
+class Stocks(NamedTuple):
+    """By source, in kg. An entry's stock is infinite. A core draws on these in place."""
+
+    open: Array
+    reserve: Array
+    capacity: Array
+    low: Array
+    """A core stops as soon as an inventory has fallen to `low` or risen to `high`, or a stock has run out."""
+    high: Array
+
+    @classmethod
+    def of(cls, layout: Layout) -> "Stocks":
+        def each(name: str, otherwise: float) -> Array:
+            return np.array([getattr(source, name, otherwise) for source in layout.sources], float)
+
+        reserve, far = each("strategic_stock", 0.0), np.full(len(layout.sources), math.inf)
+        return cls(each("inventory", math.inf) - reserve, reserve, each("capacity", math.inf), -far, far)
+
+    @property
+    def inventory(self) -> Array:
+        total: Array = self.open + self.reserve
+        return total
+
+    def copy(self) -> "Stocks":
+        return Stocks(*(array.copy() for array in self))
+
+
+class Rates(NamedTuple):
+    """By source, the most kg/s that it may move."""
+
+    open: Array
+    reserve: Array
+    injection: Array
+
+    @classmethod
+    def of(cls, plant: Plant, relief: Relief, stocks: Stocks) -> "Rates":
+        """Stocks count only as empty, full or neither."""
+        from_open = np.where(stocks.open > 0, np.minimum(plant.supply + relief.supply, plant.maximum), 0.0)
+        from_reserve = np.zeros(len(from_open))
+        for k in np.flatnonzero((relief.reserve > 0) & (stocks.reserve > 0) & (from_open < plant.maximum)):
+            from_reserve[k] = min(relief.reserve[k], plant.maximum[k] - from_open[k])
+        # A store that is called on to withdraw does not inject as well.
+        injects = (stocks.inventory < stocks.capacity) & ~relief.suspended & (relief.supply + relief.reserve == 0)
+        return cls(
+            from_open * plant.intact, from_reserve * plant.intact, np.where(injects, plant.injection, 0) * plant.intact
+        )
+
+    @property
+    def withdrawal(self) -> Array:
+        total: Array = self.open + self.reserve
+        return total
