@@ -1,0 +1,3 @@
+from gasabm.cli import main
+
+main()

@@ -1,0 +1,50 @@
+"""What the commands share: their arguments, and how they fail."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from enum import StrEnum
+from typing import Annotated, NoReturn
+
+import typer
+
+from gasabm.model.mistakes import ScenarioError
+
+BAD_INPUT, FAILED = 2, 1
+Study = Annotated[
+    str, typer.Argument(metavar="STUDY", help="A scenario file, its folder, or a name from 'gasabm list'.")
+]
+
+
+class Units(StrEnum):
+    GAS = "gas"
+    SI = "si"
+    ENERGY = "energy"
+    FIELD = "field"
+
+
+def fail(message: object, status: int) -> NoReturn:
+    print(message, file=sys.stderr)
+    raise typer.Exit(status)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
+@contextmanager
+def plain_errors() -> Iterator[None]:
+    """Turns what a user can cause into a message and an exit status, without a traceback."""
+    try:
+        yield
+    except ScenarioError as error:
+        fail(f"{error}\n{counted(len(error.mistakes), 'mistake')}. Nothing was written.", BAD_INPUT)
+    except OSError as error:
+        fail(
+            f"{error.filename or 'A file'} cannot be written ({error.strerror}). Earlier files are as they were.",
+            FAILED,
+        )
+    except MemoryError:
+        fail("There is not enough memory. Lengthen the step, or shorten the duration.", FAILED)
+    except KeyboardInterrupt:
+        fail("Interrupted. Earlier files are as they were.", FAILED)

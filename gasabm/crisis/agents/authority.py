@@ -1,0 +1,196 @@
+"""The competent authority of a state."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import simpy
+
+from gasabm.crisis.agents.buyer import WORTH_RELEASING, Buyer, due_in
+from gasabm.crisis.agents.tso import cuts_by_class
+from gasabm.crisis.clock import SAME_TIME, Process
+from gasabm.crisis.log import Reason, because, joined
+from gasabm.crisis.losses import lost_by
+from gasabm.crisis.market import Wanted
+from gasabm.crisis.offers import EMERGENCY, Offer, Shedding
+from gasabm.model.conditions import LEVELS
+from gasabm.model.units import HOUR
+
+if TYPE_CHECKING:
+    from gasabm.crisis.region import Region
+
+LOOK_AHEAD = 6 * HOUR
+"""Shedding waits while line pack would last for its lead time and this much more."""
+_CRISIS_LEVELS = (1, 2, EMERGENCY)
+_OVER = {
+    1: "no capacity has been lost or threatened",
+    2: "there has been no gap",
+    EMERGENCY: "the market alone has been enough",
+}
+
+
+class Authority(Buyer):
+    """Declares and lifts the crisis levels, and orders the non-market measures."""
+
+    verb = "order"
+
+    def __init__(self, model: "Region", state: int) -> None:
+        super().__init__(model, f"{model.layout.states[state].id}_AUTHORITY", state)
+        self.level = 0
+        self._declared = dict.fromkeys(_CRISIS_LEVELS, False)
+        self._waiting: dict[int, simpy.Process] = {}
+        self._losses: tuple[object, Reason | None] = (None, None)
+        self._riding: set[Shedding] = set()
+
+    def set_level(self) -> None:
+        """A level changes once its condition has held for its delay, or been false for the stand-down."""
+        grounds = self.grounds()
+        for level in _CRISIS_LEVELS:
+            if (level in grounds) == self._declared[level]:
+                self._waiting.pop(level, None)
+                continue
+            span = self.rules.stand_down if self._declared[level] else getattr(self.rules.delays, LEVELS[level])
+            if span and level not in self._waiting:
+                self._waiting[level] = self.clock.start(self._wait(span))
+            if not span or not self._waiting[level].is_alive:
+                self._declared[level] = not self._declared[level]
+                self._waiting.pop(level, None)
+        level = max((level for level in _CRISIS_LEVELS if self._declared[level]), default=0)
+        if level > self.level:
+            self._declare(level, grounds[level])
+        elif level < self.level:
+            self._lift(level)
+
+    def _wait(self, span: float) -> Process:
+        yield self.clock.wait(span)
+
+    def grounds(self) -> dict[int, Reason]:
+        """For each level whose condition holds, why. It also holds whenever a higher one's does."""
+        tso, found = self.model.tsos[self.state], dict[int, Reason]()
+        if lost := self._capacity_lost():
+            found[1] = lost
+        if tso.gap:
+            found[2] = because("{gap:flow} of demand cannot be met without measures", gap=tso.gap)
+        if tso.market_gap:
+            found[EMERGENCY] = because("{gap:flow} would be lacking even with every market measure", gap=tso.market_gap)
+        elif self.level == EMERGENCY and self._still_needs_its_powers():
+            found[EMERGENCY] = because("its non-market measures are still needed")
+        for level in reversed(_CRISIS_LEVELS):
+            trigger = getattr(self.rules.triggers, LEVELS[level])
+            if level not in found and trigger and trigger.holds(self.model.read):
+                found[level] = because("{trigger}", trigger=trigger)
+            if level not in found and level + 1 in found:
+                found[level] = found[level + 1]
+        return found
+
+    def _capacity_lost(self) -> Reason | None:
+        board, announced = self.model.board, self.model.announced
+        if (inputs := (*board.slips, None, *announced)) != self._losses[0]:
+            reason = None
+            for slips, template in (
+                (announced, "a disruption is announced at {where}"),
+                (board.slips, "capacity is lost at {where}"),
+            ):
+                lost = [
+                    t.id for slip in slips for t in lost_by(slip, self.layout) if self.state in self.layout.states_at(t)
+                ]
+                reason = because(template, where=joined(dict.fromkeys(lost))) if lost else reason
+            self._losses = inputs, reason
+        return self._losses[1]
+
+    def _still_needs_its_powers(self) -> bool:
+        market = self.model.market
+        own = (
+            item
+            for item in (*market.offers, *market.sheddings)
+            if item.state == self.state and item.from_level == EMERGENCY
+        )
+        return (
+            any(item.call.level.any() for item in own) and market.with_offers_by(0.0, refill=True).gap[self.state] > 0
+        )
+
+    def _declare(self, level: int, ground: Reason) -> None:
+        for lower in range(1, level):
+            self._declared[lower] = True
+            self._waiting.pop(lower, None)
+        delay = getattr(self.rules.delays, LEVELS[level])
+        waited = because("; the plan's delay of {delay:span} has passed", delay=delay) if delay else ""
+        self.level = self.model.levels[self.state] = level
+        self.say(f"declare_{LEVELS[level]}", self.rules.id, "{ground}{waited}", ground=ground, waited=waited)
+
+    def _lift(self, level: int) -> None:
+        lifted, self.level = self.level, level
+        self.model.levels[self.state] = level
+        span = because(" for {span:span}", span=self.rules.stand_down) if self.rules.stand_down else ""
+        left = LEVELS[level].replace("_", " ")
+        self.say(
+            f"lift_{LEVELS[lifted]}",
+            self.rules.id,
+            "{over}{span}; the level is now {left}",
+            over=_OVER[level + 1],
+            span=span,
+            left=left,
+        )
+
+    def motive(self, offer: Offer, wanted: Wanted) -> Reason:
+        return because("the market cannot close the gap in time")
+
+    def ration(self, order: Shedding) -> None:
+        """Sizes an order to shed again. It is first given when line pack can no longer ride the shortage out."""
+        allowed = self.level == EMERGENCY and order.time_left > SAME_TIME
+        held = order.call.level
+        if not allowed and not held.any():
+            self._riding.discard(order)
+            return
+        wanted, load = self.model.market.shedding_wanted(order)
+        wanted, resolution = wanted * allowed, self.model.core.resolution
+        if not held.any():
+            if wanted.any() and (urgency := self._urgency(order, wanted)):
+                self._order(order, wanted, load, urgency)
+        elif np.maximum(wanted - held, 0) @ load > resolution:
+            why = (
+                "line pack must be restored"
+                if self.model.desk.refill is not None
+                else "the earlier order no longer closes the gap"
+            )
+            self._order(order, wanted, load, because(why))
+        elif not wanted.any():
+            why = (
+                "it is no longer needed"
+                if allowed
+                else "its time in use is spent"
+                if self.level == EMERGENCY
+                else "the emergency is over"
+            )
+            self.say("release", order.measure.id, "all of {what}: {why}", what=order.what, why=why)
+            order.call.resize(wanted, 0.0)
+        elif wanted @ load < (1 - WORTH_RELEASING) * (held @ load):
+            order.call.resize(np.minimum(wanted, held), 0.0)
+            self.say(
+                "release",
+                order.measure.id,
+                "the cut is eased to {cuts}: no more is needed",
+                cuts=cuts_by_class(self.layout, order.call.level, load),
+            )
+
+    def _urgency(self, order: Shedding, wanted: np.ndarray) -> Reason | None:
+        model, span = self.model, order.measure.lead + LOOK_AHEAD
+        if not model.core.has_linepack:
+            return because("the other measures cannot close the gap")
+        first = model.core.first_to_fail(model.desk.situation(), model.market.relief, span)[
+            self.layout.claim_exit[wanted > 0]
+        ]
+        if (first >= 0).any():
+            self._riding.discard(order)
+            template = "the other measures cannot close the gap, and {point} would be within 1 bar of its minimum pressure in {span:span} or less"
+            return because(template, point=self.layout.exits[first.max()].id, span=span)
+        if order not in self._riding:
+            self._riding.add(order)
+            self.say("wait", order.measure.id, "shedding can wait: line pack lasts for at least {span:span}", span=span)
+        return None
+
+    def _order(self, order: Shedding, wanted: np.ndarray, load: np.ndarray, why: Reason) -> None:
+        cuts = cuts_by_class(self.layout, wanted, load)
+        self.say(
+            "order", order.measure.id, "to cut {cuts}, {due}: {why}", cuts=cuts, due=due_in(order.measure.lead), why=why
+        )
+        order.call.resize(wanted, order.measure.lead)

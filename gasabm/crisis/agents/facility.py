@@ -1,0 +1,143 @@
+"""Border points, fields, stations, storages and LNG terminals."""
+
+import math
+from collections import deque
+from typing import TYPE_CHECKING
+
+from gasabm.crisis.agents.actor import Actor
+from gasabm.crisis.clock import SAME_TIME, Process
+from gasabm.crisis.offers import Offer
+from gasabm.model.catalogue import Target
+from gasabm.model.measures import Effect
+
+if TYPE_CHECKING:
+    from gasabm.crisis.region import Region
+
+FILL_BAND = 0.005
+"""A storage reads its envelope once for each such share of its capacity, at the middle of that band."""
+
+
+class Facility(Actor):
+    """Delivers what is ordered, as far as it can."""
+
+    def __init__(self, model: "Region", target: Target) -> None:
+        super().__init__(model, target.id)
+        self.target, self.k = target, self.layout.position[target]
+
+    def can_deliver(self, offer: Offer, start: float, time: float) -> bool:
+        return True
+
+    def confirm(self, offer: Offer) -> None:
+        self.say(
+            "ready",
+            offer.measure.id,
+            "{amount:flow} of {what} can now be drawn",
+            amount=offer.in_force,
+            what=offer.what,
+        )
+
+
+class Store(Facility):
+    """A storage or an LNG terminal. It keeps its stock, and tells the core at which marks it must be called."""
+
+    def __init__(self, model: "Region", target: Target) -> None:
+        super().__init__(model, target)
+        self.stocks, self.capacity = model.stocks, float(model.stocks.capacity[self.k])
+        events = self.layout.scenario.events
+        self.schedule = sorted((e.at, e.ship) for e in events if e.target == target and e.ship and e.at is not None)
+        self.ships: deque[float] = deque()
+        self._room = self.clock.env.event()
+        self._has_envelope = bool(getattr(self.layout.sources[self.k], "envelope", ())) and self.capacity > 0
+        self._band: int | None = None
+        self._had_gas = self.stocks.open[self.k] > 0, self.stocks.reserve[self.k] > 0
+
+    @property
+    def inventory(self) -> float:
+        return float(self.stocks.open[self.k] + self.stocks.reserve[self.k])
+
+    def keep_stock(self) -> None:
+        """Says when a stock has run out, lets a waiting ship in, and reads the envelope."""
+        has_gas = self.stocks.open[self.k] > 0, self.stocks.reserve[self.k] > 0
+        if has_gas != self._had_gas:
+            if self._had_gas[0] and not has_gas[0] and has_gas[1]:
+                self.say(
+                    "run_empty", self.target, "only the strategic stock of {left:mass} is left", left=self.inventory
+                )
+            elif not any(has_gas):
+                self.say("run_empty", self.target, "the stock has run out")
+            self._had_gas = has_gas
+        if self.ships and self._fits(self.ships[0]) and not self._room.triggered:
+            self._room.succeed()
+        if self._has_envelope:
+            self._read_envelope()
+
+    def _read_envelope(self) -> None:
+        width, low, high = FILL_BAND * self.capacity, self.stocks.low[self.k], self.stocks.high[self.k]
+        # The marks lie a hair outside the band, so that a store which stops on one is clearly in the next.
+        hair = 1e-6 * width
+        if self._band is None or not low + hair / 2 < self.inventory < high - hair / 2:
+            self._band = min(int(self.inventory / width), round(1 / FILL_BAND) - 1)
+            self.stocks.low[self.k], self.stocks.high[self.k] = (
+                self._band * width - hair,
+                (self._band + 1) * width + hair,
+            )
+            self.model.board.rate_by_fill(self.target, (self._band + 0.5) * FILL_BAND)
+
+    def dock(self, cargo: float) -> None:
+        self.ships.append(cargo)
+        if len(self.ships) == 1:
+            self.clock.start(self._unload())
+        else:
+            self.say("queue_ship", self.target, "the ship waits behind {ahead} more", ahead=len(self.ships) - 1)
+
+    def _unload(self) -> Process:
+        while self.ships:
+            cargo = self.ships[0]
+            if not self._fits(cargo):
+                room = self.capacity - self.inventory
+                self.say(
+                    "queue_ship",
+                    self.target,
+                    "{cargo:mass} must wait: there is room for {room:mass}",
+                    cargo=cargo,
+                    room=room,
+                )
+                self.stocks.low[self.k], self._room = self.capacity - cargo, self.clock.env.event()
+                yield self._room
+            self.stocks.open[self.k] = min(self.stocks.open[self.k] + cargo, self.capacity)
+            self.stocks.low[self.k], self._had_gas = -math.inf, (self.stocks.open[self.k] > 0, self._had_gas[1])
+            self.ships.popleft()
+            self.say(
+                "unload",
+                self.target,
+                "{cargo:mass} brings the stock to {stock:mass}",
+                cargo=cargo,
+                stock=self.inventory,
+            )
+
+    def _fits(self, cargo: float) -> bool:
+        return self.inventory + cargo <= self.capacity * (1 + 1e-9)
+
+    def can_deliver(self, offer: Offer, start: float, time: float) -> bool:
+        plant = self.model.board.plant
+        if offer.lever.effect is Effect.RESERVE:
+            return bool(
+                self.stocks.reserve[self.k]
+                > min(offer.volume, plant.maximum[self.k]) * plant.intact[self.k] * (time - start)
+            )
+        return self.has_gas_at(time, start, min(plant.supply[self.k] + offer.volume, plant.maximum[self.k]))
+
+    def has_gas_at(self, time: float, start: float = math.inf, raised: float = 0.0) -> bool:
+        """Whether any open stock is left at `time`: at the normal supply, `raised` from `start`, with the ships due."""
+        plant, now = self.model.board.plant, self.clock.now
+        stock, intact = float(self.stocks.open[self.k]) + sum(self.ships), float(plant.intact[self.k])
+        normal = float(plant.supply[self.k])
+        if normal == math.inf or time <= now:
+            return stock > 0 and (time > now or self.stocks.open[self.k] > 0)
+        for due, cargo in [
+            *((due, cargo) for due, cargo in self.schedule if now + SAME_TIME < due < time),
+            (time, 0.0),
+        ]:
+            turn = min(max(start, now), due)
+            stock, now = max(stock - intact * (normal * (turn - now) + raised * (due - turn)), 0.0) + cargo, due
+        return stock > 0

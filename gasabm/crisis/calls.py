@@ -1,0 +1,50 @@
+"""A call is a right to draw. More takes its lead time; less acts at once."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from gasabm.crisis.clock import SAME_TIME, Clock, Process
+from gasabm.flow.layout import Array
+
+
+@dataclass(eq=False)
+class Arrival:
+    due: float
+    level: Array
+
+
+class Call:
+    """Its level is an array: one rate for an offer, or a share for each claim for an order to shed."""
+
+    def __init__(self, clock: Clock, width: int, on_arrival: Callable[[], None]) -> None:
+        self.clock, self.on_arrival = clock, on_arrival
+        self.in_force = np.zeros(width)
+        self.pending: list[Arrival] = []
+
+    @property
+    def level(self) -> Array:
+        """All that has been called."""
+        return self.pending[-1].level if self.pending else self.in_force
+
+    def level_at(self, time: float) -> Array:
+        return next((part.level for part in reversed(self.pending) if part.due <= time + SAME_TIME), self.in_force)
+
+    def resize(self, level: Array, lead: float) -> None:
+        self.in_force = reached = np.minimum(self.in_force, level)
+        for part in list(self.pending):
+            part.level = np.minimum(part.level, level)
+            if not (part.level > reached).any():
+                self.pending.remove(part)
+            reached = part.level
+        if (level > reached).any():
+            due = max(self.clock.now + lead, *(part.due for part in self.pending), 0.0)
+            self.pending.append(Arrival(due, level))
+            self.clock.start(self._arrive(self.pending[-1]))
+
+    def _arrive(self, part: Arrival) -> Process:
+        yield self.clock.until(part.due)
+        if part in self.pending:
+            self.in_force, self.pending = part.level, self.pending[self.pending.index(part) + 1 :]
+            self.on_arrival()

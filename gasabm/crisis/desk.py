@@ -1,0 +1,145 @@
+"""The TSOs' joint planning desk: it keeps the forecast, puts questions to the core, and remembers the answers."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from gasabm.crisis.board import Board, Slip
+from gasabm.crisis.clock import SAME_TIME, Clock
+from gasabm.crisis.timeline import Day, Timeline
+from gasabm.flow.core import Core, Need, Outlook, Situation
+from gasabm.flow.layout import Array, sum_by
+from gasabm.flow.levers import Lever
+from gasabm.flow.settings import Plant, Stocks
+from gasabm.model.units import DAY
+
+FORECAST_CHANGE = 0.01
+"""Where line pack can make up the difference, a forecast stands until it is off by this share."""
+_REMEMBERED = 24
+
+
+class Desk:
+    def __init__(
+        self,
+        clock: Clock,
+        core: Core,
+        board: Board,
+        stocks: Stocks,
+        timeline: Timeline,
+        announced: dict[Slip, float],
+        empty_by: Callable[[float], tuple[int, ...]],
+    ) -> None:
+        self.clock, self.core, self.board, self.stocks, self.timeline = clock, core, board, stocks, timeline
+        self.announced, self.empty_by = announced, empty_by
+        self.levers: Sequence[Lever] = ()
+        self.sheddable = np.zeros(0, bool)
+        self.refill: Array | None = None
+        """By exit, the kg/s being found to restore line pack."""
+        self._refill_until = np.zeros(len(core.layout.exits))
+        self._refill_for: Plant | None = None
+        self._drained = False
+        self._day: Day | None = None
+        self._inputs: tuple[object, ...] = ()
+        self._situations: dict[tuple[object, ...], Situation] = {}
+        self._answers: dict[Situation, list[tuple[Array, Need]]] = {}
+        self._draws: dict[tuple[object, ...], Need] = {}
+
+    def update(self) -> None:
+        """Reads the forecast, the plant and the stocks. Answers stand for as long as these do."""
+        self.today = day = self.timeline.coming_day(self.clock.now)
+        tolerance = FORECAST_CHANGE if self.core.has_linepack else 1e-12
+        old = self._day
+        if old is None or (np.abs(np.subtract(day[:2], old[:2])) > tolerance * old.peak).any():
+            self._day = day
+        self.update_plant()
+
+    def update_plant(self) -> None:
+        assert self._day
+        marks = (self.stocks.open > 0, self.stocks.reserve > 0, self.stocks.inventory < self.stocks.capacity)
+        inputs = (
+            self.board.plant,
+            self._day.mean.tobytes(),
+            self._day.peak.tobytes(),
+            *(mark.tobytes() for mark in marks),
+        )
+        if inputs != self._inputs or len(self._situations) > _REMEMBERED:
+            self._inputs, self._situations, self._answers, self._draws = inputs, {}, {}, {}
+
+    def situation(self, time: float | None = None, *, refill: bool = False) -> Situation:
+        """As things stand now, or at `time` by what is announced and by what the stores hold."""
+        expected = (
+            () if time is None else tuple(slip for slip, due in self.announced.items() if due <= time + SAME_TIME)
+        )
+        empty = () if time is None else self.empty_by(time)
+        extra = self.refill if refill else None
+        key = (expected, empty, None if extra is None else extra.tobytes())
+        if key not in self._situations:
+            assert self._day
+            plant, stocks = self.board.plant_with(expected) if expected else self.board.plant, self.stocks.copy()
+            stocks.open[list(empty)] = 0
+            outlook = Outlook(*(plant.demand * factor[self.timeline.claim_profile] for factor in self._day[:3]))
+            self._situations[key] = Situation(plant, stocks, outlook, extra)
+        return self._situations[key]
+
+    def plan(self, situation: Situation, sizes: Array) -> Need:
+        answers = self._answers.setdefault(situation, [])
+        for offered, need in answers:
+            # An answer also holds for less on offer, as long as what it uses is there, and for more if it used none.
+            if (need.use <= sizes).all() and ((sizes <= offered).all() or _is_calm(need)):
+                return need
+        del answers[:-_REMEMBERED]
+        answers.append((sizes, self.core.plan(situation, self.levers, sizes, self.sheddable)))
+        return answers[-1][1]
+
+    def draw(self, sizes: Array) -> tuple[Need, Array]:
+        """What is to be used of these now, and the demand by claim for which that holds."""
+        situation = self.situation(refill=True)
+        if self.core.has_linepack:
+            return self.plan(situation, sizes), situation.outlook.mean
+        factors = self.timeline.factors[self.timeline.piece(self.clock.now)]
+        demand, key = (
+            situation.plant.demand * factors[self.timeline.claim_profile],
+            (factors.tobytes(), sizes.tobytes()),
+        )
+        if key not in self._draws:
+            if len(self._draws) > 10 * _REMEMBERED:
+                self._draws.clear()
+            present = replace(situation, outlook=Outlook(demand, demand, np.zeros(len(demand))))
+            self._draws[key] = self.core.draw(present, self.levers, sizes, self.sheddable)
+        return self._draws[key], demand
+
+    def review_linepack(self, need: Need, in_trouble: bool) -> None:
+        """Sets out to restore the line pack that the plan's floors need. The order is sized for a day, and held."""
+        self._drained |= in_trouble
+        if not self._drained or not self.core.has_linepack:
+            return
+        layout, now, profile = self.core.layout, self.clock.now, self.timeline.claim_profile
+        load = need.load * (1 - need.shed) * layout.domestic
+        drawn = (
+            load
+            * np.divide(
+                self.today.drawn, self.today.mean, out=np.zeros(len(self.today.mean)), where=self.today.mean > 0
+            )[profile]
+        )
+        area, lack, band = self.core.linepack_lack(need, drawn)
+        ordered = np.zeros(len(area)) if self.refill is None else self.refill
+        more = lack > sum_by(area, ordered, len(lack)) * DAY + band
+        changed = (
+            self._refill_for is None
+            or self._refill_for.outage != self.board.plant.outage
+            or self._refill_for.changed != self.board.plant.changed
+        )
+        due = more[area] | ((ordered > 0) & ((self._refill_until <= now + SAME_TIME) | changed))
+        self._refill_for = self.board.plant
+        if due.any():
+            part = layout.by_exit(load)
+            part /= np.maximum(sum_by(area, part, len(lack)), 1e-12)[area]
+            ordered = np.where(due, np.where(lack > band, lack / DAY, 0.0)[area] * part, ordered)
+            self._refill_until[due] = now + DAY
+            self.refill = ordered if ordered.any() else None
+        self._drained = in_trouble or self.refill is not None
+
+
+def _is_calm(need: Need) -> bool:
+    return not (need.use.any() or need.gap.any())

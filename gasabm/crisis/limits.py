@@ -1,0 +1,207 @@
+"""Watches every limit, and acts on its constraint level.
+
+`warning` lets a limit be passed, and logs that. `soft` holds it, and logs where it cannot. `hard` holds it, or ends
+the run. `stop` ends the run as soon as it is reached.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from gasabm.crisis.log import Log, Reason, because, joined
+from gasabm.crisis.steps import Steps
+from gasabm.flow.layout import Array, Layout, integers
+from gasabm.flow.settings import Plant
+from gasabm.model.catalogue import Target
+from gasabm.model.element import Element
+from gasabm.model.links import Compressor, Link
+from gasabm.model.units import BAR, DAY, Kind
+
+_KINDS = {
+    "flow": Kind.FLOW,
+    "volume_flow": Kind.VOLUME_FLOW,
+    "velocity": Kind.VELOCITY,
+    "power": Kind.POWER,
+    "ratio": Kind.NUMBER,
+}
+# The solver holds these whenever it is asked to, so at level `soft` there is nothing to watch.
+_ALWAYS_HELD = ("max_flow", "max_volume_flow", "max_velocity", "max_power")
+_FLOWING = 1e-6
+
+
+class Passed(NamedTuple):
+    """A limit that was passed: when first, and by how much at worst."""
+
+    target: Target
+    limit: str
+    bound: float
+    time: float
+    worst: float
+
+    @property
+    def kind(self) -> Kind:
+        return _KINDS.get(self.limit[4:], Kind.PRESSURE)
+
+
+class Group(NamedTuple):
+    """One limit, on the elements of one table that have it at one level."""
+
+    table: str
+    limit: str
+    level: str
+    rows: tuple[Element, ...]
+    position: Array
+    bound: Array
+    margin: Array
+    """Beyond `bound`, in the direction of the limit, where it counts as passed or reached."""
+
+    @property
+    def sign(self) -> float:
+        return 1.0 if self.limit.startswith("max") else -1.0
+
+
+class LimitWatch:
+    def __init__(self, layout: Layout, log: Log) -> None:
+        self.layout, self.log = layout, log
+        self.passed: dict[tuple[Target, str], Passed] = {}
+        self._last_seen: dict[tuple[Target, str], float] = {}
+        self._rows = {Target("nodes", node.id): node for node in layout.network.nodes} | layout.elements
+        self._changed: object = None
+        self.groups: list[Group] = []
+        self._by_table: dict[str, tuple[object, list[Group]]] = {}
+
+    def follow(self, plant: Plant) -> None:
+        if plant.changed is self._changed:
+            return
+        self._changed = plant.changed
+        for table in (
+            dict.fromkeys(target.table for target in self._rows) if not self._by_table else list(self._by_table)
+        ):
+            changed = {target: row for target, row in plant.changed.items() if target.table == table}
+            if table not in self._by_table or self._by_table[table][0] != changed:
+                self._by_table[table] = changed, list(self._groups(table, plant))
+        self.groups = [group for _, groups in self._by_table.values() for group in groups]
+
+    def _groups(self, table: str, plant: Plant) -> Iterator[Group]:
+        found: dict[tuple[str, str], list[Element]] = defaultdict(list)
+        for own in getattr(self.layout.network, table):
+            row = plant.now(Target(table, own.id), own)
+            for limit in row.limits:
+                if _worth_watching(row, table, limit, self.layout.scenario.core):
+                    found[limit, row.level_of(limit)].append(row)
+        for (limit, level), rows in found.items():
+            bound = np.array([row.bound(limit) for row in rows], float)
+            # A device gives a little before it holds, so a limit counts only a little beyond its value.
+            margin = np.full(len(rows), 0.01 * BAR) if limit.endswith("pressure") else 5e-4 * bound + 1e-6
+            position = integers(self.layout.position[Target(table, row.id)] for row in rows)
+            yield Group(table, limit, level, tuple(rows), position, bound, -margin if level == "stop" else margin)
+
+    @property
+    def can_end(self) -> bool:
+        return any(group.level in ("hard", "stop") for group in self.groups)
+
+    def first_ending(self, steps: Steps) -> int | None:
+        """The first step at whose end a limit ends the run."""
+        ending = [group for group in self.groups if group.level in ("hard", "stop")]
+        rows = [int(row) for group in ending for row in np.flatnonzero(self._check(group, steps)[1].any(1))[:1]]
+        return min(rows, default=None)
+
+    def note(self, steps: Steps) -> Reason | None:
+        """Logs the limits that these steps pass. Returns why the run ends, if it does."""
+        ending, news = None, []
+        for group in self.groups:
+            values, beyond = self._check(group, steps)
+            if not beyond.any():
+                continue
+            for row, passed in self._episodes(group, steps.ends, values, beyond).items():
+                reason = _describe(group, passed)
+                news.append(
+                    (float(steps.ends[row]), passed[0].target if len(passed) == 1 else group.table, group.level, reason)
+                )
+                if group.level in ("hard", "stop"):
+                    ending = ending or reason
+        for time, target, level, reason in sorted(news, key=lambda item: item[0]):
+            self.log.add("limits", "end_run" if level in ("hard", "stop") else "limit_passed", target, reason, time)
+        return ending
+
+    def _episodes(self, group: Group, times: Array, values: Array, beyond: Array) -> dict[int, list[Passed]]:
+        """By step, the limits that are passed anew. One that was last passed within a day is no news."""
+        news: dict[int, list[Passed]] = defaultdict(list)
+        for k in np.flatnonzero(beyond.any(0)).tolist():
+            target, rows = Target(group.table, group.rows[k].id), np.flatnonzero(beyond[:, k])
+            key, seen = (target, group.limit), times[rows]
+            for row in rows[np.diff(seen, prepend=self._last_seen.get(key, -np.inf)) > DAY].tolist():
+                news[row].append(
+                    Passed(target, group.limit, float(group.bound[k]), float(times[row]), float(values[row, k]))
+                )
+                self.passed.setdefault(key, news[row][-1])
+            worst = group.sign * max(group.sign * self.passed[key].worst, (group.sign * values[rows, k]).max())
+            self.passed[key], self._last_seen[key] = self.passed[key]._replace(worst=float(worst)), float(seen[-1])
+        return news
+
+    def _check(self, group: Group, steps: Steps) -> tuple[Array, Array]:
+        values, applies = self._measure(group, steps)
+        return values, applies & (group.sign * (values - group.bound) > group.margin)
+
+    def _measure(self, group: Group, steps: Steps) -> tuple[Array, Array | bool]:
+        """What the limit bounds, and whether it applies. An idle element is not blamed for a pressure."""
+        layout, flows, k = self.layout, steps.flows, group.position
+        if group.table == "nodes":
+            return flows.pressure[:, k], True
+        if isinstance(group.rows[0], Link):
+            return self._measure_station(group, steps)
+        if group.table == "exits":
+            node, flow = layout.exit_node[k], layout.by_exit(flows.claim_flow)[:, k]
+            applies = layout.by_exit(steps.demand - steps.reduced)[:, k] > _FLOWING
+        else:
+            node, flow = layout.source_node[k], flows.source_flow[:, k]
+            applies = (
+                flow > _FLOWING if group.limit == "max_pressure" else (flow < -_FLOWING) | (group.table == "entries")
+            )
+        return (flow, True) if group.limit.endswith("flow") else (flows.pressure[:, node], applies)
+
+    def _measure_station(self, group: Group, steps: Steps) -> tuple[Array, Array | bool]:
+        layout, flows, k, gas = self.layout, steps.flows, group.position, self.layout.scenario.gas
+        flow = flows.link_flow[:, k]
+        if group.limit == "max_flow":
+            return np.abs(flow), True
+        ends = flows.pressure[:, layout.tail[k]], flows.pressure[:, layout.head[k]]
+        inlet, outlet = np.where(flow >= 0, *ends), np.where(flow < 0, *ends)
+        if group.limit == "max_power":
+            shaft_share = [row.shaft_share for row in group.rows if isinstance(row, Compressor)]
+            return flows.power[:, k - layout.compressors.start] / shaft_share, True
+        if group.limit in ("max_volume_flow", "max_velocity"):
+            z, a, b = gas.z_coefficients()
+            volume_flow = (
+                np.abs(flow) * (z - a * inlet + b * inlet**2) * gas.basis.gas_constant * gas.temperature / inlet
+            )
+            areas = [row.area for row in group.rows if isinstance(row, Link)]
+            return volume_flow / areas if group.limit == "max_velocity" else volume_flow, True
+        values = {"max_ratio": outlet / inlet, "max_outlet_pressure": outlet, "min_inlet_pressure": inlet}[group.limit]
+        return values, np.abs(flow) > _FLOWING
+
+
+def _worth_watching(row: Element, table: str, limit: str, core: str) -> bool:
+    control = getattr(row, "control", None)
+    if row.bound(limit) is None or (core == "fair" and not limit.endswith(("max_flow", "min_flow"))):
+        return False
+    if control and (
+        control.mode == "closed" or (control.mode == "bypass" and table != "valves" and limit != "max_flow")
+    ):
+        return False
+    if row.level_of(limit) != "soft":
+        return True
+    held = limit in _ALWAYS_HELD or limit == "max_ratio" or table in ("regulators", "storages", "lng_terminals")
+    # A limit that the user never wrote is not worth a line in the log.
+    return not held and limit in row.model_fields_set and (table, limit) != ("entries", "max_pressure")
+
+
+def _describe(group: Group, passed: list[Passed]) -> Reason:
+    kind = passed[0].kind.name.lower()
+    template = f"{{target}} at {{value:{kind}}} against {{bound:{kind}}}"
+    passed = sorted(passed, key=lambda item: -group.sign * (item.worst - item.bound))
+    cases = joined(because(template, target=item.target, value=item.worst, bound=item.bound) for item in passed)
+    verb = {"warning": "is passed", "stop": "is reached"}.get(group.level, "cannot be held")
+    return because("{limit} {verb}: {cases}", limit=group.limit, verb=verb, cases=cases)

@@ -1,0 +1,152 @@
+"""One market for all states. Clearing state by state would make the result depend on their order."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gasabm.crisis.clock import SAME_TIME, Clock
+from gasabm.crisis.desk import Desk
+from gasabm.crisis.offers import EMERGENCY, Offer, Shedding
+from gasabm.crisis.steps import Steps
+from gasabm.flow.core import Need
+from gasabm.flow.layout import Array
+from gasabm.flow.levers import relief_of
+from gasabm.flow.settings import Relief
+from gasabm.model.measures import Effect
+from gasabm.model.plan import Plan
+from gasabm.model.units import Kind, read_quantity
+
+
+class Wanted(NamedTuple):
+    """The most of an offer that any plan needs, and the first time for which one needs that much."""
+
+    amount: float = 0.0
+    time: float = 0.0
+
+
+class Market:
+    def __init__(self, clock: Clock, desk: Desk, plan: Plan, offers: list[Offer], sheddings: list[Shedding]) -> None:
+        self.clock, self.desk, self.plan, self.layout = clock, desk, plan, desk.core.layout
+        # In the order of use: the market's by price, then the others as the plan lists them.
+        self.offers = sorted(offers, key=lambda offer: (0, offer.measure.price) if offer.measure.market else (1, 0))
+        self.sheddings = sheddings
+        desk.levers, desk.sheddable = [offer.lever for offer in self.offers], self._sheddable()
+        basis = self.layout.scenario.gas.basis
+        self.base_price, self.value_of_lost_load = (
+            read_quantity(default, Kind.PRICE, basis) if given is None else given
+            for given, default in ((plan.base_price, "20 EUR/MWh"), (plan.value_of_lost_load, "600 EUR/MWh"))
+        )
+        self.price = self.base_price
+        self.relief = Relief.none(self.layout)
+        self.plans: dict[float, Need] = {}
+        """Of the last clearing, by time of arrival."""
+        self._drawn_from: tuple[object, ...] = ()
+        self._nothing = np.zeros(len(offers))
+
+    def _sheddable(self) -> Array:
+        """Exports, and the unprotected customers whom an order can reach. A state with no such order counts whole."""
+        layout = self.layout
+        reached = np.any([order.covers for order in self.sheddings], axis=0) if self.sheddings else False
+        no_order = ~np.isin(layout.claim_state, [order.state for order in self.sheddings])
+        sheddable: Array = (layout.domestic & ~layout.protected & (reached | no_order)) | (
+            layout.export & (layout.claim_state >= 0)
+        )
+        return sheddable
+
+    def without_measures(self) -> Need:
+        return self.desk.plan(self.desk.situation(), self._nothing)
+
+    def with_offers_by(self, span: float, *, refill: bool = False) -> Need:
+        """With every offer that can arrive within `span` and needs no emergency."""
+        time = self.clock.now + span
+        sizes = [
+            offer.arrives_by(time) if offer.from_level < EMERGENCY and not offer.spent else 0.0 for offer in self.offers
+        ]
+        return self.desk.plan(self.desk.situation(refill=refill), np.array(sizes))
+
+    def in_force(self) -> Array:
+        return np.array([offer.in_force if offer.in_force and not offer.spent else 0.0 for offer in self.offers])
+
+    def clear(self, levels: Array) -> list[Wanted]:
+        """Plans once for each time of arrival, so that a quick offer bridges to a slow one."""
+        now, review, desk = self.clock.now, self.plan.review, self.desk
+        times = {now}
+        for item in (*self.offers, *self.sheddings):
+            allowed = item.from_level == 0 or levels[item.state] >= item.from_level
+            if isinstance(item, Offer):
+                item.open = bool(allowed)
+            if allowed:
+                lead = item.lead if isinstance(item, Offer) else item.measure.lead
+                times.update([now + lead], (part.due for part in item.call.pending))
+        wanted, self.plans = [Wanted()] * len(self.offers), {}
+        for time in sorted(times, reverse=True):
+            situation = desk.situation(None if time == now else time + review - 2 * SAME_TIME, refill=True)
+            need = desk.plan(situation, self._nothing)
+            if need.gap.any():
+                need = desk.plan(situation, np.array([offer.size_at(time, review) for offer in self.offers]))
+            self.plans[time] = need
+            for k in need.use.nonzero()[0].tolist():
+                offer = self.offers[k]
+                # The law allows no more than is needed, so a non-market measure is not ordered ahead of its lead time.
+                if need.use[k] >= wanted[k].amount and (offer.measure.market or time <= now + offer.lead + SAME_TIME):
+                    wanted[k] = Wanted(float(need.use[k]), time)
+        return wanted
+
+    def shedding_wanted(self, order: Shedding) -> tuple[Array, Array]:
+        """The share of each claim that the last clearing needs of this order, and the load that it is a share of."""
+        now, wanted = self.clock.now, np.zeros(len(order.covers))
+        for time, need in self.plans.items():
+            if time <= now + order.measure.lead + SAME_TIME and need.shed.any():
+                could = 1.0 if time >= now + order.measure.lead - SAME_TIME else order.call.level_at(time)
+                wanted = np.maximum(wanted, np.minimum(order.within_volume(need.shed, need.load), could))
+        return wanted, self.plans[now].load
+
+    def draw(self) -> None:
+        """Uses, of what is in force, only what the present demand needs."""
+        need, demand = self.desk.draw(self.in_force())
+        cuts = [order.call.in_force for order in self.sheddings]
+        inputs = (need, *(cut.tobytes() for cut in cuts))
+        if inputs == self._drawn_from:
+            return
+        self._drawn_from, self.relief = inputs, relief_of(self.layout, self.desk.levers, need.use, demand)
+        allowed = np.max([self.layout.export, *cuts], axis=0)
+        self.relief.shed[:], self.relief.suspended[:] = np.minimum(need.shed, allowed), need.suspended
+        for offer, drawn in zip(self.offers, need.use.tolist(), strict=True):
+            offer.drawn = drawn
+            offer.set_in_use(drawn > 0)
+        for order in self.sheddings:
+            order.set_in_use(bool(order.call.in_force.any()))
+        in_use = [offer.measure.price or 0.0 for offer in self.offers if offer.drawn and offer.measure.market]
+        self.price = max(in_use, default=self.base_price)
+
+    def prices(self, steps: Steps) -> Array:
+        """By step and state, and last outside any state."""
+        prices = np.full((len(steps.ends), len(self.layout.states) + 1), self.price)
+        if not any(offer.call.pending for offer in self.offers if offer.measure.market):
+            prices[:, :-1][self.layout.by_state(steps.short) > 0] = self.value_of_lost_load
+        return prices
+
+    def used(self, steps: Steps) -> Array:
+        """The kg that each offer, and then each order to shed, gave in each step. Only this is paid for."""
+        flows, plant, spans = steps.flows, self.desk.board.plant, steps.flows.span
+        used, beyond_normal = np.zeros((len(spans), len(self.offers) + len(self.sheddings))), dict[int, Array]()
+        for k, offer in enumerate(self.offers):
+            effect, where, _ = offer.lever
+            if not offer.drawn:
+                continue
+            if effect is Effect.DEMAND:
+                used[:, k] = (steps.demand[:, where] * self.relief.shares.get(k, 0.0)).sum(1) * spans
+            elif effect is Effect.REVERSE_FLOW:
+                used[:, k] = np.clip(-flows.link_flow[:, where].max(1), 0, offer.drawn) * spans
+            else:
+                n = int(where[0])
+                normal = plant.supply[n] * plant.intact[n] if self.desk.situation().stocks.open[n] > 0 else 0.0
+                left = beyond_normal.setdefault(n, flows.supplied[:, n] - normal * spans)
+                used[:, k] = np.clip(left, 0, offer.drawn * plant.intact[n] * spans)
+                left -= used[:, k]
+        for k, order in enumerate(self.sheddings, len(self.offers)):
+            if order.call.in_force.any():
+                used[:, k] = (
+                    np.minimum(steps.short, (steps.demand - steps.reduced) * order.call.in_force).sum(1) * spans
+                )
+        return used

@@ -1,0 +1,97 @@
+"""Keeps the books: running totals over every step, and the state at each result row."""
+
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from gasabm.crisis.clock import SAME_TIME
+from gasabm.crisis.steps import Steps, shortfall
+from gasabm.flow.layout import Array, Layout
+
+_FROM_FLOWS = (
+    "pressure", "linepack", "link_flow", "link_mode", "power", "fuel",
+    "source_flow", "source_mode", "claim_flow", "exit_mode", "inventory",
+)  # fmt: skip
+
+
+class Totals(NamedTuple):
+    """The kg so far: by source, by claim for the next four, by measure, and two single figures."""
+
+    supplied: Array
+    demanded: Array
+    delivered: Array
+    reduced: Array
+    short: Array
+    used: Array
+    burnt: Array
+    vented: Array
+
+
+class Recorder:
+    def __init__(self, layout: Layout, row_times: Array, first: Steps, measures: int) -> None:
+        self.layout, self.times, self.count = layout, row_times.copy(), 0
+        claims = len(layout.claim_exit)
+        edges = np.cumsum([0, len(layout.sources), claims, claims, claims, claims, measures, 1, 1]).tolist()
+        self._parts = [slice(*pair) for pair in pairwise(edges)]
+        self._total = np.zeros(edges[-1])
+        self.initial_linepack = float(np.nansum(first.flows.linepack))
+        self.last = first
+        # One spare row, for a run that ends between two.
+        self.times = np.append(self.times, np.inf)
+        shapes = {name: getattr(first.flows, name)[0] for name in _FROM_FLOWS}
+        shapes |= {"demand": first.demand[0], "reduced": first.demand[0], "totals": self._total}
+        shapes |= {"level": np.zeros(len(layout.states), np.int8), "price": np.zeros(len(layout.states) + 1)}
+        self.columns = {name: np.empty((len(self.times), *row.shape), row.dtype) for name, row in shapes.items()}
+
+    def totals(self, table: Array | None = None) -> Totals:
+        return Totals(*((self._total if table is None else table)[..., part] for part in self._parts))
+
+    def book(self, steps: Steps, used: Array, level: Array, price: Array) -> None:
+        """`used` is the kg by step and measure. `price` is by step and state, and last that outside any state."""
+        flows, spans = steps.flows, steps.flows.span[:, None]
+        demanded, reduced = steps.demand * spans, steps.reduced * spans
+        short = shortfall(demanded - reduced, flows.delivered) * ~steps.open_ended
+        moved = (
+            flows.supplied,
+            demanded,
+            flows.delivered,
+            reduced,
+            short,
+            used,
+            flows.burnt[:, None],
+            flows.vented[:, None],
+        )
+        running = np.concatenate(moved, axis=1)
+        # Added step by step, so that no digit depends on how the steps were batched.
+        running[0] += self._total
+        running.cumsum(0, out=running)
+        self._total, self.last = running[-1], steps
+        last_row = int(self.times.searchsorted(steps.ends[-1] + SAME_TIME))
+        if last_row > self.count:
+            rows = slice(self.count, last_row)
+            taken = (
+                slice(None)
+                if last_row - self.count == len(steps.ends)
+                else steps.ends.searchsorted(self.times[rows] - SAME_TIME)
+            )
+            values = {"demand": steps.demand, "reduced": steps.reduced, "totals": running, "price": price}
+            for name in _FROM_FLOWS:
+                self.columns[name][rows] = getattr(flows, name)[taken]
+            for name, value in values.items():
+                self.columns[name][rows] = value[taken]
+            self.columns["level"][rows] = level
+            self.count = last_row
+
+    def end_at(self, time: float) -> None:
+        """Makes the row at `time` the last. Call it before booking the steps that lead there."""
+        kept = int(self.times.searchsorted(time - SAME_TIME))
+        self.times = np.concatenate([self.times[:kept], [time, np.inf]])
+
+    def mass_balance_error(self, row: int, stores_pipes: bool) -> float:
+        """What the books fail to explain, relative to the initial line pack plus all gas supplied."""
+        totals = self.totals(self.columns["totals"][row])
+        packed = self.columns["linepack"][row].sum() - self.initial_linepack if stores_pipes else 0.0
+        left = totals.supplied.sum() - totals.delivered.sum() - totals.burnt.sum() - totals.vented.sum()
+        scale = self.initial_linepack + np.maximum(totals.supplied, 0).sum()
+        return float(abs(left - packed) / scale) if scale else 0.0

@@ -1,0 +1,185 @@
+"""The Mesa model: all the agents, and the order in which they act within an instant."""
+
+from collections.abc import Callable
+
+import mesa
+import numpy as np
+
+from gasabm.crisis.agents.authority import Authority
+from gasabm.crisis.agents.buyer import Buyer
+from gasabm.crisis.agents.consumer import Consumer
+from gasabm.crisis.agents.facility import Facility, Store
+from gasabm.crisis.agents.shipper import Shipper
+from gasabm.crisis.agents.tso import Tso
+from gasabm.crisis.board import Board, Slip
+from gasabm.crisis.clock import SAME_TIME, Clock, Process
+from gasabm.crisis.desk import Desk
+from gasabm.crisis.market import Market
+from gasabm.crisis.offers import Offer, Provider, Shedding
+from gasabm.crisis.steps import Steps, read
+from gasabm.crisis.timeline import Timeline
+from gasabm.crisis.world import World
+from gasabm.flow.core import Core
+from gasabm.flow.layout import NO_STATE, Array
+from gasabm.flow.settings import Relief, Stocks
+from gasabm.model.catalogue import STORE_TABLES, Target
+from gasabm.model.conditions import Gauge
+from gasabm.model.measures import Effect
+from gasabm.model.plan import Plan
+
+SEED = 0
+
+
+class Region(mesa.Model):  # type: ignore[misc]
+    """Without a plan it has only the stores, which keep their stock."""
+
+    def __init__(
+        self, clock: Clock, core: Core, board: Board, stocks: Stocks, timeline: Timeline, first: Steps
+    ) -> None:
+        super().__init__(rng=SEED)
+        self.clock, self.core, self.board, self.stocks, self.timeline = clock, core, board, stocks, timeline
+        self.layout, self.log, self.last = core.layout, board.log, first
+        self.levels = np.zeros(len(self.layout.states), np.int8)
+        self.stores = {t: Store(self, t) for t in self.layout.source_targets if t.table in STORE_TABLES}
+        self.world = World(clock, board, self.log, lambda target, cargo: self.stores[target].dock(cargo))
+        self.announced: dict[Slip, float] = self.world.announced
+        self.plan = self.layout.scenario.plan
+        self._calm = Relief.none(self.layout)
+        if self.plan:
+            self._appoint(self.plan)
+        # Mesa 3.3 keeps every model alive through this table.
+        getattr(mesa.Agent, "_ids", {}).pop(self, None)
+
+    def _appoint(self, plan: Plan) -> None:
+        layout, states = self.layout, range(len(plan.states))
+        self.tsos = [Tso(self, state) for state in states]
+        self.authorities = [Authority(self, state) for state in states]
+        self.shippers = [Shipper(self, state) for state in states]
+        self.consumers: dict[tuple[int, int], Consumer] = {}
+        for claim in np.flatnonzero(layout.domestic).tolist():
+            self._consumer_of(claim)
+        self.facilities: dict[Target, Facility] = dict(self.stores)
+        offers, sheddings = [], []
+        for measure in plan.measures:
+            if measure.effect is Effect.SHEDDING:
+                sheddings.append(
+                    Shedding(measure, layout, self.clock, lambda order: self.tsos[order.state].carry_out(order))
+                )
+            elif len((offer := Offer(measure, layout, self.clock)).lever.where):
+                offer.provider = self._provider_of(offer)
+                offers.append(offer)
+        self.desk = Desk(self.clock, self.core, self.board, self.stocks, self.timeline, self.announced, self._empty_by)
+        self.market = Market(self.clock, self.desk, plan, offers, sheddings)
+        self._buyers: dict[Offer, Buyer] = {}
+        self._demand_change = 0.0
+        self.clock.start(self._reviews(plan.review))
+
+    def _consumer_of(self, claim: int) -> Consumer:
+        layout = self.layout
+        key = state, name = int(layout.claim_state[claim]), int(layout.claim_class[claim])
+        if key not in self.consumers:
+            owner = "OUTSIDE" if state == NO_STATE else layout.states[state].id
+            claims = np.flatnonzero((layout.claim_state == state) & (layout.claim_class == name))
+            self.consumers[key] = Consumer(self, f"{owner}_{layout.classes[name]}", claims)
+        return self.consumers[key]
+
+    def _provider_of(self, offer: Offer) -> Provider:
+        if offer.lever.effect is Effect.DEMAND:
+            claims = offer.lever.where
+            return self._consumer_of(claims[self.board.own.demand[claims].argmax()])
+        target = offer.measure.targets[0]
+        if target not in self.facilities:
+            self.facilities[target] = Facility(self, target)
+        return self.facilities[target]
+
+    def _empty_by(self, time: float) -> tuple[int, ...]:
+        return tuple(
+            store.k for store in self.stores.values() if self.stocks.open[store.k] > 0 and not store.has_gas_at(time)
+        )
+
+    def _reviews(self, interval: float) -> Process:
+        count = 0
+        while True:
+            count += 1
+            yield self.clock.until(count * interval)
+
+    def keep_stocks(self) -> None:
+        for store in self.stores.values():
+            store.keep_stock()
+
+    def act(self) -> None:
+        """The TSOs work out the gaps, the authorities set the levels, the market clears, and last comes shedding."""
+        if not self.plan:
+            return
+        self.desk.update()
+        self._each(Consumer, "notice", self.last.short[-1], self.last.demand[-1])
+        self._each(Tso, "guard_suction")
+        self._each(Tso, "assess")
+        self._each(Authority, "set_level")
+        self._clear_market()
+        self._draw()
+        for order in self.market.sheddings:
+            self.authorities[order.state].ration(order)
+        self._draw()
+        self._each(Tso, "dispatch", self.desk.plan(self.desk.situation(refill=True), self.market.in_force()))
+        self._follow_demand()
+
+    def _each(self, kind: type[mesa.Agent], action: str, *arguments: object) -> None:
+        if kind in self.agents_by_type:
+            self.agents_by_type[kind].do(action, *arguments)
+
+    def _clear_market(self) -> None:
+        market, gaps = self.market, [tso.gap for tso in self.tsos]
+        self.desk.review_linepack(self.desk.plan(self.desk.situation(), market.in_force()), any(gaps))
+        for offer in market.offers:
+            if not offer.called:
+                self._assign_buyer(offer, gaps)
+        for offer, wanted in zip(market.offers, market.clear(self.levels), strict=True):
+            self._buyers[offer].procure(offer, wanted)
+
+    def _assign_buyer(self, offer: Offer, gaps: list[float]) -> None:
+        """An offer is bought for its own state, unless only others are short. Who calls it also releases it."""
+        if not offer.measure.market:
+            self._buyers[offer] = self.authorities[offer.state]
+            return
+        own = offer.state != NO_STATE and (gaps[offer.state] or not any(gaps))
+        state = offer.state if own and offer.lever.effect is not Effect.REVERSE_FLOW else gaps.index(max(gaps))
+        shipper = self.shippers[state]
+        self._buyers[offer] = shipper if shipper.would_buy(offer) else self.tsos[state]
+        offer.lead = offer.measure.lead + (0.0 if offer.lever.effect is Effect.REVERSE_FLOW else shipper.reacts_in)
+
+    def _draw(self) -> None:
+        self.clock.settle()  # calls without a lead time arrive
+        self.market.draw()
+
+    def _follow_demand(self) -> None:
+        """Without line pack, what is drawn must change whenever demand does."""
+        if not self.core.has_linepack and self._demand_change <= self.clock.now + SAME_TIME:
+            self._demand_change = self.timeline.next_change(self.clock.now)
+            if self._demand_change < self.timeline.end:
+                self.clock.until(self._demand_change)
+
+    @property
+    def relief(self) -> Relief:
+        return self.market.relief if self.plan else self._calm
+
+    @property
+    def measures(self) -> list[Offer | Shedding]:
+        return [*self.market.offers, *self.market.sheddings] if self.plan else []
+
+    def accounts(self, steps: Steps) -> tuple[Array, Array, Array]:
+        """For the books: what each measure gave, the levels and the prices."""
+        if not self.plan:
+            return np.zeros((len(steps.ends), 0)), self.levels, np.full((len(steps.ends), 1), np.nan)
+        return self.market.used(steps), self.levels, self.market.prices(steps)
+
+    def reading(self, steps: Steps, row: int) -> Callable[[Gauge], float]:
+        def of_state(name: str, state: int) -> float:
+            if name == "price":
+                return float(self.market.prices(steps)[row, state])
+            return self.tsos[state].gap if name == "gap" else float(self.levels[state])
+
+        return lambda gauge: read(gauge, steps, row, self.layout, of_state)
+
+    def read(self, gauge: Gauge) -> float:
+        return self.reading(self.last, -1)(gauge)

@@ -1,0 +1,55 @@
+"""The results of a run. Tables are built only when they are asked for."""
+
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from gasabm.crisis import tables
+from gasabm.crisis.run_record import Run
+from gasabm.crisis.summary import summarise
+from gasabm.model.scenario import Scenario
+from gasabm.model.unit_systems import UnitSystem
+
+
+class Result:
+    """Long pandas tables and a summary, with the columns and keys of the result files."""
+
+    def __init__(self, run: Run, units: UnitSystem) -> None:
+        self._run, self._units = run, units
+
+    @property
+    def scenario(self) -> Scenario:
+        return self._run.layout.scenario
+
+    def in_units(self, units: str) -> "Result":
+        """The same results in "gas", "si", "energy" or "field" units."""
+        return Result(self._run, UnitSystem(units, self._units.basis))
+
+    @cached_property
+    def summary(self) -> dict[str, Any]:
+        return summarise(self._run, self._units)
+
+    @cached_property
+    def nodes(self) -> pd.DataFrame:
+        return tables.nodes(self._run, self._units)
+
+    @cached_property
+    def links(self) -> pd.DataFrame:
+        return tables.links(self._run, self._units)
+
+    @cached_property
+    def points(self) -> pd.DataFrame:
+        return tables.points(self._run, self._units)
+
+    @cached_property
+    def zones(self) -> pd.DataFrame:
+        return tables.zones(self._run, self._units)
+
+    @cached_property
+    def log(self) -> pd.DataFrame:
+        return tables.log(self._run, self._units)
+
+    def __repr__(self) -> str:
+        unserved = f"{self.summary['unserved']:.4g} {self.summary['units']['amount']}"
+        return f"<Result of {self.scenario.name!r}: {self._run.status}, {unserved} unserved>"

@@ -1,0 +1,111 @@
+"""The figures of `summary.json`."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from gasabm.crisis.log import joined
+from gasabm.crisis.recorder import Totals
+from gasabm.crisis.region import SEED
+from gasabm.crisis.run_record import Run
+from gasabm.flow.layout import Array, sum_by
+from gasabm.flow.modes import MODE
+from gasabm.model.catalogue import EXPORT
+from gasabm.model.conditions import LEVELS
+from gasabm.model.unit_systems import UnitSystem
+from gasabm.model.units import HOUR, Kind
+from gasabm.version import __version__
+
+RESULTS_FORMAT = 1
+
+
+def summarise(run: Run, units: UnitSystem) -> dict[str, Any]:
+    layout, scenario = run.layout, run.layout.scenario
+    total, customers = Totals(*(column[-1] for column in run.totals)), ~layout.export
+
+    def amount(kg: Array) -> float:
+        return units.convert(float(kg.sum()), Kind.MASS)
+
+    def amounts(names: Iterable[str], kg: Array) -> dict[str, float]:
+        return dict(zip(names, units.convert(kg, Kind.MASS).tolist(), strict=True))
+
+    by_class = amounts(layout.classes, sum_by(layout.claim_class, total.short, len(layout.classes)))
+    by_class.pop(EXPORT, None)
+    costs = {
+        measure.id: (measure.price or 0.0) * float(kg) for measure, kg in zip(run.measures, total.used, strict=True)
+    }
+    return {
+        "format": RESULTS_FORMAT,
+        "status": run.status,
+        "ended_because": run.ended_because.said(units) if run.ended_because else None,
+        "name": scenario.name,
+        "core": scenario.core,
+        "hours": float(run.times[-1]) / HOUR,
+        "units": {
+            "system": units.name,
+            "amount": units.unit(Kind.MASS),
+            "flow": units.unit(Kind.FLOW),
+            "pressure": units.unit(Kind.PRESSURE),
+            "cost": "EUR",
+        },
+        "demand": amount(total.demanded[customers]),
+        "delivered": amount(total.delivered[customers]),
+        "reduced": amount(total.reduced[customers]),
+        "unserved": amount(total.short[customers]),
+        "unserved_by_zone": amounts(layout.zones, run.by_zone(total.short)),
+        "unserved_by_state": amounts((state.id for state in layout.states), layout.by_state(total.short)),
+        "unserved_by_class": by_class,
+        "unserved_protected": amount(total.short[layout.protected]),
+        "highest_unserved_flow": units.convert(float(run.short[:, customers].sum(1).max()), Kind.FLOW),
+        "exported": amount(total.delivered[layout.export]),
+        "export_shortfall": amount(total.short[layout.export]),
+        "supplied": amount(total.supplied),
+        "fuel": amount(total.burnt),
+        "vented": amount(total.vented),
+        "cost": float(sum(costs.values())),
+        "cost_by_measure": costs,
+        "used_by_measure": amounts(costs, total.used),
+        "highest_level": {state.id: LEVELS[highest_level(run, k)] for k, state in enumerate(layout.states)},
+        "limits_passed": [
+            {
+                "id": passed.target.id,
+                "table": passed.target.table,
+                "limit": passed.limit,
+                "bound": units.convert(passed.bound, passed.kind),
+                "worst": units.convert(passed.worst, passed.kind),
+                "unit": units.unit(passed.kind),
+                "first_at_hour": passed.time / HOUR,
+            }
+            for passed in sorted(run.passed, key=lambda passed: (passed.time, passed.target, passed.limit))
+        ],
+        "estimated_capacities": list(run.estimated),
+        "warnings": [*map(str, scenario.warnings), *_caveats(run, units)],
+        "mass_balance_error": run.mass_balance_error,
+        "version": __version__,
+        "seed": SEED,
+        "input_hash": scenario.input_hash,
+    }
+
+
+def highest_level(run: Run, state: int) -> int:
+    """From the log, because a level can come and go between two rows."""
+    declared = {f"declare_{name}": level for level, name in enumerate(LEVELS)}
+    own = (entry for entry in run.entries if entry.target == run.layout.states[state].id)
+    return max((declared.get(entry.action, 0) for entry in own), default=0)
+
+
+def _caveats(run: Run, units: UnitSystem) -> Iterable[str]:
+    layout = run.layout
+    short = layout.by_exit(run.short[0])
+    if short.any() and layout.scenario.duration:
+        places = joined(layout.exits[k].id for k in np.argsort(-short, kind="stable")[: np.count_nonzero(short)])
+        lack = units.say(short.sum(), Kind.FLOW)
+        yield f"Before anything happens, {lack} of demand gets no gas, at {places.said(units)}."
+    if run.estimated:
+        full = (run.columns["link_mode"] == MODE["estimated_capacity"]).any(0)
+        binding = joined(layout.links[k].id for k in np.flatnonzero(full)).said(units)
+        effect = (
+            f"The estimate limits the flow in {binding}." if full.any() else "None of these was full at a result row."
+        )
+        yield f"The capacity of {len(run.estimated)} of {len(layout.network.pipes)} pipes is an estimate. {effect}"

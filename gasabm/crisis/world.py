@@ -1,0 +1,145 @@
+"""Events and rules: what happens to the network from outside. Each is a SimPy process."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+import simpy
+
+from gasabm.crisis.board import Board, Layer, Slip
+from gasabm.crisis.clock import SAME_TIME, Clock, Process
+from gasabm.crisis.log import Log, Reason, because, joined
+from gasabm.model.catalogue import Target
+from gasabm.model.conditions import Condition, Junction, Reading, Value
+from gasabm.model.events import Event
+
+
+class Watch(NamedTuple):
+    condition: Condition
+    met: simpy.Event
+    since: float
+
+
+class World:
+    def __init__(self, clock: Clock, board: Board, log: Log, dock: Callable[[Target, float], None]) -> None:
+        self.clock, self.board, self.log, self.dock = clock, board, log, dock
+        self.watches: list[Watch] = []
+        self.announced: dict[Slip, float] = {}
+        """What has been announced and has not happened yet, with its time."""
+        for number, event in enumerate(board.layout.scenario.events, 1):
+            actor = event.id or f"{'rule' if event.when else 'event'} {number}"
+            clock.start(self.rule(event, actor) if event.when else self.timed(event, actor))
+
+    def timed(self, event: Event, actor: str) -> Process:
+        assert event.at is not None
+        yield self.clock.until(event.at - event.notice)
+        yield from self.happen(event, self.slip(event, actor), event.at, "")
+
+    def rule(self, event: Event, actor: str) -> Process:
+        assert event.when
+        # It does not act while it would be undone at once.
+        condition = Junction("and", (event.when, Junction("not", (event.until,)))) if event.until else event.when
+        met = self.watch(condition, since=-1.0)
+        while True:
+            yield met
+            yield from self.happen(event, self.slip(event, actor), self.clock.now + event.notice, f", as {event.when}")
+            if not event.until:
+                return
+            met = self.watch(condition, since=self.clock.now)
+
+    def happen(self, event: Event, slip: Slip, time: float, cause: str) -> Process:
+        if time > self.clock.now + SAME_TIME:
+            self.announced[slip] = time
+            ahead = because("in {span:span}: {what}", span=time - self.clock.now, what=_describe(event))
+            self._log(slip.actor, "announce", event, ahead, cause)
+            yield self.clock.until(time)
+            del self.announced[slip]
+            cause = ""
+        self.begin(event, slip, cause)
+        if event.ship and event.until:
+            yield self.watch(event.until, since=self.clock.now)
+        elif event.lasts or event.until or event.rupture:
+            yield from self.last(event, slip)
+
+    def begin(self, event: Event, slip: Slip, cause: str = "") -> None:
+        action = "ship" if event.ship else "rupture" if event.rupture else "set" if event.changes else "outage"
+        self._log(slip.actor, action, event, _describe(event), cause)
+        if event.ship:
+            self.dock(event.target, event.ship)
+        else:
+            self.board.put(slip)
+
+    def last(self, event: Event, slip: Slip) -> Process:
+        """Isolates a rupture in its time, and undoes the event in its."""
+        undone = [self.clock.wait(event.lasts)] if event.lasts else []
+        undone += [self.watch(event.until, since=self.clock.now)] if event.until else []
+        over = self.clock.env.any_of(undone) if undone else self.clock.env.event()
+        if slip.isolated is False:
+            yield over | self.clock.wait(event.isolated_after)
+            if not over.triggered:
+                self.board.lift(slip)
+                slip = replace(slip, isolated=True)
+                self.board.put(slip)
+                self.log.add(slip.actor, "isolate", event.target, because("both ends are shut, and the rest is lost"))
+        yield over
+        by_condition = bool(event.until and undone[-1].triggered)
+        self.watches = [watch for watch in self.watches if watch.met not in undone]
+        self.board.lift(slip)
+        what = (
+            "the setting is undone" if event.changes else "the pipe is repaired" if event.rupture else "the outage ends"
+        )
+        why = (
+            because(", as {until}", until=event.until)
+            if by_condition
+            else because(" after {span:span}", span=event.lasts)
+        )
+        self.log.add(slip.actor, "restore", event.target, because("{what}{why}", what=what, why=why))
+
+    def slip(self, event: Event, actor: str, layer: Layer = Layer.EVENT) -> Slip:
+        layout, targets = self.board.layout, (event.target,)
+        if event.target.table == "zones":
+            inside = layout.zones_in(event.target)[layout.node_zone]
+            links = zip(layout.link_targets, inside[layout.tail] | inside[layout.head], strict=True)
+            sources = zip(layout.source_targets, inside[layout.source_node], strict=True)
+            targets = tuple(target for target, touches in (*links, *sources) if touches)  # type: ignore[assignment]
+        isolated = not event.isolated_after if event.rupture else None
+        standing = bool(event.when or event.lasts or event.until or layer is Layer.ORDER)
+        return Slip(actor, layer, event.target, targets, event.changes, event.outage or 0.0, isolated, standing)
+
+    def watch(self, condition: Condition, since: float) -> simpy.Event:
+        for comparison in condition.comparisons():
+            if comparison.gauge.name == "time" and isinstance(comparison.other, Value):
+                self.clock.until(comparison.other.si)  # makes an instant of exactly that time
+        self.watches.append(Watch(condition, self.clock.env.event(), since))
+        return self.watches[-1].met
+
+    def any_rule_holds(self, read: Reading) -> bool:
+        return any(watch.condition.holds(read) for watch in self.watches)
+
+    def apply_rules(self, read: Reading) -> bool:
+        """Lets the rules act whose conditions hold. Says whether any did.
+
+        A condition is not judged in the instant in which its watch began: the gauges do not show the change yet.
+        """
+        due = [watch for watch in self.watches if watch.since < self.clock.now and watch.condition.holds(read)]
+        for watch in due:
+            self.watches.remove(watch)
+            watch.met.succeed()
+        self.clock.settle()
+        return bool(due)
+
+    def _log(self, actor: str, action: str, event: Event, what: Reason, cause: str) -> None:
+        note = f" ({event.note})" if event.note else ""
+        self.log.add(actor, action, event.target, because("{what}{cause}{note}", what=what, cause=cause, note=note))
+
+
+def _describe(event: Event) -> Reason:
+    if event.ship:
+        return because("a ship arrives with {cargo:mass}", cargo=event.ship)
+    if event.rupture:
+        leak = because("after {span:span}", span=event.isolated_after) if event.isolated_after else "at once"
+        return because("the pipe breaks, and is isolated {leak}", leak=leak)
+    if event.changes:
+        return joined((f"{change.field} becomes {change.written}" for change in event.changes), most=10)
+    lost = "its boost" if event.target.table == "compressors" else "its capacity"
+    return because("{named} loses {share:share} of {lost}", named=event.target.named, share=event.outage, lost=lost)
