@@ -1,7 +1,7 @@
 """What the commands share: their arguments, and how they fail."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from enum import StrEnum
 from typing import Annotated, NoReturn
@@ -21,6 +21,17 @@ class Units(StrEnum):
     SI = "si"
     ENERGY = "energy"
     FIELD = "field"
+
+
+UnitsOption = Annotated[
+    Units,
+    typer.Option(help="gas: MSm3, barg. si: kg, bara. energy: GWh, barg. field: MMscf, psig.", case_sensitive=False),
+]
+
+
+def warn(warnings: Iterable[object]) -> None:
+    for warning in warnings:
+        print(f"Warning: {warning}", file=sys.stderr)
 
 
 def fail(message: object, status: int) -> NoReturn:

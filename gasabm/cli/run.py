@@ -1,2 +1,68 @@
-def run() -> None:
-    raise NotImplementedError
+"""`gasabm run`"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from gasabm.cli.common import BAD_INPUT, FAILED, Study, Units, UnitsOption, fail, plain_errors, warn
+from gasabm.cli.interrupts import interruptible
+from gasabm.formats.bundled import SCENARIO_FILE
+
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from gasabm import Result, Scenario
+
+Out = Annotated[
+    Path | None,
+    typer.Option(metavar="DIR", help="The folder for the results; by default results/NAME.", show_default=False),
+]
+
+
+def run(study: Study, out: Out = None, units: UnitsOption = Units.GAS) -> None:
+    """Run a study, write its tables and report, and tell what happened."""
+    with plain_errors(), interruptible() as stop_if_asked:
+        from gasabm import load
+        from gasabm.report.destination import UnusableFolder, require_usable
+
+        scenario, folder = load(study), (out or default_folder(study)).expanduser()
+        warn(scenario.warnings)
+        try:
+            require_usable(folder, scenario)
+            result = _run_and_save(scenario, units, folder, stop_if_asked)
+        except UnusableFolder as error:
+            fail(error, BAD_INPUT)
+    _tell(result, folder)
+
+
+def default_folder(study: str) -> Path:
+    path = Path(study).expanduser().absolute()
+    if path.is_dir() or (path.is_file() and path.name == SCENARIO_FILE):
+        return Path("results", (path if path.is_dir() else path.parent).resolve().name)
+    return Path("results", path.stem if path.is_file() else study)
+
+
+def _run_and_save(scenario: "Scenario", units: Units, folder: Path, stop_if_asked: "Callable[[], None]") -> "Result":
+    from gasabm import Simulation, SimulationError, save
+    from gasabm.cli.progress import progress_bar
+
+    def advance(share: float) -> None:
+        stop_if_asked()
+        show("Running", share)
+
+    try:
+        with progress_bar() as show:
+            result = Simulation(scenario, units=units.value).run(progress=advance)
+            stop_if_asked()
+            show("Writing", None)
+            save(result, folder)
+    except SimulationError as error:
+        fail(f"{error}\nNothing was written.", FAILED)
+    return result
+
+
+def _tell(result: "Result", folder: Path) -> None:
+    print(f"Results: {folder}")
+    if result.summary["status"] == "ended":
+        fail(f"THE RUN ENDED EARLY: {result.summary['ended_because']}.", FAILED)

@@ -1,0 +1,60 @@
+"""Whether a folder can take a run's results without harm."""
+
+import os
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+from gasabm.model.mistakes import Text
+from gasabm.model.network import ROW_TYPES
+from gasabm.model.scenario import Scenario
+
+TABLES = ("nodes", "links", "points", "zones", "log")
+SUMMARY, REPORT = "summary.json", "report.html"
+FILES = (*(f"{table}.csv" for table in TABLES), SUMMARY, REPORT)
+
+
+class UnusableFolder(ValueError):
+    def __init__(self, folder: Path, why: str) -> None:
+        super().__init__(f'The results cannot go to "{folder}": {why}. Choose another folder.')
+
+
+def require_usable(folder: Path, scenario: Scenario) -> None:
+    """Raises UnusableFolder if results cannot be written there, or would replace input. Leaves no trace."""
+    try:
+        why = next(_obstacles(folder, scenario), None)
+    except OSError as error:
+        why = f"it cannot be written to ({error.strerror})"
+    if why:
+        raise UnusableFolder(folder, why)
+
+
+def _obstacles(folder: Path, scenario: Scenario) -> Iterator[str]:
+    nearest = next(path for path in (folder, *folder.parents) if os.path.lexists(path))
+    if not nearest.is_dir():
+        yield f'"{nearest}" is a file'
+    inputs = [path for path in map(Path, set(_files_behind(scenario._document))) if path.exists()]
+    for path in (folder / name for name in FILES):
+        if path.is_dir():
+            yield f'"{path.name}" in it is a folder'
+        if path.exists() and any(map(path.samefile, inputs)):
+            yield f'they would replace "{path.name}", which is input to this study'
+    # Any study's, since results would replace its nodes.csv or be taken for its tables.
+    for path in (folder / f"{table}.csv" for table in ROW_TYPES):
+        if path.is_file() and not _is_result(path):
+            yield f'it holds the tables of a network, such as "{path.name}"'
+    with tempfile.TemporaryFile(dir=nearest):
+        pass
+
+
+def _is_result(path: Path) -> bool:
+    with path.open(encoding="utf-8-sig", errors="replace") as file:
+        return file.readline(100).lstrip('"').startswith("time [h]")
+
+
+def _files_behind(written: object) -> Iterator[str]:
+    if isinstance(written, Text):
+        yield written.place.file
+    elif isinstance(written, dict | list):
+        for item in written.values() if isinstance(written, dict) else written:
+            yield from _files_behind(item)
