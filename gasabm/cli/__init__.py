@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from gasabm.cli import check, listing, new, run
+from gasabm.cli import check, importing, listing, new, run
 from gasabm.version import __version__
 
 app = typer.Typer(
@@ -19,6 +19,7 @@ app.command("run")(run.run)
 app.command("check")(check.check)
 app.command("list")(listing.list_studies)
 app.command("new")(new.new)
+app.add_typer(importing.app, name="import")
 
 
 def _show_version(asked: bool) -> None:

@@ -138,6 +138,12 @@ def _value(column: Column, cell: str, mark: str | None, place: Place) -> Any:
     return Text.at(cell.strip(), place)
 
 
+def document_row(row: Mapping[str, object], place: Place) -> dict[str, Any]:
+    """What `read_table` would make of a row that `table_text` wrote, without the file between."""
+    cells = ["" if value is None else _cell(value) for value in row.values()]
+    return _row([_column(header) for header in row], cells, ".", place)
+
+
 def guarded(text: str) -> str:
     """Text that a spreadsheet will not take for a formula. `read_table` removes the guard again."""
     return f"'{text}" if text.startswith(FORMULA_SIGNS) else text

@@ -29,11 +29,14 @@ def read_bytes(path: Path) -> bytes:
 
 
 def read_text(path: Path, legacy: str | None = None) -> str:
+    return decode(read_bytes(path), path, legacy)
+
+
+def decode(data: bytes, path: Path, legacy: str | None = None) -> str:
     """The file's text, with plain line ends. A file that is not Unicode is read in the `legacy` code page.
 
     A code page is never guessed: on short files guesses go wrong, and they would rename places silently.
     """
-    data = read_bytes(path)
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise refuse("this is a workbook or an archive, not text. Save each table as CSV.", path)
     encoding = _marked_encoding(data)

@@ -1,0 +1,42 @@
+"""Reads a file that may be inside a zip archive, written ARCHIVE.zip/NAME."""
+
+import zipfile
+import zlib
+from pathlib import Path, PurePosixPath
+
+from gasabm.formats.text import read_bytes, refuse
+from gasabm.model.mistakes import suggest
+
+_LARGEST_MEMBER = 200_000_000
+
+
+def read_file_or_member(path: Path) -> bytes:
+    """NAME may leave out the member's folders and its extension, as long as only one member fits."""
+    archive = next((part for part in (path, *path.parents) if part.suffix.lower() == ".zip" and part.is_file()), None)
+    if archive is None:
+        return read_bytes(path)
+    try:
+        with zipfile.ZipFile(archive) as opened:
+            member = opened.getinfo(_member(opened.namelist(), archive, path.relative_to(archive).as_posix()))
+            if member.file_size > _LARGEST_MEMBER:
+                raise refuse(
+                    f"this unpacks to {member.file_size / 1e6:,.0f} MB. Unpack it first, if you trust it.", path
+                )
+            return opened.read(member)
+    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError) as error:
+        raise refuse(f"this archive cannot be read ({error}). Unpack it, or fetch it again.", archive) from None
+
+
+def _member(names: list[str], archive: Path, wanted: str) -> str:
+    files = [name for name in names if not name.endswith("/") and not name.startswith("__MACOSX/")]
+    if wanted in files:
+        return wanted
+    if wanted == ".":
+        example = f", as in {archive.name}/{PurePosixPath(files[0]).name}" if files else ""
+        raise refuse(f"this is an archive. Name a file inside it{example}.", archive)
+    fits = [name for name in files if f"/{name}".endswith((f"/{wanted}", f"/{wanted}{PurePosixPath(name).suffix}"))]
+    if not fits:
+        raise refuse(f'it holds no "{wanted}".{suggest(wanted, {PurePosixPath(name).name for name in files})}', archive)
+    if len(fits) > 1:
+        raise refuse(f'"{wanted}" could be "{fits[0]}" or "{fits[1]}". Give the whole name.', archive)
+    return fits[0]

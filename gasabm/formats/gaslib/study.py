@@ -1,0 +1,66 @@
+"""A GasLib network and its nomination, as the parts of a scenario."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+from gasabm.formats.csv_table import document_row
+from gasabm.formats.gaslib.gas import mixed_gas
+from gasabm.formats.gaslib.network_file import NetworkFile, read_network
+from gasabm.formats.gaslib.nomination_file import Nomination, read_nomination
+from gasabm.formats.gaslib.notes import notes_on
+from gasabm.formats.gaslib.tables import Row, Tables
+from gasabm.model.document import Document, place_of
+from gasabm.model.mistakes import Mistake, Place, ScenarioError
+from gasabm.model.scenario import Scenario
+
+
+@dataclass(frozen=True)
+class Study:
+    name: str
+    gas: dict[str, str]
+    tables: dict[str, list[Row]]
+    """Ready for `table_text`. Each id remembers its line in the network file."""
+    notes: tuple[str, ...]
+    """What was assumed or ignored."""
+
+    def document(self) -> Document:
+        """The keys `gas` and `network`. Mistakes in them are reported at the lines of the network file."""
+        network = {name: [document_row(row, _place(row["id"])) for row in rows] for name, rows in self.tables.items()}
+        first_source = _place(self.tables["entries"][0]["id"])
+        return {"gas": document_row(self.gas, first_source), "network": network}
+
+    def scenario(self) -> Scenario:
+        """The network at rest."""
+        return Scenario._from_document({"name": self.name, "core": "steady", **self.document()})
+
+
+def _place(name: object) -> Place:
+    return place_of(name) or Place("")
+
+
+def read_gaslib(network: str | os.PathLike[str], nomination: str | os.PathLike[str] | None = None) -> Study:
+    """Either file may be inside a zip archive. Raises ScenarioError with the mistakes of both."""
+    paths = [Path(path) for path in (network, nomination) if path is not None]
+    tables = Tables(*_read_files(*paths))
+    gas = mixed_gas(tables.network.of_kind("source"), tables.nomination.flow if tables.nomination else {})
+    name = ", nomination ".join(dict.fromkeys(path.stem for path in paths))
+    return Study(name, gas, tables.all(), tuple(notes_on(tables)))
+
+
+def _read_files(network_path: Path, nomination_path: Path | None = None) -> tuple[NetworkFile, Nomination | None]:
+    network, nomination, mistakes = None, None, list[Mistake]()
+    try:
+        network = read_network(network_path)
+        mistakes += network.mistakes
+    except ScenarioError as error:
+        mistakes += error.mistakes
+    if nomination_path:
+        try:
+            nomination = read_nomination(nomination_path, network)
+            mistakes += nomination.mistakes
+        except ScenarioError as error:
+            mistakes += error.mistakes
+    if mistakes or network is None:
+        raise ScenarioError(mistakes)
+    return network, nomination

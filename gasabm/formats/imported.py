@@ -1,0 +1,82 @@
+"""Writes an imported study as scenario.yaml and network/*.csv, and never over work that is the user's own."""
+
+import hashlib
+import json
+import os
+import textwrap
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+from gasabm.formats.bundled import SCENARIO_FILE
+from gasabm.formats.csv_table import table_text
+from gasabm.formats.folder import replacing
+from gasabm.formats.gaslib import Study
+from gasabm.formats.scenario_file import load
+from gasabm.formats.text import read_bytes, refuse
+from gasabm.model.scenario import FORMAT
+
+_TABLES = "network"
+_SEAL = "# While these files are unchanged, another import may replace them: "
+
+
+def write_study(study: Study, credit: str, folder: Path, *, overwrite: bool = False) -> None:
+    """Replaces the scenario file and the whole folder of tables, so that no table of an earlier import stays."""
+    study.scenario()  # Mistakes are reported at the lines of the source, not of files that are never delivered.
+    if folder.exists() and not folder.is_dir():
+        raise refuse("this is a file. Name a folder.", folder)
+    if not overwrite and not _may_be_replaced(folder):
+        message = (
+            f"its {SCENARIO_FILE} or {_TABLES} folder holds work that no import wrote. "
+            "Choose another folder, or add --overwrite to lose both."
+        )
+        raise refuse(message, folder)
+    with replacing(folder) as staging:
+        (staging / _TABLES).mkdir()
+        for name, rows in study.tables.items():
+            (staging / _TABLES / f"{name}.csv").write_bytes(table_text(rows).encode())
+        text = _scenario_text(study, credit).encode()
+        (staging / SCENARIO_FILE).write_bytes(text + _seal(text, staging))
+        load(staging)
+
+
+def _scenario_text(study: Study, credit: str) -> str:
+    lines = [
+        *_comment([credit], ""),
+        "#",
+        "# What the import assumed:",
+        *_comment(study.notes, "- "),
+        "",
+        f"gasabm: {FORMAT}",
+        f"name: {json.dumps(study.name, ensure_ascii=False)}",
+        "core: steady",
+        *_mapping("gas", study.gas),
+        f"network: {_TABLES}",
+    ]
+    return "\n".join(lines) + "\n\n"
+
+
+def _comment(paragraphs: Iterable[str], bullet: str) -> list[str]:
+    first, later = f"# {bullet}", f"# {' ' * len(bullet)}"
+    return [
+        line for text in paragraphs for line in textwrap.wrap(text, 110, initial_indent=first, subsequent_indent=later)
+    ]
+
+
+def _mapping(key: str, values: Mapping[str, str]) -> list[str]:
+    return [f"{key}:", *(f"  {name}: {value}" for name, value in values.items())]
+
+
+def _seal(scenario_text: bytes, folder: Path) -> bytes:
+    """The last line of the scenario file: a checksum of the lines above it and of everything among the tables."""
+    digest = hashlib.sha256(scenario_text)
+    for path in sorted((folder / _TABLES).rglob("*")):
+        digest.update(os.fsencode(path.name) + (read_bytes(path) if path.is_file() else b""))
+    return f"{_SEAL}{digest.hexdigest()[:16]}\n".encode()
+
+
+def _may_be_replaced(folder: Path) -> bool:
+    if not (folder / SCENARIO_FILE).is_file():
+        return not any(os.path.lexists(folder / name) for name in (SCENARIO_FILE, _TABLES))
+    written = read_bytes(folder / SCENARIO_FILE)
+    text = written.rpartition(_SEAL.encode())[0]
+    return written == text + _seal(text, folder)
