@@ -176,6 +176,7 @@ class Mesh:
             p0=np.zeros(points),
             rho0=np.zeros(points),
             q0=np.zeros(links),
+            q_before=np.zeros(links),
             fuel0=np.zeros(devices),
             worst=np.zeros(1, np.int64),
         )

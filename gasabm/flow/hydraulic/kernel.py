@@ -118,6 +118,8 @@ class Scratch(NamedTuple):
     p0: Array
     rho0: Array
     q0: Array
+    """The flows that inertia remembers. `q_before` has the true ones, to go back to."""
+    q_before: Array
     fuel0: Array
     worst: Array
     """The link whose equation was furthest from being met."""
@@ -147,10 +149,14 @@ class Probes(NamedTuple):
     pipe_start: Array
 
 
-compiled = njit(cache=True, error_model="numpy", nogil=True)
+# Nothing here allocates, so reference counting is off. With some thirty arrays in each call, that and leaving out
+# the Python wrappers of inner functions cut the time to compile by more than half.
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+compiled = njit(cache=True, nogil=True, **_OPTIONS)
+inner = njit(no_cpython_wrapper=True, **_OPTIONS)
 
 
-@compiled
+@inner
 def darcy(cell: Any, flow: float, guess: float) -> float:
     """The Darcy factor of turbulent flow. Implicit laws read 1/√f = −k₂·log₁₀(k₀ + k₁/(|q|·√f))."""
     flow = max(flow, cell.laminar / 0.064)  # where Re = 1000, laminar friction takes over
@@ -158,15 +164,15 @@ def darcy(cell: Any, flow: float, guess: float) -> float:
         return float(cell.k[0] * flow ** -cell.k[1])
     x, smooth, gain = 1 / math.sqrt(guess), cell.k[1] / flow, cell.k[2] / math.log(10)
     for _ in range(20):
-        inner = cell.k[0] + smooth * x
-        change = (x + gain * math.log(inner)) / (1 + gain * smooth / inner)
+        argument = cell.k[0] + smooth * x
+        change = (x + gain * math.log(argument)) / (1 + gain * smooth / argument)
         x = max(x - change, 0.5)
         if abs(change) < 0.01:  # what is left is of second order, and the next call goes on from here
             break
     return 1 / (x * x)
 
 
-@compiled
+@inner
 def slack(d: Any, p_in: float, p_out: float, rho_in: float, rho_out: float, q: float, exponent: float) -> Any:
     """The bar to spare before the tightest setting binds, its slopes in p_in, −p_out and −q, and which it is."""
     best = (p_in + d.lift - p_out, 1.0, 1.0, 0.0, LIFT)
@@ -207,7 +213,7 @@ def slack(d: Any, p_in: float, p_out: float, rho_in: float, rho_out: float, q: f
     return best
 
 
-@compiled
+@inner
 def work_done(d: Any, p_in: float, p_out: float, rho_in: float, q: float, exponent: float) -> float:
     """A compressor's isentropic power over cp·T, in kg/s."""
     if q <= 0 or p_out <= p_in + TOLERANCE:
@@ -215,7 +221,7 @@ def work_done(d: Any, p_in: float, p_out: float, rho_in: float, q: float, expone
     return float(min(q * p_in / rho_in * ((p_out / p_in) ** (1 / exponent) - 1), 1.001 * d.work))
 
 
-@compiled
+@inner
 def linearise_cells(g: Grid, scale: Array, s: State, w: Scratch, per_time: float, stale: float) -> float:
     """(Δx/A)(q − q₀)/Δt + r·q|q|/(pᵢ + w·pⱼ) = pᵢ − w·pⱼ. Returns the largest residual."""
     p, q, line, friction, cells, tail, head, q0 = s.p, s.q, w.line, s.friction, g.cells, g.tail, g.head, w.q0
@@ -249,8 +255,8 @@ def linearise_cells(g: Grid, scale: Array, s: State, w: Scratch, per_time: float
     return worst
 
 
-@compiled
-def linearise_devices(g: Grid, devices: Array, s: State, w: Scratch, dt: float, worst: float, careful: bool) -> float:
+@inner
+def linearise_devices(g: Grid, devices: Array, s: State, w: Scratch, dt: float, worst: float, caution: float) -> float:
     """q = clamp(q₀ + G·slack, lo, hi). Returns the largest residual, `worst` included."""
     p, rho, q, line, branch, bounds, q0, fuel = s.p, s.rho, s.q, w.line, w.branch, w.bounds, w.q0, w.fuel
     cells = len(g.cells)
@@ -265,7 +271,7 @@ def linearise_devices(g: Grid, devices: Array, s: State, w: Scratch, dt: float, 
             push = spare - give * (q[e] - q0[e])
             if (push > 0 and q[e] < hi - 1e-9) or (push < 0 and q[e] > lo + 1e-9):
                 unmet += abs(push)
-            aim = q[e] + push * min(BRANCH_GAIN, 1 / (give + by_q)) * (0.01 if careful else 1.0)
+            aim = q[e] + push * min(BRANCH_GAIN, 1 / (give + by_q)) * caution
             side = HIGH if aim >= hi else LOW if aim <= lo else FREE
             branch[k] = FREE if side * branch[k] < 0 else side  # never from one bound straight to the other
             if branch[k] == FREE:
@@ -282,7 +288,7 @@ def linearise_devices(g: Grid, devices: Array, s: State, w: Scratch, dt: float, 
     return worst
 
 
-@compiled
+@inner
 def solve(g: Grid, s: State, w: Scratch, dt: float) -> None:
     """Solves every point's mass balance for `dp`.
 
@@ -333,7 +339,7 @@ def solve(g: Grid, s: State, w: Scratch, dt: float) -> None:
     dp[OUTSIDE] = 0.0
 
 
-@compiled
+@inner
 def update(g: Grid, s: State, w: Scratch) -> bool:
     """Takes the Newton step, damped if need be. Returns whether it was taken whole.
 
@@ -357,38 +363,38 @@ def update(g: Grid, s: State, w: Scratch) -> bool:
     return share == 1
 
 
-@compiled
+@inner
 def copy_into(target: Array, values: Array) -> None:
     for i in range(len(values)):
         target[i] = values[i]
 
 
-@compiled
-def implicit_step(g: Grid, setting: Setting, s: State, w: Scratch, dt: float, per_time: float, from_rest: bool) -> int:
+@inner
+def implicit_step(g: Grid, setting: Setting, s: State, w: Scratch, dt: float, per_time: float, memory: float) -> int:
     """One implicit Euler step. Returns the iterations, negated if it failed; the state is then as before.
 
-    With `from_rest` the devices forget their last flow, so that they approach their set points from one side.
+    With a `memory` of 0 instead of 1 the devices forget their last flow, so that they approach their set points from one side.
     """
-    before = s.q.copy()
+    copy_into(w.q_before, s.q)
     copy_into(w.p0, s.p)
     copy_into(w.rho0, s.rho)
     copy_into(w.fuel0, s.fuel)
     for e in range(len(s.q)):
-        w.q0[e] = 0.0 if from_rest else s.q[e]
+        w.q0[e] = memory * s.q[e]
     for k in range(len(w.branch)):
         w.branch[k] = FREE
     whole = False
     for iteration in range(MOST_ITERATIONS + 1):
         # A friction factor may lag a small change of flow, but not in a steady state.
         worst = linearise_cells(g, setting.scale, s, w, per_time, 2e-3 if per_time else 0.0)
-        worst = linearise_devices(g, setting.devices, s, w, dt, worst, iteration > 10)
+        worst = linearise_devices(g, setting.devices, s, w, dt, worst, 0.01 if iteration > 10 else 1.0)
         if whole and worst < TOLERANCE:
             return iteration
         solve(g, s, w, dt)
         whole = update(g, s, w)
     copy_into(s.p, w.p0)
     copy_into(s.rho, w.rho0)
-    copy_into(s.q, before)
+    copy_into(s.q, w.q_before)
     copy_into(s.fuel, w.fuel0)
     for e in range(len(g.cells)):
         if g.cells[e].law != FIXED:
@@ -396,34 +402,39 @@ def implicit_step(g: Grid, setting: Setting, s: State, w: Scratch, dt: float, pe
     return -MOST_ITERATIONS
 
 
-@compiled
-def operate(g: Grid, setting: Setting, s: State, w: Scratch, may_turn: bool) -> bool:
-    """Sets the bounds for the next step: opens bypasses whose pressures have met, and turns stations round.
-
-    Returns whether a station turned.
-    """
-    devices, cells, turned = setting.devices, len(g.cells), False
+@inner
+def set_bounds(g: Grid, setting: Setting, s: State, w: Scratch) -> None:
+    """The bounds for the next step. A bypass opens once its pressures have met; a two-way station works one way."""
+    devices, cells = setting.devices, len(g.cells)
     for k in range(len(devices)):
         if s.waiting[k] and s.p[g.tail[cells + k]] >= s.p[g.head[cells + k]] - PRESSURES_MET:
             s.waiting[k] = False
         w.bounds[k, 0], w.bounds[k, 1] = 0.0 if s.waiting[k] else devices[k].lo, devices[k].hi
     for turn in setting.turns:
-        k = turn.device
-        e, bypasses = cells + k + s.turned[k], not devices[k + 1].compresses
-        if may_turn and s.q[e] <= 1e-9:
-            inlet, outlet = is_tight(g, setting, s, turn.inlet), is_tight(g, setting, s, turn.outlet)
-            if s.turned[k]:
-                change = (s.q[e] < -1e-9 or not inlet) if bypasses else outlet and not inlet
-            else:
-                change = inlet and (s.p[g.head[e]] > s.p[g.tail[e]] + PRESSURES_MET if bypasses else not outlet)
-            if change:
-                s.turned[k], turned = not s.turned[k], True
-        idle = k + (not s.turned[k])
+        idle = turn.device + (not s.turned[turn.device])
         w.bounds[idle, 0] = w.bounds[idle, 1] = 0.0
+
+
+@inner
+def turn_stations(g: Grid, setting: Setting, s: State) -> bool:
+    """Turns an idle two-way station towards a side on which an exit is tight. Returns whether any turned."""
+    turned = False
+    for turn in setting.turns:
+        k = turn.device
+        e, bypasses = len(g.cells) + k + s.turned[k], not setting.devices[k + 1].compresses
+        if s.q[e] > 1e-9:
+            continue
+        inlet, outlet = is_tight(g, setting, s, turn.inlet), is_tight(g, setting, s, turn.outlet)
+        if s.turned[k]:
+            change = (s.q[e] < -1e-9 or not inlet) if bypasses else outlet and not inlet
+        else:
+            change = inlet and (s.p[g.head[e]] > s.p[g.tail[e]] + PRESSURES_MET if bypasses else not outlet)
+        if change:
+            s.turned[k], turned = not s.turned[k], True
     return turned
 
 
-@compiled
+@inner
 def is_tight(g: Grid, setting: Setting, s: State, section: int) -> bool:
     for row in range(len(setting.watched)):
         k = setting.watched[row, 0]
@@ -440,10 +451,12 @@ def cover(g: Grid, setting: Setting, s: State, w: Scratch, span: float, dt: floa
     Adds the kg moved by each device, and the kg burnt. Returns the iterations, or -1.
     """
     left, iterations, cells = span, 0, len(g.cells)
+    turn_stations(g, setting, s)
+    set_bounds(g, setting, s, w)
     while left > 0:
         dt = left if dt > 0.75 * left else dt
         # Inertia fades in shorter steps: their sound waves would reach vacuum in a drained area.
-        count = implicit_step(g, setting, s, w, dt, dt / span**2, False)
+        count = implicit_step(g, setting, s, w, dt, dt / span**2, 1.0)
         iterations += abs(count)
         if count < 0:
             dt /= 2
@@ -463,10 +476,10 @@ def settle(g: Grid, setting: Setting, s: State, w: Scratch, dt: float, precision
 
     The state is steady when what the pipes gain or lose is below `precision` times the gas that passes.
     """
-    operate(g, setting, s, w, False)
-    last, turns_left = s.q.copy(), 3 * len(setting.turns)
+    turns_left = 3 * len(setting.turns)
     for _ in range(600):
-        if implicit_step(g, setting, s, w, dt, 0.0, from_rest) < 0:
+        set_bounds(g, setting, s, w)
+        if implicit_step(g, setting, s, w, dt, 0.0, 0.0 if from_rest else 1.0) < 0:
             dt = min(dt / 4, 3e4)
             if dt < SHORTEST_STEP:
                 return False
@@ -474,12 +487,11 @@ def settle(g: Grid, setting: Setting, s: State, w: Scratch, dt: float, precision
         drift, change, passing = 0.0, 0.0, 0.01
         for i in range(len(s.capacity)):
             drift += s.capacity[i] * abs(s.rho[i] - w.rho0[i]) / dt
-        for e in range(len(last)):
-            change = max(change, abs(s.q[e] - last[e]))
+        for e in range(len(s.q)):
+            change = max(change, abs(s.q[e] - w.q_before[e]))
             passing += abs(s.q[e]) * (g.tail[e] == OUTSIDE)
-        copy_into(last, s.q)
         if dt >= 1e8 and drift <= precision * passing and change <= 1e-5 + 1e3 * precision * passing:
-            if not operate(g, setting, s, w, turns_left > 0):
+            if not turns_left or not turn_stations(g, setting, s):
                 return True
             turns_left, dt = turns_left - 1, 1e3
         dt = min(8 * dt, 1e13)
@@ -541,7 +553,6 @@ def advance(
             n, d = store.source, devices[store.device]
             d.hi = min(store.open, stocks.open[n] / span) + min(store.reserve, stocks.reserve[n] / span)
             d.lo = -min(store.injection, max(stocks.capacity[n] - stocks.open[n] - stocks.reserve[n], 0.0) / span)
-        operate(g, setting, s, w, True)
         count = cover(g, setting, s, w, span, first_step if row == 0 else span, out.moved[row], out.burnt[row:])
         if count < 0:
             return row, -1, iterations
@@ -559,7 +570,7 @@ def advance(
     return len(spans), 0, iterations
 
 
-@compiled
+@inner
 def draw_down(store: Any, stocks: Any, moved: float, span: float) -> bool:
     """Takes gas from the open stock first. Returns whether the store now needs attention."""
     n, rounding = store.source, 1e-11 * abs(moved)
@@ -578,14 +589,15 @@ def draw_down(store: Any, stocks: Any, moved: float, span: float) -> bool:
 
 
 @compiled
-def relief(g: Grid, setting: Setting, s: State, w: Scratch, starving: Array) -> Array:
-    """By point, the kg/s that the `starving` exit devices gain for each kg/s added there: one transposed solve."""
+def relief(g: Grid, setting: Setting, s: State, w: Scratch, starving: Array, gain: Array) -> None:
+    """One transposed solve. `gain` comes as zeros by point, and ends as the kg/s that the `starving` exit devices
+    get for each kg/s added there.
+    """
     forever, cells, count = 1e13, len(g.cells), len(s.capacity)
     copy_into(w.q0, s.q)
     linearise_cells(g, setting.scale, s, w, 0.0, 1.0)
-    linearise_devices(g, setting.devices, s, w, forever, 0.0, False)
+    linearise_devices(g, setting.devices, s, w, forever, 0.0, 1.0)
     solve(g, s, w, forever)  # only for the factors that it leaves in `excess` and `off`
-    gain = np.zeros(count + 1)
     for k in starving:
         gain[g.tail[cells + k]] += w.line[cells + k, 1]
     for k in range(count):
@@ -597,4 +609,3 @@ def relief(g: Grid, setting: Setting, s: State, w: Scratch, starving: Array) -> 
             pivot += w.off[t, 0]
             gain[k] += w.off[t, 0] * gain[g.later[t]]
         gain[k] /= pivot
-    return gain

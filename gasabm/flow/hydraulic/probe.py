@@ -56,8 +56,9 @@ class Probe:
 
     def relief(self, starving: Array) -> Array:
         """By point, the shortfall of these exits that each kg/s added there removes."""
-        devices = self.mesh.exit_devices[starving]
-        return kernel.relief(self.mesh.grid, self.setting, self.state, self.solver.scratch, devices)
+        devices, gain = self.mesh.exit_devices[starving], np.zeros(len(self.state.p))
+        kernel.relief(self.mesh.grid, self.setting, self.state, self.solver.scratch, devices, gain)
+        return gain
 
     def dip(self, question: Question, relief: Relief) -> Array:
         """By exit, how far p² falls in one step at peak demand that draws the day's swing."""
@@ -83,7 +84,6 @@ class Probe:
 
 def step(solver: Solver, setting: Setting, state: State, span: float) -> None:
     """One transient step that nobody records."""
-    kernel.operate(solver.mesh.grid, setting, state, solver.scratch, True)
     moved = np.zeros(len(setting.devices))
     if kernel.cover(solver.mesh.grid, setting, state, solver.scratch, float(span), float(span), moved, np.zeros(1)) < 0:
         raise solver.failure()
