@@ -1,6 +1,8 @@
 """What the commands share: their arguments, and how they fail."""
 
+import shutil
 import sys
+import textwrap
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from enum import StrEnum
@@ -32,6 +34,19 @@ UnitsOption = Annotated[
 def warn(warnings: Iterable[object]) -> None:
     for warning in warnings:
         print(f"Warning: {warning}", file=sys.stderr)
+
+
+def print_topics(topics: Iterable[tuple[str, Iterable[str]]]) -> None:
+    """Two columns, wrapped on a terminal. Plain `print` is used, because rich would take [household] for markup."""
+    rows = [(topic if k == 0 else "", line) for topic, lines in topics for k, line in enumerate(lines)]
+    margin = max((len(topic) for topic, _ in rows), default=0) + 2
+    width = max(shutil.get_terminal_size().columns - 1, margin + 30) if sys.stdout.isatty() else sys.maxsize
+    wrapper = textwrap.TextWrapper(
+        width, subsequent_indent=" " * (margin + 2), break_long_words=False, break_on_hyphens=False
+    )
+    for topic, line in rows:
+        wrapper.initial_indent = topic.ljust(margin)
+        print(wrapper.fill(line))
 
 
 def fail(message: object, status: int) -> NoReturn:

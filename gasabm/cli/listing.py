@@ -1,2 +1,17 @@
+"""`gasabm list`"""
+
+from gasabm.cli.common import plain_errors, print_topics
+from gasabm.formats.bundled import bundled_studies
+
+
 def list_studies() -> None:
-    raise NotImplementedError
+    """List the studies that come with gasabm."""
+    from gasabm.formats.yaml_file import read_yaml
+
+    with plain_errors():
+        headings = {name: read_yaml(file) for name, file in bundled_studies().items()}
+    print_topics(
+        (name, [str(keys[key]) for key in ("name", "description") if keys.get(key)] or ["-"])
+        for name, keys in headings.items()
+    )
+    print("\nRun one with: gasabm run NAME")

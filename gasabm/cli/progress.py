@@ -41,5 +41,5 @@ def progress_bar() -> Iterator[Show]:
         bar.update(task, description=stage, total=None if share is None else 1.001, completed=share)
 
     note = _OnFirstCompile(lambda: console.print(COMPILING, soft_wrap=True))
-    with bar, event.install_listener("numba:compile", note):  # type: ignore[no-untyped-call]
+    with bar, event.install_listener("numba:compile", note):
         yield show

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from gasabm.cli.common import BAD_INPUT, FAILED, Study, Units, UnitsOption, fail, plain_errors, warn
+from gasabm.cli.common import BAD_INPUT, FAILED, Study, Units, UnitsOption, fail, plain_errors, print_topics, warn
 from gasabm.cli.interrupts import interruptible
 from gasabm.formats.bundled import SCENARIO_FILE
 
@@ -63,6 +63,14 @@ def _run_and_save(scenario: "Scenario", units: Units, folder: Path, stop_if_aske
 
 
 def _tell(result: "Result", folder: Path) -> None:
-    print(f"Results: {folder}")
-    if result.summary["status"] == "ended":
-        fail(f"THE RUN ENDED EARLY: {result.summary['ended_because']}.", FAILED)
+    from gasabm.report import story
+    from gasabm.report.destination import REPORT
+    from gasabm.report.facts import Facts
+
+    facts = Facts(result)
+    warn(result.summary["warnings"][len(result.scenario.warnings) :])
+    print(f"{result.scenario.name}\n{story.scope(facts)}\n")
+    print_topics(story.story(facts))
+    print(f"\nThe tables are in {folder}. Open {folder / REPORT} for the charts and every decision.", flush=True)
+    if why := story.unfinished(facts):
+        fail(f"\nTHE RUN DID NOT FINISH. {why}", FAILED)

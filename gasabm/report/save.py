@@ -6,7 +6,8 @@ from pathlib import Path
 from gasabm.crisis.result import Result
 from gasabm.formats.folder import replacing
 from gasabm.formats.result_files import write_summary, write_table
-from gasabm.report.destination import SUMMARY, TABLES, require_usable
+from gasabm.report.destination import REPORT, SUMMARY, TABLES, require_usable
+from gasabm.report.page import page
 
 
 def save(result: Result, folder: str | os.PathLike[str]) -> None:
@@ -20,3 +21,4 @@ def save(result: Result, folder: str | os.PathLike[str]) -> None:
         for table in TABLES:
             write_table(getattr(result, table), new / f"{table}.csv")
         write_summary(result.summary, new / SUMMARY)
+        (new / REPORT).write_text(page(result), encoding="utf-8")

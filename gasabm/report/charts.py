@@ -1,0 +1,154 @@
+"""Supply, demand, pressure, line pack and stocks through time. Traces without `x` take the page's time axis."""
+
+from collections.abc import Iterator
+from itertools import cycle
+
+import numpy as np
+
+from gasabm.flow.layout import Array
+from gasabm.model.catalogue import STORE_TABLES
+from gasabm.model.units import Kind
+from gasabm.report.facts import Area
+from gasabm.report.figure import (
+    BLUE,
+    COLOURS,
+    GREEN,
+    GREY,
+    INK,
+    ORANGE,
+    PALE,
+    PINK,
+    RED,
+    SKY,
+    YELLOW,
+    Canvas,
+    Chart,
+    Trace,
+    label,
+)
+
+_SOURCE_COLOURS = (BLUE, ORANGE, GREEN, PINK, SKY, YELLOW)
+_SHORT_COLOURS = (RED, INK, PINK, ORANGE, YELLOW, BLUE, GREY)
+_DASHES = ("solid", "dash", "dot")
+_NEGLIGIBLE = 1e-6
+
+
+def supply(canvas: Canvas, area: Area) -> Chart:
+    facts = canvas.facts
+    layout, totals = facts.layout, facts.run.totals
+    own = np.flatnonzero(area.zones[layout.node_zone[layout.source_node]])
+    rates = canvas.mean_rate(totals.supplied[:, own])
+    taken = canvas.mean_rate(totals.delivered[:, area.zones[layout.claim_zone]].sum(1))
+    largest = np.argsort(-np.abs(rates).sum(0), kind="stable")
+    named, rest = np.split(largest, [len(_SOURCE_COLOURS)])
+    bands = [(layout.sources[own[k]].id, rates[:, k], c) for k, c in zip(named, _SOURCE_COLOURS, strict=False)]
+    bands += [("Other sources", rates[:, rest].sum(1), GREY), (_remainder(canvas, area), taken - rates.sum(1), PALE)]
+    least = _NEGLIGIBLE * max(taken.max(), np.abs(rates).max(initial=0.0))
+    traces = [trace for name, rate, colour in bands for trace in _bands(canvas, name, rate, colour, least)]
+    traces.append(_outline(canvas, "Delivered" + (", with exports" if _exports(canvas, area).any() else ""), taken))
+    return Chart(f"Supply in {area.name}", traces, canvas.layout("Flow", Kind.FLOW))
+
+
+def _remainder(canvas: Canvas, area: Area) -> str:
+    """Names the difference between what an area's exits took and what its sources gave."""
+    totals = canvas.facts.run.totals
+    parts = {
+        "other zones": not area.zones.all(),
+        "line pack": canvas.facts.scenario.core == "transient",
+        "fuel": totals.burnt[-1].any(),
+        "leaks": totals.vented[-1].any(),
+    }
+    return f"Net of {', '.join(name for name, present in parts.items() if present)}"
+
+
+def _exports(canvas: Canvas, area: Area) -> Array:
+    marked: Array = area.zones[canvas.facts.layout.claim_zone] & canvas.facts.layout.export
+    return marked
+
+
+def demand(canvas: Canvas, area: Area) -> Chart:
+    facts, totals = canvas.facts, canvas.facts.run.totals
+
+    def rate(total: Array, claims: Array) -> Array:
+        return canvas.mean_rate(total[:, claims].sum(1))
+
+    bands = [
+        ("Delivered", rate(totals.delivered, area.claims), SKY),
+        ("Reduced by agreement", rate(totals.reduced, area.claims), GREEN),
+    ]
+    colours = _class_colours(canvas)
+    for group in facts.customers(area):
+        if group.service.short:
+            name = f"Unserved: {group.name}{' (protected)' if group.protected else ''}"
+            bands.append((name, rate(totals.short, group.claims), colours[group.name]))
+    traces = [trace for name, values, colour in bands for trace in _bands(canvas, name, values, colour, 0.0)]
+    traces.append(_outline(canvas, "Demand", rate(totals.demanded, area.claims)))
+    return Chart(f"Demand in {area.name}", traces, canvas.layout("Flow", Kind.FLOW))
+
+
+def _class_colours(canvas: Canvas) -> dict[str, str]:
+    """A class has one colour in every chart."""
+    short = canvas.facts.summary["unserved_by_class"]
+    return dict(zip(sorted(short, key=lambda name: -short[name]), cycle(_SHORT_COLOURS), strict=False))
+
+
+def exports(canvas: Canvas) -> Iterator[Chart]:
+    totals, claims = canvas.facts.run.totals, canvas.facts.layout.export
+    if totals.demanded[-1, claims].any():
+        traces = [
+            trace
+            for name, total, colour in (("Delivered", totals.delivered, SKY), ("Shortfall", totals.short, RED))
+            for trace in _bands(canvas, name, canvas.mean_rate(total[:, claims].sum(1)), colour, 0.0)
+        ]
+        yield Chart("Exports from the modelled area", traces, canvas.layout("Flow", Kind.FLOW))
+
+
+def pressures(canvas: Canvas) -> Iterator[Chart]:
+    run, zones = canvas.facts.run, list(canvas.facts.layout.zones)
+    if canvas.facts.has_pressures:
+        yield _lines(canvas, "Lowest pressure by zone", "Pressure", Kind.PRESSURE, zones, run.lowest_pressure)
+        yield _lines(canvas, "Line pack by zone", "Gas in pipes", Kind.MASS, zones, run.columns["linepack"])
+
+
+def stocks(canvas: Canvas) -> Iterator[Chart]:
+    """Tanks get a chart of their own, as storages dwarf them."""
+    targets, inventory = canvas.facts.layout.source_targets, canvas.facts.run.columns["inventory"]
+    for table, title in zip(STORE_TABLES, ("Gas in storages", "Gas in LNG terminals"), strict=True):
+        if stores := [k for k, target in enumerate(targets) if target.table == table]:
+            yield _lines(canvas, title, "Stock", Kind.MASS, [targets[k].id for k in stores], inventory[:, stores])
+
+
+def _lines(canvas: Canvas, title: str, quantity: str, kind: Kind, names: list[str], values: Array) -> Chart:
+    shown = np.sort(np.argsort(values.min(0) - values[0], kind="stable")[: len(COLOURS)])
+    traces = [
+        {
+            "name": label(names[k]),
+            "y": canvas.y(canvas.lowest(values[:, k]), kind),
+            "mode": "lines",
+            "line": {"color": colour, "width": 2, "dash": dash},
+        }
+        for k, colour, dash in zip(shown, COLOURS, cycle(_DASHES), strict=False)
+    ]
+    note = f"Of {len(names)}, the {len(shown)} that fell most are shown." if len(shown) < len(names) else ""
+    return Chart(title, traces, canvas.layout(quantity, kind), note)
+
+
+def _bands(canvas: Canvas, name: str, rate: Array, colour: str, least: float) -> Iterator[Trace]:
+    """What is positive is stacked above the axis, and what is negative below it."""
+    parts = {"above": np.maximum(rate, 0.0), "below": np.minimum(rate, 0.0)}
+    for k, side in enumerate(side for side, part in parts.items() if np.abs(part).max() > least):
+        yield {
+            "name": label(name),
+            "y": canvas.y(parts[side], Kind.FLOW),
+            "stackgroup": side,
+            "legendgroup": label(name),
+            "showlegend": k == 0,
+            "mode": "lines",
+            "fillcolor": colour,
+            "line": {"width": 0, "color": colour, "shape": "vh"},
+        }
+
+
+def _outline(canvas: Canvas, name: str, rate: Array) -> Trace:
+    line = {"color": INK, "width": 1, "shape": "vh"}
+    return {"name": name, "y": canvas.y(rate, Kind.FLOW), "mode": "lines", "line": line}

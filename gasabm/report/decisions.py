@@ -1,0 +1,128 @@
+"""The story's lines on what happened and what was decided. Their times come from the log, and are exact."""
+
+from collections.abc import Iterator
+from itertools import groupby
+
+from gasabm.model.conditions import LEVELS
+from gasabm.report import periods
+from gasabm.report.facts import Facts, Use
+from gasabm.report.wording import counted, listed, sentence, spaced
+
+_MOST = 4
+"""Lines on one topic. The log has the rest."""
+
+
+def events(facts: Facts) -> Iterator[str]:
+    found = periods.events(facts.run)
+    ships = [period.entry for period in found if period.entry.action == "ship"]
+    # Losses before changes of setting, where there is no room for all.
+    others = sorted((p for p in found if p.entry.action != "ship"), key=lambda period: period.entry.action == "set")
+    for period in sorted(others[:_MOST], key=lambda period: period.entry.time):
+        yield _event(facts, period)
+    if len(others) > _MOST:
+        yield f"The log has {counted(len(others) - _MOST, 'more event')}."
+    if ships:
+        terminals = listed(dict.fromkeys(entry.target for entry in ships))
+        first = ", the first" if ships[1:] else ""
+        yield f"{counted(len(ships), 'ship')} arrived at {terminals}{first} {facts.say.at(ships[0].time)}."
+    if not found and not facts.is_snapshot:
+        yield "No event took place."
+
+
+def _event(facts: Facts, period: periods.Period) -> str:
+    entry, time = period.entry, facts.say.time
+    when = f"{time(entry.time)} to {time(period.end)}" if period.end is not None else f"from {time(entry.time)}"
+    place = "" if entry.action == "outage" else f"at {entry.target}, "
+    by = ", by the user's order" if entry.actor == "user" else ""
+    return sentence(f"{when}: {place}{entry.reason.said(facts.units)}{by}")
+
+
+def gaps(facts: Facts) -> Iterator[str]:
+    lines = []
+    for state in facts.layout.states:
+        reports = [e for e in facts.run.entries if e.action == "report_gap" and e.target == state.id]
+        if sized := [(entry.reason.figures["gap"], entry) for entry in reports if "gap" in entry.reason.figures]:
+            (gap, first), (most, worst) = sized[0], max(sized, key=lambda pair: pair[0])
+            grew = f", and at most {facts.say.flow(most)} {facts.say.at(worst.time)}" if worst is not first else ""
+            lines.append(f"{first.actor} reported a gap of {facts.say.flow(gap)} {facts.say.at(first.time)}{grew}.")
+    yield from _first_few(lines, "state")
+
+
+def declarations(facts: Facts) -> Iterator[str]:
+    lines = []
+    for state in facts.layout.states:
+        changes = periods.levels(facts.run, state.id)
+        declared = [(level, period.entry) for level, period in changes if period.entry.action in periods.DECLARATIONS]
+        # The climb to its highest level. Later declarations are only counted.
+        climb = [pair for k, pair in enumerate(declared) if all(pair[0] > level for level, _ in declared[:k])]
+        if climb:
+            steps = listed(f"{spaced(LEVELS[level])} {facts.say.at(entry.time)}" for level, entry in climb)
+            top, more = climb[-1][1], len(declared) - len(climb)
+            again = f" The log has {counted(more, 'more declaration')}." if more else ""
+            lines.append((-climb[-1][0], f"{top.actor} declared {steps}: {top.reason.said(facts.units)}.{again}"))
+    yield from _first_few([line for _, line in sorted(lines, key=lambda pair: pair[0])], "state")
+    if facts.scenario.plan and not lines and not facts.is_snapshot:
+        yield "No crisis level was declared."
+
+
+def highest_levels(facts: Facts) -> Iterator[str]:
+    highest = facts.summary["highest_level"]
+    reached = [
+        f"{listed(states)} reached {spaced(level)}"
+        for level in reversed(LEVELS[1:])
+        if (states := [state for state in highest if highest[state] == level])
+    ]
+    if highest and not facts.is_snapshot:
+        yield f"{'; '.join(reached) or 'No crisis level was declared'}."
+
+
+def purchases(facts: Facts) -> Iterator[str]:
+    """One line for each buyer, with its largest measures first."""
+
+    def buyers(use: Use) -> str:
+        return listed(sorted({entry.actor for entry in use.calls}))
+
+    called = sorted((use for use in facts.uses if use.calls and use.measure.market), key=buyers)
+    lines = []
+    for names, group in groupby(called, buyers):
+        uses = sorted(group, key=lambda use: -use.amount)
+        first = min(use.calls[0].time for use in uses)
+        what = listed(f"{use.what} ({_drawn(facts, use)})" for use in uses)
+        lines.append((first, f"From {facts.say.time(first)}, {names} called {what}."))
+    yield from _first_few([line for _, line in sorted(lines)], "buyer")
+
+
+def orders(facts: Facts) -> Iterator[str]:
+    lines = []
+    for use in facts.uses:
+        if use.calls and not use.measure.market:
+            first = use.calls[0]
+            lines.append(
+                f"{first.actor} ordered {use.what} {facts.say.at(first.time)} ({first.reason.said(facts.units)}). "
+                f"In all: {_drawn(facts, use)}."
+            )
+    yield from _first_few(lines, "order")
+
+
+def _drawn(facts: Facts, use: Use) -> str:
+    return facts.say.amount(use.amount) if use.amount else "not used"
+
+
+def liftings(facts: Facts) -> Iterator[str]:
+    parts = []
+    for state in facts.layout.states:
+        for level, period in periods.levels(facts.run, state.id)[-1:]:
+            ending = (
+                f"was still at {spaced(LEVELS[level])} when the run stopped"
+                if level
+                else f"returned to normal {facts.say.at(period.entry.time)}"
+            )
+            parts.append((not level, f"{state.id} {ending}"))
+    if parts:
+        yield f"{listed(part for _, part in sorted(parts, key=lambda pair: pair[0]))}."
+
+
+def _first_few(lines: list[str], noun: str) -> Iterator[str]:
+    yield from lines[:_MOST]
+    if len(lines) > _MOST:
+        yield f"The log has {counted(len(lines) - _MOST, f'more {noun}')}."

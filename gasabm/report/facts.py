@@ -1,0 +1,134 @@
+"""A run as the story and the page read it, so that the two cannot disagree. Figures are in SI units."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from gasabm.crisis.log import Entry
+from gasabm.crisis.result import Result
+from gasabm.flow.layout import NO_STATE, Array
+from gasabm.flow.modes import MODE
+from gasabm.model.measures import MEASURE_KINDS, Measure
+from gasabm.report.wording import Wording, listed
+
+
+class Area(NamedTuple):
+    """A state, or a zone that is in none."""
+
+    name: str
+    zones: Array
+    claims: Array
+    """Marks the claims of its own customers, without exports."""
+
+
+class Service(NamedTuple):
+    """How some claims fared, in kg; or in kg/s if the run has time 0 only."""
+
+    demand: float
+    delivered: float
+    reduced: float
+    short: float
+
+
+class Customers(NamedTuple):
+    """One class in one area."""
+
+    name: str
+    protected: bool
+    claims: Array
+    service: Service
+
+
+class Use(NamedTuple):
+    """What became of one measure."""
+
+    measure: Measure
+    calls: list[Entry]
+    so_far: Array
+    """By result row, the kg that it has given."""
+    cost: float
+
+    @property
+    def amount(self) -> float:
+        return float(self.so_far[-1])
+
+    @property
+    def what(self) -> str:
+        targets = self.measure.targets
+        place = "in" if targets[0].table in ("zones", "states") else "at"
+        return f"{MEASURE_KINDS[self.measure.kind].phrase} {place} {listed((t.id for t in targets), 3)}"
+
+
+class Facts:
+    def __init__(self, result: Result) -> None:
+        self.run, self.units, self.summary = result._run, result._units, result.summary
+        self.scenario, self.layout = result.scenario, self.run.layout
+        self.say = Wording(self.scenario, self.units)
+        self.end = float(self.run.times[-1])
+        self.is_snapshot = len(self.run.times) == 1
+        """With time 0 only, no gas has moved and every total is zero. Rates then take the place of amounts."""
+        self.has_pressures = self.scenario.core != "fair"
+
+    def gas(self, value: float) -> str:
+        """A figure of a `Service`, with its unit."""
+        return self.say.flow(value) if self.is_snapshot else self.say.amount(value)
+
+    def service(self, claims: Array) -> Service:
+        run, totals = self.run, self.run.totals
+        rates = run.columns["demand"], run.columns["claim_flow"], run.columns["reduced"], run.short
+        tables = rates if self.is_snapshot else (totals.demanded, totals.delivered, totals.reduced, totals.short)
+        return Service(*(float(table[-1, claims].sum()) for table in tables))
+
+    @cached_property
+    def areas(self) -> list[Area]:
+        """The worst hit first, and then the largest."""
+
+        def weight(area: Area) -> tuple[float, float]:
+            service = self.service(area.claims)
+            return -service.short, -service.demand
+
+        return sorted(self._areas(), key=weight)
+
+    def _areas(self) -> Iterator[Area]:
+        layout = self.layout
+        states = [(state.id, layout.zone_state == k) for k, state in enumerate(layout.states)]
+        others = [
+            (f"zone {layout.zones[k]}", np.arange(len(layout.zones)) == k)
+            for k in np.flatnonzero(layout.zone_state == NO_STATE)
+        ]
+        for name, zones in states + others:
+            alone = not states and len(others) == 1
+            yield Area("the network" if alone else name, zones, zones[layout.claim_zone] & ~layout.export)
+
+    def customers(self, area: Area) -> list[Customers]:
+        """First served first."""
+        layout = self.layout
+        in_rank = layout.claim_class[area.claims][np.argsort(layout.tier[area.claims], kind="stable")]
+        groups = {layout.classes[k]: area.claims & (layout.claim_class == k) for k in dict.fromkeys(in_rank.tolist())}
+        return [
+            Customers(name, bool(layout.protected[claims].any()), claims, self.service(claims))
+            for name, claims in groups.items()
+        ]
+
+    @cached_property
+    def uses(self) -> list[Use]:
+        """In the order of their first calls; those never called come last."""
+        calls: dict[str, list[Entry]] = {}
+        for entry in self.run.entries:
+            if entry.action in ("call", "order"):
+                calls.setdefault(entry.target, []).append(entry)
+        costs = self.summary["cost_by_measure"]
+        uses = [
+            Use(measure, calls.get(measure.id, []), self.run.totals.used[:, k], costs[measure.id])
+            for k, measure in enumerate(self.run.measures)
+        ]
+        return sorted(uses, key=lambda use: use.calls[0].time if use.calls else np.inf)
+
+    @cached_property
+    def starved_exits(self) -> list[str]:
+        """Those that at some result row took less than they wanted, to keep their minimum pressure."""
+        starved = (self.run.columns["exit_mode"] == MODE["min_pressure"]) & (self.layout.by_exit(self.run.short) > 0)
+        rows = starved.sum(0)
+        return [self.layout.exits[k].id for k in np.argsort(-rows, kind="stable") if rows[k]]

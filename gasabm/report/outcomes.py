@@ -1,0 +1,145 @@
+"""The story's lines on what came of it. Totals are exact; extremes and their times are as fine as the result rows."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from gasabm.flow.layout import Array
+from gasabm.model.units import BAR
+from gasabm.report import periods
+from gasabm.report.facts import Area, Customers, Facts
+from gasabm.report.wording import counted, listed, money, share, spaced
+
+_MOST_AREAS = 3
+_NOTABLE_FALL = 0.1 * BAR
+_CLOSED_BOOKS = 1e-6
+
+
+def verdict(facts: Facts) -> Iterator[str]:
+    total = facts.service(~facts.layout.export)
+    if not total.demand:
+        yield "The study has no demand from customers."
+    elif total.short:
+        hit = [area.name for area in facts.areas if facts.service(area.claims).short]
+        where = f", in {listed(hit)}" if facts.areas[1:] else ""
+        yield (
+            f"Customers went without {facts.gas(total.short)} of gas, "
+            f"{share(total.short, total.demand)} of all demand{where}."
+        )
+        yield from _protected(facts)
+    else:
+        yield "No customer went without gas" + (" except by agreement." if total.reduced else ".")
+    if total.reduced:
+        further = "A further " if total.short else ""
+        yield f"{further}{facts.gas(total.reduced)} was given up by agreement or moved to another fuel."
+
+
+def _protected(facts: Facts) -> Iterator[str]:
+    protected = facts.service(facts.layout.protected)
+    if protected.short:
+        lost = f"{facts.gas(protected.short)}, {share(protected.short, protected.demand)} of their demand"
+        yield f"Protected customers went without {lost}."
+    elif protected.demand:
+        yield "No protected customer went without gas."
+
+
+def shortages(facts: Facts) -> Iterator[str]:
+    hit = [area for area in facts.areas if facts.service(area.claims).short]
+    for area in hit[:_MOST_AREAS]:
+        groups = sorted((g for g in facts.customers(area) if g.service.short), key=lambda g: -g.service.short)
+        yield f"In {area.name}{_while_short(facts, area.claims)}: {listed((_loss(facts, g) for g in groups), 5)}."
+    if rest := hit[_MOST_AREAS:]:
+        short = sum(facts.service(area.claims).short for area in rest)
+        yield f"In {listed(area.name for area in rest)}: {facts.gas(short)} in all."
+    yield " ".join(verdict(facts))
+
+
+def _loss(facts: Facts, group: Customers) -> str:
+    name = f"{group.name}, which is protected," if group.protected else group.name
+    service = group.service
+    return f"{name} lacked {facts.gas(service.short)} ({share(service.short, service.demand)} of its demand)"
+
+
+def _while_short(facts: Facts, claims: Array) -> str:
+    spells = periods.growing(facts.run, facts.run.totals.short[:, claims].sum(1))
+    return f", between {facts.say.time(spells[0][0])} and {facts.say.time(spells[-1][1])}" if spells else ""
+
+
+def exports(facts: Facts) -> Iterator[str]:
+    layout = facts.layout
+    total = facts.service(layout.export)
+    if total.short:
+        by_exit = layout.by_exit((facts.run.short if facts.is_snapshot else facts.run.totals.short)[-1] * layout.export)
+        places = listed(layout.exits[k].id for k in np.argsort(-by_exit, kind="stable") if by_exit[k])
+        yield (
+            f"Exports, which are counted apart, fell short by {facts.gas(total.short)} "
+            f"({share(total.short, total.demand)}), at {places}."
+        )
+    elif total.demand:
+        yield f"Exports of {facts.gas(total.delivered)} were delivered, with no shortfall."
+
+
+def pressures(facts: Facts) -> Iterator[str]:
+    if not facts.has_pressures:
+        return
+    if facts.is_snapshot:
+        row, nodes = facts.run.columns["pressure"][0], facts.layout.network.nodes
+        low, high = (f"{facts.say.pressure(row[k])} at {nodes[k].id}" for k in (row.argmin(), row.argmax()))
+        yield f"From {low} to {high}."
+    else:
+        falls = sorted(filter(None, (_deepest_fall(facts, area) for area in facts.areas)), reverse=True)
+        yield from (line for _, line in falls[:_MOST_AREAS])
+        if not falls:
+            yield f"The lowest at any node was {facts.say.pressure(facts.run.lowest_pressure.min())}."
+    if starved := facts.starved_exits:
+        yield f"Low pressure cut deliveries at {listed(starved)}."
+
+
+def _deepest_fall(facts: Facts, area: Area) -> tuple[float, str] | None:
+    """At customers' exits only: an idle branch may lose all its pressure and harm nobody."""
+    layout, say = facts.layout, facts.say
+    exits = np.unique(layout.claim_exit[area.claims & (facts.run.totals.demanded[-1] > 0)])
+    pressure = facts.run.columns["pressure"][:, layout.exit_node[exits]]
+    fall = pressure[0] - pressure.min(0)
+    if not (fall > _NOTABLE_FALL).any():
+        return None
+    series, point = pressure[:, fall.argmax()], layout.exits[exits[fall.argmax()]]
+    # The first row that is as good as the lowest, since noise decides the very lowest on a plateau.
+    when = facts.run.times[(series < series.min() + 0.001 * BAR).argmax()]
+    return float(fall.max()), (
+        f"In {area.name}, delivery pressure fell most at {point.id}: from {say.pressure(series[0])} at the start "
+        f"to {say.pressure(series.min())} {say.at(when)}."
+    )
+
+
+def stocks(facts: Facts) -> Iterator[str]:
+    first: dict[str, float] = {}
+    for entry in facts.run.entries:
+        if entry.action == "run_empty":
+            first.setdefault(entry.target, entry.time)
+    if first:
+        stores = listed(f"at {name} {facts.say.at(time)}" for name, time in first.items())
+        yield f"The stock open to the market first ran out {stores}."
+
+
+def cost(facts: Facts) -> Iterator[str]:
+    if total := facts.summary["cost"]:
+        dearest = max(facts.uses, key=lambda use: use.cost)
+        harm = " That leaves out the harm of going without gas." if facts.summary["unserved"] else ""
+        part = f", of which {money(dearest.cost)} for {dearest.what}" if dearest.cost < total else ""
+        yield f"Measures cost {money(total)}{part}.{harm}"
+
+
+def limits(facts: Facts) -> Iterator[str]:
+    if passed := facts.summary["limits_passed"]:
+        cases = listed((f"{spaced(item['limit'])} at {item['id']}" for item in passed), 3)
+        yield f"{counted(len(passed), 'limit was', 'limits were')} reached or passed: {cases}."
+
+
+def balance(facts: Facts) -> Iterator[str]:
+    if facts.is_snapshot:
+        return
+    error, vented = facts.summary["mass_balance_error"], float(facts.run.totals.vented[-1, 0])
+    lost = f"{facts.say.amount(vented)} escaped from broken pipes. " if vented else ""
+    books = "All gas is accounted for" if error < _CLOSED_BOOKS else "DO NOT RELY ON THIS RUN: gas is unaccounted for"
+    yield f"{lost}{books} (mass balance error {error:.0e})."

@@ -1,0 +1,127 @@
+"""The tables of the page, as text."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gasabm.model.catalogue import singular
+from gasabm.model.unit_systems import rounded
+from gasabm.model.units import Kind
+from gasabm.report.facts import Facts, Service
+from gasabm.report.wording import share, spaced
+
+MOST_ROWS, MOST_DECISIONS = 60, 1000
+
+
+class Sheet(NamedTuple):
+    headers: list[str]
+    rows: list[list[str]]
+    figures: range = range(0)
+    """The columns that hold numbers."""
+    total: list[str] | None = None
+    most: int = MOST_ROWS
+    rest_in: str = "points.csv"
+    """The file that has the rows beyond `most`."""
+
+
+def customers(facts: Facts) -> Sheet:
+    kind = _gas_kind(facts)
+
+    def figures(service: Service) -> list[str]:
+        return [*(_figure(facts, value, kind) for value in service), share(service.short, service.demand)]
+
+    rows = [
+        [area.name, group.name + (" (protected)" if group.protected else ""), *figures(group.service)]
+        for area in facts.areas
+        for group in facts.customers(area)
+    ]
+    amounts = [_header(facts, name, kind) for name in ("Demand", "Delivered", "Reduced", "Unserved")]
+    total = ["All customers", "", *figures(facts.service(~facts.layout.export))]
+    return Sheet(["Area", "Class", *amounts, "Unserved share"], rows, range(2, 7), total)
+
+
+def sources(facts: Facts) -> Sheet:
+    layout, kind = facts.layout, _gas_kind(facts)
+    given = (facts.run.columns["source_flow"] if facts.is_snapshot else facts.run.totals.supplied)[-1]
+    rows = [
+        [
+            layout.sources[k].id,
+            singular(layout.source_targets[k].table),
+            layout.zones[layout.node_zone[layout.source_node[k]]],
+            _figure(facts, given[k], kind),
+        ]
+        for k in np.argsort(-given, kind="stable")
+    ]
+    headers = ["Source", "Kind", "Zone", _header(facts, "Supplied, net of injection", kind)]
+    return Sheet(headers, rows, range(3, 4), ["All sources", "", "", _figure(facts, given.sum(), kind)])
+
+
+def pressures(facts: Facts) -> Sheet:
+    run, layout = facts.run, facts.layout
+    lowest, rows = run.columns["pressure"].min(0), []
+    for zone in np.argsort(run.lowest_pressure.min(0), kind="stable"):
+        node = np.where(layout.node_zone == zone, lowest, np.inf).argmin()
+        series = run.columns["pressure"][:, node]
+        rows.append(
+            [
+                layout.zones[zone],
+                layout.network.nodes[node].id,
+                facts.say.time(run.times[series.argmin()]),
+                _figure(facts, series.min(), Kind.PRESSURE),
+                _figure(facts, run.columns["linepack"][0, zone], Kind.MASS),
+                _figure(facts, run.columns["linepack"][:, zone].min(), Kind.MASS),
+            ]
+        )
+    linepack = [_header(facts, name, Kind.MASS) for name in ("Line pack at start", "Least line pack")]
+    headers = ["Zone", "Lowest node", "When", _header(facts, "Its pressure", Kind.PRESSURE), *linepack]
+    return Sheet(headers, rows, range(3, 6), rest_in="zones.csv")
+
+
+def costs(facts: Facts) -> Sheet:
+    rows = [
+        [
+            use.measure.id,
+            use.what,
+            facts.say.time(use.calls[0].time) if use.calls else "never",
+            _figure(facts, use.amount, Kind.MASS),
+            "none" if use.measure.price is None else _figure(facts, use.measure.price, Kind.PRICE),
+            f"{use.cost:,.0f}",
+        ]
+        for use in facts.uses
+    ]
+    figures = [_header(facts, "Used", Kind.MASS), _header(facts, "Price", Kind.PRICE), "Cost [EUR]"]
+    total = ["All measures", "", "", "", "", f"{facts.summary['cost']:,.0f}"]
+    return Sheet(["Measure", "What", "First called", *figures], rows, range(3, 6), total, rest_in="summary.json")
+
+
+def decisions(facts: Facts) -> Sheet:
+    rows = [
+        [facts.say.time(entry.time), entry.actor, spaced(entry.action), entry.target, entry.reason.said(facts.units)]
+        for entry in facts.run.entries
+    ]
+    return Sheet(["When", "Who", "Action", "Target", "What and why"], rows, most=MOST_DECISIONS, rest_in="log.csv")
+
+
+def limits(facts: Facts) -> Sheet:
+    rows = [
+        [
+            passed.target.named,
+            spaced(passed.limit),
+            facts.say.time(passed.time),
+            *(facts.units.say(value, passed.kind) for value in (passed.bound, passed.worst)),
+        ]
+        for passed in sorted(facts.run.passed, key=lambda passed: passed.time)
+    ]
+    return Sheet(["Element", "Limit", "First", "Bound", "Worst"], rows, range(3, 5), rest_in="summary.json")
+
+
+def _gas_kind(facts: Facts) -> Kind:
+    return Kind.FLOW if facts.is_snapshot else Kind.MASS
+
+
+def _header(facts: Facts, name: str, kind: Kind) -> str:
+    return f"{name} [{facts.units.unit(kind)}]"
+
+
+def _figure(facts: Facts, value: float, kind: Kind) -> str:
+    return rounded(facts.units.convert(float(value), kind))

@@ -1,0 +1,59 @@
+"""What happened in a run, in about a dozen lines."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from gasabm.model.unit_systems import say_span
+from gasabm.report import decisions, outcomes
+from gasabm.report.facts import Facts
+
+_TOPICS = (
+    ("Events", decisions.events),
+    ("Noticed", decisions.gaps),
+    ("Declared", decisions.declarations),
+    ("Bought", decisions.purchases),
+    ("Ordered", decisions.orders),
+    ("Pressure", outcomes.pressures),
+    ("Unserved", outcomes.shortages),
+    ("Exports", outcomes.exports),
+    ("Stocks", outcomes.stocks),
+    ("Lifted", decisions.liftings),
+    ("Cost", outcomes.cost),
+    ("Limits", outcomes.limits),
+    ("Balance", outcomes.balance),
+)
+
+
+class Chapter(NamedTuple):
+    topic: str
+    lines: list[str]
+
+
+def story(facts: Facts) -> list[Chapter]:
+    """A topic on which there is nothing to say is left out."""
+    chapters = (Chapter(topic, list(tell(facts))) for topic, tell in _TOPICS)
+    return [chapter for chapter in chapters if chapter.lines]
+
+
+def findings(facts: Facts) -> Iterator[str]:
+    """For a reader who reads nothing else."""
+    for tell in (outcomes.verdict, decisions.highest_levels, outcomes.exports, outcomes.cost):
+        yield from tell(facts)
+
+
+def scope(facts: Facts) -> str:
+    core, start = f"on the {facts.scenario.core} core", facts.scenario.start
+    if facts.is_snapshot:
+        return f"One moment{f', {facts.say.start},' if start else ''} {core}. Figures are rates, not amounts."
+    return f"{say_span(facts.end)}{f' from {facts.say.start},' if start else ''} {core}."
+
+
+def unfinished(facts: Facts) -> str | None:
+    """Why the figures do not cover the whole study, if they do not."""
+    if facts.run.status == "complete":
+        return None
+    planned = f"{say_span(facts.end)} of the study's {say_span(facts.scenario.duration or 0.0)}"
+    covered = f" The figures cover only {planned}." if facts.end < (facts.scenario.duration or 0.0) else ""
+    if facts.run.status == "paused":
+        return f"The run is paused.{covered}"
+    return f"A limit ended the run {facts.say.at(facts.end)}: {facts.summary['ended_because']}.{covered}"

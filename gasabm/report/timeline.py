@@ -1,0 +1,105 @@
+"""The chart of events, crisis levels and measures, with one lane for each place, state and measure."""
+
+import textwrap
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from gasabm.crisis.log import Entry
+from gasabm.model.conditions import LEVELS
+from gasabm.report import periods
+from gasabm.report.facts import Facts
+from gasabm.report.figure import BLUE, GREY, INK, ORANGE, PINK, RED, YELLOW, Canvas, Chart, Trace, label
+from gasabm.report.wording import spaced
+
+_MOST_LANES = 20
+"""Of each of the three kinds."""
+_BARS = {
+    "Outage": INK,
+    "Changed setting": GREY,
+    "Early warning": YELLOW,
+    "Alert": ORANGE,
+    "Emergency": RED,
+    "Market measure in use": BLUE,
+    "Non-market measure in use": PINK,
+}
+_POINTS = {"Event": "diamond", "Called or ordered": "triangle-right"}
+
+
+class Mark(NamedTuple):
+    lane: str
+    kind: str
+    start: float
+    end: float
+    text: str
+
+
+def timeline(canvas: Canvas) -> Iterator[Chart]:
+    facts = canvas.facts
+    groups = [list(marks(facts)) for marks in (_events, _levels, _measures)]
+    named = [list(dict.fromkeys(mark.lane for mark in group)) for group in groups]
+    lanes = {name: k for k, name in enumerate(name for names in named for name in names[:_MOST_LANES])}
+    if not lanes:
+        return
+    shown = [mark for group in groups for mark in group if mark.lane in lanes]
+    by_kind = {kind: [mark for mark in shown if mark.kind == kind] for kind in (*_BARS, *_POINTS)}
+    traces = [_trace(canvas, kind, marks, lanes) for kind, marks in by_kind.items() if marks]
+    y_axis = {
+        "tickvals": list(lanes.values()),
+        "ticktext": [label(name, 36) + " " for name in lanes],
+        "range": [len(lanes) - 0.4, -0.6],
+        "zeroline": False,
+        "fixedrange": True,
+    }
+    left_out = sum(map(len, named)) - len(lanes)
+    note = f"{left_out} more lanes are left out; see the decisions below." if left_out else ""
+    yield Chart("Events, crisis levels and measures", traces, canvas.frame(y_axis, 120 + 24 * len(lanes)), note)
+
+
+def _events(facts: Facts) -> Iterator[Mark]:
+    for entry, end in periods.events(facts.run):
+        lane, text = f"At {entry.target}", _logged(facts, entry)
+        yield Mark(lane, "Event", entry.time, entry.time, text)
+        if entry.action in ("outage", "rupture"):
+            yield Mark(lane, "Outage", entry.time, facts.end if end is None else end, text)
+        elif end is not None:
+            yield Mark(lane, "Changed setting", entry.time, end, text)
+
+
+def _levels(facts: Facts) -> Iterator[Mark]:
+    for state in facts.layout.states:
+        for level, (entry, end) in periods.levels(facts.run, state.id):
+            if level:
+                kind, until = spaced(LEVELS[level]).capitalize(), facts.end if end is None else end
+                yield Mark(f"Level in {state.id}", kind, entry.time, until, _logged(facts, entry))
+
+
+def _measures(facts: Facts) -> Iterator[Mark]:
+    for use in facts.uses:
+        lane = f"Measure {use.measure.id}"
+        kind = "Market measure in use" if use.measure.market else "Non-market measure in use"
+        for entry in use.calls:
+            yield Mark(lane, "Called or ordered", entry.time, entry.time, _logged(facts, entry))
+        for start, end in periods.growing(facts.run, use.so_far):
+            yield Mark(lane, kind, start, end, f"{facts.say.time(start)} to {facts.say.time(end)}: {use.what}")
+
+
+def _logged(facts: Facts, entry: Entry) -> str:
+    return f"{facts.say.time(entry.time)}, {entry.actor}: {entry.reason.said(facts.units)}"
+
+
+def _trace(canvas: Canvas, kind: str, marks: list[Mark], lanes: dict[str, int]) -> Trace:
+    common = {
+        "name": kind,
+        "y": [lanes[mark.lane] for mark in marks],
+        "hovertext": ["<br>".join(map(label, textwrap.wrap(mark.text, 60))) for mark in marks],
+        "hoverinfo": "text",
+    }
+    starts = [canvas.x(mark.start) for mark in marks]
+    if kind in _POINTS:
+        marker = {"symbol": _POINTS[kind], "size": 9, "color": "white", "line": {"color": INK, "width": 1.2}}
+        return common | {"x": starts, "mode": "markers", "marker": marker, "cliponaxis": False}
+    # On a calendar axis, the length of a bar is in milliseconds.
+    per_second = 1000 if canvas.facts.scenario.start else canvas.x(1.0)
+    lengths = [max(mark.end - mark.start, 0.0) * float(per_second) for mark in marks]
+    bar = {"type": "bar", "orientation": "h", "width": 0.62, "offset": -0.31, "marker": {"color": _BARS[kind]}}
+    return common | bar | {"base": starts, "x": lengths}

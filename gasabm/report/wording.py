@@ -1,0 +1,79 @@
+"""Figures, times and lists as they appear in sentences."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import timedelta
+
+from gasabm.model.scenario import Scenario
+from gasabm.model.unit_systems import UnitSystem, rounded
+from gasabm.model.units import DAY, HOUR, MINUTE, Kind
+
+
+@dataclass(frozen=True)
+class Wording:
+    """Takes SI values, and times in seconds from the start."""
+
+    scenario: Scenario
+    units: UnitSystem
+
+    def amount(self, kg: float) -> str:
+        return self.units.say(kg, Kind.MASS)
+
+    def flow(self, kg_per_s: float) -> str:
+        return self.units.say(kg_per_s, Kind.FLOW)
+
+    def pressure(self, pa: float) -> str:
+        return self.units.say(pa, Kind.PRESSURE)
+
+    def time(self, seconds: float, joint: str = " ") -> str:
+        """As in "6 Jan 03:30", or "hour 27.5" without a calendar."""
+        start = self.scenario.start
+        if start is None:
+            return f"hour {round(seconds / HOUR, 2):g}"
+        moment = start + timedelta(minutes=round(seconds / MINUTE))
+        year = f" {moment.year}" if (self.scenario.duration or 0) > 300 * DAY else ""
+        return f"{moment.day} {moment:%b}{year}{joint}{moment:%H:%M}"
+
+    def at(self, seconds: float) -> str:
+        return f"{'on' if self.scenario.start else 'at'} {self.time(seconds, ' at ')}"
+
+    @property
+    def start(self) -> str:
+        start = self.scenario.start
+        return f"{start.day} {start:%b %Y %H:%M %Z}".rstrip() if start else "hour 0"
+
+
+def share(part: float, whole: float) -> str:
+    """Never rounds some to none, or nearly all to all."""
+    percent = round(100 * part / whole, 6) if whole else 0.0
+    if part > 0 and percent < 0.1:
+        return "under 0.1 %"
+    return "over 99.9 %" if 99.9 < percent < 100 else f"{round(percent, 1):g} %"
+
+
+def money(euros: float) -> str:
+    for size, word in ((1e9, " billion"), (1e6, " million")):
+        if euros >= size:
+            return f"{rounded(euros / size)}{word} EUR"
+    return f"{rounded(euros)} EUR"
+
+
+def listed(parts: Iterable[str], most: int = 4) -> str:
+    """As in "a, b and c", or "a, b, c and 7 more"."""
+    names = list(parts)
+    if len(names) > most:
+        names[most - 1 :] = [f"{len(names) - most + 1} more"]
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def spaced(keyword: str) -> str:
+    return keyword.replace("_", " ")
+
+
+def sentence(text: str) -> str:
+    """For text that begins with a word of ours. A user's id must keep its case."""
+    return f"{text[:1].upper()}{text[1:]}."
