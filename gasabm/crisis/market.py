@@ -86,10 +86,12 @@ class Market:
                 need = desk.plan(situation, np.array([offer.size_at(time, review) for offer in self.offers]))
             self.plans[time] = need
             for k in need.use.nonzero()[0].tolist():
-                offer = self.offers[k]
-                # The law allows no more than is needed, so a non-market measure is not ordered ahead of its lead time.
-                if need.use[k] >= wanted[k].amount and (offer.measure.market or time <= now + offer.lead + SAME_TIME):
-                    wanted[k] = Wanted(float(need.use[k]), time)
+                offer, amount = self.offers[k], float(need.use[k])
+                # What a later review can still call in time is only held, not called.
+                if time > now + offer.lead + (review - 2 * SAME_TIME if offer.measure.market else SAME_TIME):
+                    amount = min(amount, offer.called) if offer.measure.market else 0.0
+                if amount >= wanted[k].amount:
+                    wanted[k] = Wanted(amount, time)
         return wanted
 
     def shedding_wanted(self, order: Shedding) -> tuple[Array, Array]:
