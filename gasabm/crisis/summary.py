@@ -30,8 +30,10 @@ def summarise(run: Run, units: UnitSystem) -> dict[str, Any]:
     def amounts(names: Iterable[str], kg: Array) -> dict[str, float]:
         return dict(zip(names, units.convert(kg, Kind.MASS).tolist(), strict=True))
 
-    by_class = amounts(layout.classes, sum_by(layout.claim_class, total.short, len(layout.classes)))
-    by_class.pop(EXPORT, None)
+    def by_class(kg: Array) -> dict[str, float]:
+        sums = amounts(layout.classes, sum_by(layout.claim_class, kg, len(layout.classes)))
+        return {name: value for name, value in sums.items() if name != EXPORT}
+
     costs = {
         measure.id: (measure.price or 0.0) * float(kg) for measure, kg in zip(run.measures, total.used, strict=True)
     }
@@ -55,7 +57,10 @@ def summarise(run: Run, units: UnitSystem) -> dict[str, Any]:
         "unserved": amount(total.short[customers]),
         "unserved_by_zone": amounts(layout.zones, run.by_zone(total.short)),
         "unserved_by_state": amounts((state.id for state in layout.states), layout.by_state(total.short)),
-        "unserved_by_class": by_class,
+        "unserved_by_class": by_class(total.short),
+        "unserved_by_state_and_class": {
+            state.id: by_class(total.short * (layout.claim_state == k)) for k, state in enumerate(layout.states)
+        },
         "unserved_protected": amount(total.short[layout.protected]),
         "highest_unserved_flow": units.convert(float(run.short[:, customers].sum(1).max()), Kind.FLOW),
         "exported": amount(total.delivered[layout.export]),

@@ -26,6 +26,7 @@ from gasabm.report.figure import (
     Trace,
     label,
 )
+from gasabm.report.wording import listed
 
 _SOURCE_COLOURS = (BLUE, ORANGE, GREEN, PINK, SKY, YELLOW)
 _SHORT_COLOURS = (RED, INK, PINK, ORANGE, YELLOW, BLUE, GREY)
@@ -46,7 +47,7 @@ def supply(canvas: Canvas, area: Area) -> Chart:
     least = _NEGLIGIBLE * max(taken.max(), np.abs(rates).max(initial=0.0))
     traces = [trace for name, rate, colour in bands for trace in _bands(canvas, name, rate, colour, least)]
     traces.append(_outline(canvas, "Delivered" + (", with exports" if _exports(canvas, area).any() else ""), taken))
-    return Chart(f"Supply in {area.name}", traces, canvas.layout("Flow", Kind.FLOW))
+    return Chart(f"Supply{area.place}", traces, canvas.layout("Flow", Kind.FLOW))
 
 
 def _remainder(canvas: Canvas, area: Area) -> str:
@@ -58,7 +59,7 @@ def _remainder(canvas: Canvas, area: Area) -> str:
         "fuel": totals.burnt[-1].any(),
         "leaks": totals.vented[-1].any(),
     }
-    return f"Net of {', '.join(name for name, present in parts.items() if present)}"
+    return f"{listed(name for name, present in parts.items() if present).capitalize()} (net)"
 
 
 def _exports(canvas: Canvas, area: Area) -> Array:
@@ -74,7 +75,7 @@ def demand(canvas: Canvas, area: Area) -> Chart:
 
     bands = [
         ("Delivered", rate(totals.delivered, area.claims), SKY),
-        ("Reduced by agreement", rate(totals.reduced, area.claims), GREEN),
+        ("Reduced", rate(totals.reduced, area.claims), GREEN),
     ]
     colours = _class_colours(canvas)
     for group in facts.customers(area):
@@ -83,7 +84,7 @@ def demand(canvas: Canvas, area: Area) -> Chart:
             bands.append((name, rate(totals.short, group.claims), colours[group.name]))
     traces = [trace for name, values, colour in bands for trace in _bands(canvas, name, values, colour, 0.0)]
     traces.append(_outline(canvas, "Demand", rate(totals.demanded, area.claims)))
-    return Chart(f"Demand in {area.name}", traces, canvas.layout("Flow", Kind.FLOW))
+    return Chart(f"Demand{area.place}", traces, canvas.layout("Flow", Kind.FLOW))
 
 
 def _class_colours(canvas: Canvas) -> dict[str, str]:

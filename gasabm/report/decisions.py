@@ -34,7 +34,17 @@ def _event(facts: Facts, period: periods.Period) -> str:
     when = f"{time(entry.time)} to {time(period.end)}" if period.end is not None else f"from {time(entry.time)}"
     place = "" if entry.action == "outage" else f"at {entry.target}, "
     by = ", by the user's order" if entry.actor == "user" else ""
-    return sentence(f"{when}: {place}{entry.reason.said(facts.units)}{by}")
+    notices = [e.time for e in facts.run.entries if e.action == "announce" and e.actor == entry.actor]
+    told = max((moment for moment in notices if moment < entry.time), default=None)
+    notice = "" if told is None else f", as announced {facts.say.at(told)}"
+    return sentence(f"{when}: {place}{entry.reason.said(facts.units)}{by}{notice}")
+
+
+def disruption(facts: Facts) -> Iterator[str]:
+    losses = [p.entry for p in periods.events(facts.run) if p.entry.action in ("outage", "rupture")]
+    if losses:
+        places = listed(dict.fromkeys(entry.target for entry in losses))
+        yield f"Capacity was lost at {places}, {'first ' if losses[1:] else ''}{facts.say.at(losses[0].time)}."
 
 
 def gaps(facts: Facts) -> Iterator[str]:
@@ -98,8 +108,8 @@ def orders(facts: Facts) -> Iterator[str]:
         if use.calls and not use.measure.market:
             first = use.calls[0]
             lines.append(
-                f"{first.actor} ordered {use.what} {facts.say.at(first.time)} ({first.reason.said(facts.units)}). "
-                f"In all: {_drawn(facts, use)}."
+                f"{first.actor} ordered {use.what} ({_drawn(facts, use)})"
+                f"{', first' if use.calls[1:] else ''} {facts.say.at(first.time)}: {first.reason.said(facts.units)}."
             )
     yield from _first_few(lines, "order")
 
@@ -109,17 +119,12 @@ def _drawn(facts: Facts, use: Use) -> str:
 
 
 def liftings(facts: Facts) -> Iterator[str]:
-    parts = []
-    for state in facts.layout.states:
-        for level, period in periods.levels(facts.run, state.id)[-1:]:
-            ending = (
-                f"was still at {spaced(LEVELS[level])} when the run stopped"
-                if level
-                else f"returned to normal {facts.say.at(period.entry.time)}"
-            )
-            parts.append((not level, f"{state.id} {ending}"))
-    if parts:
-        yield f"{listed(part for _, part in sorted(parts, key=lambda pair: pair[0]))}."
+    last = {s.id: changes[-1] for s in facts.layout.states if (changes := periods.levels(facts.run, s.id))}
+    for level in range(len(LEVELS) - 1, 0, -1):
+        if states := [state for state in last if last[state][0] == level]:
+            yield f"{listed(states)} {'were' if states[1:] else 'was'} still at {spaced(LEVELS[level])}."
+    if normal := sorted((period.entry.time, state) for state, (level, period) in last.items() if not level):
+        yield f"Back to normal: {listed(f'{state} {facts.say.at(time)}' for time, state in normal)}."
 
 
 def _first_few(lines: list[str], noun: str) -> Iterator[str]:

@@ -13,6 +13,8 @@ from gasabm.flow.modes import MODE
 from gasabm.model.measures import MEASURE_KINDS, Measure
 from gasabm.report.wording import Wording, listed
 
+WHOLE = "whole network"
+
 
 class Area(NamedTuple):
     """A state, or a zone that is in none."""
@@ -21,6 +23,11 @@ class Area(NamedTuple):
     zones: Array
     claims: Array
     """Marks the claims of its own customers, without exports."""
+
+    @property
+    def place(self) -> str:
+        """To put into a sentence. Nothing, where there is only one place."""
+        return "" if self.name == WHOLE else f" in {self.name}"
 
 
 class Service(NamedTuple):
@@ -81,6 +88,15 @@ class Facts:
         tables = rates if self.is_snapshot else (totals.demanded, totals.delivered, totals.reduced, totals.short)
         return Service(*(float(table[-1, claims].sum()) for table in tables))
 
+    def worst_share(self, claims: Array) -> float:
+        """The largest share of their demand that went unserved between two result rows, or at time 0 alone."""
+        run = self.run
+        tables = (run.short, run.columns["demand"]) if self.is_snapshot else (run.totals.short, run.totals.demanded)
+        short, demand = (table[:, claims].sum(1) for table in tables)
+        if not self.is_snapshot:
+            short, demand = np.diff(short), np.diff(demand)
+        return min(float((short[demand > 0] / demand[demand > 0]).max(initial=0.0)), 1.0)
+
     @cached_property
     def areas(self) -> list[Area]:
         """The worst hit first, and then the largest."""
@@ -100,7 +116,7 @@ class Facts:
         ]
         for name, zones in states + others:
             alone = not states and len(others) == 1
-            yield Area("the network" if alone else name, zones, zones[layout.claim_zone] & ~layout.export)
+            yield Area(WHOLE if alone else name, zones, zones[layout.claim_zone] & ~layout.export)
 
     def customers(self, area: Area) -> list[Customers]:
         """First served first."""

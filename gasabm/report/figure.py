@@ -63,10 +63,10 @@ class Canvas:
         """Over the rows since the point before, so that drawing fewer points hides no dip."""
         return np.minimum.reduceat(values, np.append(0, self.rows[:-1] + 1))
 
-    def layout(self, quantity: str, kind: Kind, *, from_zero: bool = True) -> dict[str, Any]:
+    def layout(self, quantity: str, kind: Kind) -> dict[str, Any]:
         title = {"text": f"{quantity} [{self.facts.units.unit(kind)}]"}
-        y_axis = {"title": title, "rangemode": "tozero" if from_zero else "normal", "exponentformat": "none"}
-        return self.frame(y_axis, 300) | {"hovermode": "x unified"}
+        y_axis = {"title": title, "rangemode": "tozero", "exponentformat": "none", "ticksuffix": " "}
+        return self.frame(y_axis, 270) | {"hovermode": "x unified"}
 
     def frame(self, y_axis: dict[str, Any], height: int) -> dict[str, Any]:
         dated = self.facts.scenario.start is not None

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from gasabm.flow.layout import Array
+from gasabm.model.unit_systems import say_span
 from gasabm.model.units import BAR
 from gasabm.report import periods
-from gasabm.report.facts import Area, Customers, Facts
+from gasabm.report.facts import Area, Customers, Facts, Service
 from gasabm.report.wording import counted, listed, money, share, spaced
 
 _MOST_AREAS = 3
@@ -21,11 +22,8 @@ def verdict(facts: Facts) -> Iterator[str]:
         yield "The study has no demand from customers."
     elif total.short:
         hit = [area.name for area in facts.areas if facts.service(area.claims).short]
-        where = f", in {listed(hit)}" if facts.areas[1:] else ""
-        yield (
-            f"Customers went without {facts.gas(total.short)} of gas, "
-            f"{share(total.short, total.demand)} of all demand{where}."
-        )
+        where = f" in {listed(hit)}" if facts.areas[1:] else ""
+        yield f"Customers{where} went without {facts.gas(total.short)}, {_share(facts, total, 'all')}."
         yield from _protected(facts)
     else:
         yield "No customer went without gas" + (" except by agreement." if total.reduced else ".")
@@ -34,11 +32,16 @@ def verdict(facts: Facts) -> Iterator[str]:
         yield f"{further}{facts.gas(total.reduced)} was given up by agreement or moved to another fuel."
 
 
+def _share(facts: Facts, service: Service, whose: str) -> str:
+    """Names its span, since a share of a long run's demand understates a short crisis."""
+    span = "" if facts.is_snapshot else f" over {say_span(facts.end)}"
+    return f"{share(service.short, service.demand)} of {whose} demand{span}"
+
+
 def _protected(facts: Facts) -> Iterator[str]:
     protected = facts.service(facts.layout.protected)
     if protected.short:
-        lost = f"{facts.gas(protected.short)}, {share(protected.short, protected.demand)} of their demand"
-        yield f"Protected customers went without {lost}."
+        yield f"Protected customers bore {facts.gas(protected.short)} of that, {_share(facts, protected, 'their')}."
     elif protected.demand:
         yield "No protected customer went without gas."
 
@@ -47,22 +50,25 @@ def shortages(facts: Facts) -> Iterator[str]:
     hit = [area for area in facts.areas if facts.service(area.claims).short]
     for area in hit[:_MOST_AREAS]:
         groups = sorted((g for g in facts.customers(area) if g.service.short), key=lambda g: -g.service.short)
-        yield f"In {area.name}{_while_short(facts, area.claims)}: {listed((_loss(facts, g) for g in groups), 5)}."
+        losses = listed((_loss(facts, group) for group in groups), 5)
+        yield f"Short{area.place}{_while_short(facts, area.claims)}: {losses}."
     if rest := hit[_MOST_AREAS:]:
         short = sum(facts.service(area.claims).short for area in rest)
-        yield f"In {listed(area.name for area in rest)}: {facts.gas(short)} in all."
+        yield f"Short in {listed(area.name for area in rest)}: {facts.gas(short)} in all."
     yield " ".join(verdict(facts))
 
 
 def _loss(facts: Facts, group: Customers) -> str:
-    name = f"{group.name}, which is protected," if group.protected else group.name
-    service = group.service
-    return f"{name} lacked {facts.gas(service.short)} ({share(service.short, service.demand)} of its demand)"
+    name = f"protected {group.name}" if group.protected else group.name
+    worst = "" if facts.is_snapshot else "at worst "
+    return (
+        f"{name} by {facts.gas(group.service.short)} ({worst}{share(facts.worst_share(group.claims), 1)} of its demand)"
+    )
 
 
 def _while_short(facts: Facts, claims: Array) -> str:
     spells = periods.growing(facts.run, facts.run.totals.short[:, claims].sum(1))
-    return f", between {facts.say.time(spells[0][0])} and {facts.say.time(spells[-1][1])}" if spells else ""
+    return f" between {facts.say.time(spells[0][0])} and {facts.say.time(spells[-1][1])}" if spells else ""
 
 
 def exports(facts: Facts) -> Iterator[str]:
@@ -73,7 +79,7 @@ def exports(facts: Facts) -> Iterator[str]:
         places = listed(layout.exits[k].id for k in np.argsort(-by_exit, kind="stable") if by_exit[k])
         yield (
             f"Exports, which are counted apart, fell short by {facts.gas(total.short)} "
-            f"({share(total.short, total.demand)}), at {places}."
+            f"at {places}, {_share(facts, total, 'their')}."
         )
     elif total.demand:
         yield f"Exports of {facts.gas(total.delivered)} were delivered, with no shortfall."
@@ -90,7 +96,7 @@ def pressures(facts: Facts) -> Iterator[str]:
         falls = sorted(filter(None, (_deepest_fall(facts, area) for area in facts.areas)), reverse=True)
         yield from (line for _, line in falls[:_MOST_AREAS])
         if not falls:
-            yield f"The lowest at any node was {facts.say.pressure(facts.run.lowest_pressure.min())}."
+            yield f"The lowest reading at any node was {facts.say.pressure(facts.run.lowest_pressure.min())}."
     if starved := facts.starved_exits:
         yield f"Low pressure cut deliveries at {listed(starved)}."
 
@@ -107,8 +113,8 @@ def _deepest_fall(facts: Facts, area: Area) -> tuple[float, str] | None:
     # The first row that is as good as the lowest, since noise decides the very lowest on a plateau.
     when = facts.run.times[(series < series.min() + 0.001 * BAR).argmax()]
     return float(fall.max()), (
-        f"In {area.name}, delivery pressure fell most at {point.id}: from {say.pressure(series[0])} at the start "
-        f"to {say.pressure(series.min())} {say.at(when)}."
+        f"The deepest fall at a delivery point{area.place} was at {point.id}, from {say.pressure(series[0])} "
+        f"to a reading of {say.pressure(series.min())} {say.at(when)}."
     )
 
 
@@ -142,4 +148,4 @@ def balance(facts: Facts) -> Iterator[str]:
     error, vented = facts.summary["mass_balance_error"], float(facts.run.totals.vented[-1, 0])
     lost = f"{facts.say.amount(vented)} escaped from broken pipes. " if vented else ""
     books = "All gas is accounted for" if error < _CLOSED_BOOKS else "DO NOT RELY ON THIS RUN: gas is unaccounted for"
-    yield f"{lost}{books} (mass balance error {error:.0e})."
+    yield f"{lost}{books} (mass balance error {error:.1g})."

@@ -6,11 +6,12 @@ from collections.abc import Iterator
 
 from gasabm.model.catalogue import EXPORT, SOURCE_TABLES, singular
 from gasabm.model.events import Event
+from gasabm.model.measures import MEASURE_KINDS
 from gasabm.model.network import ROW_TYPES
 from gasabm.model.points import Store
 from gasabm.model.scenario import Scenario
 from gasabm.model.unit_systems import UnitSystem, say_span
-from gasabm.report.wording import Wording, counted, listed, sentence, share, spaced
+from gasabm.report.wording import Wording, counted, listed, sentence, share
 
 _MOST = 8
 
@@ -105,6 +106,6 @@ def _plan(scenario: Scenario, _: Wording) -> Iterator[str]:
         yield f"State {state.id} covers {listed(state.territory)}, and protects {listed(state.protected) or 'nobody'}."
     if len(plan.states) > _MOST:
         yield f"And {counted(len(plan.states) - _MOST, 'more state')}."
-    kinds = Counter(spaced(measure.kind) for measure in plan.measures)
+    kinds = Counter(MEASURE_KINDS[measure.kind].phrase for measure in plan.measures)
     named = listed((kind if count == 1 else f"{kind} ({count})" for kind, count in kinds.items()), len(kinds) + 1)
     yield f"{counted(len(plan.measures), 'measure')}: {named}." if kinds else "No measures."

@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gasabm.flow.layout import Array
 from gasabm.model.catalogue import singular
 from gasabm.model.unit_systems import rounded
 from gasabm.model.units import Kind
-from gasabm.report.facts import Facts, Service
+from gasabm.report.facts import Facts
 from gasabm.report.wording import share, spaced
 
 MOST_ROWS, MOST_DECISIONS = 60, 1000
@@ -27,17 +28,20 @@ class Sheet(NamedTuple):
 def customers(facts: Facts) -> Sheet:
     kind = _gas_kind(facts)
 
-    def figures(service: Service) -> list[str]:
-        return [*(_figure(facts, value, kind) for value in service), share(service.short, service.demand)]
+    def figures(claims: Array) -> list[str]:
+        service = facts.service(claims)
+        worst = [] if facts.is_snapshot else [share(facts.worst_share(claims), 1)]
+        return [*(_figure(facts, value, kind) for value in service), share(service.short, service.demand), *worst]
 
     rows = [
-        [area.name, group.name + (" (protected)" if group.protected else ""), *figures(group.service)]
+        [area.name, group.name + (" (protected)" if group.protected else ""), *figures(group.claims)]
         for area in facts.areas
         for group in facts.customers(area)
     ]
     amounts = [_header(facts, name, kind) for name in ("Demand", "Delivered", "Reduced", "Unserved")]
-    total = ["All customers", "", *figures(facts.service(~facts.layout.export))]
-    return Sheet(["Area", "Class", *amounts, "Unserved share"], rows, range(2, 7), total)
+    total = ["All", "", *figures(~facts.layout.export)]
+    shares = ["Unserved share"] if facts.is_snapshot else ["Unserved overall", "Unserved at worst"]
+    return Sheet(["Area", "Class", *amounts, *shares], rows, range(2, 8), total)
 
 
 def sources(facts: Facts) -> Sheet:

@@ -17,7 +17,7 @@ _TOPICS = (
     ("Unserved", outcomes.shortages),
     ("Exports", outcomes.exports),
     ("Stocks", outcomes.stocks),
-    ("Lifted", decisions.liftings),
+    ("At the end", decisions.liftings),
     ("Cost", outcomes.cost),
     ("Limits", outcomes.limits),
     ("Balance", outcomes.balance),
@@ -37,7 +37,7 @@ def story(facts: Facts) -> list[Chapter]:
 
 def findings(facts: Facts) -> Iterator[str]:
     """For a reader who reads nothing else."""
-    for tell in (outcomes.verdict, decisions.highest_levels, outcomes.exports, outcomes.cost):
+    for tell in (decisions.disruption, decisions.highest_levels, outcomes.verdict, outcomes.exports, outcomes.cost):
         yield from tell(facts)
 
 

@@ -1,0 +1,63 @@
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import gasabm
+
+
+def test_check_says_what_it_understood(command, study):
+    done = command("check", study, "--units", "si")
+    assert done.exit_code == 0
+    for words in (
+        "4 h on the fair core",
+        "1 node, 1 entry and 1 exit",
+        "normal supply 10 kg/s",
+        "10 kg/s: [household] 10 kg/s",
+        "At hour 1, entry IN has an outage of 60 % for 2 h",
+        "No mistakes.",
+    ):
+        assert words in done.stdout
+
+
+def test_check_passes_a_study_with_a_warning_and_shows_it(command, study):
+    study.write_text(study.read_text(encoding="utf-8").replace("at: 1 h", "at: 9 h"), encoding="utf-8")
+    done = command("check", study)
+    assert (done.exit_code, "cut.yaml:10" in done.stderr, "1 warning" in done.stdout) == (0, True, True)
+
+
+def test_list_shows_the_bundled_studies_with_their_descriptions(command):
+    listing = command("list").stdout
+    assert "small-town" in listing
+    assert gasabm.load("small-town").description in listing
+
+
+def test_a_new_study_runs_as_it_is_and_shows_a_whole_crisis(command):
+    assert command("new").exit_code == 0
+    summary = gasabm.run(gasabm.load("my-study")).summary
+    assert (summary["highest_level"], summary["warnings"]) == ({"HOME": "emergency"}, [])
+    assert all(summary["used_by_measure"].values())
+
+
+def test_the_rule_that_a_new_study_offers_in_a_comment_is_valid(command):
+    command("new", "mine.yaml")
+    file = Path("mine.yaml")
+    file.write_text(file.read_text().replace("# - {", "- {"))
+    assert gasabm.load(file).events[-1].when
+
+
+@pytest.mark.parametrize("path", ["cut.yaml", "cut.yaml/below"])
+def test_new_overwrites_nothing(command, study, path):
+    before = study.read_bytes()
+    assert (command("new", path).exit_code, study.read_bytes()) == (2, before)
+
+
+@pytest.mark.parametrize(
+    ("words", "heavy"),
+    [(["--help"], {"numpy", "pydantic", "pandas", "numba", "mesa"}), (["check", "small-town"], {"numba", "mesa"})],
+)
+def test_quick_commands_import_nothing_heavy(words, heavy):
+    script = f"import sys; from gasabm.cli import app; app({words}, standalone_mode=False); print(*sys.modules)"
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
+    assert not heavy & set(done.stdout.splitlines()[-1].split())

@@ -1,0 +1,148 @@
+import json
+import re
+from html.parser import HTMLParser
+
+import numpy as np
+import pytest
+from plotly.offline import get_plotlyjs
+
+import gasabm
+from gasabm.report import charts, figure
+from gasabm.report.figure import Canvas
+from gasabm.report.page import page
+from gasabm.report.timeline import timeline
+from tests.report.examples import crisis, facts_of, line
+from tests.studies import nodes, study
+
+MARKUP = '</script><a href="x">Αθήνα</a>'
+
+
+class Read(HTMLParser):
+    """A page's tags, its visible text and its figures."""
+
+    def __init__(self, scenario):
+        super().__init__()
+        self.tags, self.text, self.figures, self.inside = [], "", [], None
+        self.html = page(gasabm.run(scenario, units="si"))
+        self.feed(self.html)
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.append((tag, dict(attributes)))
+        self.inside = self.tags[-1]
+
+    def handle_endtag(self, tag):
+        self.inside = None
+
+    def handle_data(self, data):
+        if self.inside == ("script", {"type": "application/json"}):
+            self.figures.append(json.loads(data))
+        elif not self.inside or self.inside[0] not in ("script", "style"):
+            self.text += f"{data}|"
+
+
+def areas_under(chart, canvas):
+    """By name, in kg."""
+    found = {}
+    for trace in chart.traces:
+        found[trace["name"]] = found.get(trace["name"], 0) + np.diff(canvas.times) @ trace["y"][1:]
+    return found
+
+
+def test_the_page_holds_its_library_once_and_refers_to_nothing_outside():
+    read = Read(crisis())
+    assert read.html.count(get_plotlyjs()) == 1
+    links = [attributes[key] for _, attributes in read.tags for key in ("src", "href") if key in attributes]
+    assert all(link.startswith(("#", "data:")) for link in links)
+    assert any("default-src 'none'" in attributes.get("content", "") for _, attributes in read.tags)
+
+
+def test_users_names_stay_text_in_the_page_and_in_its_charts():
+    source = {"id": MARKUP, "node": "N", "max_flow": "1 kg/s"}
+    event = {"id": MARKUP, "at": "1 h", "target": MARKUP, "outage": "50 %", "note": MARKUP}
+    point = {"id": "WORKS", "customers": {MARKUP: 1}}
+    read = Read(crisis(name=MARKUP, network={"entries": [source], "exits": [point]}, events=[event]))
+    assert ("a", {"href": "x"}) not in read.tags
+    assert MARKUP in read.text
+    drawn = json.dumps(read.figures, ensure_ascii=False)
+    assert "Αθήνα&lt;/a&gt;" in drawn
+    assert set(re.findall("<[^>]*>", drawn)) <= {"<br>"}
+
+
+def test_the_table_of_customers_has_the_amounts_worked_out_by_hand():
+    # 6 kg/s for 48 h; at worst 5 of those 6 are lacking.
+    assert "A|industry|1,036,800|806,400|0|230,400|22.2 %|83.3 %|" in Read(crisis()).text
+
+
+def test_every_chart_of_figures_names_its_unit():
+    figures = Read(line("transient", duration="2 h")).figures
+    units = [item["layout"]["yaxis"]["title"]["text"].split("[")[1] for item in figures]
+    assert units == ["kg/s]", "kg/s]", "bara]", "kg]"]
+
+
+@pytest.mark.parametrize("step", ["1 h", "7 h"])
+def test_the_areas_under_a_chart_are_the_true_amounts_whatever_the_step(step):
+    canvas = Canvas(facts_of(crisis(step=step)))
+    area = canvas.facts.areas[0]
+    assert areas_under(charts.demand(canvas, area), canvas) == pytest.approx(
+        {"Demand": 1_728_000, "Delivered": 1_497_600, "Unserved: industry": 230_400}, rel=1e-4
+    )
+    assert areas_under(charts.supply(canvas, area), canvas) == pytest.approx(
+        {"IN": 1_368_000, "UGS": 129_600, "Delivered": 1_497_600}, rel=1e-4
+    )
+
+
+def test_gas_from_a_neighbour_shows_in_the_supply_of_both_zones():
+    zoned = [{"id": "S", "zone": "UP"}, {"id": "D", "zone": "DOWN"}]
+    canvas = Canvas(facts_of(line(duration="1 h", nodes=zoned)))
+    net = {area.name: areas_under(charts.supply(canvas, area), canvas) for area in canvas.facts.areas}
+    assert net["zone DOWN"]["Other zones (net)"] == pytest.approx(72_000)
+    assert net["zone UP"]["Other zones (net)"] == pytest.approx(-72_000)
+
+
+def test_drawing_fewer_points_hides_no_dip(monkeypatch):
+    monkeypatch.setattr(figure, "MOST_POINTS", 5)
+    canvas, values = Canvas(facts_of(crisis())), np.ones(49)
+    values[13] = 0
+    assert canvas.rows.tolist() == [0, 10, 20, 30, 40, 48]
+    assert canvas.lowest(values).tolist() == [1, 1, 0, 1, 1, 1]
+
+
+def test_the_timeline_has_each_period_from_its_start_for_its_length():
+    (chart,) = timeline(Canvas(facts_of(crisis())))
+    bars = {trace["name"]: (*trace["base"], *trace["x"]) for trace in chart.traces if "base" in trace}
+    assert bars == {
+        "Outage": pytest.approx((10, 20)),
+        "Alert": pytest.approx((10, 3)),
+        "Emergency": pytest.approx((13, 22)),
+        "Market measure in use": pytest.approx((12, 18)),
+        "Non-market measure in use": pytest.approx((14, 16)),
+    }
+
+
+def test_a_run_of_one_moment_has_tables_of_rates_and_no_charts():
+    read = Read(line())
+    assert "Demand [kg/s]" in read.text
+    assert "unclassified|20|20|0|0|" in read.text
+    assert not read.figures
+
+
+def test_the_fair_core_shows_no_pressures():
+    assert "Lowest pressure" not in Read(crisis()).text
+    assert "Lowest pressure" in Read(line(duration="1 h")).text
+
+
+def test_of_many_zones_the_worst_hit_are_drawn_and_the_rest_are_counted():
+    names = [f"Z{k}" for k in range(100)]
+    read = Read(
+        study(
+            "fair",
+            duration="2 h",
+            nodes=[node for name in names for node in nodes(name, zone=name)],
+            entries=[{"id": name, "node": name} for name in names[:-1]],
+            exits=[{"id": name, "node": name, "demand": "1 kg/s"} for name in names],
+        )
+    )
+    assert len(read.figures) == 16
+    assert "Demand in zone Z99" in read.text
+    assert "92 more" in read.text
+    assert "first 60 of 100 rows" in read.text
