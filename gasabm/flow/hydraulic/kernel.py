@@ -83,7 +83,7 @@ class Grid(NamedTuple):
 class Setting(NamedTuple):
     devices: Array
     scale: Array
-    """By cell, the factor on its resistance; 0 where the pipe is shut."""
+    """By cell, 1 over the share of the law's flow that it carries; 0 where the pipe is shut."""
     turns: Array
     watched: Array
     """Rows of (an exit's device, its section), for the stations that can turn."""
@@ -231,8 +231,10 @@ def linearise_cells(g: Grid, scale: Array, s: State, w: Scratch, per_time: float
             line[e, 0] = line[e, 1] = line[e, 2] = 0.0
             continue
         cell, p_in, p_out, size = cells[e], p[tail[e]], p[head[e]], abs(q[e])
-        if cell.law != FIXED and abs(size - friction[e, 1]) >= stale * (size + cell.laminar):
-            friction[e, 0], friction[e, 1] = darcy(cell, size, friction[e, 0]), size
+        # A throttled pipe carries a share of what the law gives, so the law is read at the unthrottled flow.
+        whole = size * scale[e]
+        if cell.law != FIXED and abs(whole - friction[e, 1]) >= stale * (whole + cell.laminar):
+            friction[e, 0], friction[e, 1] = darcy(cell, whole, friction[e, 0]), whole
         mean = 0.5 * (p_in + p_out)
         z = g.z[0] - (g.z[1] - g.z[2] * mean) * mean
         # A pipe without volume is given by its conductivity, which includes Z.
@@ -243,8 +245,8 @@ def linearise_cells(g: Grid, scale: Array, s: State, w: Scratch, per_time: float
             resistance *= grown * (1 + lean) * z / (2 * cell.rise)
             p_out *= lean
         per_sum = 1 / (p_in + p_out)
-        turbulent, least = friction[e, 0] * size, max(cell.laminar, 1e-3 * friction[e, 0])
-        drag = resistance * per_sum * (max(turbulent, least) + cell.minor * size)
+        turbulent, least = friction[e, 0] * whole, max(cell.laminar, 1e-3 * friction[e, 0])
+        drag = resistance * per_sum * (max(turbulent, least) + cell.minor * whole)
         drop, inertia = drag * q[e], cell.inertia * per_time
         residual = inertia * (q[e] - q0[e]) + drop - (p_in - p_out)
         gain = 1 / (inertia + (2 * drag if turbulent > least else drag))
