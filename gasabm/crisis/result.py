@@ -51,5 +51,7 @@ class Result:
         return tables.log(self._run, self._units)
 
     def __repr__(self) -> str:
-        unserved = f"{self.summary['unserved']:.4g} {self.summary['units']['amount']}"
+        # With time 0 only every amount is zero, whatever the shortage.
+        key, unit = ("unserved", "amount") if self.summary["hours"] else ("highest_unserved_flow", "flow")
+        unserved = f"{self.summary[key]:.4g} {self.summary['units'][unit]}"
         return f"<Result of {self.scenario.name!r}: {self._run.status}, {unserved} unserved>"

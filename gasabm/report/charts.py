@@ -105,10 +105,21 @@ def exports(canvas: Canvas) -> Iterator[Chart]:
 
 
 def pressures(canvas: Canvas) -> Iterator[Chart]:
-    run, zones = canvas.facts.run, list(canvas.facts.layout.zones)
-    if canvas.facts.has_pressures:
-        yield _lines(canvas, "Lowest pressure by zone", "Pressure", Kind.PRESSURE, zones, run.lowest_pressure)
-        yield _lines(canvas, "Line pack by zone", "Gas in pipes", Kind.MASS, zones, run.columns["linepack"])
+    """Delivery points get a chart of their own, because an idle border station can hide what customers see."""
+    facts, run, zones = canvas.facts, canvas.facts.run, list(canvas.facts.layout.zones)
+    if not facts.has_pressures:
+        return
+    delivered_at = {
+        name: run.columns["pressure"][:, facts.layout.exit_node[exits]].min(1)
+        for k, name in enumerate(zones)
+        if len(exits := facts.delivery_points(facts.zone(k).zones))
+    }
+    if delivered_at:
+        lowest = np.column_stack(list(delivered_at.values()))
+        yield _lines(canvas, "Lowest pressure at customers, by zone", Kind.PRESSURE, list(delivered_at), lowest, zones)
+    if not delivered_at or not np.array_equal(lowest, run.lowest_pressure):
+        yield _lines(canvas, "Lowest pressure at any node, by zone", Kind.PRESSURE, zones, run.lowest_pressure, zones)
+    yield _lines(canvas, "Line pack by zone", Kind.MASS, zones, run.columns["linepack"], zones)
 
 
 def stocks(canvas: Canvas) -> Iterator[Chart]:
@@ -116,22 +127,25 @@ def stocks(canvas: Canvas) -> Iterator[Chart]:
     targets, inventory = canvas.facts.layout.source_targets, canvas.facts.run.columns["inventory"]
     for table, title in zip(STORE_TABLES, ("Gas in storages", "Gas in LNG terminals"), strict=True):
         if stores := [k for k, target in enumerate(targets) if target.table == table]:
-            yield _lines(canvas, title, "Stock", Kind.MASS, [targets[k].id for k in stores], inventory[:, stores])
+            names = [targets[k].id for k in stores]
+            yield _lines(canvas, title, Kind.MASS, names, inventory[:, stores], names)
 
 
-def _lines(canvas: Canvas, title: str, quantity: str, kind: Kind, names: list[str], values: Array) -> Chart:
+def _lines(canvas: Canvas, title: str, kind: Kind, names: list[str], values: Array, family: list[str]) -> Chart:
+    """Where there are colours for the whole `family` of names, each keeps its own from chart to chart."""
     shown = np.sort(np.argsort(values.min(0) - values[0], kind="stable")[: len(COLOURS)])
+    styles = [family.index(name) for name in names] if len(family) <= len(COLOURS) else range(len(shown))
     traces = [
         {
             "name": label(names[k]),
             "y": canvas.y(canvas.lowest(values[:, k]), kind),
             "mode": "lines",
-            "line": {"color": colour, "width": 2, "dash": dash},
+            "line": {"color": COLOURS[style], "width": 2, "dash": _DASHES[style % len(_DASHES)]},
         }
-        for k, colour, dash in zip(shown, COLOURS, cycle(_DASHES), strict=False)
+        for k, style in zip(shown, styles, strict=True)
     ]
     note = f"Of {len(names)}, the {len(shown)} that fell most are shown." if len(shown) < len(names) else ""
-    return Chart(title, traces, canvas.layout(quantity, kind), note)
+    return Chart(title, traces, canvas.layout("Pressure" if kind is Kind.PRESSURE else "Gas", kind), note)
 
 
 def _bands(canvas: Canvas, name: str, rate: Array, colour: str, least: float) -> Iterator[Trace]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from itertools import groupby
 
+from gasabm.crisis.log import Entry
 from gasabm.model.conditions import LEVELS
 from gasabm.report import periods
 from gasabm.report.facts import Facts, Use
@@ -17,8 +18,12 @@ def events(facts: Facts) -> Iterator[str]:
     ships = [period.entry for period in found if period.entry.action == "ship"]
     # Losses before changes of setting, where there is no room for all.
     others = sorted((p for p in found if p.entry.action != "ship"), key=lambda period: period.entry.action == "set")
-    for period in sorted(others[:_MOST], key=lambda period: period.entry.time):
-        yield _event(facts, period)
+    spans: dict[tuple[float, float | None], list[str]] = {}
+    for entry, end in sorted(others[:_MOST], key=lambda period: period.entry.time):
+        spans.setdefault((entry.time, end), []).append(_event(facts, entry))
+    for (start, end), texts in spans.items():
+        when = f"from {facts.say.time(start)}" if end is None else f"{facts.say.time(start)} to {facts.say.time(end)}"
+        yield sentence(f"{when}: {'; '.join(texts)}")
     if len(others) > _MOST:
         yield f"The log has {counted(len(others) - _MOST, 'more event')}."
     if ships:
@@ -29,22 +34,21 @@ def events(facts: Facts) -> Iterator[str]:
         yield "No event took place."
 
 
-def _event(facts: Facts, period: periods.Period) -> str:
-    entry, time = period.entry, facts.say.time
-    when = f"{time(entry.time)} to {time(period.end)}" if period.end is not None else f"from {time(entry.time)}"
+def _event(facts: Facts, entry: Entry) -> str:
     place = "" if entry.action == "outage" else f"at {entry.target}, "
     by = ", by the user's order" if entry.actor == "user" else ""
     notices = [e.time for e in facts.run.entries if e.action == "announce" and e.actor == entry.actor]
     told = max((moment for moment in notices if moment < entry.time), default=None)
     notice = "" if told is None else f", as announced {facts.say.at(told)}"
-    return sentence(f"{when}: {place}{entry.reason.said(facts.units)}{by}{notice}")
+    return f"{place}{entry.reason.said(facts.units)}{by}{notice}"
 
 
 def disruption(facts: Facts) -> Iterator[str]:
     losses = [p.entry for p in periods.events(facts.run) if p.entry.action in ("outage", "rupture")]
     if losses:
         places = listed(dict.fromkeys(entry.target for entry in losses))
-        yield f"Capacity was lost at {places}, {'first ' if losses[1:] else ''}{facts.say.at(losses[0].time)}."
+        first = ", first" if losses[-1].time > losses[0].time else ""
+        yield f"There was an outage at {places}{first} {facts.say.at(losses[0].time)}."
 
 
 def gaps(facts: Facts) -> Iterator[str]:
@@ -55,7 +59,8 @@ def gaps(facts: Facts) -> Iterator[str]:
             (gap, first), (most, worst) = sized[0], max(sized, key=lambda pair: pair[0])
             grew = f", and at most {facts.say.flow(most)} {facts.say.at(worst.time)}" if worst is not first else ""
             lines.append(f"{first.actor} reported a gap of {facts.say.flow(gap)} {facts.say.at(first.time)}{grew}.")
-    yield from _first_few(lines, "state")
+    if lines:
+        yield " ".join(_first_few(lines, "state"))
 
 
 def declarations(facts: Facts) -> Iterator[str]:
@@ -66,7 +71,8 @@ def declarations(facts: Facts) -> Iterator[str]:
         # The climb to its highest level. Later declarations are only counted.
         climb = [pair for k, pair in enumerate(declared) if all(pair[0] > level for level, _ in declared[:k])]
         if climb:
-            steps = listed(f"{spaced(LEVELS[level])} {facts.say.at(entry.time)}" for level, entry in climb)
+            times = facts.say.in_turn([entry.time for _, entry in climb])
+            steps = listed(f"{spaced(LEVELS[level])} {time}" for (level, _), time in zip(climb, times, strict=True))
             top, more = climb[-1][1], len(declared) - len(climb)
             again = f" The log has {counted(more, 'more declaration')}." if more else ""
             lines.append((-climb[-1][0], f"{top.actor} declared {steps}: {top.reason.said(facts.units)}.{again}"))
@@ -124,7 +130,9 @@ def liftings(facts: Facts) -> Iterator[str]:
         if states := [state for state in last if last[state][0] == level]:
             yield f"{listed(states)} {'were' if states[1:] else 'was'} still at {spaced(LEVELS[level])}."
     if normal := sorted((period.entry.time, state) for state, (level, period) in last.items() if not level):
-        yield f"Back to normal: {listed(f'{state} {facts.say.at(time)}' for time, state in normal)}."
+        together = groupby(normal, lambda pair: pair[0])
+        parts = [f"{listed(state for _, state in group)} {facts.say.at(time)}" for time, group in together]
+        yield f"Back to normal: {listed(parts)}."
 
 
 def _first_few(lines: list[str], noun: str) -> Iterator[str]:

@@ -11,13 +11,14 @@ from gasabm.crisis.result import Result
 from gasabm.flow.layout import NO_STATE, Array
 from gasabm.flow.modes import MODE
 from gasabm.model.measures import MEASURE_KINDS, Measure
+from gasabm.model.units import BAR
 from gasabm.report.wording import Wording, listed
 
 WHOLE = "whole network"
 
 
 class Area(NamedTuple):
-    """A state, or a zone that is in none."""
+    """A state or a zone."""
 
     name: str
     zones: Array
@@ -97,9 +98,19 @@ class Facts:
             short, demand = np.diff(short), np.diff(demand)
         return min(float((short[demand > 0] / demand[demand > 0]).max(initial=0.0)), 1.0)
 
+    def delivery_points(self, zones: Array) -> Array:
+        """The exits in these zones at which customers asked for gas."""
+        layout = self.layout
+        asked = zones[layout.claim_zone] & ~layout.export & (self.run.totals.demanded[-1] > 0)
+        return np.unique(layout.claim_exit[asked])
+
+    def time_of_lowest(self, pressure: Array) -> float:
+        """The first row within a millibar of the lowest, since on a plateau noise decides the very lowest."""
+        return float(self.run.times[(pressure < pressure.min() + 1e-3 * BAR).argmax()])
+
     @cached_property
     def areas(self) -> list[Area]:
-        """The worst hit first, and then the largest."""
+        """The states, and the zones that are in none: the worst hit first, and then the largest."""
 
         def weight(area: Area) -> tuple[float, float]:
             service = self.service(area.claims)
@@ -109,14 +120,20 @@ class Facts:
 
     def _areas(self) -> Iterator[Area]:
         layout = self.layout
-        states = [(state.id, layout.zone_state == k) for k, state in enumerate(layout.states)]
-        others = [
-            (f"zone {layout.zones[k]}", np.arange(len(layout.zones)) == k)
-            for k in np.flatnonzero(layout.zone_state == NO_STATE)
-        ]
-        for name, zones in states + others:
-            alone = not states and len(others) == 1
-            yield Area(WHOLE if alone else name, zones, zones[layout.claim_zone] & ~layout.export)
+        for k, state in enumerate(layout.states):
+            yield self._area(state.id, layout.zone_state == k)
+        yield from map(self.zone, np.flatnonzero(layout.zone_state == NO_STATE).tolist())
+
+    def zone(self, k: int) -> Area:
+        names = self.layout.zones
+        return self._area(f"zone {names[k]}", np.arange(len(names)) == k) if names[1:] else self.whole
+
+    @property
+    def whole(self) -> Area:
+        return self._area(WHOLE, np.ones(len(self.layout.zones), bool))
+
+    def _area(self, name: str, zones: Array) -> Area:
+        return Area(name, zones, zones[self.layout.claim_zone] & ~self.layout.export)
 
     def customers(self, area: Area) -> list[Customers]:
         """First served first."""

@@ -17,33 +17,48 @@ _CLOSED_BOOKS = 1e-6
 
 
 def verdict(facts: Facts) -> Iterator[str]:
-    total = facts.service(~facts.layout.export)
+    customers = ~facts.layout.export
+    total = facts.service(customers)
     if not total.demand:
         yield "The study has no demand from customers."
     elif total.short:
-        hit = [area.name for area in facts.areas if facts.service(area.claims).short]
-        where = f" in {listed(hit)}" if facts.areas[1:] else ""
-        yield f"Customers{where} went without {facts.gas(total.short)}, {_share(facts, total, 'all')}."
+        # A share of the areas that were hit, since the demand of the others would dilute it.
+        hit = [area for area in facts.areas if facts.service(area.claims).short]
+        claims = np.any([area.claims for area in hit], axis=0)
+        worst = "" if facts.is_snapshot else f", and {share(facts.worst_share(claims), 1)} at the worst time"
+        lost = f"{facts.gas(total.short)}: {_share(facts, facts.service(claims))}{worst}"
+        yield f"Customers{_within(hit)} went without {lost}."
         yield from _protected(facts)
     else:
-        yield "No customer went without gas" + (" except by agreement." if total.reduced else ".")
+        yield f"No customer went without gas{_unless_agreed(total)}."
     if total.reduced:
+        where = _within([area for area in facts.areas if facts.service(area.claims).reduced])
         further = "A further " if total.short else ""
-        yield f"{further}{facts.gas(total.reduced)} was given up by agreement or moved to another fuel."
-
-
-def _share(facts: Facts, service: Service, whose: str) -> str:
-    """Names its span, since a share of a long run's demand understates a short crisis."""
-    span = "" if facts.is_snapshot else f" over {say_span(facts.end)}"
-    return f"{share(service.short, service.demand)} of {whose} demand{span}"
+        yield f"{further}{facts.gas(total.reduced)}{where} was given up by agreement or moved to another fuel."
 
 
 def _protected(facts: Facts) -> Iterator[str]:
-    protected = facts.service(facts.layout.protected)
+    claims = facts.layout.protected
+    protected = facts.service(claims)
     if protected.short:
-        yield f"Protected customers bore {facts.gas(protected.short)} of that, {_share(facts, protected, 'their')}."
+        hit = [area for area in facts.areas if facts.service(area.claims & claims).short]
+        yield f"Protected customers{_within(hit)} bore {facts.gas(protected.short)} of that."
     elif protected.demand:
-        yield "No protected customer went without gas."
+        yield f"No protected customer went without gas{_unless_agreed(protected)}."
+
+
+def _within(areas: list[Area]) -> str:
+    return f" in {listed(area.name for area in areas)}" if areas[1:] else areas[0].place
+
+
+def _unless_agreed(service: Service) -> str:
+    return ", except by agreement" if service.reduced else ""
+
+
+def _share(facts: Facts, service: Service) -> str:
+    """Names its span, since a share of a long run's demand understates a short crisis."""
+    span = "" if facts.is_snapshot else f" over {say_span(facts.end)}"
+    return f"{share(service.short, service.demand)} of their demand{span}"
 
 
 def shortages(facts: Facts) -> Iterator[str]:
@@ -68,7 +83,7 @@ def _loss(facts: Facts, group: Customers) -> str:
 
 def _while_short(facts: Facts, claims: Array) -> str:
     spells = periods.growing(facts.run, facts.run.totals.short[:, claims].sum(1))
-    return f" between {facts.say.time(spells[0][0])} and {facts.say.time(spells[-1][1])}" if spells else ""
+    return f" between about {facts.say.time(spells[0][0])} and {facts.say.time(spells[-1][1])}" if spells else ""
 
 
 def exports(facts: Facts) -> Iterator[str]:
@@ -77,10 +92,8 @@ def exports(facts: Facts) -> Iterator[str]:
     if total.short:
         by_exit = layout.by_exit((facts.run.short if facts.is_snapshot else facts.run.totals.short)[-1] * layout.export)
         places = listed(layout.exits[k].id for k in np.argsort(-by_exit, kind="stable") if by_exit[k])
-        yield (
-            f"Exports, which are counted apart, fell short by {facts.gas(total.short)} "
-            f"at {places}, {_share(facts, total, 'their')}."
-        )
+        spell = _while_short(facts, layout.export)
+        yield f"Counted apart, exports at {places} fell short by {facts.gas(total.short)}{spell}."
     elif total.demand:
         yield f"Exports of {facts.gas(total.delivered)} were delivered, with no shortfall."
 
@@ -95,6 +108,8 @@ def pressures(facts: Facts) -> Iterator[str]:
     else:
         falls = sorted(filter(None, (_deepest_fall(facts, area) for area in facts.areas)), reverse=True)
         yield from (line for _, line in falls[:_MOST_AREAS])
+        if more := len(falls[_MOST_AREAS:]):
+            yield f"It also fell in {counted(more, 'more state or zone', 'more states or zones')}."
         if not falls:
             yield f"The lowest reading at any node was {facts.say.pressure(facts.run.lowest_pressure.min())}."
     if starved := facts.starved_exits:
@@ -104,17 +119,15 @@ def pressures(facts: Facts) -> Iterator[str]:
 def _deepest_fall(facts: Facts, area: Area) -> tuple[float, str] | None:
     """At customers' exits only: an idle branch may lose all its pressure and harm nobody."""
     layout, say = facts.layout, facts.say
-    exits = np.unique(layout.claim_exit[area.claims & (facts.run.totals.demanded[-1] > 0)])
+    exits = facts.delivery_points(area.zones)
     pressure = facts.run.columns["pressure"][:, layout.exit_node[exits]]
     fall = pressure[0] - pressure.min(0)
     if not (fall > _NOTABLE_FALL).any():
         return None
     series, point = pressure[:, fall.argmax()], layout.exits[exits[fall.argmax()]]
-    # The first row that is as good as the lowest, since noise decides the very lowest on a plateau.
-    when = facts.run.times[(series < series.min() + 0.001 * BAR).argmax()]
     return float(fall.max()), (
         f"The deepest fall at a delivery point{area.place} was at {point.id}, from {say.pressure(series[0])} "
-        f"to a reading of {say.pressure(series.min())} {say.at(when)}."
+        f"to a reading of {say.pressure(series.min())} {say.at(facts.time_of_lowest(series))}."
     )
 
 

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from plotly.offline import get_plotlyjs
 
@@ -57,8 +58,12 @@ def _drawing(canvas: Canvas) -> dict[str, Any]:
 
 
 def _flows(canvas: Canvas) -> list[Chart]:
-    flows = []
-    for area in canvas.facts.areas[:MOST_AREAS]:
+    facts, flows = canvas.facts, []
+    overview = [facts.whole] if len(facts.areas) > MOST_AREAS else []
+    for area in (*overview, *facts.areas[:MOST_AREAS]):
         flows += [charts.demand(canvas, area)] if area.claims.any() else []
-        flows.append(charts.supply(canvas, area))
+        # By zone where there is room, because a transit grid dwarfs the rest of its state's supply.
+        by_zone = area.zones.sum() > 1 and len(area.zones) <= MOST_AREAS
+        parts = map(facts.zone, np.flatnonzero(area.zones).tolist()) if by_zone else [area]
+        flows += [charts.supply(canvas, part) for part in parts]
     return [*flows, *charts.exports(canvas)]

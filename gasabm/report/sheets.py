@@ -70,7 +70,7 @@ def pressures(facts: Facts) -> Sheet:
             [
                 layout.zones[zone],
                 layout.network.nodes[node].id,
-                facts.say.time(run.times[series.argmin()]),
+                facts.say.time(facts.time_of_lowest(series)),
                 _figure(facts, series.min(), Kind.PRESSURE),
                 _figure(facts, run.columns["linepack"][0, zone], Kind.MASS),
                 _figure(facts, run.columns["linepack"][:, zone].min(), Kind.MASS),

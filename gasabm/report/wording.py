@@ -37,6 +37,12 @@ class Wording:
     def at(self, seconds: float) -> str:
         return f"{'on' if self.scenario.start else 'at'} {self.time(seconds, ' at ')}"
 
+    def in_turn(self, times: Iterable[float]) -> list[str]:
+        """As `at`, without repeating a day that has just been named."""
+        parts = [self.at(time).rpartition("at ") for time in times]
+        days = [None, *(day for day, _, _ in parts)]
+        return [f"{'' if day == last else day}at {time}" for (day, _, time), last in zip(parts, days, strict=False)]
+
     @property
     def start(self) -> str:
         start = self.scenario.start

@@ -142,7 +142,7 @@ def test_of_many_zones_the_worst_hit_are_drawn_and_the_rest_are_counted():
             exits=[{"id": name, "node": name, "demand": "1 kg/s"} for name in names],
         )
     )
-    assert len(read.figures) == 16
+    assert len(read.figures) == 2 * (1 + 8)  # demand and supply, for the whole and for eight zones
     assert "Demand in zone Z99" in read.text
     assert "92 more" in read.text
     assert "first 60 of 100 rows" in read.text

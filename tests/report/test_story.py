@@ -27,8 +27,9 @@ def outlet_pressure(flow):
         ("Declared", "A_AUTHORITY declared alert at hour 10 and emergency at hour 13: 3 kg/s"),
         ("Bought", "From hour 10, A_SHIPPER called more withdrawal at UGS (129,600 kg)"),
         ("Ordered", "A_AUTHORITY ordered firm load shedding in A (172,800 kg) at hour 13"),  # 3 kg/s for 16 h
-        ("Unserved", "in A between hour 10 and hour 30: industry by 230,400 kg (at worst 83.3 % of its demand)"),
-        ("Unserved", "230,400 kg, 13.3 % of all demand over 48 h. No protected customer went without gas."),
+        ("Unserved", "in A between about hour 10 and hour 30: industry by 230,400 kg (at worst 83.3 % of its demand)"),
+        ("Unserved", "230,400 kg: 13.3 % of their demand over 48 h, and 50 % at the worst time."),
+        ("Unserved", "No protected customer went without gas."),
         ("At the end", "Back to normal: A at hour 35."),
         ("Cost", "72,000 EUR"),
     ],
@@ -39,6 +40,26 @@ def test_the_story_of_a_crisis_has_the_figures_worked_out_by_hand(topic, words):
 
 def test_times_are_calendar_times_where_there_is_a_start():
     assert told(crisis(start="2009-01-05 20:00"))["Events"].startswith("6 Jan 06:00 to 7 Jan 02:00")
+
+
+def test_a_day_is_named_again_only_when_it_changes():
+    assert "alert on 6 Jan at 06:00 and emergency at 09:00" in told(crisis(start="2009-01-05 20:00"))["Declared"]
+    assert "on 5 Jan at 22:00 and emergency on 6 Jan at 01:00" in told(crisis(start="2009-01-05 12:00"))["Declared"]
+
+
+def test_a_share_of_demand_is_not_diluted_by_areas_that_were_spared():
+    elsewhere = {
+        "nodes": [{"id": "M", "zone": "B"}],
+        "entries": [{"id": "FIELD", "node": "M"}],
+        "exits": [{"id": "CITY", "node": "M", "demand": "90 kg/s"}],
+    }
+    assert "Customers in A went without 230,400 kg: 13.3 %" in told(crisis(network=elsewhere))["Unserved"]
+
+
+def test_protected_customers_who_switch_fuel_are_not_told_as_untouched():
+    oil = {"id": "OIL", "kind": "fuel_switching", "target": "HOMES", "volume": "1 kg/s", "price": "90 EUR/MWh"}
+    text = told(crisis(plan={"measures": [oil]}))["Unserved"]
+    assert "No protected customer went without gas, except by agreement. A further 72,000 kg" in text
 
 
 def test_a_notice_is_told_with_its_event():
@@ -54,15 +75,15 @@ def test_protected_customers_who_go_short_are_named():
     # With no imports, homes lack 4 kg/s for 2 h and 2 kg/s for 18 h.
     text = told(crisis(**cut(outage="100 %")))["Unserved"]
     assert "protected household by 158,400 kg (at worst 100 %" in text
-    assert "Protected customers bore 158,400 kg" in text
+    assert "Protected customers in A bore 158,400 kg" in text
     assert "No protected" not in text
 
 
 def test_exports_are_told_apart_from_customers():
     # 2 kg/s are asked for throughout, and customers leave nothing.
     tale = told(crisis(network={"exits": [{"id": "ABROAD", "node": "N", "kind": "export", "demand": "2 kg/s"}]}))
-    assert "345,600 kg at ABROAD" in tale["Exports"]
-    assert "Customers went without 230,400 kg" in tale["Unserved"]
+    assert "at ABROAD fell short by 345,600 kg" in tale["Exports"]
+    assert "Customers in A went without 230,400 kg" in tale["Unserved"]
 
 
 def test_a_level_that_is_never_lifted_is_not_told_as_over():
@@ -92,8 +113,13 @@ def test_the_fair_core_tells_no_pressures():
 
 def test_a_shortage_at_time_zero_alone_is_told_as_a_rate():
     tale = told(line(entries=[{"id": "IN", "node": "S", "max_flow": "15 kg/s"}]))
-    assert "Customers went without 5 kg/s, 25 % of all demand." in tale["Unserved"]
+    assert "Customers went without 5 kg/s: 25 % of their demand." in tale["Unserved"]
     assert "Low pressure cut deliveries at OUT." in tale["Pressure"]
+
+
+def test_a_result_of_time_zero_alone_does_not_show_as_nothing_unserved():
+    result = gasabm.run(line(entries=[{"id": "IN", "node": "S", "max_flow": "15 kg/s"}]), units="si")
+    assert "5 kg/s unserved" in repr(result)
 
 
 def test_a_fall_of_pressure_is_told_with_its_place_and_time():
@@ -111,7 +137,7 @@ def test_a_paused_run_says_how_much_it_covers():
 
 def test_the_findings_say_what_was_lost_and_the_highest_level():
     assert list(story.findings(facts_of(crisis())))[:2] == [
-        "Capacity was lost at IN, at hour 10.",
+        "There was an outage at IN at hour 10.",
         "A reached emergency.",
     ]
 
