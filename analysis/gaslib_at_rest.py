@@ -1,4 +1,4 @@
-"""How much of its nomination each GasLib network serves at rest, and how many nodes are above their bound.
+"""How much of its nomination each GasLib network serves at rest, and how many pressure bounds it passes.
 
 usage: python analysis/gaslib_at_rest.py [FOLDER]
 
@@ -22,15 +22,16 @@ DEFAULT_FOLDER = Path(__file__).resolve().parents[2] / "shared" / "data" / "gasl
 class Outcome(NamedTuple):
     served: float
     nodes_above: int
-    worst_excess_bar: float
+    exits_below: int
 
 
 def at_rest(network: Path, nomination: Path) -> Outcome:
     result = gasabm.run(read_gaslib(network, nomination).scenario(), units="si")
     exits = result.points.dropna(subset="demand [kg/s]")
-    passed = [limit for limit in result.summary["limits_passed"] if limit["table"] == "nodes"]
-    excess = max((limit["worst"] - limit["bound"] for limit in passed), default=0.0)
-    return Outcome(exits["flow [kg/s]"].sum() / exits["demand [kg/s]"].sum(), len(passed), excess)
+    passed = [limit["table"] for limit in result.summary["limits_passed"]]
+    return Outcome(
+        exits["flow [kg/s]"].sum() / exits["demand [kg/s]"].sum(), passed.count("nodes"), passed.count("exits")
+    )
 
 
 def nominations(folder: Path) -> Iterator[tuple[str, list[Path]]]:
@@ -48,14 +49,19 @@ def main() -> int:
     networks = sorted(parser.parse_args().folder.glob("*/*.net"), key=lambda path: (len(path.parent.name), path))
     if not networks:
         parser.error("the folder holds no */*.net")
-    print("| Network | Nomination | Served | Nodes above their bound | By at most |\n|---|---|---|---|---|")
+    print("| Network | Nomination | Served | Nodes above their bound | Exits below theirs |\n|---|---|---|---|---|")
     short = []
     for network in networks:
         for label, files in nominations(network.parent):
-            outcomes = [at_rest(network, file) for file in files]
+            try:
+                outcomes = [at_rest(network, file) for file in files]
+            except gasabm.SimulationError as error:
+                print(f"| {network.stem} | {label} | {error} | | |")
+                short += files
+                continue
             short += [file for file, outcome in zip(files, outcomes, strict=True) if outcome.served < GOAL]
-            served, above, excess = zip(*outcomes, strict=True)
-            print(f"| {network.stem} | {label} | {100 * min(served):.3f} % | {max(above)} | {max(excess):.2f} bar |")
+            served, above, below = zip(*outcomes, strict=True)
+            print(f"| {network.stem} | {label} | {100 * min(served):.3f} % | {max(above)} | {max(below)} |")
     for file in short:
         print(f"Below {100 * GOAL} %: {file.name}")
     return 1 if short else 0

@@ -7,6 +7,7 @@ from typing import Any
 
 from gasabm.formats.bundled import SCENARIO_FILE, bundled_studies
 from gasabm.formats.csv_table import read_table
+from gasabm.formats.gaslib import read_gaslib
 from gasabm.formats.text import refuse
 from gasabm.formats.yaml_file import read_yaml
 from gasabm.model.document import Document, merged, place_of
@@ -30,6 +31,10 @@ def load(study: str | os.PathLike[str]) -> Scenario:
     if loader.mistakes:
         raise ScenarioError(loader.mistakes)
     return scenario
+
+
+def _names_gaslib_file(network: object) -> bool:
+    return isinstance(network, Text) and network.lower().endswith(".net")
 
 
 def _beside(folder: Path, written: str) -> Path:
@@ -72,7 +77,9 @@ class _Loader:
             self.mistakes.append(Mistake(message, place=Place(str(path), 1)))
         encoding = document.pop("encoding", None)
         files = _Files(self, path.parent, None if encoding is None else str(encoding))
-        if "network" in document:
+        if _names_gaslib_file(document.get("network")):
+            document = files.with_gaslib_network(document)
+        elif "network" in document:
             document["network"] = files.network(document["network"])
         if isinstance(document.get("profiles"), list):
             document["profiles"] = [row for row in map(files.profile, document["profiles"]) if row is not None]
@@ -105,6 +112,11 @@ class _Files:
             raise ScenarioError([Mistake(message, place=written.place)])
         return path
 
+    def with_gaslib_network(self, document: Document) -> Document:
+        """The network brings its gas, over which the scenario's own keys are laid."""
+        own = {key: value for key, value in document.items() if key != "network" and value is not None}
+        return merged(read_gaslib(self.path(document["network"])).document(), own)
+
     def network(self, written: object) -> object:
         if isinstance(written, Text):
             return self.table_folder(written)
@@ -124,8 +136,8 @@ class _Files:
     def table_folder(self, written: Text) -> Document:
         folder = self.path(written)
         if not folder.is_dir():
-            mend = 'Use "gasabm import gaslib" for it.' if folder.suffix == ".net" else "Name the folder instead."
-            raise ScenarioError([Mistake(f'"{written}" is not a folder of CSV tables. {mend}', place=written.place)])
+            message = f'"{written}" is neither a folder of CSV tables nor a GasLib .net file. Name one of these.'
+            raise ScenarioError([Mistake(message, place=written.place)])
         tables: Document = {}
         for file in sorted(folder.iterdir()):
             name = keyword(file.stem)

@@ -13,8 +13,6 @@ from gasabm.model.mistakes import Mistake, Place, suggest
 
 _SIDES = {"lower": ("lower",), "upper": ("upper",), "both": ("lower", "upper")}
 _NODE_KINDS = {"entry": "source", "exit": "sink"}
-_ROUNDING = 1e-3
-"""The bar by which bounds may cross, because GasLib rounds them differently in its two files."""
 
 
 @dataclass
@@ -102,6 +100,6 @@ def _clashing_bounds(tags: list[Tag], network: NetworkFile, nomination: Nominati
         if (node := network.nodes.get(tag.attributes.get("id", ""))) and (bounds := nomination.pressure[node.id]):
             lowest = max(node.values.get("pressureMin", 0), bounds.get("lower", 0))
             highest = min(node.values.get("pressureMax", math.inf), bounds.get("upper", math.inf))
-            if lowest > highest + _ROUNDING:
+            if lowest > highest + v.ROUNDING:
                 needs = f"at least {lowest:g} and at most {highest:g} bara"
                 yield v.mistake_in(tag, f"with the network's bounds, the pressure must be {needs}. Widen one bound.")

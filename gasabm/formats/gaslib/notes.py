@@ -15,8 +15,8 @@ _POLICY = {
     "shortPipe": "Short pipes become open valves.",
     "valve": "All valves are open: GasLib gives no positions.",
     "controlValve": (
-        "Control valves become regulators, set to the highest pressure that the nodes behind them allow. "
-        "Gas may flow back through a bypass."
+        "Control valves become regulators, set to the highest pressure that the nodes behind them allow, or to the "
+        "middle of their range if these have gas to spare. Gas may flow back through a bypass."
     ),
     "compressorStation": (
         f"Compressor stations hold their highest outlet pressure, at a ratio of at most {MAX_RATIO}, and let gas back "
@@ -49,6 +49,7 @@ def notes_on(tables: Tables) -> Iterator[str]:
         yield "There is no nomination: exits have no demand, and entries hold their highest pressure up to flowMax."
     yield "A node above its highest pressure is reported, not prevented. Lowest pressures apply at exits only."
     yield from (note for kind, note in _POLICY.items() if network.of_kind(kind))
+    yield from _on_bounds(tables)
     if differing := differences(network.of_kind("source")):
         weighted = ", weighted by nomination" if tables.nomination else ""
         yield f"The sources differ in {', '.join(differing)}. The one gas is their mean{weighted}."
@@ -67,6 +68,20 @@ def _on_flows(tables: Tables) -> Iterator[str]:
     supply, demand = sum(max(flow, 0) for flow in flows), sum(max(-flow, 0) for flow in flows)
     if not math.isclose(supply, demand, rel_tol=SUPPLY_MARGIN - 1):
         yield f"The nomination is not balanced: {supply:.6g} kNm3/h enter and {demand:.6g} kNm3/h leave."
+
+
+def _on_bounds(tables: Tables) -> Iterator[str]:
+    stations = tables.network.of_kind("compressorStation", "controlValve")
+    if idle := [station.id for station in stations if tables.is_short_circuited(station)]:
+        yield (
+            "These stations are set to bypass, because with all valves open gas can go round them, or no one pressure "
+            f"suits the nodes behind them: {_some(idle)}."
+        )
+    if raised := [node.id for node in tables.network.of_kind("sink") if tables.asks_more_pressure(node)]:
+        yield (
+            "Where the nomination asks for more pressure than the network file, an exit takes its gas at any pressure, "
+            f"and is reported if that is too low: {_some(raised)}."
+        )
 
 
 def _on_ignored(tables: Tables) -> Iterator[str]:

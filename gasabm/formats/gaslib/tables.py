@@ -1,13 +1,14 @@
 """Makes our tables of a GasLib network. GasLib has bounds and no controls, so the controls are chosen here."""
 
 import math
+import operator
 from collections.abc import Iterator
 
 import networkx as nx
 
 from gasabm.formats.gaslib.network_file import Item, NetworkFile
 from gasabm.formats.gaslib.nomination_file import Nomination
-from gasabm.formats.gaslib.values import ATMOSPHERE_BAR
+from gasabm.formats.gaslib.values import ATMOSPHERE_BAR, ROUNDING
 
 Row = dict[str, str | float | None]
 """Keyed by the headers of the CSV file, such as "length [km]"."""
@@ -15,6 +16,7 @@ Row = dict[str, str | float | None]
 SUPPLY_MARGIN = 1.001
 """Entries may deliver a little more than is nominated, or nothing would set the level of pressure."""
 MAX_RATIO = 1.6
+SET_POINT = "control.outlet_pressure [bara]"
 
 
 class Tables:
@@ -26,7 +28,7 @@ class Tables:
             bounds = nomination.pressure.get(name, {}) if nomination else {}
             self.lowest[name] = max(node.values["pressureMin"], bounds.get("lower", 0), ATMOSPHERE_BAR)
             self.highest[name] = min(node.values["pressureMax"], bounds.get("upper", math.inf))
-        self.section = _sections(network)
+        self.section = self._sections()
 
     def all(self) -> dict[str, list[Row]]:
         of_kind = self.network.of_kind
@@ -43,7 +45,7 @@ class Tables:
         return {name: rows for name, table in tables.items() if (rows := list(table))}
 
     def inflow(self, node: Item) -> float:
-        flow = self.nomination.flow[node.id] if self.nomination else 0.0
+        flow = self.nomination.flow.get(node.id, 0.0) if self.nomination else 0.0
         return flow if node.kind == "source" else -flow
 
     def node(self, node: Item) -> Row:
@@ -65,37 +67,65 @@ class Tables:
     def exits(self) -> Iterator[Row]:
         for node in self.network.of_kind("source", "sink"):
             if node.kind == "sink" or self.inflow(node) < 0:
-                demand, lowest = max(0.0, -self.inflow(node)), self.lowest[node.id]
-                yield {"id": node.id, "node": node.id, "demand [kNm3/h]": demand, "min_pressure [bara]": lowest}
+                yield {
+                    "id": node.id,
+                    "node": node.id,
+                    "demand [kNm3/h]": max(0.0, -self.inflow(node)),
+                    "min_pressure [bara]": self.lowest[node.id],
+                    "constraint_level": "warning" if self.asks_more_pressure(node) else None,
+                }
+
+    def asks_more_pressure(self, node: Item) -> bool:
+        """Whether the nomination raises the network's lower bound. Meeting that takes an optimised dispatch."""
+        return self.lowest[node.id] > max(node.values["pressureMin"], ATMOSPHERE_BAR) + ROUNDING
+
+    def is_short_circuited(self, link: Item) -> bool:
+        """Such a compressor would pump gas round in a ring, and such a regulator holds nothing back."""
+        return link.ends[0] in self.section[link.ends[1]]
 
     def compressor(self, link: Item) -> Row:
-        highest = link.values["pressureOutMax"]
-        return _link(link) | {
-            "control.outlet_pressure [bara]": min(highest, self.highest[link.ends[1]]),
-            "max_outlet_pressure [bara]": highest,
-            "min_inlet_pressure [bara]": max(link.values["pressureInMin"], ATMOSPHERE_BAR),
-            "max_ratio": MAX_RATIO,
-            "driver": "electric",
-            "reverse": "bypass",
-        }
+        set_point = min(link.values["pressureOutMax"], self.highest[link.ends[1]])
+        return self._station(link, set_point) | {"max_ratio": MAX_RATIO, "driver": "electric"}
 
     def regulator(self, link: Item) -> Row:
-        highest = link.values["pressureOutMax"]
-        allowed = min(self.highest[name] for name in self.section[link.ends[1]])
-        return _link(link) | {
-            "control.outlet_pressure [bara]": link.values.get("pressureSet", min(allowed, highest)),
-            "max_outlet_pressure [bara]": highest,
+        set_point = link.values.get("pressureSet") or self._allowed_in(self.section[link.ends[1]])
+        return self._station(link, min(set_point, link.values["pressureOutMax"]))
+
+    def _station(self, link: Item, set_point: float) -> Row:
+        control: Row = {"control": "bypass"} if self.is_short_circuited(link) else {SET_POINT: set_point}
+        limits: Row = {
+            "max_outlet_pressure [bara]": link.values["pressureOutMax"],
             "min_inlet_pressure [bara]": max(link.values["pressureInMin"], ATMOSPHERE_BAR),
-            "reverse": "bypass",
         }
+        return _link(link) | control | limits | {"reverse": "bypass"}
 
+    def _range_in(self, section: set[str]) -> tuple[float, float]:
+        return max(self.lowest[name] for name in section), min(self.highest[name] for name in section)
 
-def _sections(network: NetworkFile) -> dict[str, set[str]]:
-    """For each node, the nodes that it is joined to without a compressor or a control valve between."""
-    graph: nx.Graph[str] = nx.Graph()
-    graph.add_nodes_from(network.nodes)
-    graph.add_edges_from(link.ends for link in network.of_kind("pipe", "shortPipe", "valve", "resistor"))
-    return {name: section for section in nx.connected_components(graph) for name in section}
+    def _allowed_in(self, section: set[str]) -> float:
+        """The pressure to which gas is let into a section."""
+        lowest, highest = self._range_in(section)
+        surplus = math.fsum(self.inflow(self.network.nodes[name]) for name in section)
+        # At the highest pressure, the regulator would shut out the section's own entries.
+        return (lowest + highest) / 2 if surplus > 0 else highest
+
+    def _sections(self) -> dict[str, set[str]]:
+        """For each node, the nodes that it is joined to without a working station between.
+
+        Valves that we take as open can join grids whose bounds no one pressure meets. The control valves into such a
+        section cannot work, so it takes in the sections before them.
+        """
+        graph: nx.Graph[str] = nx.Graph()
+        graph.add_nodes_from(self.network.nodes)
+        graph.add_edges_from(link.ends for link in self.network.of_kind("pipe", "shortPipe", "valve", "resistor"))
+        control_valves = [link.ends for link in self.network.of_kind("controlValve")]
+        while True:
+            sections = list(nx.connected_components(graph))
+            mixed = {name for section in sections if operator.gt(*self._range_in(section)) for name in section}
+            idle = [ends for ends in control_valves if ends[1] in mixed and not graph.has_edge(*ends)]
+            if not idle:
+                return {name: section for section in sections for name in section}
+            graph.add_edges_from(idle)
 
 
 def _link(link: Item) -> Row:

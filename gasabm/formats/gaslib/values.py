@@ -9,6 +9,8 @@ from gasabm.model.numbers import read_number
 from gasabm.model.units import ATMOSPHERE, BAR, NORMAL_TEMPERATURE, Unit
 
 ATMOSPHERE_BAR = ATMOSPHERE / BAR
+ROUNDING = 1e-3
+"""The bar by which a bound may differ, because GasLib rounds it differently in its two files."""
 
 
 class Quantity(NamedTuple):
