@@ -3,8 +3,8 @@
 import csv
 import io
 import re
-import unicodedata
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,12 +12,15 @@ from gasabm.formats.text import read_text, refuse
 from gasabm.formats.yaml_file import parse_yaml
 from gasabm.model.fields import keyword
 from gasabm.model.mistakes import Mistake, Place, ScenarioError, Text
-from gasabm.model.numbers import NUMBER, ambiguous, decimal_mark, read_number
+from gasabm.model.numbers import NUMBER, ambiguous, decimal_mark, is_ambiguous, read_number
 
 _HEADER = re.compile(r"(?P<name>.*?)\s*(?:\[(?P<unit>[^\]]*)\]|\((?P<round>.*)\))?", re.DOTALL)
+_DATE = re.compile(r"\d{1,4}([-./])(\d{1,2}|[A-Za-z]{3,})\1\d{1,4}\b|\d{1,2} [A-Za-z]{3,} \d{4}")
 _WORDS = ("id", "from", "to", "node", "zone", "profile", "note")
 """Columns whose cells are names, however much they look like numbers."""
 FORMULA_SIGNS = ("=", "+", "-", "@", "\t", "\r")
+Record = tuple[int, list[str]]
+"""A line's number and its cells."""
 
 
 class Column(NamedTuple):
@@ -35,15 +38,9 @@ def read_table(path: Path, legacy: str | None, key: str = "id") -> list[dict[str
     named = [column[:2] for column in columns if column.key]
     twice = {".".join(filter(None, name)) for name in named if named.count(name) > 1}
     mistakes = [Mistake(f'there are two columns "{name}".', place=Place(str(path), header_line)) for name in twice]
-    marks = {
-        decimal_mark(number.group())
-        for _, cells in records
-        for column, cell in zip(columns, cells, strict=False)
-        if (number := _leading_number(column, cell))
-    } - {None}
-    # Without proof, a comma-separated file has decimal points; any other could have either.
-    mark = marks.pop() if len(marks) == 1 else "." if delimiter == "," and not marks else None
-    rows = []
+    if delimiter == ",":
+        mistakes += _split_numbers(len(columns), records, path)
+    mark, rows = _decimal_mark_of(columns, records, delimiter), []
     for line, cells in records:
         place = Place(str(path), line)
         try:
@@ -55,7 +52,28 @@ def read_table(path: Path, legacy: str | None, key: str = "id") -> list[dict[str
     return rows
 
 
-def _records(text: str, key: str, path: Path) -> tuple[str, int, list[tuple[int, list[str]]]]:
+def _decimal_mark_of(columns: Sequence[Column], records: Sequence[Record], delimiter: str) -> str | None:
+    marks = {
+        decimal_mark(number.group())
+        for _, cells in records
+        for column, cell in zip(columns, cells, strict=False)
+        if (number := _leading_number(column, cell))
+    } - {None}
+    # Without proof, a comma-separated file has decimal points; any other could have either.
+    return marks.pop() if len(marks) == 1 else "." if delimiter == "," and not marks else None
+
+
+def _split_numbers(width: int, records: Sequence[Record], path: Path) -> Iterator[Mistake]:
+    """An unquoted 12,5 shifts the rest of its row, which shows in nothing else if the last cell was empty."""
+    usual = max(width, min((len(cells) for _, cells in records), default=0))
+    for line, cells in records:
+        pairs = [f"{whole},{part}" for whole, part in pairwise(cells) if whole.lstrip("-").isdigit() and part.isdigit()]
+        if len(cells) > usual and pairs:
+            message = f'this row has a cell too many. If "{pairs[0]}" is one number, write it without the comma.'
+            yield Mistake(message, place=Place(str(path), line))
+
+
+def _records(text: str, key: str, path: Path) -> tuple[str, int, list[Record]]:
     """The delimiter, the header's line, and from there on each line that is not blank or a comment."""
     lines = text.split("\n")
     for first, line in enumerate(lines):
@@ -66,12 +84,12 @@ def _records(text: str, key: str, path: Path) -> tuple[str, int, list[tuple[int,
     raise refuse(f'no line has a column "{key}". The table needs a header with one.', path, 1)
 
 
-def _split(text: str, delimiter: str, skipped: int, path: Path) -> list[tuple[int, list[str]]]:
+def _split(text: str, delimiter: str, skipped: int, path: Path) -> list[Record]:
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     records, line = [], skipped + 1
     try:
         for record in reader:
-            cells = [unicodedata.normalize("NFC", cell).strip().strip("\u200b") for cell in record]
+            cells = [cell.strip() for cell in record]
             if any(cell.count("\n") and cell.count(delimiter) > 2 * cell.count("\n") for cell in cells):
                 raise refuse("a quotation mark is not closed, so the lines below became one cell.", path, line)
             if any(cells) and not (cells[0].startswith("#") and not any(cells[1:])):
@@ -91,9 +109,9 @@ def _column(header: str) -> Column:
 
 
 def _leading_number(column: Column, cell: str) -> re.Match[str] | None:
-    if column.key in _WORDS or re.match(r"\d+[-./]\d+[-./]\d{2,4}(?!\d)\b(?![.,])(?<!\.\d{3})", cell):
+    if column.key in _WORDS or _DATE.match(cell):
         return None
-    return NUMBER.match(cell.replace("\xa0", " ").replace("\u202f", " "))
+    return NUMBER.match(cell)
 
 
 def _row(columns: Sequence[Column], cells: Sequence[str], mark: str | None, place: Place) -> dict[str, Any]:
@@ -130,10 +148,9 @@ def _value(column: Column, cell: str, mark: str | None, place: Place) -> Any:
         return parse_yaml(cell, place)
     if number := _leading_number(column, cell):
         written = number.group()
-        if mark is None and decimal_mark(written) is None and set(written) & set(".,"):
+        # Even where the file's mark is known, the other one in "1.200" may be a slip as well as a thousands mark.
+        if is_ambiguous(written) and (mark is None or mark not in written):
             raise ValueError(ambiguous(written))
-        if mark == "." and decimal_mark(written) is None and "," in written:
-            mark = None  # a lone comma is refused even among decimal points: it may be a slip
         cell = f"{read_number(written, mark)!r} {cell[number.end() :].strip() or column.unit}"
     return Text.at(cell.strip(), place)
 

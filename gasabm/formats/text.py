@@ -13,6 +13,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# Pasted text brings no-break and zero-width spaces. Unseen, they would make two zones or classes of one.
+_LOOKALIKES = {0xA0: " ", 0x202F: " ", 0x200B: None, 0xFEFF: None}
 
 
 def refuse(message: str, file: Path | str, line: int = 0) -> ScenarioError:
@@ -44,8 +46,8 @@ def decode(data: bytes, path: Path, legacy: str | None = None) -> str:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
         text = _legacy_text(data, legacy, path, data.count(b"\n", 0, error.start) + 1)
-    text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    return unicodedata.normalize("NFC", text)
+    text = text.rstrip("\x1a").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return unicodedata.normalize("NFC", text).translate(_LOOKALIKES)
 
 
 def _marked_encoding(data: bytes) -> str:
@@ -69,4 +71,6 @@ def _legacy_text(data: bytes, legacy: str | None, path: Path, line: int) -> str:
     except LookupError:
         raise refuse(f'"{legacy}" is not the name of a code page. Examples: cp1252, cp1251.', path) from None
     except UnicodeError:
-        raise refuse(f"this is in neither UTF-8 nor {legacy}. Save it as UTF-8.", path, line) from None
+        raise refuse(
+            f"this line is not in {legacy}, the encoding named for it. Save it as UTF-8.", path, line
+        ) from None

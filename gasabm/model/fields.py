@@ -14,7 +14,12 @@ from gasabm.model.mistakes import suggest
 from gasabm.model.units import ATMOSPHERE, BAR, HOUR, Kind, read_quantity
 
 HIGHEST_PRESSURE = 300 * BAR  # Beyond this the laws of compressibility no longer give one density for each pressure.
-_CALENDAR = re.compile(r"\d{1,4}[-./]\d{1,2}[-./]\d{1,4}")
+_CALENDAR = re.compile(r"\d{1,4}[-./]\d{1,2}[-./]\d{1,4}|\d{1,2}[- ][A-Za-z]{3,}[- ]\d{2,4}")
+# The forms that spreadsheets write and that have one meaning. 06/01/2009 has two.
+_DATE_FORMS = (
+    re.compile(r"(?P<year>\d{4})[-./](?P<month>\d\d?)[-./](?P<day>\d\d?)(?!\d)"),
+    re.compile(r"(?P<day>\d\d?)\.(?P<month>\d\d?)\.(?P<year>\d{4})(?!\d)"),
+)
 
 
 def catalogue_of(info: ValidationInfo) -> Catalogue:
@@ -85,8 +90,11 @@ def name_in(table: str) -> Reads:
 
 def read_calendar(value: object, _: Catalogue | None = None) -> datetime:
     text = value.isoformat() if isinstance(value, date) else " ".join(str(value).split())
+    iso = text
+    if found := next(filter(None, (form.match(text) for form in _DATE_FORMS)), None):
+        iso = f"{found['year']}-{found['month']:0>2}-{found['day']:0>2}{text[found.end() :]}"
     try:
-        return datetime.fromisoformat(re.sub(r" (\d:)", r" 0\1", text))
+        return datetime.fromisoformat(re.sub(r" (\d:)", r" 0\1", iso))
     except ValueError:
         raise ValueError(f'"{text}" is not a calendar time. Write year-month-day, as in 2009-01-06 03:30.') from None
 

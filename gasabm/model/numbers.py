@@ -9,15 +9,20 @@ _GROUPED = {
     ".": re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?"),
     ",": re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
 }
-_EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_EITHER = re.compile(r"[+\-−]?[1-9]\d{0,2}[.,]\d{3}")
+
+
+def is_ambiguous(text: str) -> bool:
+    """Whether its one mark could be a decimal or a thousands mark, as in 1,200."""
+    return bool(_EITHER.fullmatch(text))
 
 
 def decimal_mark(text: str) -> str | None:
     """The decimal mark that a written number proves, or None where it proves none."""
-    if _EITHER.fullmatch(text):
+    if is_ambiguous(text):
         return None
     for mark, grouped in _GROUPED.items():
-        if grouped.fullmatch(text):
+        if grouped.fullmatch(text.replace("−", "-")):
             return mark
     return next((mark for mark in ",." if mark in text), None)
 
@@ -27,7 +32,7 @@ def read_number(text: str, mark: str | None = None) -> float:
     if not NUMBER.fullmatch(text):
         raise ValueError(f'"{text}" is not a number.')
     plain = re.sub("[ '’]", "", text).replace("−", "-")
-    mark = decimal_mark(text.replace("−", "-")) or mark
+    mark = decimal_mark(text) or mark
     if mark is None and "," in plain:
         raise ValueError(ambiguous(text))
     thousands = "." if mark == "," else ","

@@ -1,0 +1,96 @@
+from datetime import datetime
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from pytest import approx
+
+from gasabm.model.fields import read_calendar
+from gasabm.model.numbers import read_number
+from gasabm.model.units import Basis, Kind, read_quantity
+
+METHANE = Basis(gas_constant=8314.463 / 16.043, calorific_value=50e6)
+# An ideal kmol fills 22.41397 m³ at 0 °C and 23.64483 m³ at 15 °C; a pound-mole fills 379.484 ft³ at 60 °F.
+NORMAL, STANDARD, CUBIC_FOOT = 16.043 / 22.41397, 16.043 / 23.64483, 16.043 * 0.45359237 / 379.484
+
+
+@pytest.mark.parametrize(
+    ("written", "kind", "si"),
+    [
+        ("50 barg", Kind.PRESSURE, 5_101_325),
+        ("50 bar(a)", Kind.PRESSURE, 5e6),
+        ("14.69595 psia", Kind.PRESSURE, 101_325),
+        ("14.69595 psig", Kind.PRESSURE, 202_650),
+        ("2 bar", Kind.PRESSURE_DIFFERENCE, 2e5),
+        ("1 mi", Kind.LENGTH, 1609.344),
+        ("36 in", Kind.LENGTH, 0.9144),
+        ("1 MNm³", Kind.MASS, 1e6 * NORMAL),
+        ("1 MSm3", Kind.MASS, 1e6 * STANDARD),
+        ("1 GWh", Kind.MASS, 72_000),
+        ("3.6 kNm3/h", Kind.FLOW, NORMAL),
+        ("1 bcm/year", Kind.FLOW, 1e9 * STANDARD / 31_557_600),
+        ("0.0864 MMscfd", Kind.FLOW, CUBIC_FOOT),
+        ("100 MW", Kind.FLOW, 2),
+        ("5 Km", Kind.LENGTH, 5000),
+        ("86.4 Mscfd/psi", Kind.CONDUCTIVITY, CUBIC_FOOT / 6894.757),
+        ("1 hp", Kind.POWER, 745.7),
+        ("59 degF", Kind.TEMPERATURE, 288.15),
+        ("−5 °C", Kind.TEMPERATURE, 268.15),
+        ("2 days", Kind.SPAN, 172_800),
+        ("36 EUR/MWh", Kind.PRICE, 0.5),
+        ("10 kWh/Nm3", Kind.CALORIFIC_VALUE, 36e6 / NORMAL),
+        ("12,5 %", Kind.SHARE, 0.125),
+    ],
+)
+def test_units_have_their_published_size(written, kind, si):
+    assert read_quantity(written, kind, METHANE) == approx(si, rel=1e-5)
+
+
+def test_only_mcm_follows_the_volume_reference():
+    cold = Basis(METHANE.gas_constant, volume_reference=273.15)
+    assert read_quantity("1 mcm", Kind.MASS, cold) == approx(1e6 * NORMAL, rel=1e-5)
+    assert read_quantity("1 MSm3", Kind.MASS, cold) == approx(1e6 * STANDARD, rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("written", "kind", "words"),
+    [
+        ("50 bar", Kind.PRESSURE, "gauge or absolute"),
+        ("0", Kind.PRESSURE, "has no unit"),
+        ("5", Kind.LENGTH, "has no unit"),
+        ("5 mcm", Kind.FLOW, "not a unit of flow"),
+        ("2 barg", Kind.PRESSURE_DIFFERENCE, "not a unit"),
+        ("1,200 km", Kind.LENGTH, "could mean 1200"),
+    ],
+)
+def test_a_doubtful_quantity_is_refused(written, kind, words):
+    with pytest.raises(ValueError, match=words):
+        read_quantity(written, kind, METHANE)
+
+
+@pytest.mark.parametrize("written", ["1234.5", "1234,5", "1,234.5", "1.234,5", "1 234,5", "1'234.5", "1.2345e3"])
+def test_numbers_are_read_as_people_write_them(written):
+    assert (read_number(written), read_number(f"−{written}")) == (1234.5, -1234.5)
+
+
+@pytest.mark.parametrize("written", ["1,200", "1.2.3", "12,34,5", "1,23.4", "nan", "inf", "1e999", "1_000", ""])
+def test_what_is_not_one_finite_number_is_refused(written):
+    with pytest.raises(ValueError, match=r"could mean|not a number|too large"):
+        read_number(written)
+
+
+@settings(derandomize=True)
+@given(st.floats(allow_nan=False, allow_infinity=False))
+def test_a_number_that_python_prints_is_read_back(number):
+    assert read_number(repr(number)) == number
+
+
+@pytest.mark.parametrize("written", ["2009-01-06 03:30", "2009-01-06T03:30:00", "2009/1/6 3:30", "06.01.2009 03:30"])
+def test_a_date_with_one_meaning_is_read(written):
+    assert read_calendar(written) == datetime(2009, 1, 6, 3, 30)
+
+
+@pytest.mark.parametrize("written", ["06/01/2009", "06.01.09", "2009-02-30"])
+def test_a_date_with_two_meanings_or_none_is_refused(written):
+    with pytest.raises(ValueError, match="year-month-day"):
+        read_calendar(written)
