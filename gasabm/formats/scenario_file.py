@@ -69,9 +69,10 @@ class _Loader:
     def document(self, path: Path, extended_by: tuple[Path, ...]) -> Document:
         if path.resolve() in extended_by:
             raise refuse("this extends itself, directly or through another file.", path)
-        document = read_yaml(path)
-        if not isinstance(document, dict):
+        written = read_yaml(path)
+        if not isinstance(written, dict):
             raise refuse('this is no scenario. "gasabm new" writes one to start from.', path, 1)
+        document: Document = written
         if "gasabm" not in document:
             message = f'the format\'s version is missing. Add "gasabm: {FORMAT}" as the first line.'
             self.mistakes.append(Mistake(message, place=Place(str(path), 1)))
