@@ -1,5 +1,6 @@
 """Small studies to build tests from, and ways to read their results."""
 
+import math
 from pathlib import Path
 
 import pytest
@@ -43,3 +44,33 @@ def series(table, name, column):
 
 def value(table, name, column, hour=0):
     return series(table, name, column).loc[hour]
+
+
+def wide(table, column):
+    """One column, with a row for each hour and a column for each id."""
+    header = next(header for header in table if header.split(" [")[0] == column)
+    return table.pivot(index="time [h]", columns="id", values=header)
+
+
+def logged(result, action):
+    """The log's rows of one action, with the hour under `hour`."""
+    return result.log[result.log["action"] == action].rename(columns={"time [h]": "hour"})
+
+
+AREA = math.pi / 4 * 0.5**2
+RESISTANCE = 0.012 * 50e3 * RT / (0.5 * AREA**2) / 1e10
+"""Of `pipe`, in bar² for each (kg/s)²."""
+KG_PER_BAR = AREA * 50e3 * 1e5 / RT
+"""What `pipe` holds at rest."""
+
+
+def far_pressure(bara, flow):
+    """At the end of `pipe`."""
+    return math.sqrt(bara**2 - RESISTANCE * flow * abs(flow))
+
+
+def one_node(core="fair", supply=100, demand=40, **keys):
+    """Entry IN and exit OUT at one node, for 12 h: a study in which nothing but the keys has any effect."""
+    entry = {"id": "IN", "node": "N", "max_flow": f"{supply} kg/s"}
+    point = {"id": "OUT", "node": "N", "demand": f"{demand} kg/s"}
+    return study(core, **{"duration": "12 h", "nodes": nodes("N"), "entries": [entry], "exits": [point], **keys})

@@ -1,0 +1,249 @@
+"""Random crises, as the keys of a scenario file.
+
+Sizes are drawn in proportion to the demand, so that most networks cope until they are disrupted and many do not after.
+"""
+
+from hypothesis import strategies as st
+
+import gasabm
+from gasabm.model.links import FRICTION_LAWS
+from gasabm.model.measures import MEASURE_KINDS
+
+HOURS = 36
+CLASSES = ("household", "power", "industry")
+LINKS = ("pipes", "compressors", "regulators", "valves", "resistors")
+SOURCES = ("entries", "lng_terminals", "storages")
+randoms = st.randoms(use_true_random=True)
+
+
+def crises(core, plan=None):
+    """`plan` is True, False, or None for either."""
+    return randoms.map(lambda random: crisis(random, core, plan))
+
+
+def simulate(document):
+    return gasabm.run(gasabm.Scenario(**document), units="si")
+
+
+def si(quantity):
+    """The number in "12 kg/s"."""
+    return float(quantity.split()[0])
+
+
+def crisis(random, core, plan=None):
+    draw = Draw(random, core)
+    document = {
+        "core": core,
+        "duration": f"{HOURS} h",
+        "step": draw.one("1 h", "2 h", "3 h"),
+        "gas": {"compressibility": draw.one("papay", "aga", "ideal")},
+        "network": draw.network(),
+        "profiles": [draw.profile()],
+        "priority": draw.one([[name] for name in CLASSES], [["household"], ["power", "industry"]], []),
+        "events": draw.events(),
+    }
+    if plan or (plan is None and draw.chance(0.6)):
+        document["plan"] = draw.plan()
+    return document
+
+
+class Draw:
+    def __init__(self, random, core):
+        self.random, self.core = random, core
+        self.zones = self.one(["A"], ["A", "B"])
+        self.nodes = [f"N{k}" for k in range(random.randint(2, 8))]
+        self.demand = random.uniform(20, 120)
+        self.rows = {table: [] for table in ("nodes", *LINKS, *SOURCES, "exits")}
+
+    def one(self, *options):
+        return self.random.choice(options)
+
+    def chance(self, probability):
+        return self.random.random() < probability
+
+    def between(self, low, high, unit):
+        return f"{self.random.uniform(low, high):.5g} {unit}"
+
+    def flow(self, low, high):
+        return self.between(low * self.demand, high * self.demand, "kg/s")
+
+    def sometimes(self, probability, **fields):
+        return fields if self.chance(probability) else {}
+
+    def add(self, table, **fields):
+        self.rows[table].append({"id": f"{table[:3].upper()}_{len(self.rows[table])}", **fields})
+
+    def ids(self, *tables):
+        return [row["id"] for table in tables for row in self.rows[table]]
+
+    def network(self):
+        for k, node in enumerate(self.nodes):
+            zone = self.zones[k * len(self.zones) // len(self.nodes)]
+            self.rows["nodes"].append(
+                {"id": node, "zone": zone, **self.sometimes(0.3, height=self.between(0, 900, "m"))}
+            )
+            if k and self.chance(0.95):  # else an island
+                self.link(self.one(*self.nodes[:k]), node)
+        for _ in range(self.random.randint(0, 3)):
+            self.link(*self.random.sample(self.nodes, 2))
+        self.sources()
+        count = self.random.randint(2, 5)
+        for _ in range(count):
+            self.exit(1 / count)
+        return self.rows
+
+    def link(self, start, end):
+        table = self.random.choices(LINKS, [12, 3, 1, 2, 1])[0]
+        fields = self.pipe() if table == "pipes" else self.station(table)
+        self.add(table, **{"from": start, "to": end}, **fields)
+
+    def pipe(self):
+        if self.core == "fair":
+            return {"capacity": self.flow(0.2, 1.5), **self.sometimes(0.3, reverse_capacity=self.flow(0, 0.2))}
+        size = 100 * self.demand**0.4
+        return {
+            "length": self.between(5, 70, "km"),
+            "diameter": self.between(0.8 * size, 1.4 * size, "mm"),
+            "friction": self.one(0.012, *FRICTION_LAWS),
+        }
+
+    def station(self, table):
+        limit = self.sometimes(0.4, max_flow=self.flow(0.3, 1.5))
+        if table == "valves":
+            return {"control": self.one("open", "open", "closed"), **limit}
+        if table == "resistors":
+            drag = {"loss_coefficient": self.random.randint(1, 50), "diameter": "500 mm"}
+            return self.one(drag, {"pressure_loss": self.between(0.1, 2, "bar")}) | limit
+        if table == "regulators":
+            control = {"outlet_pressure": self.between(40, 60, "bara")}
+            return {"control": control, "reverse": self.one("blocked", "bypass"), **limit}
+        control = self.one(
+            {"outlet_pressure": self.between(55, 75, "bara")},
+            {"ratio": round(self.random.uniform(1.05, 1.4), 3)},
+            {"shaft_power": self.between(0.5, 4, "MW")},
+            "bypass",
+        )
+        reverse = self.one("blocked", "blocked", "bypass", "compress")
+        return {"control": control, "driver": self.one("gas", "electric"), "reverse": reverse, **limit}
+
+    def source(self, maximum, low, high):
+        """A source with room above its supply, for the measures."""
+        supply = self.flow(low, high)
+        control = self.one("open", *2 * [{"pressure": self.between(50, 70, "bara")}])
+        most = f"{si(supply) + si(self.flow(0.05, 0.4)):.5g} kg/s"
+        return {"node": self.one(*self.nodes), "control": control, "supply": supply, maximum: most}
+
+    def stock(self):
+        capacity = self.random.uniform(1, 10) * 3600 * self.demand
+        return {"capacity": f"{capacity:.0f} kg", "inventory": f"{capacity * self.one(0.2, 0.6, 1):.0f} kg"}
+
+    def sources(self):
+        main = self.source("max_flow", 1.1, 1.6) | {"node": self.nodes[0]}
+        self.add("entries", **({key: main[key] for key in ("node", "control")} if self.chance(0.15) else main))
+        if self.chance(0.6):
+            self.add("entries", kind="production", **self.source("max_flow", 0.05, 0.3))
+        for _ in range(self.one(0, 1, 1, 2)):
+            storage = self.source("max_withdrawal", 0, 0.2) | self.stock()
+            storage |= self.sometimes(0.6, strategic_stock=f"{si(storage['inventory']) / 2} kg")
+            storage |= self.sometimes(0.3, max_injection=self.flow(0.05, 0.2))
+            storage |= self.sometimes(0.2, control={"flow": "-" + self.flow(0.05, 0.3)})
+            envelope = [
+                {"fill": "0 %", "withdrawal": self.flow(0, 0.1)},
+                {"fill": "100 %", "withdrawal": self.flow(0.2, 1)},
+            ]
+            self.add("storages", **storage | self.sometimes(0.08, envelope=envelope))
+        if self.chance(0.5):
+            self.add("lng_terminals", **self.source("max_send_out", 0.05, 0.3), **self.stock())
+
+    def exit(self, share):
+        mixed = {"household": "40 %", self.one("power", "industry"): "60 %"}
+        self.add(
+            "exits",
+            node=self.one(*self.nodes),
+            demand=self.flow(0.5 * share, 1.3 * share),
+            min_pressure=self.between(15, 35, "bara"),
+            **({"kind": "export"} if self.chance(0.12) else {"customers": self.one(*CLASSES, mixed, mixed)}),
+            **self.sometimes(0.4, profile="DAY"),
+            **self.sometimes(0.1, max_flow=self.flow(0.7 * share, 1.5 * share)),
+        )
+
+    def profile(self):
+        factors = [round(self.random.uniform(0.6, 1.3), 2) for _ in range(3)]
+        between = self.one("step", "step", "linear")
+        return {
+            "id": "DAY",
+            "times": ["0 h", "6.5 h", "17 h"],
+            "factors": factors,
+            "between": between,
+            "repeat": "24 h",
+        }
+
+    def timing(self):
+        at = self.one(f"{self.random.randint(0, 20)} h", self.between(0, 20, "h"))
+        return {
+            "at": at,
+            **self.sometimes(0.5, **{"for": self.between(1, 20, "h")}),
+            **self.sometimes(0.2, notice="3 h"),
+        }
+
+    def events(self):
+        cut = {"at": f"{self.random.randint(1, 6)} h", "target": "ENT_0", "outage": self.one("100 %", "80 %", "50 %")}
+        events = [cut | self.sometimes(0.5, **{"for": self.between(8, 24, "h")})] if self.chance(0.85) else []
+        events += [self.disruption() for _ in range(self.random.randint(0, 3))]
+        for terminal in self.rows["lng_terminals"]:
+            cargo = f"{si(terminal['capacity']) * self.one(0.3, 0.9):.0f} kg"
+            events += [
+                {"at": self.between(0, 30, "h"), "target": terminal["id"], "ship": cargo}
+                for _ in range(self.one(0, 1, 3))
+            ]
+        return events
+
+    def disruption(self):
+        outage = {"target": self.one(*self.ids(*LINKS, *SOURCES), *self.zones), "outage": self.one("100 %", "40 %")}
+        options = [outage, outage, {"target": self.one(*self.ids("exits")), "set": {"demand": self.flow(0, 0.8)}}]
+        if pipes := self.ids("pipes"):
+            options.append({"target": self.one(*pipes), "rupture": True, "isolated_after": self.one("0 h", "20 min")})
+        if stations := self.ids(*LINKS[1:]):
+            options.append({"target": self.one(*stations), "set": {"control": self.one("closed", "bypass")}})
+        if self.chance(0.15):
+            return self.one(*options) | {"when": f"unserved({self.one(*self.zones)}) > {self.flow(0.01, 0.1)}"}
+        return self.one(*options) | self.timing()
+
+    def plan(self):
+        territories = self.one([self.zones], [[zone] for zone in self.zones])
+        states = [
+            {
+                "id": f"STATE_{k}",
+                "zones": zones,
+                "protected": self.one(["household"], ["household"], []),
+                "delays": {"alert": self.one("0 h", "1 h"), "emergency": self.one("0 h", "2 h", "5 h")},
+                "stand_down": self.one("0 h", "3 h", "12 h"),
+            }
+            for k, zones in enumerate(territories)
+        ]
+        measures = [
+            self.measure(kind) for kind in MEASURE_KINDS if self.chance(0.5 if MEASURE_KINDS[kind].market else 0.8)
+        ]
+        return {
+            "review": self.one("1 h", "3 h"),
+            "states": states,
+            "shippers": [{"id": "SHIPPER", "state": "STATE_0", "reacts_in": self.one("0 h", "30 min")}],
+            "measures": [{"id": f"M{k}", **measure} for k, measure in enumerate(filter(None, measures))],
+        }
+
+    def measure(self, kind):
+        about = MEASURE_KINDS[kind]
+        tables = [table for table in about.tables if table in self.rows]
+        targets = self.ids(*tables) + 3 * self.zones * ("zones" in about.tables)
+        if kind == "reverse_flow":
+            targets = [name for name in targets if self.core == "fair" or not name.startswith("PIP")]
+        if not targets:
+            return None
+        return {
+            "kind": kind,
+            "target": self.one(*targets),
+            "lead": self.one("0 h", "1 h", "4 h"),
+            **({} if kind == "enforced_firm_load_shedding" else {"volume": self.flow(0.03, 0.25)}),
+            **({"price": self.between(25, 200, "EUR/MWh")} if about.market else {}),
+            **self.sometimes(0.2, **{"for": self.between(3, 15, "h")}),
+        }
