@@ -23,7 +23,8 @@ def estimated_capacities(layout: Layout) -> Array:
     A chain runs from the nearest source or station outlet, through the pipe, to the farthest node fed that way.
     No estimate is below the pipe's flow on the calm network at its highest demand.
     """
-    network, graph = layout.network, nx.Graph[str]()
+    network = layout.network
+    graph: nx.Graph[str] = nx.Graph()
     graph.add_nodes_from(node.id for node in network.nodes)
     for link in (*network.pipes, *network.valves, *network.resistors):
         parallel = graph.get_edge_data(link.from_node, link.to_node, {"weight": math.inf})["weight"]

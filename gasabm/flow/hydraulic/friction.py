@@ -57,13 +57,12 @@ def steady_flow(pipe: Pipe, gas: Gas, drop: float, pressure: float) -> float:
     slenderness = pipe.length / pipe.diameter
 
     def flow(darcy: float) -> float:
-        return pipe.efficiency * pipe.area * math.sqrt(drop / (zrt * (darcy * slenderness + pipe.loss_coefficient)))
+        return pipe.area * math.sqrt(drop / (zrt * (darcy * slenderness + pipe.loss_coefficient)))
 
     def mismatch(darcy: float) -> float:
         if law == POWER_LAW:
             return float(darcy - k0 * flow(darcy) ** -k1)
         return -k2 * math.log10(k0 + k1 / (flow(darcy) * math.sqrt(darcy))) - 1 / math.sqrt(darcy)
 
-    if law == FIXED:
-        return flow(k0)
-    return flow(brentq(mismatch, 1e-4, 1.0) if mismatch(1.0) > 0 else 1.0)
+    darcy = k0 if law == FIXED else brentq(mismatch, 1e-4, 1.0) if mismatch(1.0) > 0 else 1.0
+    return pipe.efficiency * flow(darcy)
