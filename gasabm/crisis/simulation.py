@@ -121,6 +121,7 @@ class Simulation:
         self._recorder = Recorder(self._layout, timeline.rows, first, len(self._region.measures))
         self._limits.follow(board.plant)
         self._book(first)
+        self._clock.until(0.0)  # an instant even without events, in which the stores set their marks
 
     def _go(self, until: float, progress: Progress | None) -> None:
         """Takes every instant up to `until`. A pause between two ticks moves no gas, so it splits no step."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from gasabm.crisis.clock import SAME_TIME
 from gasabm.flow.layout import Array, Layout, integers
+from gasabm.model.events import Event
 from gasabm.model.profiles import Profile
 from gasabm.model.units import DAY
 
@@ -33,7 +34,8 @@ class Timeline:
         self.claim_profile = integers(column.get(point.profile or "", 0) for point in layout.exits)[layout.claim_exit]
         # Forecasts look a day past the end.
         ticks = _merged(np.append(self.rows, self.end + DAY), [_knots(profile, self.end + DAY) for profile in profiles])
-        if scenario.core == "transient" or any(profile.between == "linear" for profile in profiles):
+        ramps = any(profile.between == "linear" for profile in profiles)
+        if scenario.core == "transient" or ramps or any(map(_watches_a_stock, scenario.events)):
             ticks = _subdivided(ticks, scenario.hydraulics.max_step)
         self.ticks = ticks
         middles = (ticks[:-1] + ticks[1:]) / 2
@@ -68,6 +70,12 @@ class Timeline:
         taken = ((factors - mean) * spans[:, None]).cumsum(0)
         lowest = taken.min(0)
         return Day(np.minimum(mean, peak), peak, taken.max(0) - lowest, -lowest)
+
+
+def _watches_a_stock(event: Event) -> bool:
+    """Stocks move even where flows stand still, so such a condition can come and go within one long step."""
+    conditions = filter(None, (event.when, event.until))
+    return any(part.gauge.name == "inventory" for condition in conditions for part in condition.comparisons())
 
 
 def _knots(profile: Profile, until: float) -> Array:
