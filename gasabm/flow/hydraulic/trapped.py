@@ -28,11 +28,8 @@ class Trapped:
         mesh, position = self.mesh, self.mesh.layout.position
         touched = sorted(position[target] for target in plant.differences() if target.table == "pipes")
         shut = [k for k in touched if scale[mesh.pipe_start[k]] == 0]
-        for k in [k for k in self.ends if k not in shut]:
-            self._open(k, state)
-        for k in shut:
-            if k not in self.ends:
-                self._shut(k, state)
+        if set(shut) != set(self.ends):
+            self._divide(shut, state)
         broken = {k for k in shut if mesh.layout.link_targets[k] in plant.ruptures}
         lost = sum(self._vent(k, state) for k in sorted(broken - self.vented))
         self.vented = broken
@@ -44,18 +41,31 @@ class Trapped:
             np.add.at(held, self.mesh.probes.point_zone[self.mesh.ends_of(k)], mass)
         return held
 
-    def _shut(self, k: int, state: State) -> None:
-        ends = self.mesh.ends_of(k)
-        left = self.mesh.capacity({*self.ends, k})[ends]
-        taken = state.capacity[ends] - left
-        self.ends[k], state.capacity[ends] = np.array([taken, taken * state.rho[ends]]), left
+    def _divide(self, shut: list[int], state: State) -> None:
+        """Divides the gas at the ends anew between the nodes and the shut pipes.
 
-    def _open(self, k: int, state: State) -> None:
-        ends, (_, mass) = self.mesh.ends_of(k), self.ends.pop(k)
-        together = mass + state.capacity[ends] * state.rho[ends]
-        state.capacity[ends] = self.mesh.capacity(set(self.ends))[ends]
-        state.rho[ends] = together / state.capacity[ends]
-        state.p[ends] = self.mesh.pressure(state.rho[ends])
+        A node keeps a least volume. All its shut pipes lend that pro rata, so that their order does not matter.
+        """
+        mesh, halves = self.mesh, np.zeros(len(state.capacity))
+        for k in shut:
+            halves[mesh.ends_of(k)] += mesh.half_cell(k)
+        left = mesh.capacity(set(shut))
+        per_volume = np.divide(mesh.capacity() - left, halves, out=np.zeros(len(left)), where=halves > 0)
+        pooled, mass = state.capacity.copy(), state.capacity * state.rho[:-1]
+        wanted = {k: per_volume[mesh.ends_of(k)] * mesh.half_cell(k) for k in shut}
+        for k, (capacity, held) in self.ends.items():
+            given_up = np.maximum(capacity - wanted.get(k, 0.0), 0.0)
+            gas = np.divide(held * given_up, capacity, out=np.zeros(2), where=capacity > 0)
+            pooled[mesh.ends_of(k)] += given_up
+            mass[mesh.ends_of(k)] += gas
+            self.ends[k] -= [given_up, gas]
+        mixed = np.flatnonzero(pooled != state.capacity)
+        state.rho[mixed] = mass[mixed] / pooled[mixed]
+        state.p[mixed], state.capacity[:] = mesh.pressure(state.rho[mixed]), left
+        self.ends = {k: self.ends.get(k, np.zeros((2, 2))) for k in shut}
+        for k, held in self.ends.items():
+            taken = wanted[k] - held[0]
+            held += [taken, taken * state.rho[mesh.ends_of(k)]]
 
     def _vent(self, k: int, state: State) -> float:
         inside, (capacity, mass), air = self.mesh.inside(k), self.ends[k], self.mesh.rho(ATMOSPHERE / BAR)
