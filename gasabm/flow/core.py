@@ -169,6 +169,13 @@ def supply_modes(plant: Plant, rates: Rates, stocks: Stocks) -> Array:
     return modes
 
 
+def injection_mode(plant: Plant, k: int) -> int:
+    """What binds when a storage injects all that it may."""
+    control = plant.now(plant.layout.source_targets[k], plant.layout.sources[k]).control
+    as_asked = control == ("flow", -plant.injection[k])
+    return MODE["outage" if plant.intact[k] < 1 else "flow" if as_asked else "max_injection"]
+
+
 def exit_limit(point: Exit) -> float:
     """The most kg/s that can pass it."""
     return 0.0 if point.control.mode == "closed" else point.held("max_flow", np.inf)

@@ -46,7 +46,7 @@ class Plant:
         return 0.0 if self.ruptures.get(target) else 1 - self.outage.get(target, 0.0)
 
     def throttled(self, target: Target, limit: float) -> float:
-        """A station's limit on flow, less its outage."""
+        """A limit on an element's flow, less its outage."""
         share = self.carries(target)
         return limit if share == 1 else share * (limit if limit < math.inf else abs(self.usual_flow[target]))
 

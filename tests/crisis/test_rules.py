@@ -96,8 +96,8 @@ def test_conditions_on_time_are_met_exactly(core, keys, begins, ends):
 
 @every_core
 def test_one_rule_sets_off_another(core):
-    second = {"when": "flow(STORE) < 1 kg/s", "target": "OUT", "outage": None, "set": {"demand": "5 kg/s"}}
-    result = with_store(core, STOP | {"when": "time >= 2 h"}, {key: item for key, item in second.items() if item})
+    second = {"when": "flow(STORE) < 1 kg/s", "target": "OUT", "set": {"demand": "5 kg/s"}}
+    result = with_store(core, STOP | {"when": "time >= 2 h"}, second)
     assert logged(result, "set")["hour"].tolist() == approx([2, 2 + MINUTE / 2], abs=MINUTE / 2 + 1e-9)
     assert series(result.points, "OUT", "flow").tolist() == approx([40, 5, 5])
 

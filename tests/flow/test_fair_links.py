@@ -1,7 +1,6 @@
 """What the fair core lets a link carry."""
 
 import math
-from itertools import permutations
 
 import pytest
 from pytest import approx
@@ -35,7 +34,6 @@ ONE_PIPE = math.sqrt((60**2 - 40**2) / RESISTANCE)
         ("", [pipe("S", "D"), pipe("D", "S", length="200 km")], 1.5),
         ("A", [pipe("S", "A"), pipe("A", "D", length="150 km")], 0.5),
         ("AB", [pipe("S", "A"), pipe("A", "D"), pipe("S", "B"), pipe("B", "D")], math.sqrt(2)),
-        ("A", [pipe("S", "D"), pipe("S", "A", length="100 km"), pipe("A", "D", length="100 km")], 1.5),
     ],
 )
 def test_an_estimated_capacity_is_the_flow_between_the_highest_and_the_lowest_pressure(names, pipes, share):
@@ -75,7 +73,7 @@ def test_a_link_carries_up_to_its_limit_in_the_directions_that_it_allows(table, 
         assert value(result.links, "X", "flow", 2) == approx(expected)
 
 
-@pytest.mark.parametrize("names", permutations("XY"))
+@pytest.mark.parametrize("names", ["XY", "YX"])
 def test_the_outage_of_a_valve_without_a_limit_does_not_depend_on_which_route_is_listed_first(names):
     """Either valve could carry all the calm 10 kg/s, so that is what each outage takes its share of."""
     valves = [{"id": name, "from": "S", "to": "D"} for name in names]

@@ -68,7 +68,6 @@ BY_FLOW = [
     ("max_volume_flow", {"max_volume_flow": "0.7 m3/s"}, lambda a, b, q: volume(a, q) - 0.7),
     ("inlet_pressure", control(inlet_pressure="55 bara"), lambda a, b, q: a - 55),
     ("min_inlet_pressure", control(flow="60 kg/s") | {"min_inlet_pressure": "56 bara"}, lambda a, b, q: a - 56),
-    ("closed", {"control": "closed"}, lambda a, b, q: q),
     ("bypass", {"control": "bypass", "max_outlet_pressure": "35 bara"}, lambda a, b, q: a - b),
     ("max_flow", {"control": "bypass", "max_flow": "5 kg/s"}, lambda a, b, q: q - 5),
 ]
@@ -100,7 +99,6 @@ REGULATOR = [
 ]
 TWO_WAY = [
     ("valves", "open", {}, lambda a, b, q: a - b),
-    ("valves", "closed", {"control": "closed"}, lambda a, b, q: q),
     ("valves", "max_flow", {"max_flow": "25 kg/s"}, lambda a, b, q: q - 25),
     ("valves", "max_velocity", {"max_velocity": "3 m/s"} | SIZED, lambda a, b, q: volume(a, q) / AREA - 3),
     ("valves", "max_velocity", {"diameter": "100 mm"}, lambda a, b, q: 25 * volume(a, q) / AREA - 30),
@@ -153,6 +151,13 @@ def test_a_regulator_holds_its_set_point_or_limit(how, mode, fields, condition):
 @pytest.mark.parametrize(("table", "mode", "fields", "condition"), TWO_WAY)
 def test_a_two_way_element_works_alike_in_both_directions(how, feed, table, mode, fields, condition):
     assert_works_at(between_pipes(how, table, fields, feed, 30), condition, mode, feed, 30)
+
+
+@pytest.mark.parametrize("feed", [60, -60])
+@pytest.mark.parametrize("table", ["compressors", "regulators", "valves"])
+def test_a_closed_station_passes_nothing(how, table, feed):
+    links = between_pipes(how, table, {"control": "closed"}, feed, 30).links
+    assert (value(links, "X", "flow", 48), value(links, "X", "mode", 48)) == (0, "closed")
 
 
 def test_a_regulator_lets_gas_back_only_through_a_reverse_bypass(how):

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gasabm.flow.core import Flows, Need, Situation, exit_limit, supply_modes
+from gasabm.flow.core import Flows, Need, Situation, exit_limit, injection_mode, supply_modes
 from gasabm.flow.fair.capacity import estimated_capacities
-from gasabm.flow.fair.kernel import graph_of, ration, remove_circulations
+from gasabm.flow.fair.kernel import fill_up, graph_of, ration, remove_circulations
 from gasabm.flow.layout import Array, Layout, integers
 from gasabm.flow.levers import Lever, Precision, give_back, relief_of
 from gasabm.flow.memoryless import Memoryless
@@ -58,6 +58,31 @@ class FairCore(Memoryless):
         self._limits = lru_cache(maxsize=8)(self._limits_of)
         self.resolution = 1e-9 * max(own.demand.sum(), 1e-3)
 
+    def start(self, plant: Plant, stocks: Stocks, demand: Array) -> Flows:
+        self._calm = super().start(plant, stocks, demand)
+        return self._calm
+
+    def _most_carried(self, k: int) -> float:
+        """The most that a link could carry at the start, with every supply and delivery as it was.
+
+        This stands for its initial flow. Where there is a choice of routes, that flow is only the one found first.
+        """
+        flow, total = self._calm.link_flow[0], np.maximum(self._calm.source_flow, 0).sum()
+        room = np.zeros(len(self._graph.head))
+        room[: 2 * len(flow)] = (
+            np.minimum(self._own.edges[: len(flow), :2], 2 * total) + np.outer(flow, [-1, 1])
+        ).ravel()
+        most = 0.0
+        for arc, along in ((2 * k, flow[k]), (2 * k + 1, -flow[k])):
+            # It carries more by as much as the other links can bring back.
+            residual, start, end = room.copy(), self._graph.head[arc], self._graph.head[arc ^ 1]
+            residual[[arc, arc ^ 1]] = 0
+            leaving = self._graph.leaving[self._graph.first[start] : self._graph.first[start + 1]]
+            before = residual[leaving].sum()
+            fill_up(self._graph, residual, start, end, _TINY * total)
+            most = max(most, along + min(before - residual[leaving].sum(), room[arc]))
+        return float(min(most, total))
+
     def _limits_of(self, plant: Plant) -> Limits:
         layout = self.layout
         tiers = integers(
@@ -80,7 +105,7 @@ class FairCore(Memoryless):
 
     def _link_limits(self, plant: Plant, target: Target, link: Link) -> tuple[tuple[float, float, float], str]:
         if isinstance(link, Station):
-            return _station_limits(plant, target, link)
+            return self._station_limits(plant, target, link)
         assert isinstance(link, Pipe)
         share = 0.0 if target in plant.ruptures else plant.carries(target)
         k = self.layout.position[target]
@@ -93,6 +118,25 @@ class FairCore(Memoryless):
             share * backward,
             share * max(forward, backward),
         ), "ruptured" if target in plant.ruptures else mode
+
+    def _station_limits(self, plant: Plant, target: Target, station: Station) -> tuple[tuple[float, float, float], str]:
+        limit, mode = station.held("max_flow", math.inf), "max_flow"
+        if not isinstance(station, Compressor) and (share := plant.carries(target)) < 1:
+            limit, mode = (
+                share * (limit if limit < math.inf else self._most_carried(self.layout.position[target])),
+                "outage",
+            )
+        if station.control.mode == "closed":
+            return (0.0, 0.0, limit if plant.may_reverse(target) else 0.0), "closed"
+        two_way = (
+            isinstance(station, Valve)
+            or station.control.mode == "bypass"
+            or getattr(station, "reverse", "") != "blocked"
+        )
+        backward = limit if two_way else 0.0
+        if station.control.mode == "flow" and station.control.value < limit:
+            return (station.control.value, backward, limit), "flow"
+        return (limit, backward, limit), mode
 
     def _capacities(self, plant: Plant, relief: Relief, most: float) -> Array:
         """Forward and backward, by inner edge. Nothing is infinite, and nothing more than could ever flow."""
@@ -152,7 +196,8 @@ class FairCore(Memoryless):
         link_mode = np.where(full, self._limits(plant).full_mode, MODE["open"])
         link_mode[(relief.backflow > 0) & (link_flow < 0)] = MODE["reverse_flow"]
         source_mode = np.where(supplied >= rates.withdrawal - slack, supply_modes(plant, rates, stocks), MODE["demand"])
-        source_mode[rates.injection * (self._limits(plant).source_tier == 0) > 0] = MODE["injection"]
+        for k in np.flatnonzero(rates.injection * (self._limits(plant).source_tier == 0)).tolist():
+            source_mode[k] = injection_mode(plant, k) if injected[k] >= rates.injection[k] - slack else MODE["rationed"]
         passes, through = self._limits(plant).edges[len(link_flow) :, 0], layout.by_exit(served)
         short_mode = np.where(
             passes == 0, MODE["closed"], np.where(through >= passes - slack, MODE["max_flow"], MODE["rationed"])
@@ -199,18 +244,3 @@ class FairCore(Memoryless):
         """This core serves by rank whatever is ordered, so a cut has nothing to add."""
         need = self.plan(situation, levers, sizes, sheddable)
         return replace(need, shed=np.zeros(len(need.shed)))
-
-
-def _station_limits(plant: Plant, target: Target, station: Station) -> tuple[tuple[float, float, float], str]:
-    limit, mode = station.held("max_flow", math.inf), "max_flow"
-    if not isinstance(station, Compressor) and plant.carries(target) < 1:
-        limit, mode = plant.throttled(target, limit), "outage"
-    if station.control.mode == "closed":
-        return (0.0, 0.0, limit if plant.may_reverse(target) else 0.0), "closed"
-    two_way = (
-        isinstance(station, Valve) or station.control.mode == "bypass" or getattr(station, "reverse", "") != "blocked"
-    )
-    backward = limit if two_way else 0.0
-    if station.control.mode == "flow" and station.control.value < limit:
-        return (station.control.value, backward, limit), "flow"
-    return (limit, backward, limit), mode

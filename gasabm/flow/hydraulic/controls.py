@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gasabm.flow.core import exit_limit
+from gasabm.flow.core import exit_limit, injection_mode
 from gasabm.flow.hydraulic.devices import UNLIMITED, Devices, check_valve, shut
 from gasabm.flow.hydraulic.grid import Mesh
 from gasabm.flow.hydraulic.kernel import AT_HI, AT_LO, DEVICE, TURN, Setting
@@ -95,6 +95,8 @@ class Controls:
         devices, turns = setting.devices.copy(), setting.turns
         devices["hi"][mesh.source_devices] = np.minimum(rates.withdrawal, UNLIMITED)
         devices["lo"][mesh.source_devices] = -np.minimum(rates.injection, UNLIMITED)
+        for k in np.flatnonzero(rates.injection).tolist():
+            devices["names"][mesh.source_devices[k], AT_LO] = injection_mode(plant, k)
         for target in self._split_entries:
             self._split_supply(devices, plant, target)
         for k in np.flatnonzero((rates.injection == 0) & (plant.injection > 0)).tolist():
@@ -114,12 +116,16 @@ class Controls:
         k, main = self.layout.position[target], self.mesh.device[target]
         entry = plant.now(target, self.layout.sources[k])
         assert isinstance(entry, Entry)
+        hi, intact, least = devices["hi"], plant.intact[k], entry.held("min_flow", 0)
+        binds = "outage" if intact < 1 else "supply" if entry.market_supply < entry.maximum else "max_flow"
         if entry.control.mode == "pressure":
-            devices["hi"][main + 1] = min(entry.held("min_flow", 0), devices["hi"][main])
-            devices["hi"][main] -= devices["hi"][main + 1]
+            hi[main + 1] = min(least, hi[main])
+            hi[main] -= hi[main + 1]
+            binds = binds if hi[main + 1] < least else "min_flow"
         elif entry.control.mode == "flow" and entry.held("min_pressure", 0):
-            most = entry.market_supply if entry.market_supply < math.inf else UNLIMITED * (plant.intact[k] == 1)
-            devices["hi"][main + 1] = max(most * plant.intact[k] - devices["hi"][main], 0)
+            most = min(plant.throttled(target, entry.market_supply), UNLIMITED)
+            hi[main + 1] = max(most - hi[main], 0)
+        devices["names"][main + 1, AT_HI] = MODE[binds]
 
     def _reverse(self, devices: Array, plant: Plant, target: Target, backflow: float) -> None:
         station, main = plant.now(target, self.layout.links[self.layout.position[target]]), self.mesh.device[target]

@@ -146,9 +146,6 @@ class Devices:
         mode, value = source.control
         highest = source.held("max_pressure", 300 * BAR) / BAR
         main, second = Device(hi=0).tighten("max_out", highest, "max_pressure"), shut()
-        main.names[kernel.AT_LO] = MODE[
-            "flow" if mode == "flow" and source.maximum_injection >= -value else "max_injection"
-        ]
         if mode == "pressure":
             main.tighten("max_out", value / BAR, "pressure")
         if isinstance(source, Storage) and source.injection:
