@@ -1,4 +1,4 @@
-"""The properties are seeded and short. GASABM_SEARCH=2000 tries that many fresh cases for each instead."""
+"""The properties are seeded and short. With GASABM_SEARCH=500 each is tried on that many fresh cases instead."""
 
 import os
 
@@ -7,13 +7,13 @@ from hypothesis import HealthCheck, Phase, settings
 _search = int(os.environ.get("GASABM_SEARCH", "0"))
 settings.register_profile(
     "gasabm",
-    max_examples=_search or 25,
+    max_examples=_search or 30,
     derandomize=not _search,
     database=None,
     deadline=None,
     # A case grows from a seed, and a smaller seed is no simpler.
     phases=[Phase.explicit, Phase.generate],
     suppress_health_check=[HealthCheck.too_slow],
-    print_blob=True,
+    report_multiple_bugs=False,
 )
 settings.load_profile("gasabm")

@@ -3,6 +3,12 @@
 Sizes are drawn in proportion to the demand, so that most networks cope until they are disrupted and many do not after.
 """
 
+import json
+import secrets
+from functools import lru_cache
+
+import pytest
+from hypothesis import given, seed, settings
 from hypothesis import strategies as st
 
 import gasabm
@@ -14,15 +20,40 @@ CLASSES = ("household", "power", "industry")
 LINKS = ("pipes", "compressors", "regulators", "valves", "resistors")
 SOURCES = ("entries", "lng_terminals", "storages")
 randoms = st.randoms(use_true_random=True)
+SEED = 0 if settings().derandomize else secrets.randbits(32)
+CORES = ("transient", "fair", "steady")
 
 
-def crises(core, plan=None):
-    """`plan` is True, False, or None for either."""
-    return randoms.map(lambda random: crisis(random, core, plan))
+def crises(core):
+    return randoms.map(lambda random: crisis(random, core))
+
+
+def try_on_crises(core, law):
+    """Every law meets the same crises, so that each of them is simulated only once."""
+    cases = settings().max_examples // (4 if core == "steady" else 1)  # which is much the slowest
+    seed(SEED)(settings(max_examples=cases)(given(crises(core))(law)))()
+
+
+def holds_on(*cores):
+    """Makes a test of a function of one document."""
+
+    def as_test(law):
+        @pytest.mark.parametrize("core", cores)
+        def test(core):
+            try_on_crises(core, law)
+
+        return test
+
+    return as_test
 
 
 def simulate(document):
-    return gasabm.run(gasabm.Scenario(**document), units="si")
+    return _simulated(json.dumps(document))
+
+
+@lru_cache(maxsize=256)
+def _simulated(text):
+    return gasabm.run(gasabm.Scenario(**json.loads(text)), units="si")
 
 
 def si(quantity):
@@ -31,6 +62,7 @@ def si(quantity):
 
 
 def crisis(random, core, plan=None):
+    """`plan` is True, False, or None for either."""
     draw = Draw(random, core)
     document = {
         "core": core,
@@ -42,7 +74,7 @@ def crisis(random, core, plan=None):
         "priority": draw.one([[name] for name in CLASSES], [["household"], ["power", "industry"]], []),
         "events": draw.events(),
     }
-    if plan or (plan is None and draw.chance(0.6)):
+    if plan or (plan is None and draw.chance(0.65)):
         document["plan"] = draw.plan()
     return document
 

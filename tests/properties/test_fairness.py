@@ -3,15 +3,14 @@
 import networkx as nx
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given, seed, settings
 from scipy.optimize import linprog
 
-from tests.properties.crises import CLASSES, LINKS, SOURCES, crises, randoms, si, simulate
+from tests.properties.crises import CLASSES, LINKS, SEED, SOURCES, holds_on, randoms, si, simulate
 from tests.studies import wide
 
 PLENTY = 1e4
 TINY = 1e-6
-more_cases = settings(max_examples=4 * settings().max_examples)
 
 
 def shortage(random):
@@ -56,7 +55,8 @@ def shortage(random):
     return {"core": "fair", "network": network | {"nodes": [{"id": name} for name in names]}, "priority": priority}
 
 
-shortages = randoms.map(shortage)
+def on_shortages(test):
+    return seed(SEED)(settings(max_examples=2 * settings().max_examples)(given(randoms.map(shortage))(test)))
 
 
 def link_bounds(table, link):
@@ -115,15 +115,14 @@ class Program:
             assert self.most(weights, held) <= sum(self.size[name] for name in served) * (1 + TINY)
 
 
-@more_cases
-@given(shortages)
+@on_shortages
 def test_capacities_and_directions_hold(document):
     program = Program(document)
     for name, (low, high) in program.bounds.items():
         assert low - 1e-9 <= program.flow[name] <= high + 1e-9, name
 
 
-@given(crises("fair"))
+@holds_on("fair")
 def test_capacities_hold_through_outages_and_measures(document):
     result = simulate(document)
     flow = wide(result.links, "flow").join(wide(result.points, "flow"), how="outer")
@@ -140,22 +139,19 @@ def test_capacities_hold_through_outages_and_measures(document):
             assert (flow[row["id"]] <= left * min(most, PLENTY) + 1e-9).all(), row["id"]
 
 
-@more_cases
-@given(shortages)
+@on_shortages
 def test_no_tier_is_cut_while_a_later_one_that_could_relieve_it_is_served(document):
     program = Program(document)
     program.assert_moves_the_most(program.tiers)
 
 
-@more_cases
-@given(shortages)
+@on_shortages
 def test_each_tier_is_proportionally_fair(document):
     program = Program(document)
     program.assert_proportionally_fair(program.tiers)
 
 
-@more_cases
-@given(shortages)
+@on_shortages
 def test_entries_deliver_first_then_lng_then_storage_in_equal_shares(document):
     program = Program(document)
     exits = [name for tier in program.tiers for name in tier]
@@ -163,8 +159,7 @@ def test_entries_deliver_first_then_lng_then_storage_in_equal_shares(document):
     program.assert_proportionally_fair(program.source_tiers, exits)
 
 
-@more_cases
-@given(shortages)
+@on_shortages
 def test_no_gas_goes_round_in_a_ring(document):
     flow, carried = Program(document).flow, nx.DiGraph()
     for link in (link for table in LINKS for link in document["network"][table] if flow[link["id"]]):

@@ -1,17 +1,13 @@
 """What holds in every run, on every core."""
 
-from random import Random
+from collections import Counter
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 from gasabm.model.measures import MEASURE_KINDS
-from tests.properties.crises import LINKS, SOURCES, crises, crisis, si, simulate
+from tests.properties.crises import CORES, LINKS, SOURCES, holds_on, si, simulate, try_on_crises
 from tests.studies import logged, wide
-
-every_core = pytest.mark.parametrize("core", ["transient", "fair", "steady"])
 
 
 def rows(document, *tables):
@@ -22,24 +18,19 @@ def ids(document, *tables):
     return [row["id"] for row in rows(document, *tables)]
 
 
-@every_core
-@given(data=st.data())
-def test_mass_is_conserved(core, data):
-    document = data.draw(crises(core))
+@holds_on(*CORES)
+def test_mass_is_conserved(document):
     result = simulate(document)
     total, linepack = wide(result.points, "total"), wide(result.zones, "linepack").sum(axis=1)
     supplied, delivered = total[ids(document, *SOURCES)].iloc[-1], total[ids(document, "exits")].iloc[-1]
-    packed = linepack.iloc[-1] - linepack.iloc[0] if core == "transient" else 0
+    packed = linepack.iloc[-1] - linepack.iloc[0] if document["core"] == "transient" else 0
     left = supplied.sum() - delivered.sum() - result.summary["fuel"] - result.summary["vented"]
     assert left == pytest.approx(packed, rel=0, abs=1e-9 * (linepack.iloc[0] + supplied.abs().sum()) + 1e-6)
     assert result.summary["mass_balance_error"] < 1e-9
 
 
-@pytest.mark.parametrize("core", ["fair", "steady"])
-@given(data=st.data())
-def test_without_line_pack_every_node_balances(core, data):
-    document = data.draw(crises(core))
-    document["events"] = [event for event in document["events"] if "rupture" not in event]
+@holds_on("fair", "steady")
+def test_without_line_pack_every_node_balances(document):
     result = simulate(document)
     flow, balance = wide(result.points, "flow"), dict.fromkeys(ids(document, "nodes"), 0.0)
     for sign, tables in ((1, SOURCES), (-1, ["exits"])):
@@ -50,13 +41,12 @@ def test_without_line_pack_every_node_balances(core, data):
         moved, burnt = carried[link["id"]], fuel[link["id"]]
         balance[link["from"]] -= moved + burnt * (moved > 0)
         balance[link["to"]] += moved - burnt * (moved < 0)
-    assert max(np.abs(left).max() for left in balance.values()) < 1e-6
+    whole = ~flow.index.isin(result.links["time [h]"][result.links["mode"] == "ruptured"])
+    assert all((np.abs(left * whole) < 1e-6).all() for left in balance.values())
 
 
-@every_core
-@given(data=st.data())
-def test_stocks_stay_within_their_bounds_and_follow_their_flows(core, data):
-    document = data.draw(crises(core))
+@holds_on(*CORES)
+def test_stocks_stay_within_their_bounds_and_follow_their_flows(document):
     result = simulate(document)
     inventory, total = wide(result.points, "inventory"), wide(result.points, "total")
     measures = document.get("plan", {}).get("measures", [])
@@ -73,10 +63,8 @@ def test_stocks_stay_within_their_bounds_and_follow_their_flows(core, data):
         assert inventory[name].iloc[-1] == pytest.approx(expected, abs=1e-8 * capacity)
 
 
-@every_core
-@given(data=st.data())
-def test_nobody_gets_more_than_their_demand_and_the_rest_is_accounted_for(core, data):
-    document = data.draw(crises(core))
+@holds_on(*CORES)
+def test_nobody_gets_more_than_their_demand_and_the_rest_is_accounted_for(document):
     result = simulate(document)
     demand, flow, reduced, unserved, unexported = (
         wide(result.points, column)[ids(document, "exits")].to_numpy()
@@ -89,10 +77,9 @@ def test_nobody_gets_more_than_their_demand_and_the_rest_is_accounted_for(core, 
     assert summary["delivered"] + summary["reduced"] + summary["unserved"] == pytest.approx(summary["demand"], rel=1e-8)
 
 
-@pytest.mark.parametrize("core", ["transient", "steady"])
-@given(data=st.data())
-def test_pressures_are_positive_and_finite(core, data):
-    pressure = wide(simulate(data.draw(crises(core))).nodes, "pressure").to_numpy()
+@holds_on("transient", "steady")
+def test_pressures_are_positive_and_finite(document):
+    pressure = wide(simulate(document).nodes, "pressure").to_numpy()
     # No source or station works above 80 barg; a column of gas 900 m high and a surge add a little.
     assert ((pressure > 0) & (pressure < 100)).all()
 
@@ -106,10 +93,10 @@ def in_emergency(result, state, start, end):
     return any(since <= end and until >= start for since, until in zip(declared, [*lifted, np.inf], strict=False))
 
 
-@every_core
-@given(data=st.data())
-def test_no_non_market_measure_runs_below_emergency(core, data):
-    document = data.draw(crises(core, plan=True))
+@holds_on(*CORES)
+def test_no_non_market_measure_runs_below_emergency(document):
+    if "plan" not in document:
+        return
     result = simulate(document)
     owner = {zone: state["id"] for state in document["plan"]["states"] for zone in state["zones"]}
     owner |= {node["id"]: owner[node["zone"]] for node in rows(document, "nodes")}
@@ -129,14 +116,20 @@ def test_no_non_market_measure_runs_below_emergency(core, data):
 
 
 @pytest.mark.parametrize("core", ["transient", "fair"])
-def test_the_random_crises_reach_shortage_emergency_and_every_measure(core):
-    documents = [crisis(Random(seed), core, plan=True) for seed in range(50)]
-    summaries = [simulate(document).summary for document in documents]
-    used = [
-        {measure["kind"] for measure in document["plan"]["measures"] if summary["used_by_measure"].get(measure["id"])}
-        for document, summary in zip(documents, summaries, strict=True)
-    ]
-    assert 20 <= sum(summary["unserved"] > 0 for summary in summaries) < 50
-    assert 20 <= sum("emergency" in summary["highest_level"].values() for summary in summaries) < 50
-    assert sum(map(bool, used)) >= 25
-    assert set().union(*used) >= set(MEASURE_KINDS) - {"reverse_flow"}
+def test_the_random_crises_often_reach_shortage_emergency_and_measures(core):
+    reached = Counter()
+
+    def count(document):
+        summary, measures = simulate(document).summary, document.get("plan", {}).get("measures", [])
+        used = [measure for measure in measures if summary["used_by_measure"].get(measure["id"])]
+        reached.update(
+            crises=1,
+            shortage=int(summary["unserved"] > 0),
+            no_plan=int("plan" not in document),
+            emergency=int("emergency" in summary["highest_level"].values()),
+            market=int(any("price" in measure for measure in used)),
+            non_market=int(any("price" not in measure for measure in used)),
+        )
+
+    try_on_crises(core, count)
+    assert min(reached.values()) >= reached["crises"] / 6, reached

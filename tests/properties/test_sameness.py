@@ -2,14 +2,13 @@
 
 import re
 from datetime import timedelta
+from random import Random
 
 import pandas as pd
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 import gasabm
-from tests.properties.crises import HOURS, crises, randoms, simulate
+from tests.properties.crises import CORES, HOURS, holds_on, simulate
 from tests.studies import wide
 
 
@@ -31,30 +30,25 @@ def disguised(document, random):
     return twin, {name: before for before, name in new.items()}
 
 
-@pytest.mark.parametrize("plan", [False, True])
-@pytest.mark.parametrize("core", ["transient", "fair", "steady"])
-@given(data=st.data())
-def test_order_and_names_change_no_delivery_or_pressure(core, plan, data):
-    document = data.draw(crises(core, plan))
-    twin, old_names = disguised(document, data.draw(randoms))
+@holds_on(*CORES)
+def test_order_and_names_change_no_delivery_or_pressure(document):
+    twin, old_names = disguised(document, Random(str(document)))
     first, second = simulate(document), simulate(twin)
     # The hydraulic solver stops within 1e-4 bar, which is worth about a gram a second.
-    tolerance = 1e-6 if core == "fair" else 1e-3
+    tolerance = 1e-6 if document["core"] == "fair" else 1e-3
     for table, column in (("points", "flow"), ("nodes", "pressure")):
         expected = wide(getattr(first, table), column)
         found = wide(getattr(second, table), column).rename(columns=old_names)[expected.columns]
         assert found.to_numpy() == pytest.approx(expected.to_numpy(), abs=tolerance, nan_ok=True)
 
 
-@pytest.mark.parametrize("core", ["transient", "fair", "steady"])
-@given(data=st.data())
-def test_a_paused_run_gives_the_unbroken_results_exactly(core, data):
-    scenario, random = gasabm.Scenario(**data.draw(crises(core))), data.draw(randoms)
-    simulation = gasabm.Simulation(scenario)
+@holds_on(*CORES)
+def test_a_paused_run_gives_the_unbroken_results_exactly(document):
+    simulation, random = gasabm.Simulation(gasabm.Scenario(**document), units="si"), Random(str(document))
     for hour in sorted(random.choice([random.randint, random.uniform])(0, HOURS) for _ in range(6)):
         simulation.run_until(timedelta(hours=hour))
         simulation.result()
-    paused, unbroken = simulation.run(), gasabm.run(scenario)
+    paused, unbroken = simulation.run(), simulate(document)
     for table in ("nodes", "links", "points", "zones", "log"):
         pd.testing.assert_frame_equal(getattr(paused, table), getattr(unbroken, table), check_exact=True)
     assert paused.summary == unbroken.summary

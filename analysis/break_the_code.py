@@ -1,0 +1,127 @@
+"""Shows that each property can fail: puts one fault into a copy of the package, and expects that test to go red.
+
+    python analysis/break_the_code.py [part of a test's name ...]
+
+Exits with 1 if a fault goes unnoticed, or if a test fails without its fault.
+"""
+
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from typing import NamedTuple
+from xml.etree import ElementTree
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+class Fault(NamedTuple):
+    test: str
+    """A pytest `-k` expression."""
+    does: str
+    file: str
+    old: str
+    new: str
+
+
+# None is in a compiled file, so the copy can use the checkout's numba cache.
+FAULTS = (
+    Fault("mass_is_conserved and transient", "forgets the gas of a ruptured pipe", "flow/hydraulic/core.py",
+          "flows.vented[0] += lost", "pass"),
+    Fault("mass_is_conserved and fair", "books a thousandth too much supply", "flow/memoryless.py",
+          "supplied=state.source_flow * span", "supplied=state.source_flow * span * 1.001"),
+    Fault("every_node_balances and fair", "drops the flow against a link's direction", "flow/fair/core.py",
+          "(flow[0::2] - flow[1::2])", "flow[0::2]"),
+    Fault("stocks_stay and fair", "lets a store deliver to the end of the step", "flow/memoryless.py",
+          "span, stopped = min(span, first),", "span, stopped = span,"),
+    Fault("stocks_stay and transient", "lets anybody draw the strategic stock", "flow/settings.py",
+          'each("strategic_stock", 0.0)', 'each("strategic_stock", 0.0) * 0'),
+    Fault("nobody_gets_more and transient", "lets exits take a thousandth too much", "flow/hydraulic/controls.py",
+          "np.minimum(asked, passes)", "np.minimum(1.001 * asked, passes)"),
+    Fault("nobody_gets_more and fair", "serves demand that was given up", "flow/fair/core.py",
+          "Rates.of(plant, relief, stocks), relief.asked(demand)", "Rates.of(plant, relief, stocks), demand"),
+    Fault("pressures_are_positive and transient", "reports gauge pressures as absolute", "flow/hydraulic/solver.py",
+          "pressure=record.p * BAR", "pressure=record.p * BAR - 101325"),
+    Fault("no_non_market and transient", "allows strategic stock at any level", "crisis/offers.py",
+          "if measure.market else EMERGENCY", "if measure.market else 0"),
+    Fault("no_non_market and fair", "sheds load during an alert", "crisis/agents/authority.py",
+          "allowed = self.level == EMERGENCY", "allowed = self.level >= 2"),
+    Fault("order_and_names and fair", "serves exits as they are listed", "flow/fair/core.py",
+          "np.concatenate([layout.tier,", "np.concatenate([np.arange(len(layout.tier)),"),
+    Fault("order_and_names and transient", "takes a pipe's slope from the nodes' order", "flow/hydraulic/grid.py",
+          "rise = GRAVITY * climb", "rise = (1 if last > first else -1) * GRAVITY * climb"),
+    Fault("a_paused_run and transient", "splits a step at a pause", "crisis/simulation.py",
+          "last_tick = float(self._timeline.ticks[self._timeline.piece(until)])", "last_tick = until"),
+    Fault("capacities_and_directions", "ignores reverse_capacity", "flow/fair/core.py",
+          "forward if link.reverse_capacity is None else link.reverse_capacity", "forward"),
+    Fault("capacities_hold_through", "lets a source keep its supply in an outage", "flow/settings.py",
+          "from_open * plant.intact,", "from_open,"),
+    Fault("no_tier_is_cut", "puts all customers into one tier", "flow/fair/core.py",
+          "np.concatenate([layout.tier,", "np.concatenate([0 * layout.tier,"),
+    Fault("each_tier_is_proportionally_fair", "serves a tier's exits one after another", "flow/fair/core.py",
+          "wants, self._claim_tier,", "wants, self._claim_tier * len(wants) + np.arange(len(wants)),"),
+    Fault("entries_deliver_first", "draws on storage before LNG", "flow/fair/core.py",
+          '"lng_terminals": 2, "storages": 3', '"lng_terminals": 3, "storages": 2'),
+    Fault("no_gas_goes_round", "leaves circulations in", "flow/fair/core.py",
+          "remove_circulations(self._graph, flow)", "pass"),
+)  # fmt: skip
+
+
+def outcome(copy: Path, test: str) -> str:
+    """Is "green", "red" where an assertion failed, or "broken" for anything else."""
+    report = copy / "report.xml"
+    command = [
+        sys.executable,
+        "-m",
+        "pytest",
+        "tests/properties",
+        "-x",
+        "--tb=line",
+        "-k",
+        test,
+        f"--junitxml={report}",
+    ]
+    # Python's own cache goes by the second, and would miss a fault of the same length.
+    environment = os.environ | {"PYTHONPATH": str(copy), "PYTHONDONTWRITEBYTECODE": "1"}
+    status = subprocess.run(command, cwd=copy, env=environment, capture_output=True, check=False).returncode
+    if status != 1:
+        return "broken" if status else "green"
+    failure = ElementTree.parse(report).find(".//failure")
+    return "red" if failure is not None and failure.get("message", "").lower().startswith("assert") else "broken"
+
+
+def with_fault(copy: Path, fault: Fault) -> str:
+    path = copy / "gasabm" / fault.file
+    sound = path.read_text(encoding="utf-8")
+    if sound.count(fault.old) != 1:
+        return "stale"
+    path.write_text(sound.replace(fault.old, fault.new), encoding="utf-8")
+    try:
+        return outcome(copy, fault.test)
+    finally:
+        path.write_text(sound, encoding="utf-8")
+
+
+def main(names: list[str]) -> int:
+    faults = [fault for fault in FAULTS if not names or any(name in fault.test for name in names)]
+    with tempfile.TemporaryDirectory() as folder:
+        copy = Path(folder)
+        for part in ("gasabm", "tests"):
+            shutil.copytree(ROOT / part, copy / part, ignore=shutil.ignore_patterns("*.pyc"))
+        shutil.copy(ROOT / "pyproject.toml", copy)
+        if not faults or outcome(copy, " or ".join(f"({fault.test})" for fault in faults)) != "green":
+            print("These tests do not exist, or do not pass as the code stands.")
+            return 1
+        noticed = 0
+        for fault in faults:
+            result = with_fault(copy, fault)
+            noticed += result == "red"
+            print(f"{result:7}{fault.test:40}when the code {fault.does}", flush=True)
+    print(f"{noticed} of {len(faults)} faults were noticed.")
+    return int(noticed < len(faults))
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
