@@ -17,7 +17,7 @@ from gasabm.crisis.region import Region
 from gasabm.crisis.result import Result
 from gasabm.crisis.run_record import Run
 from gasabm.crisis.steps import Steps
-from gasabm.crisis.timeline import Timeline
+from gasabm.crisis.timeline import RULE_PRECISION, Timeline
 from gasabm.flow.core import Core, Flows, Unsolved
 from gasabm.flow.fair.core import FairCore
 from gasabm.flow.hydraulic.core import SteadyCore, TransientCore
@@ -25,10 +25,9 @@ from gasabm.flow.layout import Array, Layout
 from gasabm.flow.settings import Relief, Stocks
 from gasabm.model.scenario import Scenario
 from gasabm.model.unit_systems import UnitSystem
-from gasabm.model.units import HOUR, MINUTE
+from gasabm.model.units import HOUR
 
 CORES: dict[str, Callable[[Layout], Core]] = {"transient": TransientCore, "steady": SteadyCore, "fair": FairCore}
-RULE_PRECISION = MINUTE
 _BATCH = 96
 """The most steps in one call of the core."""
 Progress = Callable[[float], None]

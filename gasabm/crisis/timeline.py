@@ -7,9 +7,12 @@ import numpy as np
 
 from gasabm.crisis.clock import SAME_TIME
 from gasabm.flow.layout import Array, Layout, integers
+from gasabm.model.conditions import Gauge
 from gasabm.model.events import Event
 from gasabm.model.profiles import Profile
-from gasabm.model.units import DAY
+from gasabm.model.units import DAY, MINUTE
+
+RULE_PRECISION = MINUTE
 
 
 class Day(NamedTuple):
@@ -35,7 +38,10 @@ class Timeline:
         # Forecasts look a day past the end.
         ticks = _merged(np.append(self.rows, self.end + DAY), [_knots(profile, self.end + DAY) for profile in profiles])
         ramps = any(profile.between == "linear" for profile in profiles)
-        if scenario.core == "transient" or ramps or any(map(_watches_a_stock, scenario.events)):
+        watched = {name for event in scenario.events for name in _gauges(event)}
+        if ramps and "demand" in watched:  # a rule sees a ramp as the stairs of its steps
+            ticks = _subdivided(ticks, min(scenario.hydraulics.max_step, RULE_PRECISION))
+        elif scenario.core == "transient" or ramps or "inventory" in watched:  # stocks move even in a steady state
             ticks = _subdivided(ticks, scenario.hydraulics.max_step)
         self.ticks = ticks
         middles = (ticks[:-1] + ticks[1:]) / 2
@@ -72,10 +78,9 @@ class Timeline:
         return Day(np.minimum(mean, peak), peak, taken.max(0) - lowest, -lowest)
 
 
-def _watches_a_stock(event: Event) -> bool:
-    """Stocks move even where flows stand still, so such a condition can come and go within one long step."""
-    conditions = filter(None, (event.when, event.until))
-    return any(part.gauge.name == "inventory" for condition in conditions for part in condition.comparisons())
+def _gauges(event: Event) -> set[str]:
+    parts = [part for condition in (event.when, event.until) if condition for part in condition.comparisons()]
+    return {side.name for part in parts for side in (part.gauge, part.other) if isinstance(side, Gauge)}
 
 
 def _knots(profile: Profile, until: float) -> Array:
