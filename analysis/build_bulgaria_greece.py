@@ -104,7 +104,9 @@ def add_grid(tables: Tables, zone: str, mark: str, lines: list[tuple[int, str]],
             name = f"{mark}{start}-{end}"
             name += "_2" * any(pipe["id"] == name for pipe in tables["pipes"])
             ends = {"from": mark + start + "_OUT" * (start in stations), "to": mark + end}
-            tables["pipes"].append({"id": name, **ends, "length [km]": kilometres(start, end), "diameter [mm]": diameter})
+            tables["pipes"].append(
+                {"id": name, **ends, "length [km]": kilometres(start, end), "diameter [mm]": diameter}
+            )
 
 
 def add_bulgaria(tables: Tables) -> None:
@@ -148,12 +150,16 @@ def add_greece(tables: Tables, folder: Path) -> dict[str, float]:
     for node, position in drawn.items():
         lat, lon = (position @ to_map).round(2).tolist()
         north = int(node.removeprefix("node_")) < 30  # the nodes are numbered from Kipi to Nea Messimvria and on
-        tables["nodes"].append({"id": greek_name(node), "zone": "EL_NORTH" if north else "EL_SOUTH", "lat": lat, "lon": lon})
+        tables["nodes"].append(
+            {"id": greek_name(node), "zone": "EL_NORTH" if north else "EL_SOUTH", "lat": lat, "lon": lon}
+        )
     for pipe in gaslib["pipes"]:
         start, end = greek_name(pipe["from"]), greek_name(pipe["to"])
         tables["pipes"].append(pipe | {"id": f"{start}-{end}", "from": start, "to": end})
     station = {"id": "CS_NEA_MESSIMVRIA", "from": "EL_29", "to": "EL_30", "control": "bypass"}
-    tables["compressors"].append(station | {"max_outlet_pressure [barg]": 65.4, "max_power [MW]": round(2 * 7.69 / 0.35)})
+    tables["compressors"].append(
+        station | {"max_outlet_pressure [barg]": 65.4, "max_power [MW]": round(2 * 7.69 / 0.35)}
+    )
     tables["regulators"].append({"id": "EL_65-EL_66", "from": "EL_65", "to": "EL_66", OUTLET: 36.5})
     entry = {"id": "KIPI", "node": "KIPI", "kind": "import", "control.flow [mcm/d]": 2.0, "max_flow [mcm/d]": 4.3}
     tables["entries"].append(entry | {"max_pressure [barg]": 65.4})

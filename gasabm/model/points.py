@@ -158,6 +158,8 @@ class Storage(Store):
     def faults(self, catalogue: Catalogue) -> Iterator[Fault]:
         yield from super().faults(catalogue)
         yield from out_of_order(self, ("strategic_stock", "inventory"), ("min_pressure", "max_pressure"))
+        if self.control.mode == "pressure" and self.injection and (self.min_pressure or 0) > self.control.value:
+            yield "min_pressure", "this is above the set point, at which it starts to inject. Lower it, or raise that."
         if any(later.fill <= earlier.fill for earlier, later in pairwise(self.envelope)):
             yield "envelope", "the fills are out of order. List them from the emptiest up, each once."
         for rate in ("withdrawal", "injection"):

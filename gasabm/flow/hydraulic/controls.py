@@ -8,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from gasabm.flow.core import exit_limit, injection_mode
+from gasabm.flow.hydraulic.arrays import DEVICE, TURN, Setting
 from gasabm.flow.hydraulic.devices import UNLIMITED, Devices, check_valve, shut
 from gasabm.flow.hydraulic.grid import Mesh
-from gasabm.flow.hydraulic.kernel import AT_HI, AT_LO, DEVICE, TURN, Setting
+from gasabm.flow.hydraulic.kernel import AT_HI, AT_LO
 from gasabm.flow.layout import Array, integers
 from gasabm.flow.modes import MODE
 from gasabm.flow.settings import Plant, Rates, Relief

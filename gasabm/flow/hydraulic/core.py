@@ -9,6 +9,7 @@ import numpy as np
 
 from gasabm.flow.core import Core, Flows, Need, Outlook, Situation
 from gasabm.flow.hydraulic import kernel
+from gasabm.flow.hydraulic.arrays import STORE, Record, Setting, State
 from gasabm.flow.hydraulic.devices import UNLIMITED
 from gasabm.flow.hydraulic.grid import copy_of
 from gasabm.flow.hydraulic.linepack import LinepackWatch
@@ -36,7 +37,7 @@ class HydraulicCore(Core):
         self.planner = Planner(self.solver)
         self.resolution = self.planner.precision.resolution
 
-    def steady(self, plant: Plant, relief: Relief, stocks: Stocks, demand: Array) -> tuple[kernel.State, Flows]:
+    def steady(self, plant: Plant, relief: Relief, stocks: Stocks, demand: Array) -> tuple[State, Flows]:
         solver, asked = self.solver, relief.asked(demand)
         setting, _ = solver.setting(plant, relief, stocks)
         setting.devices["hi"][solver.controls.varying] = solver.controls.takes(plant, self.layout.by_exit(asked))
@@ -103,14 +104,14 @@ class TransientCore(HydraulicCore):
         if stopped < 0:
             raise solver.failure(float(spans[:steps].sum()))
         if steps < len(spans):
-            record = kernel.Record(*(column[:steps] for column in record))
+            record = Record(*(column[:steps] for column in record))
         flows = solver.flows(record, spans[:steps], plant, asked[:steps])
         flows.vented[0] += lost
         if self._trapped.ends:
             flows.linepack[:] += self._trapped.by_zone()
         return flows, bool(stopped)
 
-    def _setting(self, plant: Plant, relief: Relief, stocks: Stocks) -> tuple[kernel.Setting, Array]:
+    def _setting(self, plant: Plant, relief: Relief, stocks: Stocks) -> tuple[Setting, Array]:
         """The setting and the stores' rates, worked out again only when something that they depend on has changed."""
         marks = (stocks.open > 0, stocks.reserve > 0, stocks.inventory < stocks.capacity)
         settings = (plant, relief, *(mark.tobytes() for mark in marks))
@@ -121,7 +122,7 @@ class TransientCore(HydraulicCore):
 
     def _stores(self, rates: Rates, stocks: Stocks) -> Array:
         sources = np.flatnonzero(stocks.capacity < np.inf)
-        stores = np.zeros(len(sources), kernel.STORE)
+        stores = np.zeros(len(sources), STORE)
         stores["device"], stores["source"] = self.solver.mesh.source_devices[sources], sources
         for name, rate in zip(rates._fields, rates, strict=True):
             stores[name] = np.minimum(rate[sources], UNLIMITED)

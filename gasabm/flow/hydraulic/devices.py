@@ -5,6 +5,7 @@ from typing import Any
 
 from gasabm.flow.core import exit_limit
 from gasabm.flow.hydraulic import kernel
+from gasabm.flow.hydraulic.arrays import DEVICE
 from gasabm.flow.modes import MODE
 from gasabm.model.gas import Gas
 from gasabm.model.links import Compressor, Pipe, Regulator, Resistor, Station, Valve
@@ -30,10 +31,10 @@ class Device:
     """A row of the kernel's table, built up from the loosest settings by tightening."""
 
     def __init__(self, name: str = "open", **values: float) -> None:
-        assert kernel.DEVICE.names
+        assert DEVICE.names
         loose = {"lo": 0, "hi": UNLIMITED, "min_in": -math.inf, "drag": 0, "boost": 1, "burn": 0, "compresses": 0}
-        self.values: dict[str, float] = dict.fromkeys(kernel.DEVICE.names[:-1], math.inf) | loose | values
-        self.names = [MODE[name]] * kernel.DEVICE["names"].shape[0]
+        self.values: dict[str, float] = dict.fromkeys(DEVICE.names[:-1], math.inf) | loose | values
+        self.names = [MODE[name]] * DEVICE["names"].shape[0]
         for term, mode in ((kernel.PASSING, "passing"), (kernel.WAITING, "equalising"), (kernel.STOCK, "empty")):
             self.names[term] = MODE[mode]
 

@@ -8,9 +8,10 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
+from gasabm.flow.hydraulic.arrays import CELL, Grid, Probes, Record, Scratch, State
 from gasabm.flow.hydraulic.elimination import minimum_degree
 from gasabm.flow.hydraulic.friction import friction_of
-from gasabm.flow.hydraulic.kernel import CELL, FIXED, OUTSIDE, Grid, Probes, Record, Scratch, State
+from gasabm.flow.hydraulic.kernel import FIXED, OUTSIDE
 from gasabm.flow.layout import Array, Layout, integers
 from gasabm.model.catalogue import Target
 from gasabm.model.links import Pipe, Valve
@@ -171,8 +172,9 @@ class Mesh:
             dp=np.zeros(points),
             slope=np.zeros(points),
             branch=np.zeros(devices, np.int64),
+            term=np.zeros(devices, np.int64),
             bounds=np.zeros((devices, 2)),
-            fuel=np.zeros(devices),
+            fuel=np.zeros((devices, 3)),
             p0=np.zeros(points),
             rho0=np.zeros(points),
             q0=np.zeros(links),

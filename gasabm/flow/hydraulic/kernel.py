@@ -8,11 +8,13 @@ then the devices. Flow is positive from a link's tail to its head. `rho` is p/Z,
 """
 
 import math
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from numba import njit
 
+from gasabm.flow.hydraulic.arrays import Grid, Probes, Record, Scratch, Setting, State
 from gasabm.flow.layout import Array
 
 OUTSIDE = -1
@@ -24,136 +26,30 @@ AT_HI, AT_LO, MIN_IN, MAX_OUT, RATIO, LIFT, WORK, THROAT, PASSING, WAITING, STOC
 
 TOLERANCE = 1e-4
 BRANCH_GAIN = 30.0
+"""The kg/s that weigh as much as one bar, in choosing which of a device's bounds and terms binds."""
+REACH = 10.0
+"""The most bar by which one iteration moves a point."""
+OVERSHOOT = 5.0
+"""The most bar by which an iterate's friction may exceed the pressure that drives it."""
 MOST_ITERATIONS = 25
 SHORTEST_STEP = 1e-4
 PRESSURES_MET = 0.01
 TIGHT = 1.0
 """A station may turn round for an exit within this many bar of its minimum."""
 
-CELL = np.dtype(
-    [
-        ("inertia", "f8"),  # Δx/A
-        ("resistance", "f8"),  # r without f and Z
-        ("minor", "f8"),  # what the fittings add to f
-        ("rise", "f8"),  # gΔh/RT
-        ("laminar", "f8"),  # f·|q| in laminar flow
-        ("k", "f8", 3),  # of the friction law
-        ("law", "i8"),
-    ]
-)
-DEVICE = np.dtype(
-    [
-        ("lo", "f8"),
-        ("hi", "f8"),
-        ("min_in", "f8"),
-        ("max_out", "f8"),
-        ("ratio", "f8"),
-        ("lift", "f8"),
-        ("work", "f8"),  # shaft power × efficiency / (cp·T), in kg/s
-        ("throat", "f8"),  # the most kg/s for each bar of rho at the inlet
-        ("drag", "f8"),  # a resistor loses drag·q²/rho
-        ("boost", "f8"),  # the share of a compressor's boost that outages leave
-        ("burn", "f8"),  # kg of fuel for each kg of work
-        ("compresses", "?"),
-        ("names", "i1", 11),
-    ],
-    align=True,
-)
-STORE = np.dtype([("device", "i8"), ("source", "i8"), ("open", "f8"), ("reserve", "f8"), ("injection", "f8")])
-TURN = np.dtype([("device", "i8"), ("inlet", "i8"), ("outlet", "i8")])
-"""A two-way compressor's forward device, which its backward one follows, and the sections on its two sides."""
-
-
-class Grid(NamedTuple):
-    tail: Array
-    head: Array
-    slot: Array
-    """By link, its place among the off-diagonals."""
-    start: Array
-    """By point, where its neighbours that are eliminated later begin in `later`."""
-    later: Array
-    fill: Array
-    cells: Array
-    z: tuple[float, float, float]
-    """Z = z[0] − z[1]·p + z[2]·p²."""
-    exponent: float
-    """κ/(κ − 1)."""
-
-
-class Setting(NamedTuple):
-    devices: Array
-    scale: Array
-    """By cell, 1 over the share of the law's flow that it carries; 0 where the pipe is shut."""
-    turns: Array
-    watched: Array
-    """Rows of (an exit's device, its section), for the stations that can turn."""
-
-
-class State(NamedTuple):
-    p: Array
-    rho: Array
-    capacity: Array
-    """By point, kg for each bar of rho."""
-    q: Array
-    friction: Array
-    """By cell: the Darcy factor, and the flow for which it was found."""
-    fuel: Array
-    turned: Array
-    """By device: set on a two-way station's forward device while it works backwards."""
-    waiting: Array
-    """By device: set while a bypass waits for the pressures to meet."""
-
-
-class Scratch(NamedTuple):
-    line: Array
-    """By link: q = line[0] + line[1]·δp_tail − line[2]·δp_head."""
-    off: Array
-    excess: Array
-    dp: Array
-    slope: Array
-    """By point, d rho/dp."""
-    branch: Array
-    bounds: Array
-    fuel: Array
-    p0: Array
-    rho0: Array
-    q0: Array
-    """The flows that inertia remembers. `q_before` has the true ones, to go back to."""
-    q_before: Array
-    fuel0: Array
-    worst: Array
-    """The link whose equation was furthest from being met."""
-
-
-class Record(NamedTuple):
-    """By step: what `advance` found."""
-
-    p: Array
-    linepack: Array
-    pipe_flow: Array
-    flow: Array
-    """By device, like the next four."""
-    moved: Array
-    mode: Array
-    work: Array
-    fuel: Array
-    burnt: Array
-    inventory: Array
-
-
-class Probes(NamedTuple):
-    """Where a `Record` is read."""
-
-    node_point: Array
-    point_zone: Array
-    pipe_start: Array
-
-
 # Nothing here allocates, so reference counting is off. With some thirty arrays in each call, that and leaving out
-# the Python wrappers of inner functions cut the time to compile by more than half.
+# the Python wrappers of inner functions make compiling much quicker.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-compiled = njit(cache=True, nogil=True, **_OPTIONS)
-inner = njit(no_cpython_wrapper=True, **_OPTIONS)
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+def compiled(function: _Function) -> _Function:
+    return cast(_Function, njit(cache=True, nogil=True, **_OPTIONS)(function))
+
+
+def inner(function: _Function) -> _Function:
+    """For a function that only compiled ones call. Python cannot."""
+    return cast(_Function, njit(no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
 @inner
@@ -173,7 +69,7 @@ def darcy(cell: Any, flow: float, guess: float) -> float:
 
 
 @inner
-def slack(d: Any, p_in: float, p_out: float, rho_in: float, rho_out: float, q: float, exponent: float) -> Any:
+def pressure_slack(d: Any, p_in: float, p_out: float, rho_in: float, rho_out: float, q: float) -> Any:
     """The bar to spare before the tightest setting binds, its slopes in p_in, −p_out and −q, and which it is."""
     best = (p_in + d.lift - p_out, 1.0, 1.0, 0.0, LIFT)
     if d.drag > 0:
@@ -185,31 +81,66 @@ def slack(d: Any, p_in: float, p_out: float, rho_in: float, rho_out: float, q: f
     if d.compresses:
         if d.ratio * p_in - p_out < best[0]:
             best = (d.ratio * p_in - p_out, d.ratio, 1.0, 0.0, RATIO)
-        work = d.work * rho_in / p_in
-        # Below this flow the ratio limit is surely the tighter, and the power is spared.
-        if q * (d.ratio - 1) > work * exponent or work == 0:
-            ratio = (1 + work / max(q, 1e-9)) ** exponent
-            if ratio * p_in - p_out < best[0]:
-                by_q = p_in * exponent * ratio * work / max(q * (q + work), 1e-18)
-                best = (ratio * p_in - p_out, ratio, 1.0, by_q, WORK)
+        if d.work == 0:
+            best = (p_in - p_out, 1.0, 1.0, 0.0, WORK)
         if d.boost < 1:
             lost = 1 - d.boost
-            best = (
-                d.boost * best[0] + lost * (p_in - p_out),
-                d.boost * best[1] + lost,
-                1.0,
-                d.boost * best[3],
-                best[4],
-            )
+            best = (d.boost * best[0] + lost * (p_in - p_out), d.boost * best[1] + lost, 1.0, 0.0, best[4])
     if p_in - d.min_in < best[0]:
         best = (p_in - d.min_in, 1.0, 0.0, 0.0, MIN_IN)
     if d.compresses and p_in - p_out > best[0]:
         best = (p_in - p_out, 1.0, 1.0, 0.0, PASSING)
+    return best
+
+
+@inner
+def power_slack(d: Any, p_in: float, p_out: float, rho_in: float, q: float, exponent: float) -> Any:
+    """The same for the curve q·(ratio^(1/exponent) − 1) = work, from its tangent at a point near the state."""
+    work, ratio = d.work * rho_in / p_in, 1 + (p_out / p_in - 1) / d.boost
+    # Where the curve is steep, the point with this ratio is the nearer; elsewhere that with this flow.
+    at = work / (ratio ** (1 / exponent) - 1) if ratio > 1 + 1e-9 else np.inf
+    if at == np.inf or q * q > BRANCH_GAIN * p_in * exponent * work * d.boost:
+        at = max(q, work)
+        ratio = (1 + work / at) ** exponent
+    by_in = 1 + d.boost * (ratio - 1)
+    by_q = d.boost * p_in * exponent * ratio * work / (at * (at + work))
+    scale = 1 / max(1.0, BRANCH_GAIN * by_q)
+    return (scale * (by_in * p_in - p_out - by_q * (q - at)), scale * by_in, scale, scale * by_q, WORK)
+
+
+@inner
+def law(
+    d: Any,
+    p_in: float,
+    p_out: float,
+    rho_in: float,
+    rho_out: float,
+    q: float,
+    q0: float,
+    give: float,
+    exponent: float,
+    held: int,
+) -> Any:
+    """A device's push, which is zero where its law is met, with the slopes and the term as in `pressure_slack`.
+
+    Pressure terms have the inertia `give`. Limits on power and volume flow have none, so they hold at every step.
+    """
+    spare, by_in, by_out, by_q, term = pressure_slack(d, p_in, p_out, rho_in, rho_out, q)
+    best = (spare - give * (q - q0), by_in, by_out, by_q + give, term)
+    if 0 < d.work < np.inf and d.boost > 0:
+        # ratio^(1/exponent) − 1 is below (ratio − 1)/exponent, which mostly shows without a power that none binds.
+        near = 1.5 * q * (p_out - p_in) > d.work * rho_in * exponent * d.boost
+        if near or held == WORK:
+            power = power_slack(d, p_in, p_out, rho_in, q, exponent)
+            # The tangent leaves a little to spare. Letting go for that would start a cycle.
+            if power[0] < best[0] or (held == WORK and best[0] > 0 and power[0] > 0):
+                best = power
     if d.throat < np.inf:
-        if q >= 0 and rho_in - q / d.throat < best[0]:
-            best = (rho_in - q / d.throat, rho_in / p_in, 0.0, 1 / d.throat, THROAT)
-        elif q < 0 and -rho_out - q / d.throat > best[0]:
-            best = (-rho_out - q / d.throat, 0.0, rho_out / p_out, 1 / d.throat, THROAT)
+        scale = min(1.0, d.throat / BRANCH_GAIN)
+        if q >= 0 and scale * (rho_in - q / d.throat) < best[0]:
+            best = (scale * (rho_in - q / d.throat), scale * rho_in / p_in, 0.0, scale / d.throat, THROAT)
+        elif q < 0 and scale * (-rho_out - q / d.throat) > best[0]:
+            best = (scale * (-rho_out - q / d.throat), 0.0, scale * rho_out / p_out, scale / d.throat, THROAT)
     return best
 
 
@@ -219,6 +150,33 @@ def work_done(d: Any, p_in: float, p_out: float, rho_in: float, q: float, expone
     if q <= 0 or p_out <= p_in + TOLERANCE:
         return 0.0
     return float(min(q * p_in / rho_in * ((p_out / p_in) ** (1 / exponent) - 1), 1.001 * d.work))
+
+
+@inner
+def linearise_fuel(
+    d: Any,
+    burning: float,
+    p_in: float,
+    p_out: float,
+    q: float,
+    branch: int,
+    term: int,
+    line: Array,
+    fuel: Array,
+    exponent: float,
+) -> None:
+    """Fuel = fuel[0] + fuel[1]·δp_tail + fuel[2]·δp_head.
+
+    Only the slopes that keep the matrix's column sums positive are taken, and the rest lags an iteration. These are
+    the ones that matter: a station that drives gas round a ring may burn all that the ring has to spare.
+    """
+    fuel[0] = 0.0 if branch == LOW else burning
+    if not 0 < fuel[0] < d.burn * d.work or (branch == FREE and term == WORK):
+        return
+    if branch == FREE and term == MIN_IN:
+        fuel[0], fuel[1] = burning / q * line[0], burning / q * line[1]
+    if branch == HIGH or term == MIN_IN or term == THROAT:
+        fuel[2] = burning / (exponent * p_out * (1 - (p_in / p_out) ** (1 / exponent)))
 
 
 @inner
@@ -245,15 +203,20 @@ def linearise_cells(g: Grid, scale: Array, s: State, w: Scratch, per_time: float
             resistance *= grown * (1 + lean) * z / (2 * cell.rise)
             p_out *= lean
         per_sum = 1 / (p_in + p_out)
-        turbulent, least = friction[e, 0] * whole, max(cell.laminar, 1e-3 * friction[e, 0])
+        turbulent, least = friction[e, 0] * whole, cell.laminar or 1e-3 * friction[e, 0]
         drag = resistance * per_sum * (max(turbulent, least) + cell.minor * whole)
-        drop, inertia = drag * q[e], cell.inertia * per_time
+        drop, inertia, unmet = drag * q[e], cell.inertia * per_time, 0.0
+        if abs(drop) > abs(p_in - p_out) + inertia * abs(q0[e]) + OVERSHOOT:
+            # From near rest a Newton step overshoots the flow without measure, and would only halve its way back.
+            shrink = math.sqrt((abs(p_in - p_out) + OVERSHOOT) / abs(drop))
+            q[e], drag, drop, unmet = shrink * q[e], shrink * drag, shrink * shrink * drop, 1.0
         residual = inertia * (q[e] - q0[e]) + drop - (p_in - p_out)
         gain = 1 / (inertia + (2 * drag if turbulent > least else drag))
         tilt = min(max(drop * per_sum, -0.9), 0.9)
         line[e, 0], line[e, 1], line[e, 2] = q[e] - gain * residual, gain * (1 + tilt), gain * (1 - tilt) * lean
-        if not abs(residual) <= worst:  # written so that NaN counts
-            worst, w.worst[0] = abs(residual) if residual == residual else np.inf, e
+        unmet += abs(residual)
+        if not unmet <= worst:  # written so that NaN counts
+            worst, w.worst[0] = unmet if unmet == unmet else np.inf, e
     return worst
 
 
@@ -261,29 +224,33 @@ def linearise_cells(g: Grid, scale: Array, s: State, w: Scratch, per_time: float
 def linearise_devices(g: Grid, devices: Array, s: State, w: Scratch, dt: float, worst: float, caution: float) -> float:
     """q = clamp(q₀ + G·slack, lo, hi). Returns the largest residual, `worst` included."""
     p, rho, q, line, branch, bounds, q0, fuel = s.p, s.rho, s.q, w.line, w.branch, w.bounds, w.q0, w.fuel
-    cells = len(g.cells)
+    cells, term = len(g.cells), w.term
     for k in range(len(devices)):
         e, lo, hi = cells + k, bounds[k, 0], bounds[k, 1]
-        line[e, 0], line[e, 1], line[e, 2], fuel[k] = hi, 0.0, 0.0, 0.0
+        line[e, 0], line[e, 1], line[e, 2] = hi, 0.0, 0.0
+        burning = fuel[k, 0] = fuel[k, 1] = fuel[k, 2] = 0.0
         unmet = 0.0 if lo - 1e-9 <= q[e] <= hi + 1e-9 else 1.0
         if hi > lo:
             d, i, j = devices[k], g.tail[e], g.head[e]
             give = 1 / min(max(100 * dt, 1e3, 10 * abs(q0[e])), 1e7)
-            spare, by_in, by_out, by_q, _ = slack(d, p[i], p[j], rho[i], rho[j], q[e], g.exponent)
-            push = spare - give * (q[e] - q0[e])
+            push, by_in, by_out, by_q, term[k] = law(
+                d, p[i], p[j], rho[i], rho[j], q[e], q0[e], give, g.exponent, term[k]
+            )
             if (push > 0 and q[e] < hi - 1e-9) or (push < 0 and q[e] > lo + 1e-9):
                 unmet += abs(push)
-            aim = q[e] + push * min(BRANCH_GAIN, 1 / (give + by_q)) * caution
+            # Late in a step, `caution` makes a device leave its branch less readily.
+            aim = q[e] + push * min(BRANCH_GAIN, 1 / by_q) * caution
             side = HIGH if aim >= hi else LOW if aim <= lo else FREE
             branch[k] = FREE if side * branch[k] < 0 else side  # never from one bound straight to the other
             if branch[k] == FREE:
-                gain = 1 / (give + by_q)
+                gain = 1 / by_q
                 line[e, 0], line[e, 1], line[e, 2] = q[e] + gain * push, gain * by_in, gain * by_out
             elif branch[k] == LOW:
                 line[e, 0] = lo
-            if d.burn > 0 and branch[k] != LOW:
-                fuel[k] = d.burn * work_done(d, p[i], p[j], rho[i], q[e], g.exponent)
-        if abs(fuel[k] - s.fuel[k]) > 1e-6 + 1e-3 * fuel[k]:
+            if d.burn > 0:
+                burning = d.burn * work_done(d, p[i], p[j], rho[i], q[e], g.exponent)
+                linearise_fuel(d, burning, p[i], p[j], q[e], branch[k], term[k], line[e], fuel[k], g.exponent)
+        if abs(burning - s.fuel[k]) > 1e-6 + 1e-3 * burning:
             unmet += 1.0
         if not unmet <= worst:
             worst, w.worst[0] = unmet, e
@@ -306,8 +273,13 @@ def solve(g: Grid, s: State, w: Scratch, dt: float) -> None:
         w.slope[i] = max(g.z[0] - g.z[2] * p[i] * p[i], 0.05) * per_z * per_z
         excess[i], dp[i] = rate * w.slope[i], rate * (w.rho0[i] - rho[i])
     for k in range(len(s.fuel)):
-        s.fuel[k] = w.fuel[k]
-        dp[tail[len(g.cells) + k]] -= w.fuel[k]
+        if w.fuel[k, 0] or w.fuel[k, 1]:
+            e = len(g.cells) + k
+            i, j = tail[e], head[e]
+            dp[i] -= w.fuel[k, 0]
+            excess[i] += w.fuel[k, 1]
+            excess[j] += w.fuel[k, 2]
+            off[slot[e], int(i < j)] -= w.fuel[k, 2]
     for e in range(len(line)):
         i, j = tail[e], head[e]
         dp[i] -= line[e, 0]
@@ -342,27 +314,31 @@ def solve(g: Grid, s: State, w: Scratch, dt: float) -> None:
 
 
 @inner
-def update(g: Grid, s: State, w: Scratch) -> bool:
-    """Takes the Newton step, damped if need be. Returns whether it was taken whole.
+def update(g: Grid, s: State, w: Scratch, reach: float) -> tuple[bool, float]:
+    """Takes the Newton step, but at no point further than `reach` bar. Returns whether it was whole, and its size.
 
     The step is taken in rho, and p follows from it. Mass is linear in rho, so a whole step conserves it to rounding.
+    Each point is held back by itself: one share for all would let a single pocket of gas stall the network.
     """
     p, rho, q, dp, line, slope, tail, head = s.p, s.rho, s.q, w.dp, w.line, w.slope, g.tail, g.head
-    share = 1.0
-    for i in range(len(s.capacity)):
-        change = abs(dp[i]) * slope[i]
-        room = 0.7 * rho[i] if dp[i] < 0 else 50.0
-        if change * share > room:
-            share = room / change
     for e in range(len(q)):
-        whole = line[e, 0] + line[e, 1] * dp[tail[e]] - line[e, 2] * dp[head[e]]
-        q[e] = whole if share == 1 else q[e] + share * (whole - q[e])
-    z, a, b = g.z
+        q[e] = line[e, 0] + line[e, 1] * dp[tail[e]] - line[e, 2] * dp[head[e]]
+    for k in range(len(s.fuel)):
+        e = len(g.cells) + k
+        s.fuel[k] = w.fuel[k, 0] + w.fuel[k, 1] * dp[tail[e]] + w.fuel[k, 2] * dp[head[e]]
+    (z, a, b), whole, largest = g.z, True, 0.0
     for i in range(len(s.capacity)):
-        rho[i] += share * slope[i] * dp[i]
+        wanted = slope[i] * dp[i]
+        change = min(max(wanted, -min(0.7 * rho[i], reach)), reach)
+        whole, largest = whole and change == wanted, max(largest, abs(change))
+        rho[i] += change
         linear = 1 + a * rho[i]
         p[i] = 2 * z * rho[i] / (linear + math.sqrt(max(linear * linear - 4 * b * z * rho[i] * rho[i], 0.0)))
-    return share == 1
+    if not whole:
+        for k in range(len(w.bounds)):
+            e = len(g.cells) + k
+            q[e] = min(max(q[e], w.bounds[k, 0] - 1), w.bounds[k, 1] + 1)
+    return whole, largest
 
 
 @inner
@@ -384,16 +360,20 @@ def implicit_step(g: Grid, setting: Setting, s: State, w: Scratch, dt: float, pe
     for e in range(len(s.q)):
         w.q0[e] = memory * s.q[e]
     for k in range(len(w.branch)):
-        w.branch[k] = FREE
-    whole = False
+        w.branch[k], w.term[k] = FREE, AT_HI
+    whole, least, reach, size = False, np.inf, REACH, 0.0
     for iteration in range(MOST_ITERATIONS + 1):
         # A friction factor may lag a small change of flow, but not in a steady state.
-        worst = linearise_cells(g, setting.scale, s, w, per_time, 2e-3 if per_time else 0.0)
+        worst = linearise_cells(g, setting.scale, s, w, per_time, 2e-3 if per_time else 1e-7)
         worst = linearise_devices(g, setting.devices, s, w, dt, worst, 0.01 if iteration > 10 else 1.0)
         if whole and worst < TOLERANCE:
             return iteration
         solve(g, s, w, dt)
-        whole = update(g, s, w)
+        # Long steps can circle a solution that lies between two limits. Shorter ones land there.
+        if iteration > 4:
+            reach = min(2 * reach, REACH) if worst < 0.9 * least else max(size / 2, 1.0)
+            least = min(least, worst)
+        whole, size = update(g, s, w, reach)
     copy_into(s.p, w.p0)
     copy_into(s.rho, w.rho0)
     copy_into(s.q, w.q_before)
@@ -428,7 +408,9 @@ def turn_stations(g: Grid, setting: Setting, s: State) -> bool:
             continue
         inlet, outlet = is_tight(g, setting, s, turn.inlet), is_tight(g, setting, s, turn.outlet)
         if s.turned[k]:
-            change = (s.q[e] < -1e-9 or not inlet) if bypasses else outlet and not inlet
+            # Where somebody else holds its outlet well above its own set point, the need to work backwards is over.
+            overtaken = s.p[g.head[e]] > setting.devices[k + 1].max_out + TIGHT
+            change = s.q[e] < -1e-9 or (not inlet and (bypasses or outlet or overtaken))
         else:
             change = inlet and (s.p[g.head[e]] > s.p[g.tail[e]] + PRESSURES_MET if bypasses else not outlet)
         if change:
@@ -478,11 +460,11 @@ def settle(g: Grid, setting: Setting, s: State, w: Scratch, dt: float, precision
 
     The state is steady when what the pipes gain or lose is below `precision` times the gas that passes.
     """
-    turns_left = 3 * len(setting.turns)
+    turns_left, growth = 3 * len(setting.turns), 8.0
     for _ in range(600):
         set_bounds(g, setting, s, w)
         if implicit_step(g, setting, s, w, dt, 0.0, 0.0 if from_rest else 1.0) < 0:
-            dt = min(dt / 4, 3e4)
+            dt, growth = min(dt / 4, 3e4), 2.0
             if dt < SHORTEST_STEP:
                 return False
             continue
@@ -492,11 +474,11 @@ def settle(g: Grid, setting: Setting, s: State, w: Scratch, dt: float, precision
         for e in range(len(s.q)):
             change = max(change, abs(s.q[e] - w.q_before[e]))
             passing += abs(s.q[e]) * (g.tail[e] == OUTSIDE)
-        if dt >= 1e8 and drift <= precision * passing and change <= 1e-5 + 1e3 * precision * passing:
+        if dt >= 1e5 and drift <= precision * passing and change <= 1e-4 + 1e4 * precision * passing:
             if not turns_left or not turn_stations(g, setting, s):
                 return True
             turns_left, dt = turns_left - 1, 1e3
-        dt = min(8 * dt, 1e13)
+        dt, growth = min(growth * dt, 1e13), min(growth * 1.5, 16.0)
     return False
 
 
@@ -521,7 +503,7 @@ def note(g: Grid, setting: Setting, s: State, w: Scratch, probes: Probes, out: R
         elif lo < 0 and q[e] <= lo + 1e-9:
             binds = AT_LO
         elif q[e] < hi - 1e-9:
-            binds = slack(d, p[i], p[j], rho[i], rho[j], q[e], g.exponent)[4]
+            binds = w.term[k]
         out.flow[row, k], out.mode[row, k], out.fuel[row, k] = q[e], d.names[binds], s.fuel[k]
         if d.compresses:
             out.work[row, k] = work_done(d, p[i], p[j], rho[i], q[e], g.exponent)

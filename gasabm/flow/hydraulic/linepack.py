@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from gasabm.flow.core import Need, Situation
+from gasabm.flow.hydraulic.arrays import State
 from gasabm.flow.hydraulic.grid import copy_of
-from gasabm.flow.hydraulic.kernel import State
 from gasabm.flow.hydraulic.planner import Planned, Planner
 from gasabm.flow.hydraulic.probe import coupled_areas, step
 from gasabm.flow.layout import Array, sum_by

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gasabm.flow.core import Need, Situation
-from gasabm.flow.hydraulic.kernel import Setting, State
+from gasabm.flow.hydraulic.arrays import Setting, State
 from gasabm.flow.hydraulic.probe import Probe, Question
 from gasabm.flow.hydraulic.solver import Solver
 from gasabm.flow.layout import NO_STATE, Array
@@ -39,7 +39,7 @@ class Planned(NamedTuple):
 class Planner:
     def __init__(self, solver: Solver) -> None:
         self.solver, self.layout, self.mesh = solver, solver.layout, solver.mesh
-        self.spare = SPARE * max(Plant.of(self.layout).demand.sum(), 1e-3)
+        self.spare = SPARE * max(Plant.of(self.layout).demand[~self.layout.export].sum(), 1e-3)
         self.precision = Precision(self.spare / 2, USELESS)
         self.at = self.mesh.device_tail[self.mesh.exit_devices]
         """Each exit's point."""

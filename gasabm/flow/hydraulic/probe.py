@@ -7,9 +7,9 @@ import numpy as np
 
 from gasabm.flow.core import Situation
 from gasabm.flow.hydraulic import kernel
+from gasabm.flow.hydraulic.arrays import Setting, State
 from gasabm.flow.hydraulic.devices import UNLIMITED
 from gasabm.flow.hydraulic.grid import Mesh, copy_of
-from gasabm.flow.hydraulic.kernel import Setting, State
 from gasabm.flow.hydraulic.solver import Solver
 from gasabm.flow.layout import Array
 from gasabm.flow.levers import Lever

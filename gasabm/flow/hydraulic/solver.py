@@ -4,10 +4,10 @@ import numpy as np
 
 from gasabm.flow.core import Flows, Unsolved, supply_modes
 from gasabm.flow.hydraulic import kernel
+from gasabm.flow.hydraulic.arrays import Record, Setting, State
 from gasabm.flow.hydraulic.controls import Controls
 from gasabm.flow.hydraulic.devices import Devices
 from gasabm.flow.hydraulic.grid import Mesh
-from gasabm.flow.hydraulic.kernel import Record, Setting, State
 from gasabm.flow.layout import Array, Layout, integers
 from gasabm.flow.modes import MODE
 from gasabm.flow.settings import Plant, Rates, Relief, Stocks

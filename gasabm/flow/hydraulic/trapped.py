@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from gasabm.flow.hydraulic.arrays import State
 from gasabm.flow.hydraulic.grid import Mesh
-from gasabm.flow.hydraulic.kernel import State
 from gasabm.flow.layout import Array
 from gasabm.flow.settings import Plant
 from gasabm.model.units import ATMOSPHERE, BAR
