@@ -1,9 +1,11 @@
 """The fair core against linear programs, which are built from the scenario file and solved by HiGHS."""
 
+from random import Random
+
 import networkx as nx
 import numpy as np
 import pytest
-from hypothesis import given, seed, settings
+from hypothesis import example, given, seed, settings
 from scipy.optimize import linprog
 
 from tests.properties.crises import CLASSES, LINKS, SEED, SOURCES, holds_on, randoms, si, simulate
@@ -159,6 +161,9 @@ def test_entries_deliver_first_then_lng_then_storage_in_equal_shares(document):
     program.assert_proportionally_fair(program.source_tiers, exits)
 
 
+# A maximum flow seldom leaves a ring, so cases where it does are always tried.
+@example(shortage(Random(712)))
+@example(shortage(Random(1475)))
 @on_shortages
 def test_no_gas_goes_round_in_a_ring(document):
     flow, carried = Program(document).flow, nx.DiGraph()
