@@ -43,6 +43,7 @@ class Desk:
         self._inputs: tuple[object, ...] = ()
         self._situations: dict[tuple[object, ...], Situation] = {}
         self._answers: dict[Situation, list[tuple[Array, Need]]] = {}
+        self._asked: dict[tuple[Situation, bytes], Need] = {}
         self._draws: dict[tuple[object, ...], Need] = {}
 
     def update(self) -> None:
@@ -64,7 +65,7 @@ class Desk:
             *(mark.tobytes() for mark in marks),
         )
         if inputs != self._inputs or len(self._situations) > _REMEMBERED:
-            self._inputs, self._situations, self._answers, self._draws = inputs, {}, {}, {}
+            self._inputs, self._situations, self._answers, self._asked, self._draws = inputs, {}, {}, {}, {}
 
     def situation(self, time: float | None = None, *, refill: bool = False) -> Situation:
         """As things stand now, or at `time` by what is announced and by what the stores hold."""
@@ -83,6 +84,11 @@ class Desk:
         return self._situations[key]
 
     def plan(self, situation: Situation, sizes: Array) -> Need:
+        if (key := (situation, sizes.tobytes())) not in self._asked:
+            self._asked[key] = self._answer(situation, sizes)
+        return self._asked[key]
+
+    def _answer(self, situation: Situation, sizes: Array) -> Need:
         answers = self._answers.setdefault(situation, [])
         for offered, need in answers:
             # An answer also holds for less on offer, as long as what it uses is there, and for more if it used none.
@@ -109,12 +115,13 @@ class Desk:
             self._draws[key] = self.core.draw(present, self.levers, sizes, self.sheddable)
         return self._draws[key], demand
 
-    def review_linepack(self, need: Need, in_trouble: bool) -> None:
+    def review_linepack(self, in_force: Array, in_trouble: bool) -> None:
         """Sets out to restore the line pack that the plan's floors need. The order is sized for a day, and held."""
         self._drained |= in_trouble
         if not self._drained or not self.core.has_linepack:
             return
         layout, now, profile = self.core.layout, self.clock.now, self.timeline.claim_profile
+        need = self.plan(self.situation(), in_force)
         load = need.load * (1 - need.shed) * layout.domestic
         drawn = (
             load

@@ -103,13 +103,13 @@ class Market:
                 wanted = np.maximum(wanted, np.minimum(order.within_volume(need.shed, need.load), could))
         return wanted, self.plans[now].load
 
-    def draw(self) -> None:
-        """Uses, of what is in force, only what the present demand needs."""
+    def draw(self) -> bool:
+        """Uses, of what is in force, only what the present demand needs. Says whether that has changed."""
         need, demand = self.desk.draw(self.in_force())
         cuts = [order.call.in_force for order in self.sheddings]
         inputs = (need, *(cut.tobytes() for cut in cuts))
         if inputs == self._drawn_from:
-            return
+            return False
         self._drawn_from, self.relief = inputs, relief_of(self.layout, self.desk.levers, need.use, demand)
         allowed = np.max([self.layout.export, *cuts], axis=0)
         self.relief.shed[:], self.relief.suspended[:] = np.minimum(need.shed, allowed), need.suspended
@@ -120,15 +120,16 @@ class Market:
             order.set_in_use(bool(order.call.in_force.any()))
         in_use = [offer.measure.price or 0.0 for offer in self.offers if offer.drawn and offer.measure.market]
         self.price = max(in_use, default=self.base_price)
+        return True
 
-    def prices(self, steps: Steps) -> Array:
+    def prices(self, short: Array) -> Array:
         """By step and state, and last outside any state."""
-        prices = np.full((len(steps.ends), len(self.layout.states) + 1), self.price)
-        if not any(offer.call.pending for offer in self.offers if offer.measure.market):
-            prices[:, :-1][self.layout.by_state(steps.short) > 0] = self.value_of_lost_load
+        prices = np.full((len(short), len(self.layout.states) + 1), self.price)
+        if short.any() and not any(offer.call.pending for offer in self.offers if offer.measure.market):
+            prices[:, :-1][self.layout.by_state(short) > 0] = self.value_of_lost_load
         return prices
 
-    def used(self, steps: Steps) -> Array:
+    def used(self, steps: Steps, short: Array) -> Array:
         """The kg that each offer, and then each order to shed, gave in each step. Only this is paid for."""
         flows, plant, spans = steps.flows, self.desk.board.plant, steps.flows.span
         used, beyond_normal = np.zeros((len(spans), len(self.offers) + len(self.sheddings))), dict[int, Array]()
@@ -139,7 +140,7 @@ class Market:
             if effect is Effect.DEMAND:
                 used[:, k] = (steps.demand[:, where] * self.relief.shares.get(k, 0.0)).sum(1) * spans
             elif effect is Effect.REVERSE_FLOW:
-                used[:, k] = np.clip(-flows.link_flow[:, where].max(1), 0, offer.drawn) * spans
+                used[:, k] = np.clip(-flows.link_flow[:, where].min(1), 0, offer.drawn) * spans
             else:
                 n = int(where[0])
                 normal = plant.supply[n] * plant.intact[n] if self.desk.situation().stocks.open[n] > 0 else 0.0
@@ -148,7 +149,5 @@ class Market:
                 left -= used[:, k]
         for k, order in enumerate(self.sheddings, len(self.offers)):
             if order.call.in_force.any():
-                used[:, k] = (
-                    np.minimum(steps.short, (steps.demand - steps.reduced) * order.call.in_force).sum(1) * spans
-                )
+                used[:, k] = np.minimum(short, (steps.demand - steps.reduced) * order.call.in_force).sum(1) * spans
         return used

@@ -2,17 +2,20 @@
 
 import math
 from collections.abc import Callable
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
 from gasabm.crisis.calls import Call
 from gasabm.crisis.clock import SAME_TIME, Clock
-from gasabm.crisis.log import Reason, because
+from gasabm.crisis.log import Reason, because, joined
 from gasabm.flow.layout import NO_STATE, Array, Layout, flags, integers
 from gasabm.flow.levers import Lever
 from gasabm.model.conditions import LEVELS
 from gasabm.model.measures import MEASURE_KINDS, Effect, Measure
+
+if TYPE_CHECKING:
+    from gasabm.crisis.agents.buyer import Buyer
 
 EMERGENCY = LEVELS.index("emergency")
 
@@ -53,13 +56,17 @@ class Commitment:
 
     @property
     def what(self) -> Reason:
-        where = " and ".join(target.id for target in self.measure.targets)
-        preposition = {"zones": "in", "states": "in"}.get(self.measure.targets[0].table, "at")
-        return because("{what} {at} {where}", what=MEASURE_KINDS[self.measure.kind].phrase, at=preposition, where=where)
+        measure = self.measure
+        where = joined(target.id for target in measure.targets)
+        preposition = "in" if measure.targets[0].table in ("zones", "states") else "at"
+        whose = because(" ({classes})", classes=joined(measure.customers)) if measure.customers else ""
+        phrase = MEASURE_KINDS[measure.kind].phrase
+        return because("{what} {at} {where}{whose}", what=phrase, at=preposition, where=where, whose=whose)
 
 
 class Offer(Commitment):
     provider: Provider
+    buyer: "Buyer"
 
     def __init__(self, measure: Measure, layout: Layout, clock: Clock) -> None:
         super().__init__(measure, layout, clock, 1, lambda: self.provider.confirm(self))
@@ -90,6 +97,9 @@ class Offer(Commitment):
         if time >= self.clock.now + self.lead - SAME_TIME:
             return self.volume
         return float(self.call.level_at(time)[0])
+
+    def ends_before(self, time: float, review: float) -> bool:
+        return bool(self.called and self.arrives_by(time) and not self.size_at(time, review))
 
     def size_at(self, time: float, review: float) -> float:
         """The kg/s that count in a plan for `time`."""

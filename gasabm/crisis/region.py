@@ -6,7 +6,6 @@ import mesa
 import numpy as np
 
 from gasabm.crisis.agents.authority import Authority
-from gasabm.crisis.agents.buyer import Buyer
 from gasabm.crisis.agents.consumer import Consumer
 from gasabm.crisis.agents.facility import Facility, Store
 from gasabm.crisis.agents.shipper import Shipper
@@ -70,7 +69,6 @@ class Region(mesa.Model):  # type: ignore[misc]
                 offers.append(offer)
         self.desk = Desk(self.clock, self.core, self.board, self.stocks, self.timeline, self.announced, self._empty_by)
         self.market = Market(self.clock, self.desk, plan, offers, sheddings)
-        self._buyers: dict[Offer, Buyer] = {}
         self._demand_change = 0.0
         self.clock.start(self._reviews(plan.review))
 
@@ -112,17 +110,27 @@ class Region(mesa.Model):  # type: ignore[misc]
         if not self.plan:
             return
         self.desk.update()
-        self._each(Consumer, "notice", self.last.short[-1], self.last.demand[-1])
         self._each(Tso, "guard_suction")
         self._each(Tso, "assess")
         self._each(Authority, "set_level")
         self._clear_market()
         self._draw()
+        orders = len(self.log.entries)
         for order in self.market.sheddings:
             self.authorities[order.state].ration(order)
-        self._draw()
-        self._each(Tso, "dispatch", self.desk.plan(self.desk.situation(refill=True), self.market.in_force()))
+        if len(self.log.entries) > orders:
+            self._draw()
         self._follow_demand()
+
+    def observe(self, steps: Steps) -> tuple[Array, Array, Array]:
+        """Takes note of steps taken. Returns, for the books, what each measure gave, the levels and the prices."""
+        self.last = steps
+        if not self.plan:
+            return np.zeros((len(steps.ends), 0)), self.levels, np.full((len(steps.ends), 1), np.nan)
+        short = steps.short
+        if short.any() or any(consumer.is_short for consumer in self.consumers.values()):
+            self._each(Consumer, "notice", steps, short)
+        return self.market.used(steps, short), self.levels, self.market.prices(short)
 
     def _each(self, kind: type[mesa.Agent], action: str, *arguments: object) -> None:
         if kind in self.agents_by_type:
@@ -130,27 +138,28 @@ class Region(mesa.Model):  # type: ignore[misc]
 
     def _clear_market(self) -> None:
         market, gaps = self.market, [tso.gap for tso in self.tsos]
-        self.desk.review_linepack(self.desk.plan(self.desk.situation(), market.in_force()), any(gaps))
+        self.desk.review_linepack(market.in_force(), any(gaps))
         for offer in market.offers:
             if not offer.called:
                 self._assign_buyer(offer, gaps)
         for offer, wanted in zip(market.offers, market.clear(self.levels), strict=True):
-            self._buyers[offer].procure(offer, wanted)
+            offer.buyer.procure(offer, wanted)
 
     def _assign_buyer(self, offer: Offer, gaps: list[float]) -> None:
         """An offer is bought for its own state, unless only others are short. Who calls it also releases it."""
         if not offer.measure.market:
-            self._buyers[offer] = self.authorities[offer.state]
+            offer.buyer = self.authorities[offer.state]
             return
         own = offer.state != NO_STATE and (gaps[offer.state] or not any(gaps))
         state = offer.state if own and offer.lever.effect is not Effect.REVERSE_FLOW else gaps.index(max(gaps))
         shipper = self.shippers[state]
-        self._buyers[offer] = shipper if shipper.would_buy(offer) else self.tsos[state]
+        offer.buyer = shipper if shipper.would_buy(offer) else self.tsos[state]
         offer.lead = offer.measure.lead + (0.0 if offer.lever.effect is Effect.REVERSE_FLOW else shipper.reacts_in)
 
     def _draw(self) -> None:
         self.clock.settle()  # calls without a lead time arrive
-        self.market.draw()
+        if self.market.draw():
+            self._each(Tso, "dispatch", self.desk.plan(self.desk.situation(refill=True), self.market.in_force()))
 
     def _follow_demand(self) -> None:
         """Without line pack, what is drawn must change whenever demand does."""
@@ -167,16 +176,10 @@ class Region(mesa.Model):  # type: ignore[misc]
     def measures(self) -> list[Offer | Shedding]:
         return [*self.market.offers, *self.market.sheddings] if self.plan else []
 
-    def accounts(self, steps: Steps) -> tuple[Array, Array, Array]:
-        """For the books: what each measure gave, the levels and the prices."""
-        if not self.plan:
-            return np.zeros((len(steps.ends), 0)), self.levels, np.full((len(steps.ends), 1), np.nan)
-        return self.market.used(steps), self.levels, self.market.prices(steps)
-
     def reading(self, steps: Steps, row: int) -> Callable[[Gauge], float]:
         def of_state(name: str, state: int) -> float:
             if name == "price":
-                return float(self.market.prices(steps)[row, state])
+                return float(self.market.prices(steps.short)[row, state])
             return self.tsos[state].gap if name == "gap" else float(self.levels[state])
 
         return lambda gauge: read(gauge, steps, row, self.layout, of_state)

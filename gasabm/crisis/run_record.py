@@ -42,7 +42,7 @@ class Run:
             columns=columns,
             totals=recorder.totals(columns.pop("totals")),
             measures=tuple(item.measure for item in region.measures),
-            entries=tuple(region.log.entries),
+            entries=tuple(sorted(region.log.entries, key=lambda entry: round(entry.time, 4))),
             passed=tuple(limits.passed.values()),
             estimated=tuple(region.core.estimated),
             mass_balance_error=recorder.mass_balance_error(recorder.count - 1, region.core.has_linepack),

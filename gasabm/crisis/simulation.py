@@ -203,11 +203,11 @@ class Simulation:
         return Steps(ends, np.where(open_ended, flows.claim_flow, demand), demand * relief.reduced, flows, open_ended)
 
     def _book(self, steps: Steps) -> None:
-        self._time, self._region.last = float(steps.ends[-1]), steps
+        self._time = float(steps.ends[-1])
         self._ended = self._limits.note(steps)
         if self._ended:
             self._recorder.end_at(self._time)
-        self._recorder.book(steps, *self._region.accounts(steps))
+        self._recorder.book(steps, *self._region.observe(steps))
 
     def _save(self) -> tuple[Any, Stocks]:
         return self._core.save(), self._stocks.copy()

@@ -3,7 +3,7 @@
 from gasabm.model.controls import SET_POINTS
 
 MODES = (
-    "open", "closed", "bypass", "outage", "ruptured", "blocked", "passing", "equalising", "reverse_flow",
+    "open", "closed", "bypass", "outage", "ruptured", "passing", "equalising", "reverse_flow",
     "capacity", "estimated_capacity", "demand", "rationed", "supply", "empty", "full",
     "max_flow", "min_flow", "max_withdrawal", "max_injection", "max_send_out", "max_pressure", "min_pressure",
     "max_outlet_pressure", "min_inlet_pressure", "max_ratio", "max_power", "max_volume_flow", "max_velocity",

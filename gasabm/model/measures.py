@@ -41,12 +41,12 @@ class MeasureKind(NamedTuple):
 
 _CUSTOMERS = ("exits", "zones", "states")
 MEASURE_KINDS = {
-    "import_flexibility": MeasureKind(Effect.SUPPLY, True, ("entries",), "more imports"),
-    "production_flexibility": MeasureKind(Effect.SUPPLY, True, ("entries",), "more production"),
-    "commercial_storage": MeasureKind(Effect.SUPPLY, True, ("storages",), "more withdrawal"),
-    "lng_send_out": MeasureKind(Effect.SUPPLY, True, ("lng_terminals",), "more LNG send-out"),
+    "import_flexibility": MeasureKind(Effect.SUPPLY, True, ("entries",), "extra imports"),
+    "production_flexibility": MeasureKind(Effect.SUPPLY, True, ("entries",), "extra production"),
+    "commercial_storage": MeasureKind(Effect.SUPPLY, True, ("storages",), "extra withdrawal"),
+    "lng_send_out": MeasureKind(Effect.SUPPLY, True, ("lng_terminals",), "extra LNG send-out"),
     "reverse_flow": MeasureKind(Effect.REVERSE_FLOW, True, LINK_TABLES, "reverse flow"),
-    "interruptible_contracts": MeasureKind(Effect.DEMAND, True, _CUSTOMERS, "interruption by contract"),
+    "interruptible_contracts": MeasureKind(Effect.DEMAND, True, _CUSTOMERS, "interruptible load"),
     "fuel_switching": MeasureKind(Effect.DEMAND, True, _CUSTOMERS, "fuel switching"),
     "strategic_storage": MeasureKind(Effect.RESERVE, False, ("storages",), "strategic stock"),
     "enforced_firm_load_shedding": MeasureKind(Effect.SHEDDING, False, _CUSTOMERS, "firm load shedding"),

@@ -50,9 +50,9 @@ plan:
        price: 55 EUR/MWh, lead: 4 h, for: 20 d}
     - {id: HEATING_ON_OIL, kind: fuel_switching, target: Bulgaria, customers: district_heating, volume: 2 mcm/d,
        price: 90 EUR/MWh, lead: 5 d}
-    # The lead time is calibrated: it is how long the flow took to start in 2009.
+    # The lead time is calibrated: it is how long the flow took to start in 2009. The price is for transport alone.
     - {id: GAS_FROM_GREECE, kind: reverse_flow, target: [GREEK_BORDER, CS_PETRICH, IHTIMAN_LINK], volume: 2.5 mcm/d,
-       price: 48 EUR/MWh, lead: 324.5 h}
+       price: 5 EUR/MWh, lead: 324.5 h}
     - {id: BG_RATIONING, kind: enforced_firm_load_shedding, target: Bulgaria, lead: 4 h}
     # Greece
     - {id: KIPI_IMPORTS, kind: import_flexibility, target: KIPI, volume: 0.5 mcm/d, price: 40 EUR/MWh, lead: 2 h}

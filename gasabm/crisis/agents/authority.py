@@ -12,6 +12,7 @@ from gasabm.crisis.log import Reason, because, joined
 from gasabm.crisis.losses import lost_by
 from gasabm.crisis.market import Wanted
 from gasabm.crisis.offers import EMERGENCY, Offer, Shedding
+from gasabm.flow.layout import Array
 from gasabm.model.conditions import LEVELS
 from gasabm.model.units import HOUR
 
@@ -22,7 +23,7 @@ LOOK_AHEAD = 6 * HOUR
 """Shedding waits while line pack would last for its lead time and this much more."""
 _CRISIS_LEVELS = (1, 2, EMERGENCY)
 _OVER = {
-    1: "no capacity has been lost or threatened",
+    1: "supply has been back to normal",
     2: "there has been no gap",
     EMERGENCY: "the market alone has been enough",
 }
@@ -71,7 +72,11 @@ class Authority(Buyer):
         if tso.gap:
             found[2] = because("{gap:flow} of demand cannot be met without measures", gap=tso.gap)
         if tso.market_gap:
-            found[EMERGENCY] = because("{gap:flow} would be lacking even with every market measure", gap=tso.market_gap)
+            found[EMERGENCY] = because(
+                "{gap:flow} would be lacking even with every market measure that can act within {horizon:span}",
+                gap=tso.market_gap,
+                horizon=self.model.market.plan.market_horizon,
+            )
         elif self.level == EMERGENCY and self._still_needs_its_powers():
             found[EMERGENCY] = because("its non-market measures are still needed")
         for level in reversed(_CRISIS_LEVELS):
@@ -136,61 +141,49 @@ class Authority(Buyer):
 
     def ration(self, order: Shedding) -> None:
         """Sizes an order to shed again. It is first given when line pack can no longer ride the shortage out."""
-        allowed = self.level == EMERGENCY and order.time_left > SAME_TIME
-        held = order.call.level
+        allowed, held = self.level == EMERGENCY and order.time_left > SAME_TIME, order.call.level
         if not allowed and not held.any():
             self._riding.discard(order)
             return
         wanted, load = self.model.market.shedding_wanted(order)
-        wanted, resolution = wanted * allowed, self.model.core.resolution
-        if not held.any():
-            if wanted.any() and (urgency := self._urgency(order, wanted)):
+        if not allowed or not wanted.any():
+            self._end(order)
+        elif not held.any():
+            if urgency := self._urgency(order, wanted):
                 self._order(order, wanted, load, urgency)
-        elif np.maximum(wanted - held, 0) @ load > resolution:
-            why = (
-                "line pack must be restored"
-                if self.model.desk.refill is not None
-                else "the earlier order no longer closes the gap"
-            )
-            self._order(order, wanted, load, because(why))
-        elif not wanted.any():
-            why = (
-                "it is no longer needed"
-                if allowed
-                else "its time in use is spent"
-                if self.level == EMERGENCY
-                else "the emergency is over"
-            )
-            self.say("release", order.measure.id, "all of {what}: {why}", what=order.what, why=why)
-            order.call.resize(wanted, 0.0)
+        elif np.maximum(wanted - held, 0) @ load > self.model.core.resolution:
+            refill = "" if self.model.desk.refill is None else " and restores line pack"
+            self._order(order, wanted, load, because("the earlier order no longer closes the gap{too}", too=refill))
         elif wanted @ load < (1 - WORTH_RELEASING) * (held @ load):
             order.call.resize(np.minimum(wanted, held), 0.0)
-            self.say(
-                "release",
-                order.measure.id,
-                "the cut is eased to {cuts}: no more is needed",
-                cuts=cuts_by_class(self.layout, order.call.level, load),
-            )
+            cuts = cuts_by_class(self.layout, order.call.level, load)
+            self.say("release", order.measure.id, "the cut is eased to {cuts}: no more is needed", cuts=cuts)
 
-    def _urgency(self, order: Shedding, wanted: np.ndarray) -> Reason | None:
+    def _end(self, order: Shedding) -> None:
+        if not order.call.level.any():
+            return
+        why = "it is no longer needed" if self.level == EMERGENCY else "the emergency is over"
+        why = "its time in use is spent" if order.time_left <= SAME_TIME else why
+        self.say("release", order.measure.id, "{what} ends: {why}", what=order.what, why=why)
+        order.call.resize(np.zeros(len(order.covers)), 0.0)
+
+    def _urgency(self, order: Shedding, wanted: Array) -> Reason | None:
         model, span = self.model, order.measure.lead + LOOK_AHEAD
         if not model.core.has_linepack:
             return because("the other measures cannot close the gap")
-        first = model.core.first_to_fail(model.desk.situation(), model.market.relief, span)[
-            self.layout.claim_exit[wanted > 0]
-        ]
-        if (first >= 0).any():
+        by_exit = model.core.first_to_fail(model.desk.situation(), model.market.relief, span)
+        if (first := by_exit[self.layout.claim_exit[wanted > 0]].max()) >= 0:
             self._riding.discard(order)
-            template = "the other measures cannot close the gap, and {point} would be within 1 bar of its minimum pressure in {span:span} or less"
-            return because(template, point=self.layout.exits[first.max()].id, span=span)
+            template = (
+                "a gap remains, and within {span:span} {point} would be less than 1 bar above its minimum pressure"
+            )
+            return because(template, point=self.layout.exits[first].id, span=span)
         if order not in self._riding:
             self._riding.add(order)
             self.say("wait", order.measure.id, "shedding can wait: line pack lasts for at least {span:span}", span=span)
         return None
 
-    def _order(self, order: Shedding, wanted: np.ndarray, load: np.ndarray, why: Reason) -> None:
-        cuts = cuts_by_class(self.layout, wanted, load)
-        self.say(
-            "order", order.measure.id, "to cut {cuts}, {due}: {why}", cuts=cuts, due=due_in(order.measure.lead), why=why
-        )
+    def _order(self, order: Shedding, wanted: Array, load: Array, why: Reason) -> None:
+        cuts, due = cuts_by_class(self.layout, wanted, load), due_in(order.measure.lead)
+        self.say("order", order.measure.id, "to cut {cuts}, {due}: {why}", cuts=cuts, due=due, why=why)
         order.call.resize(wanted, order.measure.lead)

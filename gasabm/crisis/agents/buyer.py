@@ -6,9 +6,10 @@ import numpy as np
 
 from gasabm.crisis.agents.actor import Actor
 from gasabm.crisis.clock import SAME_TIME
-from gasabm.crisis.log import Reason, because
+from gasabm.crisis.log import Reason, because, joined
 from gasabm.crisis.market import Wanted
 from gasabm.crisis.offers import Offer
+from gasabm.model.measures import Effect
 
 if TYPE_CHECKING:
     from gasabm.crisis.region import Region
@@ -35,7 +36,7 @@ class Buyer(Actor):
         price = "" if offer.measure.price is None else because(" for {price:price}", price=offer.measure.price)
         amount = because("{amount:flow}", amount=wanted.amount)
         if offer.called:
-            amount = because("{more:flow} more, {amount} in all,", more=wanted.amount - offer.called, amount=amount)
+            amount = because("{amount} instead of {called:flow}", amount=amount, called=offer.called)
         self.say(
             self.verb, offer.measure.id, "{amount} of {what}{price}, {due}: {why}",
             amount=amount, what=offer.what, price=price, due=due_in(offer.lead), why=self.motive(offer, wanted),
@@ -43,40 +44,41 @@ class Buyer(Actor):
         offer.call.resize(np.array([wanted.amount]), offer.lead)
 
     def motive(self, offer: Offer, wanted: Wanted) -> Reason:
-        model, ahead = self.model, wanted.time - self.clock.now
-        if model.desk.situation(wanted.time + model.market.plan.review - 2 * SAME_TIME).plant is not model.board.plant:
+        """Why the plan that needs most of the offer needs it."""
+        model, market = self.model, self.model.market
+        until, gap = wanted.time + market.plan.review - 2 * SAME_TIME, model.tsos[self.state].gap
+        if model.desk.situation(until).plant is not model.board.plant:
             return because("a disruption is announced")
-        gap = model.tsos[self.state].gap
-        ending = [
-            other.measure.id
-            for other in model.market.offers
-            if other.called
-            and other.arrives_by(wanted.time)
-            and not other.size_at(wanted.time, model.market.plan.review)
-        ]
-        empty = [self.layout.sources[k].id for k in model.desk.empty_by(wanted.time + model.market.plan.review)]
-        if ahead > 0 and (ending or empty):
-            return because(
-                "{name} could run out within {span:span}",
-                name=(ending or empty)[0],
-                span=ahead + model.market.plan.review,
-            )
-        if not gap:
-            return because("the line pack must be restored")
-        refill = "" if model.desk.refill is None else ", and line pack must be restored"
-        return because("{state} lacks {gap:flow} without measures{refill}", state=self.rules.id, gap=gap, refill=refill)
+        ending = [other.measure.id for other in market.offers if other.ends_before(wanted.time, market.plan.review)]
+        ending += [self.layout.sources[k].id for k in model.desk.empty_by(until)]
+        if ending and wanted.time > self.clock.now:
+            return because("{name} could run out within {span:span}", name=ending[0], span=until - self.clock.now)
+        grounds = [because("{state} lacks {gap:flow} without measures", state=self.rules.id, gap=gap)] if gap else []
+        for other, use in zip(market.offers, market.plans[wanted.time].use, strict=True):
+            if (
+                use
+                and other.lever.effect is Effect.REVERSE_FLOW
+                and other.buyer.state != offer.state
+                and other is not offer
+            ):
+                grounds.append(because("{name} needs gas to carry", name=other.measure.id))
+        if model.desk.refill is not None:
+            grounds.append(because("line pack must be restored"))
+        return joined(grounds or [because("a neighbouring state is short")])
 
     def _release(self, offer: Offer, kept: float) -> None:
         if offer.spent:
             why = "its time in use is spent" if offer.time_left <= SAME_TIME else "its stock is spent"
         elif not offer.open:
             why = "the crisis level no longer allows it"
+        elif kept:
+            why = "no more is needed"
         elif any(tso.gap for tso in self.model.tsos):
-            why = "less would close the gap no worse" if kept else "it would close the gap no further"
+            why = "without it the gap is no larger"
         else:
-            why = "less is needed" if kept else "there is no gap any more"
-        amount = because("{less:flow}, keeping {kept:flow},", less=offer.called - kept, kept=kept) if kept else "all"
-        self.say("release", offer.measure.id, "{amount} of {what}: {why}", amount=amount, what=offer.what, why=why)
+            why = "there is no gap any more"
+        outcome = because("is cut to {kept:flow}", kept=kept) if kept else "ends"
+        self.say("release", offer.measure.id, "{what} {outcome}: {why}", what=offer.what, outcome=outcome, why=why)
         offer.call.resize(np.array([kept]), offer.lead)
 
 

@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from gasabm.crisis.agents.actor import Actor
-from gasabm.crisis.log import because, joined
+from gasabm.crisis.log import Reason, because, joined
 from gasabm.crisis.offers import Offer
+from gasabm.crisis.steps import Steps
 from gasabm.flow.layout import Array
 
 if TYPE_CHECKING:
@@ -28,22 +29,25 @@ class Consumer(Actor):
         self.say(
             "ready",
             offer.measure.id,
-            "stands ready to give up {amount:flow} by {what}",
+            "{amount:flow} of {what} is now available",
             amount=offer.in_force,
             what=offer.what,
         )
 
-    def notice(self, short: Array, demand: Array) -> None:
-        """`short` and `demand` are those of the last step, by claim."""
-        own = short[self.claims]
-        if own.any() == self.is_short:
-            return
-        self.is_short = not self.is_short
-        if not self.is_short:
-            self.say("served", self.name, "gets all the gas that it asks for again")
-            return
-        worst_first = self.claims[np.argsort(-own, kind="stable")][: np.count_nonzero(own)]
+    def notice(self, steps: Steps, short: Array) -> None:
+        """Says when a shortage begins or ends, at the start of that step. `short` is by step and claim."""
+        own = short[:, self.claims]
+        for row, is_short in enumerate(own.any(1).tolist()):
+            if is_short != self.is_short:
+                self.is_short = is_short
+                reason = (
+                    self._lack(own[row], steps.demand[row]) if is_short else because("gets all that it asks for again")
+                )
+                time = float(steps.ends[row] - steps.flows.span[row])
+                self.model.log.add(self.name, "go_short" if is_short else "served", self.name, reason, time)
+
+    def _lack(self, short: Array, demand: Array) -> Reason:
+        worst_first = self.claims[np.argsort(-short, kind="stable")][: np.count_nonzero(short)]
         places = joined(self.layout.exits[k].id for k in self.layout.claim_exit[worst_first])
-        share = own.sum() / demand[self.claims].sum()
-        lack = because("{amount:flow}, {share:share} of its demand", amount=own.sum(), share=share)
-        self.say("go_short", self.name, "goes without {lack}, at {places}", lack=lack, places=places)
+        template = "goes without {amount:flow} of its present demand of {demand:flow}, at {places}"
+        return because(template, amount=short.sum(), demand=demand[self.claims].sum(), places=places)

@@ -31,7 +31,7 @@ class Facility(Actor):
         self.say(
             "ready",
             offer.measure.id,
-            "{amount:flow} of {what} can now be drawn",
+            "{amount:flow} of {what} is now available",
             amount=offer.in_force,
             what=offer.what,
         )
@@ -134,10 +134,10 @@ class Store(Facility):
         normal = float(plant.supply[self.k])
         if normal == math.inf or time <= now:
             return stock > 0 and (time > now or self.stocks.open[self.k] > 0)
-        for due, cargo in [
-            *((due, cargo) for due, cargo in self.schedule if now + SAME_TIME < due < time),
-            (time, 0.0),
-        ]:
+        if stock > intact * max(normal, raised) * (time - now):
+            return True
+        ships = [(due, cargo) for due, cargo in self.schedule if now + SAME_TIME < due < time]
+        for due, cargo in [*ships, (time, 0.0)]:
             turn = min(max(start, now), due)
             stock, now = max(stock - intact * (normal * (turn - now) + raised * (due - turn)), 0.0) + cargo, due
         return stock > 0

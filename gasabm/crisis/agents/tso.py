@@ -128,6 +128,6 @@ def cuts_by_class(layout: Layout, shed: Array, load: Array) -> Reason:
     for name in dict.fromkeys(layout.claim_class[cut][np.argsort(-layout.tier[cut], kind="stable")].tolist()):
         own = (layout.claim_class == name) & np.isin(layout.claim_state, layout.claim_state[cut])
         amount = shed[own] @ load[own]
-        template = "{amount:flow} of {name} ({share:share} of its load)"
+        template = "{amount:flow} of {name} ({share:share} of its firm load)"
         parts.append(because(template, amount=amount, name=layout.classes[name], share=amount / load[own].sum()))
     return joined(parts or [because("nothing")], most=6)

@@ -175,7 +175,7 @@ def linearise_fuel(
         return
     if branch == FREE and term == MIN_IN:
         fuel[0], fuel[1] = burning / q * line[0], burning / q * line[1]
-    if branch == HIGH or term == MIN_IN or term == THROAT:
+    if branch == HIGH or term in (MIN_IN, THROAT):
         fuel[2] = burning / (exponent * p_out * (1 - (p_in / p_out) ** (1 / exponent)))
 
 
@@ -408,7 +408,7 @@ def turn_stations(g: Grid, setting: Setting, s: State) -> bool:
             continue
         inlet, outlet = is_tight(g, setting, s, turn.inlet), is_tight(g, setting, s, turn.outlet)
         if s.turned[k]:
-            # Where somebody else holds its outlet well above its own set point, the need to work backwards is over.
+            # Once somebody else holds that side well above the set point, the need is over.
             overtaken = s.p[g.head[e]] > setting.devices[k + 1].max_out + TIGHT
             change = s.q[e] < -1e-9 or (not inlet and (bypasses or outlet or overtaken))
         else:

@@ -149,14 +149,19 @@ class Planner:
                 starving = probe.starving & ~hopeless
                 if not starving.any():
                     break
-                relief = probe.relief(starving)[point] * (size > 0)
-                best = relief[shed < 1].max(initial=0)
-                if best < USELESS:
-                    hopeless = hopeless | starving
-                    break
-                named = relief >= np.where(self._last_exports, USELESS, max(SHED_AT * best, USELESS))
-                short = (probe.want - probe.taken)[starving].sum() + self.spare
-                shed = self._raised(shed, relief * size * named, short)
+                area = probe.areas()
+                relief, before = probe.relief(starving)[point] * (size > 0), shed
+                # Areas that share no gas are sized apart, or one's shortfall would be shed in another.
+                for label in np.unique(area[self.at[starving]]).tolist():
+                    here, inside = starving & (area[self.at] == label), area[point] == label
+                    best = relief[inside & (before < 1)].max(initial=0)
+                    if best < USELESS:
+                        hopeless = hopeless | here
+                        continue
+                    least = np.where(self._last_exports, USELESS, max(SHED_AT * best, USELESS))
+                    named = np.where(inside, relief >= least, named)
+                    short = (probe.want - probe.taken)[here].sum() + self.spare
+                    shed = self._raised(shed, relief * size * named * inside, short)
             # What the worst place needs is kept, and the others are tried afresh.
             kept = np.where(named, shed, kept)
             if (kept == shed).all():

@@ -56,7 +56,9 @@ class Probe:
 
     def relief(self, starving: Array) -> Array:
         """By point, the shortfall of these exits that each kg/s added there removes."""
-        devices, gain = self.mesh.exit_devices[starving], np.zeros(len(self.state.p))
+        # Exits at one node with one floor share its gas in no fixed way, so they count together.
+        at = self.mesh.device_tail[self.mesh.exit_devices]
+        devices, gain = self.mesh.exit_devices[np.isin(at, at[starving])], np.zeros(len(self.state.p))
         kernel.relief(self.mesh.grid, self.setting, self.state, self.solver.scratch, devices, gain)
         return gain
 
