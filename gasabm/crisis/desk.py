@@ -1,5 +1,6 @@
 """The TSOs' joint planning desk: it keeps the forecast, puts questions to the core, and remembers the answers."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
@@ -16,6 +17,8 @@ from gasabm.model.units import DAY
 
 FORECAST_CHANGE = 0.01
 """Where line pack can make up the difference, a forecast stands until it is off by this share."""
+LINEPACK_REVIEW = DAY / 4
+"""Line pack is restored over a day, so a look this often is enough while nothing else changes."""
 _REMEMBERED = 24
 
 
@@ -36,6 +39,8 @@ class Desk:
         self.sheddable = np.zeros(0, bool)
         self.refill: Array | None = None
         """By exit, the kg/s being found to restore line pack."""
+        self.next_look = math.inf
+        """When the line pack must be looked at again."""
         self._refill_until = np.zeros(len(core.layout.exits))
         self._refill_for: Plant | None = None
         self._drained = False
@@ -117,7 +122,7 @@ class Desk:
 
     def review_linepack(self, in_force: Array, in_trouble: bool) -> None:
         """Sets out to restore the line pack that the plan's floors need. The order is sized for a day, and held."""
-        self._drained |= in_trouble
+        self._drained, self.next_look = self._drained or in_trouble, math.inf
         if not self._drained or not self.core.has_linepack:
             return
         layout, now, profile = self.core.layout, self.clock.now, self.timeline.claim_profile
@@ -146,6 +151,7 @@ class Desk:
             self._refill_until[due] = now + DAY
             self.refill = ordered if ordered.any() else None
         self._drained = in_trouble or self.refill is not None
+        self.next_look = min(now + LINEPACK_REVIEW, self._refill_until[ordered > 0].min(initial=math.inf))
 
 
 def _is_calm(need: Need) -> bool:

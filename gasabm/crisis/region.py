@@ -1,5 +1,6 @@
 """The Mesa model: all the agents, and the order in which they act within an instant."""
 
+import math
 from collections.abc import Callable
 
 import mesa
@@ -11,20 +12,22 @@ from gasabm.crisis.agents.facility import Facility, Store
 from gasabm.crisis.agents.shipper import Shipper
 from gasabm.crisis.agents.tso import Tso
 from gasabm.crisis.board import Board, Slip
-from gasabm.crisis.clock import SAME_TIME, Clock, Process
+from gasabm.crisis.clock import SAME_TIME, Clock
 from gasabm.crisis.desk import Desk
 from gasabm.crisis.market import Market
 from gasabm.crisis.offers import Offer, Provider, Shedding
+from gasabm.crisis.quiet import quiet_until
 from gasabm.crisis.steps import Steps, read
 from gasabm.crisis.timeline import Timeline
 from gasabm.crisis.world import World
 from gasabm.flow.core import Core
-from gasabm.flow.layout import NO_STATE, Array
+from gasabm.flow.layout import NO_STATE, Array, sum_by
 from gasabm.flow.settings import Relief, Stocks
 from gasabm.model.catalogue import STORE_TABLES, Target
 from gasabm.model.conditions import Gauge
 from gasabm.model.measures import Effect
 from gasabm.model.plan import Plan
+from gasabm.model.units import DAY
 
 SEED = 0
 
@@ -67,10 +70,13 @@ class Region(mesa.Model):  # type: ignore[misc]
             elif len((offer := Offer(measure, layout, self.clock)).lever.where):
                 offer.provider = self._provider_of(offer)
                 offers.append(offer)
+        self._claim_consumer = np.full(len(layout.claim_exit), len(self.consumers))
+        for k, consumer in enumerate(self.consumers.values()):
+            self._claim_consumer[consumer.claims] = k
         self.desk = Desk(self.clock, self.core, self.board, self.stocks, self.timeline, self.announced, self._empty_by)
         self.market = Market(self.clock, self.desk, plan, offers, sheddings)
         self._demand_change = 0.0
-        self.clock.start(self._reviews(plan.review))
+        self._review_at = 0.0
 
     def _consumer_of(self, claim: int) -> Consumer:
         layout = self.layout
@@ -95,12 +101,6 @@ class Region(mesa.Model):  # type: ignore[misc]
             store.k for store in self.stores.values() if self.stocks.open[store.k] > 0 and not store.has_gas_at(time)
         )
 
-    def _reviews(self, interval: float) -> Process:
-        count = 0
-        while True:
-            count += 1
-            yield self.clock.until(count * interval)
-
     def keep_stocks(self) -> None:
         for store in self.stores.values():
             store.keep_stock()
@@ -109,6 +109,7 @@ class Region(mesa.Model):  # type: ignore[misc]
         """The TSOs work out the gaps, the authorities set the levels, the market clears, and last comes shedding."""
         if not self.plan:
             return
+        entries, relief, refill = len(self.log.entries), self.market.relief, self.desk.refill
         self.desk.update()
         self._each(Tso, "guard_suction")
         self._each(Tso, "assess")
@@ -121,6 +122,8 @@ class Region(mesa.Model):  # type: ignore[misc]
         if len(self.log.entries) > orders:
             self._draw()
         self._follow_demand()
+        acted = entries < len(self.log.entries) or relief is not self.market.relief or refill is not self.desk.refill
+        self._set_next_review(busy=acted)
 
     def observe(self, steps: Steps) -> tuple[Array, Array, Array]:
         """Takes note of steps taken. Returns, for the books, what each measure gave, the levels and the prices."""
@@ -128,8 +131,10 @@ class Region(mesa.Model):  # type: ignore[misc]
         if not self.plan:
             return np.zeros((len(steps.ends), 0)), self.levels, np.full((len(steps.ends), 1), np.nan)
         short = steps.short
-        if short.any() or any(consumer.is_short for consumer in self.consumers.values()):
-            self._each(Consumer, "notice", steps, short)
+        lacking = sum_by(self._claim_consumer, short, len(self.consumers) + 1) > 0
+        for consumer, is_short in zip(self.consumers.values(), lacking.T, strict=False):
+            if np.count_nonzero(is_short) != consumer.is_short * len(is_short):
+                consumer.notice(steps, short)
         return self.market.used(steps, short), self.levels, self.market.prices(short)
 
     def _each(self, kind: type[mesa.Agent], action: str, *arguments: object) -> None:
@@ -160,6 +165,16 @@ class Region(mesa.Model):  # type: ignore[misc]
         self.clock.settle()  # calls without a lead time arrive
         if self.market.draw():
             self._each(Tso, "dispatch", self.desk.plan(self.desk.situation(refill=True), self.market.in_force()))
+
+    def _set_next_review(self, *, busy: bool) -> None:
+        """Reviews fall on multiples of their interval. Those that could find nothing new are left out."""
+        now, interval = self.clock.now, self.market.plan.review
+        watching = busy or any(authority.is_watching for authority in self.authorities)
+        quiet = now if watching else min(quiet_until(self.market, self.stores.values()), now + DAY)
+        due = interval * max(math.floor((now + SAME_TIME) / interval) + 1, math.floor((quiet + SAME_TIME) / interval))
+        if not now + SAME_TIME < self._review_at <= due:
+            self._review_at = due
+            self.clock.until(due)
 
     def _follow_demand(self) -> None:
         """Without line pack, what is drawn must change whenever demand does."""

@@ -44,6 +44,7 @@ class Timeline:
         elif scenario.core == "transient" or ramps or "inventory" in watched:  # stocks move even in a steady state
             ticks = _subdivided(ticks, scenario.hydraulics.max_step)
         self.ticks = ticks
+        self._every_day_alike = all(profile.repeat and DAY % profile.repeat == 0 for profile in profiles)
         middles = (ticks[:-1] + ticks[1:]) / 2
         self.factors = np.column_stack([np.ones(len(middles)), *(_factor(profile, middles) for profile in profiles)])
         self.first_factors = np.array([1.0, *(_factor(profile, np.zeros(1))[0] for profile in profiles)])
@@ -66,6 +67,9 @@ class Timeline:
     def next_change(self, now: float) -> float:
         k = int(self._changes.searchsorted(now + SAME_TIME))
         return float(self._changes[k]) if k < len(self._changes) else math.inf
+
+    def forecast_stands_until(self, now: float) -> float:
+        return math.inf if self._every_day_alike else self.next_change(now) - DAY
 
     def coming_day(self, now: float) -> Day:
         first, last = self.piece(now), int(self.ticks.searchsorted(now + DAY - SAME_TIME))

@@ -5,6 +5,7 @@ import math
 import pytest
 from pytest import approx
 
+import gasabm
 from tests.studies import RESISTANCE, logged, nodes, pipe, run, series, value
 
 every_core = pytest.mark.parametrize("core", ["transient", "steady", "fair"])
@@ -73,11 +74,6 @@ def test_a_storage_injects_until_it_is_full(core, fields, mode):
     [
         ({"control": {"pressure": "58 bara"}}, 58, "pressure"),
         ({"control": {"pressure": "50 bara"}, "max_injection": "90 kg/s"}, 50, "pressure"),
-        (
-            {"control": {"pressure": "50 bara"}, "max_injection": "90 kg/s", "min_pressure": "53 bara"},
-            53,
-            "min_pressure",
-        ),
         ({"control": {"flow": "-90 kg/s"}, "min_pressure": "53 bara"}, 53, "min_pressure"),
         ({"control": {"flow": "90 kg/s"}, "max_pressure": "58 bara"}, 58, "max_pressure"),
     ],
@@ -88,11 +84,10 @@ def test_a_storage_holds_a_pressure_by_withdrawing_or_injecting(core, fields, ho
     assert value(points, "STORE", "mode", 12) == mode
 
 
-@hydraulic
-def test_the_least_pressure_for_injecting_is_no_reason_to_withdraw(core):
+def test_a_storage_cannot_be_asked_to_inject_below_its_least_pressure():
     fields = {"control": {"pressure": "50 bara"}, "max_injection": "90 kg/s", "min_pressure": "58 bara"}
-    points = stored(core, {"capacity": "1e8 kg", "inventory": "5e7 kg", **fields}, FED, demand=35).points
-    assert value(points, "STORE", "flow", 12) == approx(0, abs=1e-6)
+    with pytest.raises(gasabm.ScenarioError, match="STORE, min_pressure: this is above the set point"):
+        stored("steady", {"capacity": "1e8 kg", "inventory": "5e7 kg", **fields}, FED, demand=35)
 
 
 @every_core

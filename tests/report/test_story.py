@@ -25,7 +25,7 @@ def outlet_pressure(flow):
         ("Events", "Hour 10 to hour 30: entry IN loses 50 %"),
         ("Noticed", "A_TSO reported a gap of 5 kg/s at hour 10."),
         ("Declared", "A_AUTHORITY declared alert at hour 10 and emergency at hour 13: 3 kg/s"),
-        ("Bought", "From hour 10, A_SHIPPER called more withdrawal at UGS (129,600 kg)"),
+        ("Bought", "From hour 10, A_SHIPPER called extra withdrawal at UGS (129,600 kg)"),
         ("Ordered", "A_AUTHORITY ordered firm load shedding in A (172,800 kg) at hour 13"),  # 3 kg/s for 16 h
         ("Unserved", "in A between about hour 10 and hour 30: industry by 230,400 kg (at worst 83.3 % of its demand)"),
         ("Unserved", "230,400 kg: 13.3 % of their demand over 48 h, and 50 % at the worst time."),

@@ -42,6 +42,11 @@ class Authority(Buyer):
         self._losses: tuple[object, Reason | None] = (None, None)
         self._riding: set[Shedding] = set()
 
+    @property
+    def is_watching(self) -> bool:
+        """Whether it waits on something that only the gauges can tell."""
+        return bool(self._riding or self.rules.triggers.model_fields_set)
+
     def set_level(self) -> None:
         """A level changes once its condition has held for its delay, or been false for the stand-down."""
         grounds = self.grounds()
@@ -160,6 +165,7 @@ class Authority(Buyer):
             self.say("release", order.measure.id, "the cut is eased to {cuts}: no more is needed", cuts=cuts)
 
     def _end(self, order: Shedding) -> None:
+        self._riding.discard(order)
         if not order.call.level.any():
             return
         why = "it is no longer needed" if self.level == EMERGENCY else "the emergency is over"

@@ -37,9 +37,9 @@ class Consumer(Actor):
     def notice(self, steps: Steps, short: Array) -> None:
         """Says when a shortage begins or ends, at the start of that step. `short` is by step and claim."""
         own = short[:, self.claims]
-        for row, is_short in enumerate(own.any(1).tolist()):
+        for row, is_short in enumerate(np.count_nonzero(own, axis=1) > 0):
             if is_short != self.is_short:
-                self.is_short = is_short
+                self.is_short = bool(is_short)
                 reason = (
                     self._lack(own[row], steps.demand[row]) if is_short else because("gets all that it asks for again")
                 )

@@ -152,7 +152,7 @@ class Devices:
         if isinstance(source, Storage) and source.injection:
             # One number is both the pressure below which it withdraws and that above which it injects.
             least = max(source.held("min_pressure", 0), ATMOSPHERE) / BAR
-            if mode == "flow" or least > main.values["max_out"]:
+            if mode == "flow":
                 main.values["max_out"], main.names[kernel.MAX_OUT] = least, MODE["min_pressure"]
         if isinstance(source, Entry) and mode == "pressure":
             second = Device("min_flow", hi=0).tighten("max_out", highest, "max_pressure")

@@ -5,13 +5,11 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from gasabm.flow.hydraulic.arrays import CELL, Grid, Probes, Record, Scratch, State
 from gasabm.flow.hydraulic.elimination import minimum_degree
 from gasabm.flow.hydraulic.friction import friction_of
-from gasabm.flow.hydraulic.kernel import FIXED, OUTSIDE
+from gasabm.flow.hydraulic.kernel import FIXED, OUTSIDE, label_areas
 from gasabm.flow.layout import Array, Layout, integers
 from gasabm.model.catalogue import Target
 from gasabm.model.links import Pipe, Valve
@@ -200,10 +198,8 @@ class Mesh:
 
     def areas(self, scale: Array, passable: Array) -> Array:
         """Labels the points that open pipes and the `passable` devices join."""
-        tail, head, count = self.grid.tail, self.grid.head, len(self._volume)
-        joined = np.concatenate([scale > 0, passable]) & (tail != OUTSIDE) & (head != OUTSIDE)
-        links = coo_array((np.ones(joined.sum(), np.int8), (tail[joined], head[joined])), (count, count))
-        labels: Array = connected_components(links, directed=False)[1].astype(np.int64)
+        labels = np.arange(len(self._volume))
+        label_areas(self.grid.tail, self.grid.head, np.concatenate([scale > 0, passable]), labels)
         return labels
 
     def place_of(self, link: int) -> str:

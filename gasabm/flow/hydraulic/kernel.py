@@ -49,7 +49,7 @@ def compiled(function: _Function) -> _Function:
 
 def inner(function: _Function) -> _Function:
     """For a function that only compiled ones call. Python cannot."""
-    return cast(_Function, njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(_Function, njit(**_OPTIONS | {"no_cpython_wrapper": True})(function))
 
 
 @inner
@@ -351,7 +351,7 @@ def copy_into(target: Array, values: Array) -> None:
 def implicit_step(g: Grid, setting: Setting, s: State, w: Scratch, dt: float, per_time: float, memory: float) -> int:
     """One implicit Euler step. Returns the iterations, negated if it failed; the state is then as before.
 
-    With a `memory` of 0 instead of 1 the devices forget their last flow, so that they approach their set points from one side.
+    With a `memory` of 0 instead of 1 the devices forget their last flow, and so never overshoot a set point.
     """
     copy_into(w.q_before, s.q)
     copy_into(w.p0, s.p)
@@ -409,7 +409,8 @@ def turn_stations(g: Grid, setting: Setting, s: State) -> bool:
         inlet, outlet = is_tight(g, setting, s, turn.inlet), is_tight(g, setting, s, turn.outlet)
         if s.turned[k]:
             # Once somebody else holds that side well above the set point, the need is over.
-            overtaken = s.p[g.head[e]] > setting.devices[k + 1].max_out + TIGHT
+            back, i, j = setting.devices[k + 1], g.tail[e], g.head[e]
+            overtaken = pressure_slack(back, s.p[i], s.p[j], s.rho[i], s.rho[j], 0.0)[0] < -TIGHT and s.p[j] > s.p[i]
             change = s.q[e] < -1e-9 or (not inlet and (bypasses or outlet or overtaken))
         else:
             change = inlet and (s.p[g.head[e]] > s.p[g.tail[e]] + PRESSURES_MET if bypasses else not outlet)
@@ -570,6 +571,22 @@ def draw_down(store: Any, stocks: Any, moved: float, span: float) -> bool:
     changed = (was_open > 0) != (stocks.open[n] > 0) or (was_reserve > 0) != (stocks.reserve[n] > 0)
     left_full = moved > 0 and was_open + was_reserve >= stocks.capacity[n]
     return bool(changed or full or left_full or inventory <= stocks.low[n] or inventory >= stocks.high[n])
+
+
+@compiled
+def label_areas(tail: Array, head: Array, joined: Array, label: Array) -> None:
+    """Numbers, from 0, the groups of points that the `joined` links connect. `label` comes as 0, 1, 2, …"""
+    for e in range(len(tail)):
+        if joined[e] and tail[e] != OUTSIDE and head[e] != OUTSIDE:
+            i, j = tail[e], head[e]
+            while label[i] != i:
+                label[i] = i = label[label[i]]
+            while label[j] != j:
+                label[j] = j = label[label[j]]
+            label[max(i, j)] = min(i, j)
+    count = 0
+    for i in range(len(label)):
+        label[i], count = (count, count + 1) if label[i] == i else (label[label[i]], count)
 
 
 @compiled

@@ -1,0 +1,48 @@
+"""How long the agents' reviews would find nothing new.
+
+Every event, arrival and empty store makes an instant of its own. Between those, a review can only differ from the
+last because time has passed. Leaving out those that cannot lets the core take a day's steps in one call.
+"""
+
+import math
+from collections.abc import Iterable, Iterator
+
+from gasabm.crisis.agents.facility import Store
+from gasabm.crisis.clock import SAME_TIME
+from gasabm.crisis.market import Market
+
+
+def quiet_until(market: Market, stores: Iterable[Store]) -> float:
+    desk, now = market.desk, market.clock.now
+    return min(
+        desk.timeline.forecast_stands_until(now),
+        desk.next_look,
+        min((time for time in _crossings(market) if time > now + SAME_TIME), default=math.inf),
+        _stocks_suffice_until(market, stores),
+    )
+
+
+def _crossings(market: Market) -> Iterator[float]:
+    """When a time that moves with the clock, such as now plus a lead, passes one that is fixed."""
+    now, review = market.clock.now, market.plan.review
+    fixed = [part.due for item in (*market.offers, *market.sheddings) for part in item.call.pending]
+    fixed += market.desk.announced.values()
+    ahead = {0.0, market.plan.market_horizon, *(order.measure.lead for order in market.sheddings)}
+    for offer in market.offers:
+        ahead.add(offer.lead)
+        if offer.time_left < math.inf:
+            ahead |= set() if offer.drawn else {offer.time_left, offer.lead + offer.time_left}
+            starts = [part.due for part in offer.call.pending] + ([now] if offer.drawn else [])
+            fixed += [start + offer.time_left for start in starts]
+    return (time - span + shift for time in fixed for span in ahead for shift in (-review, 0.0, review))
+
+
+def _stocks_suffice_until(market: Market, stores: Iterable[Store]) -> float:
+    """Until no store could run out, drawn in full, within the lead time of anything that is left to call."""
+    now, review = market.clock.now, market.plan.review
+    short = any(need.gap.any() or need.use.any() for need in market.plans.values())
+    leads = [offer.lead for offer in market.offers if offer.open and offer.called < offer.volume]
+    leads += [order.measure.lead for order in market.sheddings]
+    horizon = max((lead for lead in leads if now + lead < market.desk.timeline.end), default=0.0) + review
+    lives = (store.life([offer for offer in market.offers if short and offer.provider is store]) for store in stores)
+    return now + min(lives, default=math.inf) - horizon
