@@ -1,4 +1,5 @@
 import zipfile
+from pathlib import Path
 
 import pytest
 from pytest import approx
@@ -6,8 +7,8 @@ from typer.testing import CliRunner
 
 import gasabm
 from gasabm.cli import app
-from gasabm.formats.gaslib import read_gaslib
-from tests.formats.gaslib_files import FLOW, line_of, link, network, nomination, source
+from gasabm.formats.gaslib import read_each_nomination, read_gaslib
+from tests.formats.gaslib_files import FLOW, line_of, link, network, node, nomination, source
 from tests.studies import SHARED, needs_shared, value
 
 NET, SCN = network(), nomination()
@@ -99,6 +100,41 @@ def test_an_exit_below_the_pressure_that_the_nomination_asks_is_served_and_repor
 def test_a_compressor_with_an_open_valve_around_it_does_not_pump_in_a_ring(imported):
     (station,) = imported(network(more_links=link("valve", "around", "a", "b"))).network.compressors
     assert station.control.mode == "bypass"
+
+
+def behind_a_narrow_pipe(more_nodes="", more_links=""):
+    """The town's 90 kNm3/h need about 35 bar at d, to arrive with their 20. It allows 30."""
+    narrow = '<length unit="km" value="5"/> <diameter unit="mm" value="250"/> <roughness unit="mm" value="0.05"/>'
+    net = network(more_nodes, more_links)
+    return net.replace(link("shortPipe", "sp", "d", "town"), link("pipe", "narrow", "d", "town", narrow))
+
+
+def test_a_grids_only_control_valve_is_set_to_what_the_nomination_needs(imported):
+    result = gasabm.run(imported(behind_a_narrow_pipe()), units="si")
+    assert value(result.points, "town", "flow") == approx(20)
+    assert value(result.nodes, "d", "pressure") > 30 > value(result.nodes, "town", "pressure")
+
+
+def test_bounds_that_give_way_to_the_nomination_are_reported(command):
+    net = behind_a_narrow_pipe().replace(node("innode", "d"), node("innode", "d", highest=30))
+    valve = next(line for line in net.splitlines() if 'id="cv"' in line)
+    said = command(net.replace(valve, valve.replace('"65"', '"29"'))).output
+    assert "outranks" in said
+    passed = gasabm.run(gasabm.load("out")).summary["limits_passed"]
+    assert {(limit["id"], limit["limit"]) for limit in passed} == {("d", "max_pressure"), ("cv", "max_outlet_pressure")}
+
+
+def test_a_control_valve_keeps_to_the_bounds_where_the_grid_has_other_gas(imported):
+    net = behind_a_narrow_pipe(source("local"), link("shortPipe", "sp2", "local", "town"))
+    (valve,) = imported(net, nomination({"in": 230, "local": 40})).network.regulators
+    assert valve.control.value == approx(30e5)
+
+
+def test_each_of_many_nominations_is_read_as_if_alone(command):
+    command(behind_a_narrow_pipe())
+    Path("b.scn").write_text(nomination(town=1))
+    files = [Path("a.scn"), Path("b.scn")]
+    assert list(read_each_nomination(Path("a.net"), files)) == [read_gaslib("a.net", file) for file in files]
 
 
 def test_negative_nominations_turn_a_sink_into_an_entry_and_a_source_into_an_exit(imported):
@@ -198,12 +234,13 @@ def test_a_scenario_can_name_a_network_file_and_change_its_gas(tmp_path):
     scenario = gasabm.load(tmp_path).with_changes(network={"exits": [{"id": "town", "demand": "36 kNm3/h"}]})
     assert [point.demand for point in scenario.network.exits] == approx([8, 0, 0])
     assert scenario.gas.temperature == approx(278.15)
+    assert "assumed" in scenario.description
 
 
 @needs_shared
 @pytest.mark.parametrize(
     ("net", "scn"),
-    [(f"GasLib-{n}/GasLib-{n}.net", f"GasLib-{n}.scn") for n in (11, 24, 40, 135, 582, "Integration")]
+    [(f"GasLib-{n}/GasLib-{n}.net", f"GasLib-{n}.scn") for n in (11, 24, 40, 135, 582, 4197, "Integration")]
     + [("GasLib-134/GasLib-134-v2.net", f"Nominations-134-v2.zip/{day}") for day in ("2012-11-11", "2015-02-07")],
 )
 def test_public_networks_serve_their_nomination_at_rest(net, scn):

@@ -7,10 +7,14 @@ from gasabm.formats.gaslib.network_file import GAS, Item
 from gasabm.model.units import ATMOSPHERE, NORMAL_TEMPERATURE
 
 
-def mixed_gas(sources: list[Item], nominated: Mapping[str, float]) -> dict[str, str]:
-    """The scenario's `gas`: the mean by nominated volume, which keeps the mass and the energy that sources supply."""
+def mean_gas(sources: list[Item], nominated: Mapping[str, float]) -> dict[str, float]:
+    """The mean by nominated volume, which keeps the mass and the energy that sources supply."""
     weights = [max(nominated.get(source.id, 0), 0) for source in sources]
-    mean = {name: fmean([source.values[name] for source in sources], weights if any(weights) else None) for name in GAS}
+    return {name: fmean([source.values[name] for source in sources], weights if any(weights) else None) for name in GAS}
+
+
+def gas_keys(mean: Mapping[str, float]) -> dict[str, str]:
+    """The scenario's `gas`."""
     return {
         # Our reference states are ideal, so this constant makes a normal cubic metre weigh what GasLib says.
         "gas_constant": f"{ATMOSPHERE / (mean['normDensity'] * NORMAL_TEMPERATURE):.10g} J/kg/K",

@@ -77,6 +77,12 @@ def _on_bounds(tables: Tables) -> Iterator[str]:
             "These stations are set to bypass, because with all valves open gas can go round them, or no one pressure "
             f"suits the nodes behind them: {_some(idle)}."
         )
+    if tables.raised:
+        yield (
+            "The nomination outranks upper bounds where one control valve alone feeds a grid. These are set to the "
+            "pressure that the exits behind them are estimated to need, although it is above a bound: "
+            f"{_some([f'{name} ({bara:.1f} bara)' for name, bara in tables.raised.items()])}."
+        )
     if raised := [node.id for node in tables.network.of_kind("sink") if tables.asks_more_pressure(node)]:
         yield (
             "Where the nomination asks for more pressure than the network file, an exit takes its gas at any pressure, "

@@ -1,11 +1,12 @@
 """A GasLib network and its nomination, as the parts of a scenario."""
 
 import os
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 from gasabm.formats.csv_table import document_row
-from gasabm.formats.gaslib.gas import mixed_gas
+from gasabm.formats.gaslib.gas import gas_keys
 from gasabm.formats.gaslib.network_file import NetworkFile, read_network
 from gasabm.formats.gaslib.nomination_file import Nomination, read_nomination
 from gasabm.formats.gaslib.notes import notes_on
@@ -13,6 +14,11 @@ from gasabm.formats.gaslib.tables import Row, Tables
 from gasabm.model.document import Document, place_of
 from gasabm.model.mistakes import Mistake, Place, ScenarioError
 from gasabm.model.scenario import Scenario
+
+DESCRIPTION = (
+    "GasLib gives no controls, so these are assumed: valves are open, and entries and stations hold the highest "
+    "pressure allowed. 'gasabm import gaslib' lists every assumption."
+)
 
 
 @dataclass(frozen=True)
@@ -25,10 +31,10 @@ class Study:
     """What was assumed or ignored."""
 
     def document(self) -> Document:
-        """The keys `gas` and `network`. Mistakes in them are reported at the lines of the network file."""
+        """The keys `description`, `gas` and `network`. Mistakes are reported at the lines of the network file."""
         network = {name: [document_row(row, _place(row["id"])) for row in rows] for name, rows in self.tables.items()}
         first_source = _place(self.tables["entries"][0]["id"])
-        return {"gas": document_row(self.gas, first_source), "network": network}
+        return {"description": DESCRIPTION, "gas": document_row(self.gas, first_source), "network": network}
 
     def scenario(self) -> Scenario:
         """The network at rest."""
@@ -42,10 +48,22 @@ def _place(name: object) -> Place:
 def read_gaslib(network: str | os.PathLike[str], nomination: str | os.PathLike[str] | None = None) -> Study:
     """Either file may be inside a zip archive. Raises ScenarioError with the mistakes of both."""
     paths = [Path(path) for path in (network, nomination) if path is not None]
-    tables = Tables(*_read_files(*paths))
-    gas = mixed_gas(tables.network.of_kind("source"), tables.nomination.flow if tables.nomination else {})
+    return _study(Tables(*_read_files(*paths)), paths)
+
+
+def read_each_nomination(network: Path, nominations: Iterable[Path]) -> Iterator[Study]:
+    """As `read_gaslib` for each nomination in turn, but the network is read once."""
+    network_file, _ = _read_files(network)
+    for path in nominations:
+        nomination = read_nomination(path, network_file)
+        if nomination.mistakes:
+            raise ScenarioError(nomination.mistakes)
+        yield _study(Tables(network_file, nomination), [network, path])
+
+
+def _study(tables: Tables, paths: list[Path]) -> Study:
     name = ", nomination ".join(dict.fromkeys(path.stem for path in paths))
-    return Study(name, gas, tables.all(), tuple(notes_on(tables)))
+    return Study(name, gas_keys(tables.gas), tables.all(), tuple(notes_on(tables)))
 
 
 def _read_files(network_path: Path, nomination_path: Path | None = None) -> tuple[NetworkFile, Nomination | None]:

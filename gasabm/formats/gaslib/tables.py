@@ -6,6 +6,8 @@ from collections.abc import Iterator
 
 import networkx as nx
 
+from gasabm.formats.gaslib.gas import mean_gas
+from gasabm.formats.gaslib.losses import Branch, needed_pressure
 from gasabm.formats.gaslib.network_file import Item, NetworkFile
 from gasabm.formats.gaslib.nomination_file import Nomination
 from gasabm.formats.gaslib.values import ATMOSPHERE_BAR, ROUNDING
@@ -28,7 +30,10 @@ class Tables:
             bounds = nomination.pressure.get(name, {}) if nomination else {}
             self.lowest[name] = max(node.values["pressureMin"], bounds.get("lower", 0), ATMOSPHERE_BAR)
             self.highest[name] = min(node.values["pressureMax"], bounds.get("upper", math.inf))
+        self.gas = mean_gas(network.of_kind("source"), nomination.flow if nomination else {})
         self.section = self._sections()
+        self.raised = dict(self._raised_set_points())
+        """By control valve: a set point above the bounds, without which the nomination behind it is not served."""
 
     def all(self) -> dict[str, list[Row]]:
         of_kind = self.network.of_kind
@@ -88,8 +93,42 @@ class Tables:
         return self._station(link, set_point) | {"max_ratio": MAX_RATIO, "driver": "electric"}
 
     def regulator(self, link: Item) -> Row:
-        set_point = link.values.get("pressureSet") or self._allowed_in(self.section[link.ends[1]])
-        return self._station(link, min(set_point, link.values["pressureOutMax"]))
+        if link.id in self.raised:
+            return self._station(link, self.raised[link.id]) | {"constraint_level.max_outlet_pressure": "warning"}
+        return self._station(link, self._within_bounds(link))
+
+    def _within_bounds(self, valve: Item) -> float:
+        set_point = valve.values.get("pressureSet") or self._allowed_in(self.section[valve.ends[1]])
+        return min(set_point, valve.values["pressureOutMax"])
+
+    def _raised_set_points(self) -> Iterator[tuple[str, float]]:
+        """Where one control valve alone feeds a grid, no other setting can make up for too low a set point."""
+        graph: nx.MultiGraph[str] = nx.MultiGraph()
+        for link in self.network.links.values():
+            graph.add_edge(*link.ends, key=link.id)
+        for valve in self.network.of_kind("controlValve"):
+            if "pressureSet" in valve.values or self.is_short_circuited(valve):
+                continue
+            if tree := self._fed_only_by(valve, graph):
+                demand = {name: -self.inflow(self.network.nodes[name]) for branch in tree for name in branch[:2]}
+                needed = needed_pressure(tree, demand, self.lowest, self.gas)
+                if needed > self._within_bounds(valve):
+                    yield valve.id, needed
+
+    def _fed_only_by(self, valve: Item, graph: "nx.MultiGraph[str]") -> list[Branch]:
+        """A spanning tree of all that lies behind the valve; none if that has other gas or a compressor."""
+        inlet, outlet = valve.ends
+        if self.inflow(self.network.nodes[outlet]) > 0:
+            return []
+        tree, reached = list[Branch](), {outlet}
+        for near, far, name in nx.edge_bfs(nx.restricted_view(graph, [], [(inlet, outlet, valve.id)]), outlet):
+            link = self.network.links[name]
+            if far == inlet or link.kind == "compressorStation" or self.inflow(self.network.nodes[far]) > 0:
+                return []
+            if far not in reached:
+                reached.add(far)
+                tree.append((near, far, link))
+        return tree
 
     def _station(self, link: Item, set_point: float) -> Row:
         control: Row = {"control": "bypass"} if self.is_short_circuited(link) else {SET_POINT: set_point}
