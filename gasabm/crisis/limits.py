@@ -45,6 +45,12 @@ class Passed(NamedTuple):
         return _KINDS.get(self.limit[4:], Kind.PRESSURE)
 
 
+class Watched(NamedTuple):
+    limit: str
+    level: str
+    bound: float
+
+
 class Group(NamedTuple):
     """One limit, on the elements of one table that have it at one level."""
 
@@ -65,42 +71,56 @@ class Group(NamedTuple):
 class LimitWatch:
     def __init__(self, layout: Layout, log: Log) -> None:
         self.layout, self.log = layout, log
-        self.passed: dict[tuple[Target, str], Passed] = {}
-        self._last_seen: dict[tuple[Target, str], float] = {}
-        self._rows = {Target("nodes", node.id): node for node in layout.network.nodes} | layout.elements
+        self._first: dict[tuple[Target, str], Passed] = {}
+        self._history: dict[tuple[str, str], Array] = {}
+        """By table and limit, then by position: when it was last passed, and its worst value in its direction."""
+        rows = {Target("nodes", node.id): node for node in layout.network.nodes} | layout.elements
+        self._own = {target: self._limits_of(target, row) for target, row in rows.items()}
+        self._differences: dict[Target, list[Watched]] = {}
         self._changed: object = None
-        self.groups: list[Group] = []
-        self._by_table: dict[str, tuple[object, list[Group]]] = {}
+        self._by_table = {table: self._groups(table) for table in dict.fromkeys(target.table for target in rows)}
+        self.groups = [group for groups in self._by_table.values() for group in groups]
 
     def follow(self, plant: Plant) -> None:
+        """Groups a table anew only if a change has altered what there is to watch."""
         if plant.changed is self._changed:
             return
-        self._changed = plant.changed
-        for table in (
-            dict.fromkeys(target.table for target in self._rows) if not self._by_table else list(self._by_table)
-        ):
-            changed = {target: row for target, row in plant.changed.items() if target.table == table}
-            if table not in self._by_table or self._by_table[table][0] != changed:
-                self._by_table[table] = changed, list(self._groups(table, plant))
-        self.groups = [group for _, groups in self._by_table.values() for group in groups]
+        self._changed, before = plant.changed, self._differences
+        now = {target: self._limits_of(target, row) for target, row in plant.changed.items()}
+        self._differences = {target: limits for target, limits in now.items() if limits != self._own[target]}
+        for table in {t.table for t in {*before, *self._differences} if before.get(t) != self._differences.get(t)}:
+            self._by_table[table] = self._groups(table)
+        self.groups = [group for groups in self._by_table.values() for group in groups]
 
-    def _groups(self, table: str, plant: Plant) -> Iterator[Group]:
-        found: dict[tuple[str, str], list[Element]] = defaultdict(list)
-        for own in getattr(self.layout.network, table):
-            row = plant.now(Target(table, own.id), own)
-            for limit in row.limits:
-                if _worth_watching(row, table, limit, self.layout.scenario.core):
-                    found[limit, row.level_of(limit)].append(row)
-        for (limit, level), rows in found.items():
-            bound = np.array([row.bound(limit) for row in rows], float)
+    def _limits_of(self, target: Target, row: Element) -> list[Watched]:
+        watched = (
+            limit for limit in row.limits if _worth_watching(row, target.table, limit, self.layout.scenario.core)
+        )
+        return [Watched(limit, row.level_of(limit), row.bound(limit) or 0.0) for limit in watched]
+
+    def _groups(self, table: str) -> list[Group]:
+        found: dict[tuple[str, str], list[tuple[int, float]]] = defaultdict(list)
+        own = getattr(self.layout.network, table)
+        for k, target in enumerate(Target(table, row.id) for row in own):
+            for limit, level, value in self._differences.get(target, self._own[target]):
+                found[limit, level].append((k, value))
+        groups = []
+        for (limit, level), members in found.items():
+            rows, bound = tuple(own[k] for k, _ in members), np.array([value for _, value in members])
             # A device gives a little before it holds, so a limit counts only a little beyond its value.
             margin = np.full(len(rows), 0.01 * BAR) if limit.endswith("pressure") else 5e-4 * bound + 1e-6
             position = integers(self.layout.position[Target(table, row.id)] for row in rows)
-            yield Group(table, limit, level, tuple(rows), position, bound, -margin if level == "stop" else margin)
+            groups.append(Group(table, limit, level, rows, position, bound, -margin if level == "stop" else margin))
+        return groups
 
     @property
     def can_end(self) -> bool:
         return any(group.level in ("hard", "stop") for group in self.groups)
+
+    def passed(self) -> Iterator[Passed]:
+        for (target, limit), first in self._first.items():
+            worst = self._history[target.table, limit][1, self.layout.position[target]]
+            yield first._replace(worst=float(worst if limit.startswith("max") else -worst))
 
     def first_ending(self, steps: Steps) -> int | None:
         """The first step at whose end a limit ends the run."""
@@ -129,16 +149,18 @@ class LimitWatch:
     def _episodes(self, group: Group, times: Array, values: Array, beyond: Array) -> dict[int, list[Passed]]:
         """By step, the limits that are passed anew. One that was last passed within a day is no news."""
         news: dict[int, list[Passed]] = defaultdict(list)
-        for k in np.flatnonzero(beyond.any(0)).tolist():
-            target, rows = Target(group.table, group.rows[k].id), np.flatnonzero(beyond[:, k])
-            key, seen = (target, group.limit), times[rows]
-            for row in rows[np.diff(seen, prepend=self._last_seen.get(key, -np.inf)) > DAY].tolist():
-                news[row].append(
-                    Passed(target, group.limit, float(group.bound[k]), float(times[row]), float(values[row, k]))
-                )
-                self.passed.setdefault(key, news[row][-1])
-            worst = group.sign * max(group.sign * self.passed[key].worst, (group.sign * values[rows, k]).max())
-            self.passed[key], self._last_seen[key] = self.passed[key]._replace(worst=float(worst)), float(seen[-1])
+        if (group.table, group.limit) not in self._history:
+            self._history[group.table, group.limit] = np.full((2, len(self.layout.position)), -np.inf)
+        last, worst = self._history[group.table, group.limit]
+        seen = np.maximum.accumulate(np.vstack([last[group.position], np.where(beyond, times[:, None], -np.inf)]))
+        for row, k in np.argwhere(beyond & (times[:, None] - seen[:-1] > DAY)).tolist():
+            target = Target(group.table, group.rows[k].id)
+            news[row].append(
+                Passed(target, group.limit, float(group.bound[k]), float(times[row]), float(values[row, k]))
+            )
+            self._first.setdefault((target, group.limit), news[row][-1])
+        last[group.position] = seen[-1]
+        worst[group.position] = np.maximum(worst[group.position], np.where(beyond, group.sign * values, -np.inf).max(0))
         return news
 
     def _check(self, group: Group, steps: Steps) -> tuple[Array, Array]:

@@ -43,7 +43,7 @@ class Run:
             totals=recorder.totals(columns.pop("totals")),
             measures=tuple(item.measure for item in region.measures),
             entries=tuple(sorted(region.log.entries, key=lambda entry: round(entry.time, 4))),
-            passed=tuple(limits.passed.values()),
+            passed=tuple(limits.passed()),
             estimated=tuple(region.core.estimated),
             mass_balance_error=recorder.mass_balance_error(recorder.count - 1, region.core.has_linepack),
         )

@@ -150,13 +150,8 @@ def supply_modes(plant: Plant, rates: Rates, stocks: Stocks) -> Array:
         elif plant.intact[k] < 1:
             name = "outage"
         elif control.mode == "flow" and control.value < 0:
-            name = (
-                "full"
-                if stocks.inventory[k] >= stocks.capacity[k]
-                else "min_pressure"
-                if rates.injection[k]
-                else "supply"
-            )
+            idle = "full" if stocks.inventory[k] >= stocks.capacity[k] else "supply"
+            name = "min_pressure" if rates.injection[k] else idle
         elif stocks.open[k] <= 0 and not rate:
             name = "empty"
         elif control.mode == "flow" and rate == control.value:

@@ -54,6 +54,8 @@ class Grid(NamedTuple):
     """Z = z[0] − z[1]·p + z[2]·p²."""
     exponent: float
     """κ/(κ − 1)."""
+    compressor_devices: int
+    """No device from this one on is a compressor's."""
 
 
 class Setting(NamedTuple):
@@ -65,6 +67,11 @@ class Setting(NamedTuple):
     """Rows of (an exit's device, its section), for the stations that can turn."""
 
 
+def own_devices(setting: Setting) -> Setting:
+    """The setting with devices that may be changed. They are copied as bytes, which is many times quicker."""
+    return setting._replace(devices=setting.devices.view(np.uint8).copy().view(DEVICE))
+
+
 class State(NamedTuple):
     p: Array
     rho: Array
@@ -72,7 +79,7 @@ class State(NamedTuple):
     """By point, kg for each bar of rho."""
     q: Array
     friction: Array
-    """By cell: the Darcy factor, and the flow for which it was found."""
+    """By cell: the Darcy factor, the flow for which it was found, and its slope there."""
     fuel: Array
     turned: Array
     """By device: set on a two-way station's forward device while it works backwards."""

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gasabm.flow.core import exit_limit, injection_mode
-from gasabm.flow.hydraulic.arrays import DEVICE, TURN, Setting
+from gasabm.flow.hydraulic.arrays import DEVICE, TURN, Setting, own_devices
 from gasabm.flow.hydraulic.devices import UNLIMITED, Devices, check_valve, shut
 from gasabm.flow.hydraulic.grid import Mesh
 from gasabm.flow.hydraulic.kernel import AT_HI, AT_LO
@@ -47,7 +47,7 @@ class Controls:
         return np.zeros(0, TURN), np.zeros((0, 2), np.int64)
 
     def _standing(self, plant: Plant) -> Standing:
-        devices, scale = self._own.setting.devices.copy(), self._own.setting.scale.copy()
+        devices, scale = own_devices(self._own.setting).devices, self._own.setting.scale.copy()
         standing = Standing(Setting(devices, scale, *self._no_turns()), self._own.passes.copy())
         self._write(standing, plant, plant.differences())
         return standing._replace(setting=Setting(devices, scale, *self._turns(plant, devices, scale)))
@@ -93,7 +93,7 @@ class Controls:
     def setting(self, plant: Plant, relief: Relief, rates: Rates) -> Setting:
         """A setting of its own, with everything but the demand."""
         mesh, setting = self.mesh, self.standing(plant).setting
-        devices, turns = setting.devices.copy(), setting.turns
+        devices, turns = own_devices(setting).devices, setting.turns
         devices["hi"][mesh.source_devices] = np.minimum(rates.withdrawal, UNLIMITED)
         devices["lo"][mesh.source_devices] = -np.minimum(rates.injection, UNLIMITED)
         for k in np.flatnonzero(rates.injection).tolist():

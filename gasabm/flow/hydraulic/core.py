@@ -25,7 +25,7 @@ from gasabm.model.catalogue import Target
 from gasabm.model.units import MINUTE
 
 STEP_AFTER_CHANGE = MINUTE
-"""After a change of control, steps start this short and double."""
+"""After a change of control, steps start this short and grow fourfold."""
 
 
 class HydraulicCore(Core):

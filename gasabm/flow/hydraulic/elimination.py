@@ -41,4 +41,6 @@ def minimum_degree(count: int, edges: Iterable[tuple[int, int]]) -> Pattern:
     later = [sorted(place[i] for i in near[k]) for k in order]
     slots = {pair: slot for slot, pair in enumerate((k, j) for k, others in enumerate(later) for j in others)}
     fill = integers(slots[i, j] for others in later for n, i in enumerate(others) for j in others[n + 1 :])
-    return Pattern(rank, np.cumsum([0, *map(len, later)]), integers(j for others in later for j in others), fill, slots)
+    start, flat = np.cumsum([0, *map(len, later)]), integers(j for others in later for j in others)
+    # Unsigned, which spares the compiled loops a test for a negative index at every access.
+    return Pattern(rank, start.astype(np.uint64), flat.astype(np.uint64), fill.astype(np.uint64), slots)

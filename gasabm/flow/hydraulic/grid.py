@@ -115,8 +115,18 @@ class Mesh:
         z, a, b = gas.z_coefficients()
         exponent = gas.isentropic_exponent / (gas.isentropic_exponent - 1)
         cells = np.array(self._cells, CELL)
+        compressors = max((k + 1 for target, k in self.second.items() if target.table == "compressors"), default=0)
         self.grid = Grid(
-            tail, head, slot, pattern.start, pattern.later, pattern.fill, cells, (z, a * BAR, b * BAR**2), exponent
+            tail,
+            head,
+            slot,
+            pattern.start,
+            pattern.later,
+            pattern.fill,
+            cells,
+            (z, a * BAR, b * BAR**2),
+            exponent,
+            compressors,
         )
         self.probes = Probes(rank[: len(self.layout.node_zone)].copy(), integers(self._zone)[order], self.pipe_start)
         self.point_node = integers(self._near_node)[order]
@@ -155,7 +165,9 @@ class Mesh:
     def at_rest(self) -> State:
         """Empty pipes, from which a steady state is found."""
         p, cells, devices = np.full(len(self._volume) + 1, ATMOSPHERE / BAR), self.grid.cells, len(self.device_tail)
-        friction = np.column_stack([np.where(cells["law"] == FIXED, cells["k"][:, 0], 0.02), np.full(len(cells), -1e9)])
+        friction = np.column_stack(
+            [np.where(cells["law"] == FIXED, cells["k"][:, 0], 0.02), np.full(len(cells), -1e9), np.zeros(len(cells))]
+        )
         no = np.zeros(devices, bool)
         return State(
             p, self.rho(p), self.capacity(), np.zeros(len(self.grid.tail)), friction, np.zeros(devices), no, no.copy()

@@ -39,7 +39,8 @@ TIGHT = 1.0
 
 # Nothing here allocates, so reference counting is off. With some thirty arrays in each call, that and leaving out
 # the Python wrappers of inner functions make compiling much quicker.
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True, "fastmath": {"contract"}}
+_INNER: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True}
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
@@ -49,26 +50,34 @@ def compiled(function: _Function) -> _Function:
 
 def inner(function: _Function) -> _Function:
     """For a function that only compiled ones call. Python cannot."""
-    return cast(_Function, njit(**_OPTIONS | {"no_cpython_wrapper": True})(function))
+    return cast(_Function, njit(**_INNER)(function))
+
+
+def inlined(function: _Function) -> _Function:
+    """For what the inner loops call once for each device."""
+    return cast(_Function, njit(forceinline=True, **_INNER)(function))
 
 
 @inner
-def darcy(cell: Any, flow: float, guess: float) -> float:
-    """The Darcy factor of turbulent flow. Implicit laws read 1/√f = −k₂·log₁₀(k₀ + k₁/(|q|·√f))."""
-    flow = max(flow, cell.laminar / 0.064)  # where Re = 1000, laminar friction takes over
+def darcy(cell: Any, flow: float, guess: float) -> tuple[float, float]:
+    """The Darcy factor of turbulent flow, and its slope. Implicit laws read 1/√f = −k₂·log₁₀(k₀ + k₁/(|q|·√f))."""
+    turbulent = flow > cell.laminar / 0.064  # below Re = 1000, laminar friction takes over
+    flow = max(flow, cell.laminar / 0.064)
     if cell.law == POWER_LAW:
-        return float(cell.k[0] * flow ** -cell.k[1])
-    x, smooth, gain = 1 / math.sqrt(guess), cell.k[1] / flow, cell.k[2] / math.log(10)
+        factor = cell.k[0] * flow ** -cell.k[1]
+        return factor, -cell.k[1] * factor / flow * turbulent
+    x, smooth, gain, steep = 1 / math.sqrt(guess), cell.k[1] / flow, cell.k[2] / math.log(10), 0.0
     for _ in range(20):
         argument = cell.k[0] + smooth * x
-        change = (x + gain * math.log(argument)) / (1 + gain * smooth / argument)
+        steep = gain * smooth / argument
+        change = (x + gain * math.log(argument)) / (1 + steep)
         x = max(x - change, 0.5)
         if abs(change) < 0.01:  # what is left is of second order, and the next call goes on from here
             break
-    return 1 / (x * x)
+    return 1 / (x * x), -2 * steep / (x * x * flow * (1 + steep)) * turbulent
 
 
-@inner
+@inlined
 def pressure_slack(d: Any, p_in: float, p_out: float, rho_in: float, rho_out: float, q: float) -> Any:
     """The bar to spare before the tightest setting binds, its slopes in p_in, −p_out and −q, and which it is."""
     best = (p_in + d.lift - p_out, 1.0, 1.0, 0.0, LIFT)
@@ -108,7 +117,7 @@ def power_slack(d: Any, p_in: float, p_out: float, rho_in: float, q: float, expo
     return (scale * (by_in * p_in - p_out - by_q * (q - at)), scale * by_in, scale, scale * by_q, WORK)
 
 
-@inner
+@inlined
 def law(
     d: Any,
     p_in: float,
@@ -192,18 +201,20 @@ def linearise_cells(g: Grid, scale: Array, s: State, w: Scratch, per_time: float
         # A throttled pipe carries a share of what the law gives, so the law is read at the unthrottled flow.
         whole = size * scale[e]
         if cell.law != FIXED and abs(whole - friction[e, 1]) >= stale * (whole + cell.laminar):
-            friction[e, 0], friction[e, 1] = darcy(cell, whole, friction[e, 0]), whole
+            (friction[e, 0], friction[e, 2]), friction[e, 1] = darcy(cell, whole, friction[e, 0]), whole
+        factor = friction[e, 0] + friction[e, 2] * (whole - friction[e, 1])
         mean = 0.5 * (p_in + p_out)
         z = g.z[0] - (g.z[1] - g.z[2] * mean) * mean
         # A pipe without volume is given by its conductivity, which includes Z.
         lean, resistance = 1.0, cell.resistance * scale[e] * (z if cell.inertia else 1.0)
         if cell.rise != 0:
-            grown = math.expm1(cell.rise / z)
-            lean = 1 + grown
-            resistance *= grown * (1 + lean) * z / (2 * cell.rise)
+            x = cell.rise / z
+            mean_growth = 1 + x * (0.5 + x * (1 / 6 + x * (1 / 24))) if abs(x) < 0.01 else math.expm1(x) / x
+            lean = 1 + x * mean_growth
+            resistance *= mean_growth * (1 + lean) / 2
             p_out *= lean
         per_sum = 1 / (p_in + p_out)
-        turbulent, least = friction[e, 0] * whole, cell.laminar or 1e-3 * friction[e, 0]
+        turbulent, least = factor * whole, cell.laminar or 1e-3 * factor
         drag = resistance * per_sum * (max(turbulent, least) + cell.minor * whole)
         drop, inertia, unmet = drag * q[e], cell.inertia * per_time, 0.0
         if abs(drop) > abs(p_in - p_out) + inertia * abs(q0[e]) + OVERSHOOT:
@@ -224,33 +235,35 @@ def linearise_cells(g: Grid, scale: Array, s: State, w: Scratch, per_time: float
 def linearise_devices(g: Grid, devices: Array, s: State, w: Scratch, dt: float, worst: float, caution: float) -> float:
     """q = clamp(q₀ + G·slack, lo, hi). Returns the largest residual, `worst` included."""
     p, rho, q, line, branch, bounds, q0, fuel = s.p, s.rho, s.q, w.line, w.branch, w.bounds, w.q0, w.fuel
-    cells, term = len(g.cells), w.term
+    cells, term, usual_give = len(g.cells), w.term, 1 / min(max(100 * dt, 1e3), 1e7)
     for k in range(len(devices)):
         e, lo, hi = cells + k, bounds[k, 0], bounds[k, 1]
         line[e, 0], line[e, 1], line[e, 2] = hi, 0.0, 0.0
-        burning = fuel[k, 0] = fuel[k, 1] = fuel[k, 2] = 0.0
+        burning, compressor = 0.0, k < g.compressor_devices
+        if compressor:
+            fuel[k, 0] = fuel[k, 1] = fuel[k, 2] = 0.0
         unmet = 0.0 if lo - 1e-9 <= q[e] <= hi + 1e-9 else 1.0
         if hi > lo:
             d, i, j = devices[k], g.tail[e], g.head[e]
-            give = 1 / min(max(100 * dt, 1e3, 10 * abs(q0[e])), 1e7)
+            give = usual_give if abs(q0[e]) * usual_give < 0.1 else 1 / min(10 * abs(q0[e]), 1e7)
             push, by_in, by_out, by_q, term[k] = law(
                 d, p[i], p[j], rho[i], rho[j], q[e], q0[e], give, g.exponent, term[k]
             )
             if (push > 0 and q[e] < hi - 1e-9) or (push < 0 and q[e] > lo + 1e-9):
                 unmet += abs(push)
             # Late in a step, `caution` makes a device leave its branch less readily.
-            aim = q[e] + push * min(BRANCH_GAIN, 1 / by_q) * caution
+            gain = 1 / by_q
+            aim = q[e] + push * min(BRANCH_GAIN, gain) * caution
             side = HIGH if aim >= hi else LOW if aim <= lo else FREE
             branch[k] = FREE if side * branch[k] < 0 else side  # never from one bound straight to the other
             if branch[k] == FREE:
-                gain = 1 / by_q
                 line[e, 0], line[e, 1], line[e, 2] = q[e] + gain * push, gain * by_in, gain * by_out
             elif branch[k] == LOW:
                 line[e, 0] = lo
-            if d.burn > 0:
+            if compressor and d.burn > 0:
                 burning = d.burn * work_done(d, p[i], p[j], rho[i], q[e], g.exponent)
                 linearise_fuel(d, burning, p[i], p[j], q[e], branch[k], term[k], line[e], fuel[k], g.exponent)
-        if abs(burning - s.fuel[k]) > 1e-6 + 1e-3 * burning:
+        if compressor and abs(burning - s.fuel[k]) > 1e-6 + 1e-3 * burning:
             unmet += 1.0
         if not unmet <= worst:
             worst, w.worst[0] = unmet, e
@@ -266,13 +279,14 @@ def solve(g: Grid, s: State, w: Scratch, dt: float) -> None:
     """
     line, off, excess, dp, start, later, fill = w.line, w.off, w.excess, w.dp, g.start, g.later, g.fill
     p, rho, tail, head, slot, count = s.p, s.rho, g.tail, g.head, g.slot, len(s.capacity)
+    per_time = 1 / dt
     for t in range(len(off)):
         off[t, 0] = off[t, 1] = 0.0
     for i in range(count):
-        per_z, rate = rho[i] / p[i], s.capacity[i] / dt
+        per_z, rate = rho[i] / p[i], s.capacity[i] * per_time
         w.slope[i] = max(g.z[0] - g.z[2] * p[i] * p[i], 0.05) * per_z * per_z
         excess[i], dp[i] = rate * w.slope[i], rate * (w.rho0[i] - rho[i])
-    for k in range(len(s.fuel)):
+    for k in range(g.compressor_devices):
         if w.fuel[k, 0] or w.fuel[k, 1]:
             e = len(g.cells) + k
             i, j = tail[e], head[e]
@@ -281,6 +295,8 @@ def solve(g: Grid, s: State, w: Scratch, dt: float) -> None:
             excess[j] += w.fuel[k, 2]
             off[slot[e], int(i < j)] -= w.fuel[k, 2]
     for e in range(len(line)):
+        if line[e, 0] == 0 and line[e, 1] == 0 and line[e, 2] == 0:
+            continue
         i, j = tail[e], head[e]
         dp[i] -= line[e, 0]
         dp[j] += line[e, 0]
@@ -291,25 +307,29 @@ def solve(g: Grid, s: State, w: Scratch, dt: float) -> None:
         else:
             off[slot[e], int(i > j)] += line[e, 1]
             off[slot[e], int(i < j)] += line[e, 2]
-    filled = 0
+    filled = np.uint64(0)
     for k in range(count):
         first, last, pivot = start[k], start[k + 1], excess[k]
         for t in range(first, last):
             pivot += off[t, 0]
         per_pivot = 1 / pivot
-        dp[k] *= per_pivot
+        own_excess, own_dp = excess[k], dp[k] * per_pivot
+        dp[k] = own_dp
         for t in range(first, last):
-            off[t, 1] *= per_pivot
-            excess[later[t]] += off[t, 1] * excess[k]
-            dp[later[t]] += off[t, 0] * dp[k]
+            j, upper = later[t], off[t, 1] * per_pivot
+            off[t, 1] = upper
+            excess[j] += upper * own_excess
+            dp[j] += off[t, 0] * own_dp
         for t in range(first, last):
-            for u in range(t + 1, last):
+            for u in range(t + np.uint64(1), last):
                 off[fill[filled], 0] += off[u, 0] * off[t, 1]
                 off[fill[filled], 1] += off[t, 0] * off[u, 1]
-                filled += 1
+                filled += np.uint64(1)
     for k in range(count - 1, -1, -1):
+        own_dp = dp[k]
         for t in range(start[k], start[k + 1]):
-            dp[k] += off[t, 1] * dp[later[t]]
+            own_dp += off[t, 1] * dp[later[t]]
+        dp[k] = own_dp
     dp[OUTSIDE] = 0.0
 
 
@@ -323,7 +343,7 @@ def update(g: Grid, s: State, w: Scratch, reach: float) -> tuple[bool, float]:
     p, rho, q, dp, line, slope, tail, head = s.p, s.rho, s.q, w.dp, w.line, w.slope, g.tail, g.head
     for e in range(len(q)):
         q[e] = line[e, 0] + line[e, 1] * dp[tail[e]] - line[e, 2] * dp[head[e]]
-    for k in range(len(s.fuel)):
+    for k in range(g.compressor_devices):
         e = len(g.cells) + k
         s.fuel[k] = w.fuel[k, 0] + w.fuel[k, 1] * dp[tail[e]] + w.fuel[k, 2] * dp[head[e]]
     (z, a, b), whole, largest = g.z, True, 0.0
@@ -332,6 +352,7 @@ def update(g: Grid, s: State, w: Scratch, reach: float) -> tuple[bool, float]:
         change = min(max(wanted, -min(0.7 * rho[i], reach)), reach)
         whole, largest = whole and change == wanted, max(largest, abs(change))
         rho[i] += change
+    for i in range(len(s.capacity)):  # by itself, this loop is vectorised
         linear = 1 + a * rho[i]
         p[i] = 2 * z * rho[i] / (linear + math.sqrt(max(linear * linear - 4 * b * z * rho[i] * rho[i], 0.0)))
     if not whole:
@@ -363,8 +384,8 @@ def implicit_step(g: Grid, setting: Setting, s: State, w: Scratch, dt: float, pe
         w.branch[k], w.term[k] = FREE, AT_HI
     whole, least, reach, size = False, np.inf, REACH, 0.0
     for iteration in range(MOST_ITERATIONS + 1):
-        # A friction factor may lag a small change of flow, but not in a steady state.
-        worst = linearise_cells(g, setting.scale, s, w, per_time, 2e-3 if per_time else 1e-7)
+        # A friction factor follows its tangent over a small change of flow, but not in a steady state.
+        worst = linearise_cells(g, setting.scale, s, w, per_time, 0.03 if per_time else 1e-7)
         worst = linearise_devices(g, setting.devices, s, w, dt, worst, 0.01 if iteration > 10 else 1.0)
         if whole and worst < TOLERANCE:
             return iteration
@@ -431,11 +452,11 @@ def is_tight(g: Grid, setting: Setting, s: State, section: int) -> bool:
 
 @compiled
 def cover(g: Grid, setting: Setting, s: State, w: Scratch, span: float, dt: float, moved: Array, burnt: Array) -> int:
-    """Covers `span` in steps that start at `dt`, double when they converge and halve when they do not.
+    """Covers `span` in steps that start at `dt`, grow when they converge and halve when they do not.
 
     Adds the kg moved by each device, and the kg burnt. Returns the iterations, or -1.
     """
-    left, iterations, cells = span, 0, len(g.cells)
+    left, iterations, cells, halved = span, 0, len(g.cells), False
     turn_stations(g, setting, s)
     set_bounds(g, setting, s, w)
     while left > 0:
@@ -444,14 +465,14 @@ def cover(g: Grid, setting: Setting, s: State, w: Scratch, span: float, dt: floa
         count = implicit_step(g, setting, s, w, dt, dt / span**2, 1.0)
         iterations += abs(count)
         if count < 0:
-            dt /= 2
+            dt, halved = dt / 2, True
             if dt < SHORTEST_STEP * min(span, 1.0):
                 return -1
             continue
         for k in range(len(moved)):
             moved[k] += s.q[cells + k] * dt
             burnt[0] += s.fuel[k] * dt
-        left, dt = left - dt, 2 * dt
+        left, dt = left - dt, (2 if halved else 4) * dt
     return iterations
 
 

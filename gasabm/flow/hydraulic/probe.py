@@ -7,7 +7,7 @@ import numpy as np
 
 from gasabm.flow.core import Situation
 from gasabm.flow.hydraulic import kernel
-from gasabm.flow.hydraulic.arrays import Setting, State
+from gasabm.flow.hydraulic.arrays import Setting, State, own_devices
 from gasabm.flow.hydraulic.devices import UNLIMITED
 from gasabm.flow.hydraulic.grid import Mesh, copy_of
 from gasabm.flow.hydraulic.solver import Solver
@@ -69,7 +69,7 @@ class Probe:
         if above.sum() <= 1e-9:
             return np.zeros(len(exits))
         span = max(relief.asked(outlook.swing).sum() / above.sum(), 60.0)
-        setting, state = self.setting._replace(devices=self.setting.devices.copy()), copy_of(self.state)
+        setting, state = own_devices(self.setting), copy_of(self.state)
         take, held = self.taken + above, question.held
         setting.devices["hi"][exits[held]], setting.devices["lo"][exits[held]] = take[held], np.minimum(take, 0)[held]
         setting.devices["min_in"][exits[held]] = 1.0

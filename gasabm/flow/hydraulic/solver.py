@@ -4,7 +4,7 @@ import numpy as np
 
 from gasabm.flow.core import Flows, Unsolved, supply_modes
 from gasabm.flow.hydraulic import kernel
-from gasabm.flow.hydraulic.arrays import Record, Setting, State
+from gasabm.flow.hydraulic.arrays import Record, Setting, State, own_devices
 from gasabm.flow.hydraulic.controls import Controls
 from gasabm.flow.hydraulic.devices import Devices
 from gasabm.flow.hydraulic.grid import Mesh
@@ -51,7 +51,7 @@ class Solver:
         They are filled with a little supply to spare. Where supply exactly meets demand, any line pack would be
         steady, and the one meant is the highest.
         """
-        state, generous = self.mesh.at_rest(), setting._replace(devices=setting.devices.copy())
+        state, generous = self.mesh.at_rest(), own_devices(setting)
         generous.devices["hi"][self.mesh.source_devices] *= _SURPLUS
         generous.devices["lo"][self.mesh.source_devices] /= _SURPLUS
         self.settle(generous, state, 10.0, 1e-7, from_rest=True)
