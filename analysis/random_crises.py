@@ -3,7 +3,8 @@
 usage: python -m analysis.random_crises [--steps N] [--seed S] [NETWORK ...]
 
 A crisis closes entries, valves, stations and pipes, trips compressors, changes controls and empties stores, while
-demand goes up to three times the normal. N is the number of 15 min steps on each network.
+demand goes up to three times the normal. N is the number of 15 min steps on each network; by default the
+small ones take more, and all together over a million.
 """
 
 import argparse
@@ -17,6 +18,7 @@ from analysis.networks import NOMINATIONS, at_rest
 
 STEPS_A_DAY = 96
 EVENTS_A_DAY = 8
+STEPS = {"GasLib-135": 48_000, "GasLib-582": 48_000, "GasLib-4197": 14_400}
 
 
 class Outcome(NamedTuple):
@@ -106,12 +108,12 @@ def play(name: str, steps: int, seed: int, days: int = 50) -> Outcome:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("networks", nargs="*", default=list(NOMINATIONS))
-    parser.add_argument("--steps", type=int, default=1_000_000)
+    parser.add_argument("--steps", type=int, default=0)
     parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_args()
     for network_name in options.networks:
         began = time.process_time()
-        outcome = play(network_name, options.steps, options.seed)
+        outcome = play(network_name, options.steps or STEPS.get(network_name, 192_000), options.seed)
         print(
             f"{network_name}: {len(outcome.failures)} failed in {outcome.steps:,} steps; mass error "
             f"{outcome.mass_error:.0e}; lowest pressure {outcome.lowest_pressure:.2f} bara; "

@@ -3,8 +3,9 @@
 usage: python -m analysis.speed [PROTOTYPE_FOLDER]
 
 The folder holds the prototype's kernel.py and crises.py. Both solvers play the same kind of day on each network: a
-swing of ±25 % in steps of 15 min, with an entry, station or valve closed or opened about eight times a day. Ours is
-timed as a whole `Simulation.run`, with hourly results recorded; the prototype as its bare kernel.
+swing of ±25 % in steps of 15 min, with an entry, station or valve closed or opened about eight times a day. The events are
+drawn alike but are not the same. The prototype is a bare kernel; ours is timed inside its kernel, and as a whole
+`Simulation.run` with hourly results recorded.
 """
 
 import contextlib
@@ -19,13 +20,18 @@ import sys
 import tempfile
 import time
 import tracemalloc
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from pathlib import Path
+from typing import Any
+from unittest import mock
+
+import numpy as np
 
 import gasabm
 from analysis.networks import SHARED, at_rest, files_of
+from gasabm.flow.hydraulic import kernel
 
-DAYS, STEPS_A_DAY, REPEATS = 10, 96, 3
+DAYS, STEPS_A_DAY, REPEATS = 20, 96, 5
 NETWORKS = ("GasLib-134", "GasLib-582", "GasLib-4197")
 
 
@@ -35,7 +41,7 @@ def seconds(work: Callable[[], object]) -> float:
     return time.perf_counter() - began
 
 
-def spread(values: list[float], digits: int = 2) -> str:
+def spread(values: Collection[float], digits: int = 2) -> str:
     return f"{statistics.median(values):.{digits}f} ({min(values):.{digits}f}–{max(values):.{digits}f})"
 
 
@@ -45,9 +51,8 @@ def time_the_study() -> None:
     gasabm.run(study)
     times = [[seconds(lambda s=s: gasabm.run(s).summary) for s in (study, unplanned)] for _ in range(REPEATS)]
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    print(
-        f"The 2009 study: {spread([pair[0] for pair in times])} s; {spread([pair[1] for pair in times])} s without its plan."
-    )
+    planned, alone = (spread(column) for column in zip(*times, strict=True))
+    print(f"The 2009 study: {planned} s; {alone} s without its plan.")
     print(f"Peak memory of the process, with all imports: {peak:.0f} MB.\n")
 
 
@@ -125,8 +130,7 @@ if __name__ == "__main__":
 
     # The prototype's folder is not ours to write in.
     numba.config.CACHE_DIR = os.fspath(Path(tempfile.gettempdir()) / "gasabm-prototype")
-    print(
-        "| Network | Nodes | Ours, µs a step | Prototype, µs a step | Ratio | Our run's MB |\n|---|---|---|---|---|---|"
-    )
+    print("| Network | Nodes | Prototype, µs a step | Our kernel, µs a step | Ratio | Whole run, ratio | Run, MB |")
+    print("|---" * 7 + "|")
     for network in NETWORKS:
         time_a_step(network)

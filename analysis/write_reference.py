@@ -1,0 +1,107 @@
+"""Writes docs/reference.md from the model's fields, so that each input is described once.
+
+usage: python -m analysis.write_reference
+"""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, get_args
+
+from pydantic.fields import FieldInfo
+
+from gasabm.model.conditions import GAUGES
+from gasabm.model.controls import Control
+from gasabm.model.events import Event
+from gasabm.model.fields import Reads
+from gasabm.model.gas import Gas
+from gasabm.model.measures import MEASURE_KINDS, Measure
+from gasabm.model.network import ROW_TYPES
+from gasabm.model.part import Part
+from gasabm.model.plan import Delays, Plan, Shipper, State, Triggers
+from gasabm.model.points import EnvelopeRow
+from gasabm.model.profiles import Profile
+from gasabm.model.scenario import Fairness, Hydraulics, Scenario
+from gasabm.model.unit_systems import say_span
+from gasabm.model.units import USUAL_UNITS, Basis, Kind, units_of
+
+PAGE = Path(__file__).resolve().parents[1] / "docs" / "reference.md"
+SECTIONS: dict[str, type[Part]] = {
+    "The top level": Scenario,
+    "gas": Gas,
+    "hydraulics": Hydraulics,
+    "fairness": Fairness,
+    **{f"network: {table}": row_type for table, row_type in ROW_TYPES.items()},
+    "network: storages: envelope": EnvelopeRow,
+    "profiles": Profile,
+    "events": Event,
+    "plan": Plan,
+    "plan: states": State,
+    "plan: states: delays": Delays,
+    "plan: states: triggers": Triggers,
+    "plan: shippers": Shipper,
+    "plan: measures": Measure,
+}
+# The unit in which a default reads best.
+_SHOWN_IN = {
+    Kind.PRESSURE: "barg", Kind.LENGTH: "m", Kind.POWER: "MW", Kind.VOLUME_FLOW: "m3/s", Kind.VELOCITY: "m/s",
+    Kind.TEMPERATURE: "K", Kind.VISCOSITY: "Pa*s", Kind.CALORIFIC_VALUE: "MJ/kg", Kind.SHARE: "%", Kind.MASS: "kg",
+}  # fmt: skip
+
+
+def reader(annotation: Any, notes: Any = ()) -> Reads | None:
+    own = (note for note in (*notes, *getattr(annotation, "__metadata__", ())) if isinstance(note, Reads))
+    return next(own, None) or next(filter(None, map(reader, get_args(annotation))), None)
+
+
+def takes(field: FieldInfo) -> str:
+    reads = reader(field.annotation, field.metadata)
+    is_list = getattr(field.annotation, "__origin__", None) is tuple and reads not in field.metadata
+    if reads is None:
+        return "rows" if is_list else "keys"
+    return f"list of {reads.takes}" if is_list else reads.takes
+
+
+def default(field: FieldInfo) -> str:
+    value, reads = field.default, reader(field.annotation, field.metadata)
+    if field.is_required():
+        return "required"
+    if isinstance(value, Control):
+        return f"`{value.mode}`"
+    if value is None or isinstance(value, tuple | Part):
+        return ""
+    if not isinstance(value, float) or reads is None or reads.kind is None:
+        return f"`{str(value).lower() if isinstance(value, bool) else value}`"
+    if reads.kind is Kind.SPAN:
+        return say_span(value)
+    name = _SHOWN_IN.get(reads.kind, "")
+    unit = units_of(reads.kind, Basis())[name]
+    return f"{round((value - unit.offset) / unit.scale, 9):g} {name}".strip()
+
+
+def lines() -> Iterator[str]:
+    yield "# Scenario reference\n"
+    yield "Every key of the [scenario file](scenario.md). `python -m analysis.write_reference` writes this page."
+    for title, part in SECTIONS.items():
+        yield f"\n## {title}\n\n| Key | Takes | Default | Meaning |\n|---|---|---|---|"
+        for name, field in part.model_fields.items():
+            yield f"| `{field.alias or name}` | {takes(field)} | {default(field)} | {field.description} |"
+        if settable := getattr(part, "settable", ()):
+            yield f"\nAn event or an order may set {', '.join(f'`{name}`' for name in settable)}."
+    yield "\n## Kinds of measure\n\n| `kind` | Market | `target` is among the |\n|---|---|---|"
+    for name, kind in MEASURE_KINDS.items():
+        yield f"| `{name}` | {'yes' if kind.market else 'no'} | {', '.join(kind.tables)} |"
+    yield "\n## Gauges in conditions\n\n| Gauge | Reads | X is among the | Cores |\n|---|---|---|---|"
+    for name, gauge in GAUGES.items():
+        written, cores = f"{name}(X)" if gauge.tables else name, "hydraulic" if gauge.hydraulic else "all"
+        yield f"| `{written}` | {gauge.phrase.format('X')} | {', '.join(gauge.tables)} | {cores} |"
+    yield "\n## Units\n\n| Quantity | Usual units |\n|---|---|"
+    for quantity, units in USUAL_UNITS.items():
+        yield f"| {quantity} | {units} |"
+
+
+def page() -> str:
+    return "\n".join(lines()) + "\n"
+
+
+if __name__ == "__main__":
+    PAGE.write_bytes(page().encode())
