@@ -65,8 +65,13 @@ def give_back(levers: Sequence[Lever], sizes: Array, gaps: Callable[[Array], Arr
         if levers[k].effect is Effect.REVERSE_FLOW and gap(k, 0) < gap(k, use[k]) - precision.resolution:
             use[k] = 0
     for k in reversed(offered):
-        if use[k]:
-            use[k] = _least(partial(gap, k), use[k], precision)
+        if not (size := use[k]):
+            continue
+        use[k] = _least(partial(gap, k), size, precision)
+        # The dearer offers were sized with this route open, and may have been kept only to undo its harm.
+        dropped = levers[k].effect is Effect.REVERSE_FLOW and not use[k] and use[k:].any()
+        if dropped and gap(k, 0) < gap(k, size) - precision.resolution * precision.useless:
+            return give_back(levers, np.where(np.arange(len(sizes)) == k, 0.0, sizes), gaps, precision)
     return use
 
 

@@ -1,11 +1,12 @@
 """How the operator plans under hydraulics: steady states at the coming day's mean demand. See docs/crisis.md."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from gasabm.flow.core import Need, Situation
+from gasabm.flow.core import Need, Outlook, Situation
 from gasabm.flow.hydraulic.arrays import Setting, State
 from gasabm.flow.hydraulic.probe import Probe, Question
 from gasabm.flow.hydraulic.solver import Solver
@@ -25,6 +26,9 @@ SHED_AT = 0.5
 """A customer is shed only if that relieves at least this share of what shedding the best placed one does."""
 SUCTION_SPARE = 3.0
 """The bar that a compressor leaves to the exits on its inlet side."""
+_EMPTY = 1.5
+"""The bar at which pipes have nothing left to give."""
+_SWING_ATTEMPTS = 3
 
 
 class Planned(NamedTuple):
@@ -67,10 +71,13 @@ class Planner:
             self.calm, self._probe = calm.p.copy(), Probe(solver, calm)
         return self._probe
 
+    def _least(self, plant: Plant) -> Array:
+        least: Array = self.solver.controls.standing(plant).setting.devices["min_in"][self.mesh.exit_devices]
+        return np.maximum(least, 1.0)
+
     def floors(self, plant: Plant, dip: Array | float = 0.0) -> Array:
         """By exit: its minimum, a margin, and the fall in p² from the day's swing. A calm day meets them all."""
-        least = self.solver.controls.standing(plant).setting.devices["min_in"][self.mesh.exit_devices]
-        least = np.maximum(least, 1.0)
+        least = self._least(plant)
         floor: Array = np.minimum(np.sqrt((least + MARGIN) ** 2 + dip), np.maximum(self.calm[self.at] - 0.1, least))
         return floor
 
@@ -81,13 +88,32 @@ class Planner:
             situation, levers, self.floors(situation.plant), held, np.zeros(len(self.layout.sources), bool)
         )
         use, shed, asked = self._answer(probe, question, sizes, sheddable)
-        if (situation.outlook.peak > situation.outlook.mean).any():
-            floor = self.floors(situation.plant, probe.dip(asked, self._relief(asked, use, shed)))
-            if (probe.state.p[self.at] < floor - 1e-3)[asked.held & (probe.want > 0)].any():
-                use, shed, asked = self._answer(probe, question._replace(floor=floor), sizes, sheddable)
-            else:
+        if not (situation.outlook.peak > situation.outlook.mean).any():
+            return self._need(probe, asked, use, shed)
+        least, floor = self._least(situation.plant), question.floor
+        for attempt in range(_SWING_ATTEMPTS):
+            before, live = probe.state.p[self.at], asked.held & (probe.want > 0)
+            after = probe.after_swing(asked, self._relief(asked, use, shed))
+            if attempt and not (failing := live & (after < least)).any():
+                break
+            floor = np.maximum(floor, self.floors(situation.plant, np.maximum(before**2 - after**2, 0)))
+            if not (before < floor - 1e-3)[live].any():
                 asked = asked._replace(floor=floor)
+            elif attempt < _SWING_ATTEMPTS - 1:
+                use, shed, asked = self._answer(probe, question._replace(floor=floor), sizes, sheddable)
+            # A swing that empties the pipes has not shown how far it would take the pressure.
+            if not attempt and not (after[live] < _EMPTY).any():
+                break
+        else:
+            question = question._replace(situation=self._at_peak(situation, probe.areas()[self.at], failing))
+            use, shed, asked = self._answer(probe, question, sizes, sheddable)
         return self._need(probe, asked, use, shed)
+
+    def _at_peak(self, situation: Situation, area: Array, failing: Array) -> Situation:
+        """Where the pipes cannot hold a day's swing, the peak must be met as it comes."""
+        mean, peak, swing = situation.outlook
+        unbuffered = np.isin(area, area[failing])[self.layout.claim_exit]
+        return replace(situation, outlook=Outlook(np.where(unbuffered, peak, mean), peak, swing * ~unbuffered))
 
     def _relief(self, question: Question, use: Array, shed: Array) -> Relief:
         relief = relief_of(self.layout, question.levers, use, question.situation.outlook.mean)

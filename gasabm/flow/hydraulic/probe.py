@@ -62,20 +62,19 @@ class Probe:
         kernel.relief(self.mesh.grid, self.setting, self.state, self.solver.scratch, devices, gain)
         return gain
 
-    def dip(self, question: Question, relief: Relief) -> Array:
-        """By exit, how far p² falls in one step at peak demand that draws the day's swing."""
+    def after_swing(self, question: Question, relief: Relief) -> Array:
+        """By exit, the pressure after one step at peak demand that draws the day's swing."""
         outlook, exits = question.situation.outlook, self.mesh.exit_devices
         above = self.layout.by_exit(relief.asked(outlook.peak - outlook.mean))
         if above.sum() <= 1e-9:
-            return np.zeros(len(exits))
+            return self.state.p[self.mesh.device_tail[exits]]
         span = max(relief.asked(outlook.swing).sum() / above.sum(), 60.0)
         setting, state = own_devices(self.setting), copy_of(self.state)
         take, held = self.taken + above, question.held
         setting.devices["hi"][exits[held]], setting.devices["lo"][exits[held]] = take[held], np.minimum(take, 0)[held]
         setting.devices["min_in"][exits[held]] = 1.0
         step(self.solver, setting, state, span)
-        dip: Array = np.maximum(self.state.p**2 - state.p**2, 0)[self.mesh.device_tail[exits]]
-        return dip
+        return state.p[self.mesh.device_tail[exits]]
 
     def areas(self) -> Array:
         return coupled_areas(self.mesh, self.setting, self.state)
