@@ -88,9 +88,12 @@ class Desk:
             self._situations[key] = Situation(plant, stocks, outlook, extra)
         return self._situations[key]
 
-    def plan(self, situation: Situation, sizes: Array) -> Need:
-        if (key := (situation, sizes.tobytes())) not in self._asked:
-            self._asked[key] = self._answer(situation, sizes)
+    def plan(self, situation: Situation, sizes: Array, caps: Array | None = None) -> Need:
+        """`caps` is the most that may be shed of each claim, where the orders cannot cut all that they reach."""
+        if (key := (situation, _key(sizes, caps))) not in self._asked:
+            self._asked[key] = (
+                self._answer(situation, sizes) if caps is None else self.core.plan(situation, self.levers, sizes, caps)
+            )
         return self._asked[key]
 
     def _answer(self, situation: Situation, sizes: Array) -> Need:
@@ -103,21 +106,21 @@ class Desk:
         answers.append((sizes, self.core.plan(situation, self.levers, sizes, self.sheddable)))
         return answers[-1][1]
 
-    def draw(self, sizes: Array) -> tuple[Need, Array]:
+    def draw(self, sizes: Array, caps: Array | None = None) -> tuple[Need, Array]:
         """What is to be used of these now, and the demand by claim for which that holds."""
         situation = self.situation(refill=True)
         if self.core.has_linepack:
-            return self.plan(situation, sizes), situation.outlook.mean
+            return self.plan(situation, sizes, caps), situation.outlook.mean
         factors = self.timeline.factors[self.timeline.piece(self.clock.now)]
         demand, key = (
             situation.plant.demand * factors[self.timeline.claim_profile],
-            (factors.tobytes(), sizes.tobytes()),
+            (factors.tobytes(), _key(sizes, caps)),
         )
         if key not in self._draws:
             if len(self._draws) > 10 * _REMEMBERED:
                 self._draws.clear()
             present = replace(situation, outlook=Outlook(demand, demand, np.zeros(len(demand))))
-            self._draws[key] = self.core.draw(present, self.levers, sizes, self.sheddable)
+            self._draws[key] = self.core.draw(present, self.levers, sizes, self.sheddable if caps is None else caps)
         return self._draws[key], demand
 
     def review_linepack(self, in_force: Array, in_trouble: bool) -> None:
@@ -152,6 +155,10 @@ class Desk:
             self.refill = ordered if ordered.any() else None
         self._drained = in_trouble or self.refill is not None
         self.next_look = min(now + LINEPACK_REVIEW, self._refill_until[ordered > 0].min(initial=math.inf))
+
+
+def _key(sizes: Array, caps: Array | None) -> bytes:
+    return sizes.tobytes() if caps is None else sizes.tobytes() + caps.tobytes()
 
 
 def _is_calm(need: Need) -> bool:

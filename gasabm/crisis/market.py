@@ -1,5 +1,7 @@
 """One market for all states. Clearing state by state would make the result depend on their order."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +16,9 @@ from gasabm.flow.levers import relief_of
 from gasabm.flow.settings import Relief
 from gasabm.model.measures import Effect
 from gasabm.model.plan import Plan
-from gasabm.model.units import Kind, read_quantity
+from gasabm.model.units import DAY, Kind, read_quantity
+
+_REPLANS = 8
 
 
 class Wanted(NamedTuple):
@@ -40,6 +44,9 @@ class Market:
         self.relief = Relief.none(self.layout)
         self.plans: dict[float, Need] = {}
         """Of the last clearing, by time of arrival."""
+        self._cuts: dict[float, Array] = {}
+        """The share of each claim that each of those plans sheds, within what the orders may cut."""
+        self._limited = any(order.measure.volume is not None or order.measure.lasts for order in sheddings)
         self._drawn_from: tuple[object, ...] = ()
         self._nothing = np.zeros(len(offers))
 
@@ -78,41 +85,79 @@ class Market:
             if allowed:
                 lead = item.lead if isinstance(item, Offer) else item.measure.lead
                 times.update([now + lead], (part.due for part in item.call.pending))
-        wanted, self.plans = [Wanted()] * len(self.offers), {}
+        wanted, self.plans, self._cuts = [Wanted()] * len(self.offers), {}, {}
         for time in sorted(times, reverse=True):
             situation = desk.situation(None if time == now else time + review - 2 * SAME_TIME, refill=True)
-            need = desk.plan(situation, self._nothing)
+            need = desk.plan(situation, sizes := self._nothing)
             if need.gap.any():
-                need = desk.plan(situation, np.array([offer.size_at(time, review) for offer in self.offers]))
-            self.plans[time] = need
+                need = desk.plan(situation, sizes := np.array([offer.size_at(time, review) for offer in self.offers]))
+            self.plans[time], self._cuts[time] = need, self._within_orders(need, partial(desk.plan, situation, sizes))
             for k in need.use.nonzero()[0].tolist():
                 offer, amount = self.offers[k], float(need.use[k])
-                # What a later review can still call in time is only held, not called.
+                # What a later review can still call in time is only held, not called, and for no more than a day.
                 if time > now + offer.lead + (review - 2 * SAME_TIME if offer.measure.market else SAME_TIME):
-                    amount = min(amount, offer.called) if offer.measure.market else 0.0
+                    amount = (
+                        min(amount, offer.called) if offer.measure.market and time <= now + offer.lead + DAY else 0.0
+                    )
                 if amount >= wanted[k].amount:
                     wanted[k] = Wanted(amount, time)
+        for k, offer in enumerate(self.offers):
+            if offer.called > wanted[k].amount and self._would_be_called_again(offer):
+                wanted[k] = Wanted(offer.called, now + offer.lead)
         return wanted
+
+    def _would_be_called_again(self, offer: Offer) -> bool:
+        """A plan counts an offer as running down from its arrival. One that lies idle is still whole, and is kept."""
+        if offer.drawn or not offer.open or offer.spent:
+            return False
+        time = self.clock.now + offer.lead
+        need = self.plans[time]
+        return offer.ends_before(time, self.plan.review) and bool(need.gap.any() or need.use.any())
+
+    def _within_orders(self, need: Need, plan_within: Callable[[Array], Need]) -> Array:
+        """A plan's shedding. What an order's volume or time in use does not cover is planned for on other claims."""
+        if not self._limited:
+            return need.shed
+        caps, covered = self.desk.sheddable * 1.0, np.any([order.covers for order in self.sheddings], axis=0)
+        for _ in range(_REPLANS):
+            allowed = np.sum(self._shared_out(need.shed, need.load), axis=0)
+            beyond = covered & (need.shed > allowed + 1e-9)
+            if not beyond.any():
+                break
+            caps = np.where(beyond, allowed, caps)
+            need = plan_within(caps)
+        return need.shed
+
+    def _shared_out(self, shed: Array, load: Array, time: float = np.inf) -> list[Array]:
+        """Each order's part, as far as it can act by `time`. It takes what those before it in the plan leave."""
+        parts = []
+        for order in self.sheddings:
+            in_time = time >= self.clock.now + order.measure.lead - SAME_TIME
+            parts.append(order.within_limits(shed if in_time else np.minimum(shed, order.call.level_at(time)), load))
+            shed = np.maximum(shed - parts[-1], 0.0)
+        return parts
 
     def shedding_wanted(self, order: Shedding) -> tuple[Array, Array]:
         """The share of each claim that the last clearing needs of this order, and the load that it is a share of."""
         now, wanted = self.clock.now, np.zeros(len(order.covers))
-        for time, need in self.plans.items():
-            if time <= now + order.measure.lead + SAME_TIME and need.shed.any():
-                could = 1.0 if time >= now + order.measure.lead - SAME_TIME else order.call.level_at(time)
-                wanted = np.maximum(wanted, np.minimum(order.within_volume(need.shed, need.load), could))
+        for time, shed in self._cuts.items():
+            if time <= now + order.measure.lead + SAME_TIME and shed.any():
+                parts = self._shared_out(shed, self.plans[time].load, time)
+                wanted = np.maximum(wanted, parts[self.sheddings.index(order)])
         return wanted, self.plans[now].load
 
     def draw(self) -> bool:
         """Uses, of what is in force, only what the present demand needs. Says whether that has changed."""
-        need, demand = self.desk.draw(self.in_force())
+        need, demand = self.desk.draw(sizes := self.in_force())
         cuts = [order.call.in_force for order in self.sheddings]
-        inputs = (need, *(cut.tobytes() for cut in cuts))
+        lingering = [order.call.in_force for order in self.sheddings if order.lingers]
+        inputs = (need, *(cut.tobytes() for cut in (*cuts, *lingering)))
         if inputs == self._drawn_from:
             return False
         self._drawn_from, self.relief = inputs, relief_of(self.layout, self.desk.levers, need.use, demand)
-        allowed = np.max([self.layout.export, *cuts], axis=0)
-        self.relief.shed[:], self.relief.suspended[:] = np.minimum(need.shed, allowed), need.suspended
+        needed = self._within_orders(need, lambda caps: self.desk.draw(sizes, caps)[0])
+        self.relief.shed[:] = np.minimum(sum(lingering, needed), sum(cuts, self.layout.export * 1.0)).clip(0, 1)
+        self.relief.suspended[:] = need.suspended
         for offer, drawn in zip(self.offers, need.use.tolist(), strict=True):
             offer.drawn = drawn
             offer.set_in_use(drawn > 0)
@@ -149,5 +194,6 @@ class Market:
                 left -= used[:, k]
         for k, order in enumerate(self.sheddings, len(self.offers)):
             if order.call.in_force.any():
-                used[:, k] = np.minimum(short, (steps.demand - steps.reduced) * order.call.in_force).sum(1) * spans
+                cut = np.minimum(short, (steps.demand - steps.reduced) * order.call.in_force)
+                used[:, k], short = cut.sum(1) * spans, short - cut
         return used

@@ -145,11 +145,14 @@ class Shedding(Commitment):
         self.covers = np.zeros(len(layout.claim_exit), bool)
         self.covers[claims_of(measure, layout)] = True
         self.covers &= layout.domestic
+        self.lingers = False
+        """Whether it is kept in full, though a steady state needs less, until the pipes have filled again."""
         self._tier = layout.tier
 
-    def within_volume(self, shed: Array, load: Array) -> Array:
+    def within_limits(self, shed: Array, load: Array) -> Array:
         """Its part of a plan's shedding. Where its volume does not reach, the better tiers are spared."""
-        shed, left = shed * self.covers, math.inf if self.measure.volume is None else self.measure.volume
+        shed = shed * self.covers * (self.time_left > SAME_TIME)
+        left = math.inf if self.measure.volume is None else self.measure.volume
         if shed @ load > left:
             for tier in np.unique(self._tier)[::-1]:
                 claims = self._tier == tier

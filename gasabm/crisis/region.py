@@ -113,6 +113,7 @@ class Region(mesa.Model):  # type: ignore[misc]
         self.desk.update()
         self._each(Tso, "guard_suction")
         self._each(Tso, "assess")
+        self.desk.review_linepack(self.market.in_force(), any(tso.gap for tso in self.tsos))
         self._each(Authority, "set_level")
         self._clear_market()
         self._draw()
@@ -143,7 +144,6 @@ class Region(mesa.Model):  # type: ignore[misc]
 
     def _clear_market(self) -> None:
         market, gaps = self.market, [tso.gap for tso in self.tsos]
-        self.desk.review_linepack(market.in_force(), any(gaps))
         for offer in market.offers:
             if not offer.called:
                 self._assign_buyer(offer, gaps)

@@ -108,7 +108,10 @@ class Core(ABC):
 
     @abstractmethod
     def plan(self, situation: Situation, levers: Sequence[Lever], sizes: Array, sheddable: Array) -> Need:
-        """How much of each lever is needed, cheapest first, and who stays short."""
+        """How much of each lever is needed, cheapest first, and who stays short.
+
+        `sheddable` is, by claim, the largest share that may be shed.
+        """
 
     def draw(self, situation: Situation, levers: Sequence[Lever], sizes: Array, sheddable: Array) -> Need:
         """The same, for the settings that are to act now."""
@@ -131,6 +134,10 @@ class Core(ABC):
     def first_to_fail(self, situation: Situation, relief: Relief, span: float) -> Array:
         """By exit: the exit in its area that would come too near its minimum pressure within `span`, or -1."""
         return np.arange(len(self.layout.exits))
+
+    def short_within(self, situation: Situation, relief: Relief, span: float) -> Array:
+        """By exit, the largest share of its gas that the present line pack would leave it without, within `span`."""
+        return np.zeros(len(self.layout.exits))
 
     def suction_limits(self) -> dict[Target, float]:
         """For compressors, the inlet pressure that leaves the customers behind them enough."""

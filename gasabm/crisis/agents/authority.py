@@ -1,5 +1,6 @@
 """The competent authority of a state."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -14,13 +15,15 @@ from gasabm.crisis.market import Wanted
 from gasabm.crisis.offers import EMERGENCY, Offer, Shedding
 from gasabm.flow.layout import Array
 from gasabm.model.conditions import LEVELS
-from gasabm.model.units import HOUR
+from gasabm.model.units import HOUR, MINUTE
 
 if TYPE_CHECKING:
     from gasabm.crisis.region import Region
 
 LOOK_AHEAD = 6 * HOUR
 """Shedding waits while line pack would last for its lead time and this much more."""
+REPACKING = 30 * MINUTE
+"""A cut that outlasts its need, while the pipes fill again, is looked at this often."""
 _CRISIS_LEVELS = (1, 2, EMERGENCY)
 _OVER = {
     1: "supply has been back to normal",
@@ -41,6 +44,8 @@ class Authority(Buyer):
         self._waiting: dict[int, simpy.Process] = {}
         self._losses: tuple[object, Reason | None] = (None, None)
         self._riding: set[Shedding] = set()
+        self._last_grounds: dict[int, Reason] = {}
+        self._next_look = 0.0
 
     @property
     def is_watching(self) -> bool:
@@ -50,6 +55,7 @@ class Authority(Buyer):
     def set_level(self) -> None:
         """A level changes once its condition has held for its delay, or been false for the stand-down."""
         grounds = self.grounds()
+        self._last_grounds |= grounds
         for level in _CRISIS_LEVELS:
             if (level in grounds) == self._declared[level]:
                 self._waiting.pop(level, None)
@@ -132,14 +138,16 @@ class Authority(Buyer):
         self.model.levels[self.state] = level
         span = because(" for {span:span}", span=self.rules.stand_down) if self.rules.stand_down else ""
         left = LEVELS[level].replace("_", " ")
+        trigger = self._last_grounds[level + 1].figures.get("trigger")
         self.say(
             f"lift_{LEVELS[lifted]}",
             self.rules.id,
             "{over}{span}; the level is now {left}",
-            over=_OVER[level + 1],
+            over=because("the trigger ({trigger}) has not held", trigger=trigger) if trigger else _OVER[level + 1],
             span=span,
             left=left,
         )
+        self.model.tsos[self.state].guard_suction()
 
     def motive(self, offer: Offer, wanted: Wanted) -> Reason:
         return because("the market cannot close the gap in time")
@@ -151,18 +159,43 @@ class Authority(Buyer):
             self._riding.discard(order)
             return
         wanted, load = self.model.market.shedding_wanted(order)
-        if not allowed or not wanted.any():
+        more = np.maximum(wanted - held, 0) @ load > self.model.core.resolution
+        less = wanted @ load < (1 - WORTH_RELEASING) * (held @ load)
+        lingered, order.lingers = order.lingers, bool(allowed and less and not more and self._too_soon(order, wanted))
+        if order.lingers:
+            self._linger(order, lingered)
+        elif not allowed or not wanted.any():
             self._end(order)
         elif not held.any():
             if urgency := self._urgency(order, wanted):
                 self._order(order, wanted, load, urgency)
-        elif np.maximum(wanted - held, 0) @ load > self.model.core.resolution:
+        elif more:
             refill = "" if self.model.desk.refill is None else " and restores line pack"
             self._order(order, wanted, load, because("the earlier order no longer closes the gap{too}", too=refill))
-        elif wanted @ load < (1 - WORTH_RELEASING) * (held @ load):
+        elif less:
             order.call.resize(np.minimum(wanted, held), 0.0)
             cuts = cuts_by_class(self.layout, order.call.level, load)
             self.say("release", order.measure.id, "the cut is eased to {cuts}: no more is needed", cuts=cuts)
+
+    def _too_soon(self, order: Shedding, wanted: Array) -> bool:
+        """Whether easing the cut at once would take gas from protected customers, as the pipes are still drained."""
+        model, layout, relief = self.model, self.layout, self.model.market.relief
+        situation = model.desk.situation()
+        protected = layout.by_exit(relief.asked(situation.outlook.peak) * layout.protected)
+
+        def lost(cut: Array) -> float:
+            trial = replace(relief, shed=np.where(order.call.in_force > 0, cut, relief.shed))
+            return float(model.core.short_within(situation, trial, REPACKING) @ protected)
+
+        eased, noise = lost(np.minimum(wanted, order.call.in_force)), model.core.resolution
+        return eased > noise and eased > lost(order.call.in_force) + noise
+
+    def _linger(self, order: Shedding, said: bool) -> None:
+        if not said:
+            self.say("wait", order.measure.id, "the cut stays until the pipes hold enough for the protected customers")
+        if self._next_look <= self.clock.now + SAME_TIME:
+            self._next_look = self.clock.now + REPACKING
+            self.clock.until(self._next_look)
 
     def _end(self, order: Shedding) -> None:
         self._riding.discard(order)

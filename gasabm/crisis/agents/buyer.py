@@ -30,7 +30,10 @@ class Buyer(Actor):
         if wanted.amount > called + (self.model.core.resolution if called else 0.0):
             self._call(offer, wanted)
         elif wanted.amount < called * (1 - WORTH_RELEASING):
-            self._release(offer, wanted.amount)
+            # Otherwise a storage whose rate falls with its fill would be released in dozens of small steps.
+            held_back_by_plant = wanted.amount and self._at_its_limit(offer, wanted.amount)
+            if not held_back_by_plant:
+                self._release(offer, wanted.amount)
 
     def _call(self, offer: Offer, wanted: Wanted) -> None:
         price = "" if offer.measure.price is None else because(" for {price:price}", price=offer.measure.price)
@@ -71,6 +74,8 @@ class Buyer(Actor):
             why = "its time in use is spent" if offer.time_left <= SAME_TIME else "its stock is spent"
         elif not offer.open:
             why = "the crisis level no longer allows it"
+        elif self._at_its_limit(offer, kept):
+            why = f"{offer.measure.targets[0].id} can give no more"
         elif kept:
             why = "no more is needed"
         elif any(tso.gap for tso in self.model.tsos):
@@ -80,6 +85,13 @@ class Buyer(Actor):
         outcome = because("is cut to {kept:flow}", kept=kept) if kept else "ends"
         self.say("release", offer.measure.id, "{what} {outcome}: {why}", what=offer.what, outcome=outcome, why=why)
         offer.call.resize(np.array([kept]), offer.lead)
+
+    def _at_its_limit(self, offer: Offer, kept: float) -> bool:
+        if offer.lever.effect is not Effect.SUPPLY:
+            return False
+        plant, k = self.model.board.plant, offer.lever.where[0]
+        full = plant.supply[k] + kept >= plant.maximum[k] - self.model.core.resolution
+        return bool(full or not plant.intact[k])
 
 
 def due_in(lead: float) -> Reason:

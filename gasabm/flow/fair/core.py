@@ -237,7 +237,7 @@ class FairCore(Memoryless):
         )
         load, short = shortfall(use)
         gap = layout.by_state(short)
-        shed = np.divide(short, load, out=np.zeros(len(load)), where=sheddable & (short > self.resolution))
+        shed = np.minimum(np.divide(short, load, out=np.zeros(len(load)), where=short > self.resolution), sheddable)
         return Need(use, shed, load, np.where(gap > self.resolution, gap, 0.0), np.zeros(len(layout.sources), bool))
 
     def draw(self, situation: Situation, levers: Sequence[Lever], sizes: Array, sheddable: Array) -> Need:

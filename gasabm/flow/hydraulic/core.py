@@ -153,3 +153,6 @@ class TransientCore(HydraulicCore):
 
     def first_to_fail(self, situation: Situation, relief: Relief, span: float) -> Array:
         return self._watch.first_to_fail(self._state, situation, relief, span)
+
+    def short_within(self, situation: Situation, relief: Relief, span: float) -> Array:
+        return self._watch.short_within(self._state, situation, relief, span)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gasabm.flow.core import Need, Situation
-from gasabm.flow.hydraulic.arrays import State
+from gasabm.flow.hydraulic.arrays import Setting, State
 from gasabm.flow.hydraulic.grid import copy_of
 from gasabm.flow.hydraulic.planner import Planned, Planner
 from gasabm.flow.hydraulic.probe import coupled_areas, step
@@ -54,17 +54,30 @@ class LinepackWatch:
             BAND * sum_by(area, state.capacity, count),
         )
 
-    def first_to_fail(self, now: State, situation: Situation, relief: Relief, span: float) -> Array:
-        """Looks ahead in two steps at peak demand."""
-        solver, at, plant, state = self.solver, self.planner.at, situation.plant, copy_of(now)
+    def _at_peak(self, situation: Situation, relief: Relief, span: float) -> tuple[Setting, Array]:
+        """The setting for a look ahead, and what each exit asks for in it."""
+        solver, plant, sources = self.solver, situation.plant, self.mesh.source_devices
         setting, _ = solver.setting(plant, relief, situation.stocks)
         asked = self.layout.by_exit(relief.asked(situation.outlook.peak))
         setting.devices["hi"][solver.controls.varying] = solver.controls.takes(plant, asked)
-        sources = self.mesh.source_devices
         setting.devices["hi"][sources] = np.minimum(setting.devices["hi"][sources], situation.stocks.inventory / span)
+        return setting, asked
+
+    def short_within(self, now: State, situation: Situation, relief: Relief, span: float) -> Array:
+        (setting, asked), state = self._at_peak(situation, relief, span), copy_of(now)
+        taken = asked
         for _ in range(2):
-            step(solver, setting, state, span / 2)
-        spare = state.p[at] - self.planner.floors(plant)
+            step(self.solver, setting, state, span / 2)
+            taken = np.minimum(taken, state.q[self.mesh.cell_count + self.mesh.exit_devices])
+        short: Array = np.divide(asked - taken, asked, out=np.zeros(len(asked)), where=asked > 0)
+        return short
+
+    def first_to_fail(self, now: State, situation: Situation, relief: Relief, span: float) -> Array:
+        """Looks ahead in two steps at peak demand."""
+        (setting, asked), at, state = self._at_peak(situation, relief, span), self.planner.at, copy_of(now)
+        for _ in range(2):
+            step(self.solver, setting, state, span / 2)
+        spare = state.p[at] - self.planner.floors(situation.plant)
         customers = self.layout.by_exit(self.layout.domestic * 1.0) > 0
         failing = np.flatnonzero(customers & (asked > 0) & (spare < 0))
         first = np.full(len(at), -1)

@@ -135,7 +135,7 @@ class Planner:
             )
         question = self._within_reach(probe, question, self._relief(question, sizes, sheddable * 1.0))
         # Exports that rank last are no part of the gap, so nothing is bought for them.
-        no_exports = (self._last_exports & sheddable) * 1.0
+        no_exports = self._last_exports * sheddable * 1.0
 
         def gaps(trial: Array) -> Array:
             return np.array([probe.shortfall(question, self._relief(question, trial, no_exports))])
@@ -163,7 +163,10 @@ class Planner:
         return question._replace(floor=np.where(low, least, question.floor), held=question.held & ~(low & (p < least)))
 
     def _fill(self, probe: Probe, question: Question, use: Array, sheddable: Array) -> Array:
-        """The fair core's procedure, with relief in the place of the minimum cut."""
+        """The fair core's procedure, with relief in the place of the minimum cut.
+
+        Within it, a share is one of what may be shed of a claim.
+        """
         unshed = self._relief(question, use, np.zeros(len(sheddable)))
         size = unshed.asked(question.situation.outlook.mean) * sheddable
         point, kept = self.at[self.layout.claim_exit], np.zeros(len(size))
@@ -171,7 +174,7 @@ class Planner:
         for _ in range(10):
             shed, named = kept, np.ones(len(size), bool)
             for _ in range(30):
-                probe.shortfall(question, self._relief(question, use, shed))
+                probe.shortfall(question, self._relief(question, use, shed * sheddable))
                 starving = probe.starving & ~hopeless
                 if not starving.any():
                     break
@@ -192,7 +195,8 @@ class Planner:
             kept = np.where(named, shed, kept)
             if (kept == shed).all():
                 break
-        return shed
+        share: Array = shed * sheddable
+        return share
 
     def _raised(self, shed: Array, worth: Array, short: float) -> Array:
         """Raises claims, rank by rank and to one share within a rank, until their relief is `short`."""
