@@ -151,7 +151,7 @@ class Shedding(Commitment):
 
     def within_limits(self, shed: Array, load: Array) -> Array:
         """Its part of a plan's shedding. Where its volume does not reach, the better tiers are spared."""
-        shed = shed * self.covers * (self.time_left > SAME_TIME)
+        shed = np.where(self.covers & (self.time_left > SAME_TIME), shed, 0.0)
         left = math.inf if self.measure.volume is None else self.measure.volume
         if shed @ load > left:
             for tier in np.unique(self._tier)[::-1]:
