@@ -1,6 +1,6 @@
 """Builds the network tables of the study bulgaria-greece-2009, and the loads of petrich-outage.
 
-usage: python analysis/build_bulgaria_greece.py [GASLIB_134_FOLDER]
+usage: python -m analysis.build_bulgaria_greece [GASLIB_134_FOLDER]
 
 The folder holds GasLib-134-v2.net and Nominations-134-v2.zip. The study's README gives the source of every figure
 below, or says that it is assumed.

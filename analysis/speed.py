@@ -3,9 +3,9 @@
 usage: python -m analysis.speed [PROTOTYPE_FOLDER]
 
 The folder holds the prototype's kernel.py and crises.py. Both solvers play the same kind of day on each network: a
-swing of ±25 % in steps of 15 min, with an entry, station or valve closed or opened about eight times a day. The events are
-drawn alike but are not the same. The prototype is a bare kernel; ours is timed inside its kernel, and as a whole
-`Simulation.run` with hourly results recorded.
+swing of ±25 % in steps of 15 min, with an entry, station or valve closed or opened about eight times a day. The
+events are drawn alike but are not the same. The prototype is a bare kernel; ours is timed inside its kernel, and as a
+whole `Simulation.run` with hourly results recorded.
 """
 
 import contextlib

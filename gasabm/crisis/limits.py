@@ -13,6 +13,7 @@ import numpy as np
 from gasabm.crisis.log import Log, Reason, because, joined
 from gasabm.crisis.steps import Steps
 from gasabm.flow.layout import Array, Layout, integers
+from gasabm.flow.modes import MODE
 from gasabm.flow.settings import Plant
 from gasabm.model.catalogue import Target
 from gasabm.model.element import Element
@@ -165,7 +166,22 @@ class LimitWatch:
 
     def _check(self, group: Group, steps: Steps) -> tuple[Array, Array]:
         values, applies = self._measure(group, steps)
-        return values, applies & (group.sign * (values - group.bound) > group.margin)
+        beyond = applies & (group.sign * (values - group.bound) > group.margin)
+        if group.level != "stop" and group.table != "nodes" and beyond.any():
+            beyond &= ~self._is_holding(group, steps)
+        return values, beyond
+
+    def _is_holding(self, group: Group, steps: Steps) -> Array:
+        """An element that works against this very limit holds it, though its inertia may let a pressure give."""
+        flows = steps.flows
+        if group.table == "exits":
+            flow, mode = self.layout.by_exit(flows.claim_flow), flows.exit_mode
+        elif isinstance(group.rows[0], Link):
+            flow, mode = flows.link_flow, flows.link_mode
+        else:
+            flow, mode = flows.source_flow, flows.source_mode
+        holding: Array = (mode == MODE[group.limit]) & (np.abs(flow) > _FLOWING) & group.limit.endswith("pressure")
+        return holding[:, group.position]
 
     def _measure(self, group: Group, steps: Steps) -> tuple[Array, Array | bool]:
         """What the limit bounds, and whether it applies. An idle element is not blamed for a pressure."""

@@ -115,3 +115,19 @@ def test_a_hard_minimum_flow_ends_the_run_when_the_supply_fails(core):
     events = [{"at": "3.3 h", "target": "IN", "outage": "100 %"}]
     summary = gasabm.run(one_node(core, entries=entries, events=events)).summary
     assert (summary["status"], summary["hours"]) == ("ended", approx(3.3, abs=MINUTE + 1e-9))
+
+
+def test_a_station_that_runs_into_a_hard_pressure_limit_holds_it():
+    station = {"id": "C", "from": "A", "to": "B", "control": {"outlet_pressure": "52 bara"}, "driver": "electric"}
+    result = run(
+        duration="6 h",
+        step="1 min",
+        nodes=nodes("A", "B", "D"),
+        pipes=[pipe("B", "D", diameter="1400 mm")],
+        compressors=[station | {"max_outlet_pressure": "60 bara", "constraint_level": {"max_outlet_pressure": "hard"}}],
+        entries=[{"id": "IN", "node": "A", "control": {"pressure": "50 bara"}}],
+        exits=[{"id": "OUT", "node": "D", "demand": "200 kg/s"}],
+        events=[{"at": "1 h", "target": "C", "set": {"control": "open"}}],
+    )
+    assert result.summary["status"] == "complete"
+    assert value(result.nodes, "B", "pressure", 6) == approx(60, abs=1e-3)

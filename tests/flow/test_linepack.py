@@ -107,3 +107,10 @@ def test_the_steady_core_follows_each_change_at_once():
     expected = [far_pressure(60, flow * math.sqrt(3)) for flow in (10, 30, 10)]
     assert series(result.nodes, "D", "pressure")[[2, 3, 5]].tolist() == approx(expected)
     assert value(result.points, "IN", "total", 12) == approx(3600 * (10 * 10 + 2 * 30))
+
+
+def test_very_short_cells_add_no_gas():
+    narrow = pipe("A", "B", length="5 km", diameter="200 mm")
+    source = {"id": "IN", "node": "A", "control": {"pressure": "50 bara"}}
+    result = run("steady", nodes=nodes("A", "B"), pipes=[narrow], entries=[source], hydraulics={"cell": "10 m"})
+    assert value(result.zones, "all", "linepack") == approx(50e5 / RT * math.pi * 0.1**2 * 5e3, rel=1e-6)

@@ -53,7 +53,10 @@ class Mesh:
         """Adds a pipe's cells, and says how many."""
         layout, scenario = self.layout, self.layout.scenario
         first, last = int(layout.tail[k]), int(layout.head[k])
-        count = 1 if pipe.conductivity else math.ceil((pipe.length or 0) / scenario.hydraulics.cell - 1e-9) or 1
+        length = 0.0 if pipe.conductivity else pipe.length or 0.0
+        # Cells smaller than the least volume would add gas that is not there.
+        most = int(length * pipe.area / LEAST_VOLUME / 2) if length else 1
+        count = max(min(math.ceil(length / scenario.hydraulics.cell - 1e-9), most), 1)
         if layout.link_targets[k] in self._leaky:
             count += count % 2  # so that a point lies in the middle
         elif self._zone[first] != self._zone[last]:

@@ -1,0 +1,46 @@
+"""The manual's examples run, its links lead somewhere, and its reference is the model's."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+import gasabm
+from analysis.write_reference import PAGE, page
+
+ROOT = Path(__file__).resolve().parents[1]
+PAGES = sorted([ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("scenarios/*/README.md")])
+
+
+def examples(name, language):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / name).read_text(encoding="utf-8"), re.DOTALL)
+
+
+def test_the_reference_is_up_to_date():
+    assert PAGE.read_text(encoding="utf-8") == page(), "run: python -m analysis.write_reference"
+
+
+def test_the_python_examples_run(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    exec("\n".join(examples("docs/python.md", "python")), names)
+    assert names["result"].summary["status"] == "complete"
+    assert (tmp_path / "results/small-town/report.html").exists()
+
+
+def test_the_whole_scenarios_in_the_manual_load(tmp_path):
+    whole = [text for text in examples("docs/scenario.md", "yaml") if text.startswith("gasabm:")]
+    assert len(whole) == 2
+    for text in whole:
+        (tmp_path / "scenario.yaml").write_text(text, encoding="utf-8")
+        assert gasabm.load(tmp_path).warnings == ()
+
+
+@pytest.mark.parametrize("path", PAGES, ids=lambda path: str(path.relative_to(ROOT)))
+def test_links_lead_to_a_page_and_a_heading(path):
+    for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", path.read_text(encoding="utf-8")):
+        linked = path.parent / target if target else path
+        assert linked.exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", linked.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings]
