@@ -204,3 +204,28 @@ def test_a_second_order_takes_over_when_the_first_has_had_its_time(core):
     orders = [SHED | {"id": "FIRST", "target": "WORKS", "for": "30 h"}, SHED | {"target": "PLANT"}]
     result = town(core, orders, exits=[THREE[0] | {"min_pressure": "40 bara"}, *THREE[1:]], events=[cut(20)])
     assert [flow(result, name) for name in ("HOMES", "PLANT", "WORKS")] == about([20, 8, 12], core)
+
+
+@pytest.mark.parametrize(("km", "bara", "lost"), [(25, 50, 78), (30, 65, 80), (80, 60, 65)])
+def test_behind_a_damaged_pipe_the_homes_get_a_steep_daily_peak(km, bara, lost):
+    result = town(
+        "transient",
+        [SHED],
+        nodes=nodes("S", "T", "U", zone="A"),
+        pipes=[pipe("S", "T", length=f"{km} km"), pipe("T", "U", length=f"{km} km")],
+        entries=[{"id": "IMPORT", "node": "S", "control": {"pressure": f"{bara} bara"}}],
+        exits=[
+            customer("HOMES", 13, "household", "U", min_pressure="18 bara", profile="DAY"),
+            customer("WORKS", 20, "industry", min_pressure="15 bara"),
+        ],
+        profiles=[{"id": "DAY", "repeat": "24 h", "times": ["0 h", "6 h", "18 h"], "factors": [0.65, 1.35, 0.65]}],
+        events=[cut(lost, at=24, target="ST")],
+    )
+
+    def left_by(homes):
+        resistance = RESISTANCE * km / 50
+        return (1 - lost / 100) * math.sqrt((bara**2 - 18**2) / resistance - homes**2) - homes
+
+    assert total(result, "HOMES") == approx(13 * 96)
+    # The margin above the minimum pressure costs a little more than the peak alone.
+    assert left_by(13 * 1.35) - 0.3 < flow(result, "WORKS") < left_by(13)

@@ -28,7 +28,11 @@ SUCTION_SPARE = 3.0
 """The bar that a compressor leaves to the exits on its inlet side."""
 _EMPTY = 1.5
 """The bar at which pipes have nothing left to give."""
-_SWING_ATTEMPTS = 3
+_BEYOND_LINEPACK = 3.0
+"""A swing that takes an exit this many bar below its minimum, whatever its floor, is more than the pipes can hold."""
+_SWING_ATTEMPTS = 4
+_CHECKING_STEPS = 4
+"""One implicit step understates a fall in pressure. That will do for a first estimate, but not for its check."""
 
 
 class Planned(NamedTuple):
@@ -90,22 +94,22 @@ class Planner:
         use, shed, asked = self._answer(probe, question, sizes, sheddable)
         if not (situation.outlook.peak > situation.outlook.mean).any():
             return self._need(probe, asked, use, shed)
+        # The fall in p² grows with the pressure that it starts from, so raised floors are tried again.
         least, floor = self._least(situation.plant), question.floor
         for attempt in range(_SWING_ATTEMPTS):
             before, live = probe.state.p[self.at], asked.held & (probe.want > 0)
-            after = probe.after_swing(asked, self._relief(asked, use, shed))
-            if attempt and not (failing := live & (after < least)).any():
+            after = probe.after_swing(asked, self._relief(asked, use, shed), _CHECKING_STEPS if attempt else 1)
+            if attempt and not (after < least + MARGIN / 2)[live].any():
                 break
             floor = np.maximum(floor, self.floors(situation.plant, np.maximum(before**2 - after**2, 0)))
-            if not (before < floor - 1e-3)[live].any():
+            if attempt == _SWING_ATTEMPTS - 1 or not (before < floor - 1e-3)[live].any():
                 asked = asked._replace(floor=floor)
-            elif attempt < _SWING_ATTEMPTS - 1:
-                use, shed, asked = self._answer(probe, question._replace(floor=floor), sizes, sheddable)
-            # A swing that empties the pipes has not shown how far it would take the pressure.
-            if not attempt and not (after[live] < _EMPTY).any():
                 break
-        else:
-            question = question._replace(situation=self._at_peak(situation, probe.areas()[self.at], failing))
+            use, shed, asked = self._answer(probe, question._replace(floor=floor), sizes, sheddable)
+        if (
+            unbuffered := live & (after < np.maximum(least - _BEYOND_LINEPACK, _EMPTY)) & (before > after + MARGIN)
+        ).any():
+            question = question._replace(situation=self._at_peak(situation, probe.areas()[self.at], unbuffered))
             use, shed, asked = self._answer(probe, question, sizes, sheddable)
         return self._need(probe, asked, use, shed)
 

@@ -62,8 +62,8 @@ class Probe:
         kernel.relief(self.mesh.grid, self.setting, self.state, self.solver.scratch, devices, gain)
         return gain
 
-    def after_swing(self, question: Question, relief: Relief) -> Array:
-        """By exit, the pressure after one step at peak demand that draws the day's swing."""
+    def after_swing(self, question: Question, relief: Relief, steps: int) -> Array:
+        """By exit, the pressure after so many steps at peak demand, which together draw the day's swing."""
         outlook, exits = question.situation.outlook, self.mesh.exit_devices
         above = self.layout.by_exit(relief.asked(outlook.peak - outlook.mean))
         if above.sum() <= 1e-9:
@@ -73,7 +73,8 @@ class Probe:
         take, held = self.taken + above, question.held
         setting.devices["hi"][exits[held]], setting.devices["lo"][exits[held]] = take[held], np.minimum(take, 0)[held]
         setting.devices["min_in"][exits[held]] = 1.0
-        step(self.solver, setting, state, span)
+        for _ in range(steps):
+            step(self.solver, setting, state, span / steps)
         return state.p[self.mesh.device_tail[exits]]
 
     def areas(self) -> Array:
