@@ -103,3 +103,15 @@ def test_a_calm_network_raises_no_alarm_with_no_gas_to_spare_and_exits_near_thei
 def test_a_daily_swing_that_supply_or_line_pack_covers_raises_no_alarm(core, supply):
     entries = [entry("IMPORT", supply), spot("X")]
     assert town(core, [buy("X"), SHED], entries=entries, events=[], **SWINGING).log.empty
+
+
+def test_a_swing_that_uses_most_of_the_line_pack_raises_no_alarm():
+    # The day starts at its peak's middle, so 5 kg/s for 6 h, or 17 bar, are drawn of the 22 to spare.
+    day = DAY | {"factors": [1.25, 0.75, 1.25]}
+    exits = [
+        customer("HOMES", 20, "household", profile="DAY", min_pressure="50 bara"),
+        customer("WORKS", 30, "industry"),
+    ]
+    entries = [entry("IMPORT", 50), spot("X")]
+    result = town("transient", [buy("X"), SHED], entries=entries, exits=exits, profiles=[day], events=[])
+    assert not levels(result)

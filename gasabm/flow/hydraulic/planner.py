@@ -106,9 +106,9 @@ class Planner:
                 asked = asked._replace(floor=floor)
                 break
             use, shed, asked = self._answer(probe, question._replace(floor=floor), sizes, sheddable)
-        if (
-            unbuffered := live & (after < np.maximum(least - _BEYOND_LINEPACK, _EMPTY)) & (before > after + MARGIN)
-        ).any():
+        unbuffered = live & (after < np.maximum(least - _BEYOND_LINEPACK, _EMPTY)) & (before > after + MARGIN)
+        # The estimate errs on the safe side, so it must not make a gap of a calm day.
+        if unbuffered.any() and (use.any() or shed.any()):
             question = question._replace(situation=self._at_peak(situation, probe.areas()[self.at], unbuffered))
             use, shed, asked = self._answer(probe, question, sizes, sheddable)
         return self._need(probe, asked, use, shed)
