@@ -7,6 +7,7 @@ from pydantic import Field, ValidationInfo, field_validator
 
 from gasabm.model.catalogue import ELEMENT_TABLES, LINK_TABLES, SOURCE_TABLES, Catalogue, Target, singular
 from gasabm.model.conditions import CONDITION, Condition
+from gasabm.model.controls import SET_POINTS
 from gasabm.model.element import Element
 from gasabm.model.fields import Flag, Interval, Moment, Name, Reads, Share, Span, catalogue_of, positive, read_name
 from gasabm.model.mistakes import suggest
@@ -44,7 +45,8 @@ def read_changes(written: object, table: str, catalogue: Catalogue) -> tuple[Cha
     for field, value in written.items():
         try:
             if field not in row_type.settable:
-                mend = suggest(str(field), row_type.settable)
+                set_point = field in SET_POINTS and "control" in row_type.settable
+                mend = f' Write "control: {{{field}: ...}}".' if set_point else suggest(str(field), row_type.settable)
                 raise ValueError(f'"{field}" cannot be set during a run on this {singular(table)}.{mend}')
             changes.append(Change(str(field), reader_of(row_type, field).read(value, catalogue), _said(value)))
         except ValueError as error:

@@ -1,8 +1,8 @@
 """The elements that join two nodes."""
 
 import math
-from collections.abc import Iterator
-from typing import Annotated, ClassVar
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Any, ClassVar
 
 from pydantic import Field
 
@@ -76,17 +76,20 @@ class Pipe(Link):
     reverse_capacity: Flow | None = None
     """For the fair core; by default the same as `capacity`."""
 
+    @classmethod
+    def lacks(cls, written: Mapping[str, Any], catalogue: Catalogue) -> Iterator[Fault]:
+        absent = [] if "conductivity" in written else [key for key in ("length", "diameter") if key not in written]
+        if catalogue.core != "fair":
+            for key in absent:
+                yield key, f"the {catalogue.core} core needs this. Add it, or a conductivity, or use core: fair."
+        elif absent and "capacity" not in written:
+            yield "capacity", "the fair core needs this, or a length and a diameter to estimate it from."
+
     def faults(self, catalogue: Catalogue) -> Iterator[Fault]:
         yield from super().faults(catalogue)
         if self.conductivity:
             for field in {"diameter", "friction", "roughness", "loss_coefficient"} & self.model_fields_set:
                 yield field, "conductivity already fixes the flow. Remove one of the two."
-        elif catalogue.core != "fair":
-            for field in ("length", "diameter"):
-                if getattr(self, field) is None:
-                    yield field, f"the {catalogue.core} core needs this. Add it, or a conductivity, or use core: fair."
-        elif self.capacity is None and not self.has_hydraulics:
-            yield "capacity", "the fair core needs this, or a length and a diameter to estimate it from."
         if self.diameter and self.roughness >= self.diameter / 10:
             yield "roughness", "this is a tenth of the diameter or more. Check the units of both."
         if self.roughness == 0 and self.friction in ("nikuradse", "aga_fully_turbulent"):

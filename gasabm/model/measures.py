@@ -1,8 +1,8 @@
 """The measures that a plan can list, from Annexes II (market) and III (non-market) of Regulation 994/2010."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from enum import Enum, auto
-from typing import Annotated, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 from pydantic import Field, ValidationInfo, field_validator
 
@@ -18,6 +18,7 @@ from gasabm.model.fields import (
     Span,
     catalogue_of,
     choice,
+    keyword,
     listed,
     read_name,
 )
@@ -83,13 +84,17 @@ class Measure(Part):
         tables = MEASURE_KINDS[info.data["kind"]].tables
         return tuple(dict.fromkeys(catalogue_of(info).resolve(read_name(name), tables) for name in listed(value)))
 
+    @classmethod
+    def lacks(cls, written: Mapping[str, Any], catalogue: Catalogue) -> Iterator[Fault]:
+        kind = MEASURE_KINDS.get(keyword(written.get("kind")))
+        if kind and kind.effect is not Effect.SHEDDING and "volume" not in written:
+            yield "volume", 'this is missing. Say how much the measure can give, as in "2 mcm/d".'
+        if kind and kind.market and "price" not in written:
+            yield "price", 'this is missing. The market buys by price, so give one, as in "40 EUR/MWh".'
+
     def faults(self, catalogue: Catalogue) -> Iterator[Fault]:
         if not self.targets or (len(self.targets) > 1 and self.effect is not Effect.REVERSE_FLOW):
             yield "target", "name one target. Only reverse_flow takes a list."
-        if self.volume is None and self.effect is not Effect.SHEDDING:
-            yield "volume", 'this is missing. Say how much the measure can give, as in "2 mcm/d".'
-        if self.price is None and self.market:
-            yield "price", 'this is missing. The market buys by price, so give one, as in "40 EUR/MWh".'
         if self.customers and self.effect not in (Effect.DEMAND, Effect.SHEDDING):
             yield "customers", f"{self.kind} does not act on customers. Remove this."
         if not self.market and "from_level" in self.model_fields_set and self.from_level != "emergency":

@@ -1,6 +1,7 @@
 """The base of every part of a scenario: frozen, strict about keys, and wording its own mistakes."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from functools import cache
 from typing import Any, ClassVar, Self
 
 from pydantic import BaseModel, ConfigDict, ModelWrapValidatorHandler, ValidationError, ValidationInfo, model_validator
@@ -25,6 +26,12 @@ class Part(BaseModel):
         return iter(())
 
     @classmethod
+    def lacks(cls, written: Mapping[str, Any], catalogue: Catalogue) -> Iterator[Fault]:
+        """Keys that others make necessary. This is judged on what was written, so no other mistake hides it."""
+        return iter(())
+
+    @classmethod
+    @cache
     def keys_in_file(cls) -> list[str]:
         return [field.alias or name for name, field in cls.model_fields.items()]
 
@@ -34,11 +41,14 @@ class Part(BaseModel):
         if not isinstance(data, Mapping):
             example = ", ".join(f"{key}: ..." for key in cls.keys_in_file()[:2])
             raise ValueError(f"keys with values are expected here, as in {{{example}}}.")
+        written = {str(key): value for key, value in data.items() if not cls._blank(key, value)}
+        misspelt = {closest(key, cls.keys_in_file()) for key in written.keys() - cls.keys_in_file()}
+        lacking = [fault for fault in cls.lacks(written, catalogue_of(info)) if fault[0] not in misspelt]
         try:
-            part = handler({str(key): value for key, value in data.items() if not cls._blank(key, value)})
+            part = handler(written)
         except ValidationError as error:
-            raise refusal(cls._reworded(error.errors())) from None
-        if faults := list(part.faults(catalogue_of(info))):
+            raise refusal([*cls._reworded(error.errors(), misspelt), *lacking]) from None
+        if faults := [*lacking, *part.faults(catalogue_of(info))]:
             raise refusal(faults)
         return part
 
@@ -48,9 +58,7 @@ class Part(BaseModel):
         return value is None and (key in cls.keys_in_file() or key in cls.unsupported)
 
     @classmethod
-    def _reworded(cls, errors: list[ErrorDetails]) -> Iterator[Fault]:
-        unknown = [str(error["loc"][0]) for error in errors if error["type"] == "extra_forbidden"]
-        misspelt = {closest(key, cls.keys_in_file()) for key in unknown}
+    def _reworded(cls, errors: list[ErrorDetails], misspelt: set[str | None]) -> Iterator[Fault]:
         for error in errors:
             if error["type"] == "extra_forbidden":
                 yield error["loc"], cls._unknown_key(str(error["loc"][0]))

@@ -110,9 +110,12 @@ class Scenario(Part):
             raise ScenarioError(_located(document, faults))
         self._document, self._catalogue = document, catalogue
 
-    def faults(self, catalogue: Catalogue) -> Iterator[Fault]:
-        if self.duration is None and self.core == "transient":
+    @classmethod
+    def lacks(cls, written: Mapping[str, Any], catalogue: Catalogue) -> Iterator[Fault]:
+        if "duration" not in written and catalogue.core == "transient":
             yield "duration", 'this is missing. Add one, such as "48 h", or use "core: steady" for time 0 alone.'
+
+    def faults(self, catalogue: Catalogue) -> Iterator[Fault]:
         yield from checks.too_many_steps(self.duration or 0.0, self.step, self.profiles)
         yield from checks.repeated_classes(self.priority)
         yield from checks.impossible_events(self.events, self.network, catalogue)

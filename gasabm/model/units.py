@@ -67,7 +67,7 @@ _DIFFERENCES = {"bar": BAR, "mbar": 100.0, "psi": PSI, "Pa": 1.0, "kPa": 1e3, "M
 _SPELLINGS = {
     "sec": "s", "second": "s", "seconds": "s", "minute": "min", "minutes": "min", "mins": "min",
     "hr": "h", "hour": "h", "hours": "h", "day": "d", "days": "d", "y": "year", "yr": "year", "years": "year",
-    "°c": "degC", "°f": "degF", "€": "EUR", "bar(a)": "bara", "bar(g)": "barg", "inch": "in",
+    "°c": "degC", "c": "degC", "°f": "degF", "€": "EUR", "bar(a)": "bara", "bar(g)": "barg", "inch": "in",
 }  # fmt: skip
 
 

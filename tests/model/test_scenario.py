@@ -113,3 +113,11 @@ def test_a_mangled_document_raises_nothing_but_a_scenario_error(path, junk):
     for build in (Scenario, BASE.with_changes):
         with suppress(ScenarioError):
             assert isinstance(build(**document).warnings, tuple)
+
+
+def test_a_missing_key_is_reported_beside_the_other_mistakes_of_its_row():
+    network = {"nodes": [{"id": "A"}, {"id": "B"}], "pipes": [{"id": "P", "from": "A", "to": "C", "lenght": "5 km"}]}
+    with pytest.raises(ScenarioError) as refused:
+        Scenario(network=network)
+    subjects = {mistake.subject for mistake in refused.value.mistakes}
+    assert subjects == {"pipe P, to", "pipe P, lenght", "pipe P, diameter", "duration"}
