@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -16,18 +16,9 @@ from gasabm.model.measures import MEASURE_KINDS, Effect, Measure
 
 if TYPE_CHECKING:
     from gasabm.crisis.agents.buyer import Buyer
+    from gasabm.crisis.agents.provider import Provider
 
 EMERGENCY = LEVELS.index("emergency")
-
-
-class Provider(Protocol):
-    """The facility or consumer behind an offer."""
-
-    def can_deliver(self, offer: "Offer", start: float, time: float) -> bool:
-        """Whether the offer, drawn in full from `start`, would still have something at `time`."""
-
-    def confirm(self, offer: "Offer") -> None:
-        """Says that a call has taken effect."""
 
 
 class Commitment:
@@ -65,7 +56,7 @@ class Commitment:
 
 
 class Offer(Commitment):
-    provider: Provider
+    provider: "Provider"
     buyer: "Buyer"
 
     def __init__(self, measure: Measure, layout: Layout, clock: Clock) -> None:

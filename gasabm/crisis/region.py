@@ -9,13 +9,14 @@ import numpy as np
 from gasabm.crisis.agents.authority import Authority
 from gasabm.crisis.agents.consumer import Consumer
 from gasabm.crisis.agents.facility import Facility, Store
+from gasabm.crisis.agents.provider import Provider
 from gasabm.crisis.agents.shipper import Shipper
 from gasabm.crisis.agents.tso import Tso
 from gasabm.crisis.board import Board, Slip
 from gasabm.crisis.clock import SAME_TIME, Clock
 from gasabm.crisis.desk import Desk
 from gasabm.crisis.market import Market
-from gasabm.crisis.offers import Offer, Provider, Shedding
+from gasabm.crisis.offers import Offer, Shedding
 from gasabm.crisis.quiet import quiet_until
 from gasabm.crisis.steps import Steps, read
 from gasabm.crisis.timeline import Timeline

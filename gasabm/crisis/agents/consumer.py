@@ -4,9 +4,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from gasabm.crisis.agents.actor import Actor
+from gasabm.crisis.agents.provider import Provider
 from gasabm.crisis.log import Reason, because, joined
-from gasabm.crisis.offers import Offer
 from gasabm.crisis.steps import Steps
 from gasabm.flow.layout import Array
 
@@ -14,25 +13,13 @@ if TYPE_CHECKING:
     from gasabm.crisis.region import Region
 
 
-class Consumer(Actor):
+class Consumer(Provider):
     """Has demand, offers to switch fuel or be interrupted, and says when it goes without gas."""
 
     def __init__(self, model: "Region", name: str, claims: Array) -> None:
         super().__init__(model, name)
         self.claims = claims
         self.is_short = False
-
-    def can_deliver(self, offer: Offer, start: float, time: float) -> bool:
-        return True
-
-    def confirm(self, offer: Offer) -> None:
-        self.say(
-            "ready",
-            offer.measure.id,
-            "{amount:flow} of {what} is now available",
-            amount=offer.in_force,
-            what=offer.what,
-        )
 
     def notice(self, steps: Steps, short: Array) -> None:
         """Says when a shortage begins or ends, at the start of that step. `short` is by step and claim."""

@@ -4,7 +4,7 @@ import math
 from collections import deque
 from typing import TYPE_CHECKING
 
-from gasabm.crisis.agents.actor import Actor
+from gasabm.crisis.agents.provider import Provider
 from gasabm.crisis.clock import SAME_TIME, Process
 from gasabm.crisis.offers import Offer
 from gasabm.model.catalogue import Target
@@ -17,24 +17,12 @@ FILL_BAND = 0.005
 """A storage reads its envelope once for each such share of its capacity, at the middle of that band."""
 
 
-class Facility(Actor):
+class Facility(Provider):
     """Delivers what is ordered, as far as it can."""
 
     def __init__(self, model: "Region", target: Target) -> None:
         super().__init__(model, target.id)
         self.target, self.k = target, self.layout.position[target]
-
-    def can_deliver(self, offer: Offer, start: float, time: float) -> bool:
-        return True
-
-    def confirm(self, offer: Offer) -> None:
-        self.say(
-            "ready",
-            offer.measure.id,
-            "{amount:flow} of {what} is now available",
-            amount=offer.in_force,
-            what=offer.what,
-        )
 
 
 class Store(Facility):

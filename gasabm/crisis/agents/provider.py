@@ -1,0 +1,15 @@
+"""Whoever stands behind an offer."""
+
+from gasabm.crisis.agents.actor import Actor
+from gasabm.crisis.offers import Offer
+
+
+class Provider(Actor):
+    def can_deliver(self, offer: Offer, start: float, time: float) -> bool:
+        """Whether the offer, drawn in full from `start`, would still have something at `time`."""
+        return True
+
+    def confirm(self, offer: Offer) -> None:
+        """Says that a call has taken effect."""
+        template = "{amount:flow} of {what} is now available"
+        self.say("ready", offer.measure.id, template, amount=offer.in_force, what=offer.what)
