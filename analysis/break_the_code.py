@@ -47,7 +47,7 @@ FAULTS = (
     Fault("no_non_market and transient", "allows strategic stock at any level", "crisis/offers.py",
           "if measure.market else EMERGENCY", "if measure.market else 0"),
     Fault("no_non_market and fair", "sheds load during an alert", "crisis/agents/authority.py",
-          "allowed = self.level == EMERGENCY", "allowed = self.level >= 2"),
+          "self.level == EMERGENCY and order.time_left", "self.level >= 2 and order.time_left"),
     Fault("order_and_names and fair", "serves exits as they are listed", "flow/fair/core.py",
           "np.concatenate([layout.tier,", "np.concatenate([np.arange(len(layout.tier)),"),
     Fault("order_and_names and transient", "takes a pipe's slope from the nodes' order", "flow/hydraulic/grid.py",
