@@ -62,13 +62,7 @@ class Desk:
 
     def update_plant(self) -> None:
         assert self._day
-        marks = (self.stocks.open > 0, self.stocks.reserve > 0, self.stocks.inventory < self.stocks.capacity)
-        inputs = (
-            self.board.plant,
-            self._day.mean.tobytes(),
-            self._day.peak.tobytes(),
-            *(mark.tobytes() for mark in marks),
-        )
+        inputs = (self.board.plant, self._day.mean.tobytes(), self._day.peak.tobytes(), self.stocks.condition())
         if inputs != self._inputs or len(self._situations) > _REMEMBERED:
             self._inputs, self._situations, self._answers, self._asked, self._draws = inputs, {}, {}, {}, {}
 

@@ -81,10 +81,7 @@ class Controls:
         two_way = forward[devices["compresses"][forward] & (devices["hi"][forward + 1] > 0)]
         if not len(two_way):
             return self._no_turns()
-        passable = devices["hi"] > 0
-        passable[forward] &= ~devices["compresses"][forward]
-        passable[forward + 1] = False
-        section = mesh.areas(scale, passable)
+        section = mesh.sections(scale, devices)
         inlet, outlet = section[mesh.device_tail[two_way]], section[mesh.device_head[two_way]]
         turns = np.array(list(zip(two_way, inlet, outlet, strict=True)), TURN)
         watched = mesh.exit_devices[~plant.open_ended]

@@ -113,8 +113,7 @@ class TransientCore(HydraulicCore):
 
     def _setting(self, plant: Plant, relief: Relief, stocks: Stocks) -> tuple[Setting, Array]:
         """The setting and the stores' rates, worked out again only when something that they depend on has changed."""
-        marks = (stocks.open > 0, stocks.reserve > 0, stocks.inventory < stocks.capacity)
-        settings = (plant, relief, *(mark.tobytes() for mark in marks))
+        settings = (plant, relief, stocks.condition())
         if settings != self._settings:
             setting, rates = self.solver.setting(plant, relief, stocks)
             self._settings, self._prepared = settings, (setting, self._stores(rates, stocks))

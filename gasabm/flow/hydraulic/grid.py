@@ -217,6 +217,13 @@ class Mesh:
         label_areas(self.grid.tail, self.grid.head, np.concatenate([scale > 0, passable]), labels)
         return labels
 
+    def sections(self, scale: Array, devices: Array) -> Array:
+        """Labels the points that are joined without passing a running compressor."""
+        forward, passable = self.station_devices[: len(self.layout.network.compressors)], devices["hi"] > 0
+        passable[forward] &= ~devices["compresses"][forward]
+        passable[forward + 1] = False
+        return self.areas(scale, passable)
+
     def place_of(self, link: int) -> str:
         """The element that a cell or device belongs to."""
         if link < self.cell_count:

@@ -231,10 +231,7 @@ class Planner:
         mesh, layout = self.mesh, self.layout
         devices, scale = self._calm_setting.devices, self._calm_setting.scale
         compressors = mesh.station_devices[: len(layout.network.compressors)]
-        passable = devices["hi"] > 0
-        passable[compressors] &= ~devices["compresses"][compressors]
-        passable[compressors + 1] = False
-        section, limits = mesh.areas(scale, passable), {}
+        section, limits = mesh.sections(scale, devices), {}
         spare = self.calm[self.at] - devices["min_in"][mesh.exit_devices]
         customers = layout.by_exit(layout.domestic * 1.0) > 0
         for target, k in zip(layout.link_targets[layout.compressors], compressors.tolist(), strict=True):
