@@ -65,7 +65,9 @@ class Ranking:
         return helped
 
     def giving(self, rights: Rights) -> Array:
-        giving: Array = ~self.spared(rights) & self._of({giver for _, giver in rights.solidarity})
+        """Article 13(1) spares only a giver's solidarity-protected customers, and critical plants with priority."""
+        kept = self.vital | (self.critical & self._of(rights.critical))
+        giving: Array = ~kept & self._of({giver for _, giver in rights.solidarity})
         return giving
 
     def _of(self, states: "set[int] | frozenset[int]") -> Array:
@@ -129,7 +131,7 @@ class Ranking:
         return got
 
     def with_solidarity(self, rights: Rights, load: Array, had: Array) -> list[Stage]:
-        """The asker's other customers give way to those who are helped, and then the givers' unprotected ones."""
+        """The asker's other customers give way to those who are helped, and then the givers', by rank."""
         helped, giving = self.helped(rights), self.giving(rights)
         others = self._of({asker for asker, _ in rights.solidarity}) & ~helped & ~giving
         return [

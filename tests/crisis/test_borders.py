@@ -191,6 +191,21 @@ def test_the_askers_other_protected_customers_give_way_first():
 
 
 @on_every_core
+def test_a_givers_schools_give_way_after_its_works_and_its_homes_never(core):
+    """B has 50 for homes of 25, schools of 15 and works of 10. A's homes need 20."""
+    exits = [
+        customer("HOMES_A", 20, "household", "NA"),
+        customer("HOMES_B", 25, "household", "NB"),
+        customer("SCHOOLS", 15, "essential", "NB"),
+        customer("WORKS_B", 10, "industry", "NB"),
+    ]
+    states = [state("A"), state("B", protected=["household", "essential"], solidarity_protected="household")]
+    result = region(core, SOLIDARY | {"states": states}, exits=exits)
+    assert flows(result, names=[point["id"] for point in exits]) == about([20, 25, 5, 0], core)
+    assert result.audit.empty
+
+
+@on_every_core
 def test_only_neighbours_give_and_they_keep_their_protected_customers(core):
     entries = [entry("IN_A", 50, "NA"), entry("IN_B", 50, "NB"), entry("IN_C", 50, "NC")]
     events = [cut(100, 24, target="IN_A"), cut(40, 24, target="IN_B")]

@@ -39,7 +39,7 @@ class Request:
             why = "its own solidarity-protected customers are short" if giver.vital_lack() else "it will not give any"
             giver.say("refuse_solidarity", asker.rules.id, "{why}", why=why)
             return
-        template = "offers the gas of its unprotected customers, voluntary reductions first, for {price:price}"
+        template = "offers gas for {price:price}, voluntary cuts first; solidarity-protected customers keep theirs"
         giver.say("offer_solidarity", asker.rules.id, template, price=self.price)
         self.offered = True
         yield self.clock.wait(CONFIRMATION * pace)
@@ -49,7 +49,7 @@ class Request:
         yield self.clock.until(self.due)
         if not self.withdrawn:
             self.flowing = True
-            template = "the solidarity-protected customers of {asker} now rank ahead of its unprotected ones"
+            template = "the solidarity-protected customers of {asker} now rank ahead of all but its own"
             giver.say("give_solidarity", asker.rules.id, template, asker=asker.rules.id)
 
     @property
