@@ -1,6 +1,6 @@
 """Runs the legal audit on the random networks, plans and disruptions of the property tests, and lists what it finds.
 
-usage: python -m analysis.random_audits CORE [COUNT]
+usage: python -m analysis.random_audits CORE [COUNT [FIRST_SEED]]
 """
 
 import sys
@@ -10,9 +10,9 @@ import gasabm
 from tests.properties.crises import crisis, simulate
 
 
-def main(core: str, count: int = 1000) -> None:
+def main(core: str, count: int = 1000, first: int = 0) -> None:
     found = unsolved = 0
-    for seed in range(count):
+    for seed in range(first, first + count):
         try:
             audit = simulate(crisis(Random(seed), core, plan=True)).audit
         except gasabm.SimulationError as error:
@@ -26,4 +26,4 @@ def main(core: str, count: int = 1000) -> None:
 
 
 if __name__ == "__main__":
-    main(sys.argv[1], *map(int, sys.argv[2:3]))
+    main(sys.argv[1], *map(int, sys.argv[2:4]))

@@ -194,9 +194,8 @@ class Trial:
         )
         for k, state in enumerate(self.states):
             cut = (wanted - got > NOTICEABLE * wanted + 1e-6) & (layout.node_state[layout.exit_node] == k)
-            # A repair can drain one side into the other. Outside an emergency, the plan's delays then run from it.
-            changes = self.levels(state.id)
-            repairs = [o.end for o in self.outages if [n for hour, n in changes if hour < o.end][-1] < EMERGENCY]
+            # A repair can drain one side into the other. Nobody is told of it beforehand, so the delays run from it.
+            repairs = [outage.end for outage in self.outages]
             for blow, until in pairwise([*sorted({*self.blows, *repairs}), math.inf]):
                 first, last = np.searchsorted(starts, np.array([self._free_from(state, blow), until]) - _INSTANT)
                 if not cut[first:last].any():
@@ -214,13 +213,17 @@ class Trial:
                     yield Violation(check, steps[when[0]].start, what, float(more.sum()) / 1e3)
 
     def _worth_shedding(self, span: slice, got: Array, relieved: Array) -> bool:
-        """Whether shedding any one exit gives those relieved a fair part of what it loses in the same steps."""
+        """Whether shedding any one exit gives those relieved a fair part of what it loses in the same steps.
+
+        For an exit that takes nothing in those steps, it is what it loses in the others.
+        """
         layout, steps = self.tape.layout, self.tape.steps[span]
         taken, when = np.array([step.delivered for step in steps]), relieved.any(1)
         for point in np.unique(layout.claim_exit[~layout.protected & (taken.sum(0) > 0)]):
             claims = ~layout.protected & (layout.claim_exit == point)
             gain = layout.by_exit(self.tape.replay(span.start, span.stop - 1, claims) * layout.protected) - got
-            if gain[relieved].sum() > max(WORTH_SHEDDING * taken[when][:, claims].sum(), 1.0):
+            lost = taken[when][:, claims].sum() or taken[:, claims].sum()
+            if gain[relieved].sum() > max(WORTH_SHEDDING * lost, 1.0):
                 return True
         return False
 

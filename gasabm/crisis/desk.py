@@ -1,7 +1,6 @@
 """The TSOs' joint planning desk: it keeps the forecast, puts questions to the core, and remembers the answers."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -108,6 +107,11 @@ class Desk:
         answers.append((sizes, self.core.plan(situation, self.levers, sizes, self.sheddable)))
         return answers[-1][1]
 
+    def draw_at_peak(self, sizes: Array, caps: Array | None = None, rights: Rights | None = None) -> tuple[Need, Array]:
+        """What `draw` will give at the coming day's highest demand, on a core without line pack."""
+        situation = self.situation(rights=rights)
+        return self.plan(situation, sizes, caps), situation.outlook.peak
+
     def draw(self, sizes: Array, caps: Array | None = None, rights: Rights | None = None) -> tuple[Need, Array]:
         """What is to be used of these now, and the demand by claim for which that holds."""
         situation = self.situation(refill=True, rights=rights)
@@ -121,7 +125,7 @@ class Desk:
         if key not in self._draws:
             if len(self._draws) > 10 * _REMEMBERED:
                 self._draws.clear()
-            present = replace(situation, outlook=Outlook(demand, demand, np.zeros(len(demand))))
+            present = situation.flat(demand)
             self._draws[key] = self.core.draw(present, self.levers, sizes, self.sheddable if caps is None else caps)
         return self._draws[key], demand
 

@@ -1,17 +1,22 @@
 """What is drawn now of the measures in force, what each gives, and the price that follows."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from gasabm.crisis.market import Market
+from gasabm.crisis.safeguard import Safeguard
 from gasabm.crisis.steps import Steps
 from gasabm.flow.core import Need
 from gasabm.flow.layout import Array
 from gasabm.flow.levers import relief_of
-from gasabm.flow.settings import Relief
+from gasabm.flow.settings import Relief, Rights
 from gasabm.model.measures import Effect
 from gasabm.model.units import Kind, read_quantity
+
+Draw = Callable[[Array, Array | None, Rights | None], tuple[Need, Array]]
+"""One of the desk's ways to draw."""
 
 
 class Drawing:
@@ -30,6 +35,7 @@ class Drawing:
         """By state, the kg/s by which solidarity narrows its gap. It is negative for a giver."""
         self.cut = np.zeros(len(self.layout.claim_exit))
         """By claim, the share that orders and solidarity may cut."""
+        self.safeguard = Safeguard(market)
         self._drawn_from: tuple[object, ...] = ()
 
     def draw(self) -> bool:
@@ -45,27 +51,31 @@ class Drawing:
         )
         if inputs == self._drawn_from:
             return False
-        self._drawn_from, rights = inputs, desk.rights._replace(solidarity=self.solidarity)
-        needed = market.within_orders(need, lambda caps: desk.draw(sizes, caps)[0])
-        helped, given = self._with_solidarity(need, sizes)
+        self._drawn_from = inputs
         allowed = sum(cuts, self.layout.export * 1.0)
-        shed = np.minimum(sum(lingering, needed if helped is need else np.maximum(needed, helped.shed)), allowed)
-        use = np.maximum(need.use, helped.use)
-        relief = relief_of(self.layout, desk.levers, use, demand, rights)
-        shed = np.maximum(shed, np.minimum(needed, allowed) + given).clip(0, 1)
-        self.relief = replace(relief, shed=shed, suspended=need.suspended | helped.suspended, gates=helped.gates)
-        self.cut, self.received = np.maximum(np.minimum(allowed, 1), shed) * self.layout.domestic, need.gap - helped.gap
+        relief, use, helped = self.relief_with(desk.draw, sizes, allowed, lingering)
+        self.relief = self.safeguard.guarded(relief, demand)
+        self.cut = np.maximum(np.minimum(allowed, 1), relief.shed) * self.layout.domestic
+        self.received = need.gap - helped.gap
         self._note_use(use)
         return True
 
-    def _with_solidarity(self, need: Need, sizes: Array) -> tuple[Need, Array | float]:
-        """The same plan with solidarity given, and the share of each claim that the givers cut for it."""
-        desk = self.desk
-        if not self.solidarity:
-            return need, 0.0
-        rights = desk.rights._replace(solidarity=self.solidarity)
-        helped = desk.draw(np.where(self.market.routes, sizes, need.use), self.market.sheddable_with(rights), rights)[0]
-        return helped, np.maximum(helped.shed - need.shed, 0.0) * desk.core.ranking.giving(rights)
+    def relief_with(
+        self, draw: Draw, sizes: Array, allowed: Array, lingering: Sequence[Array] = ()
+    ) -> tuple[Relief, Array, Need]:
+        """What these offers and cuts would do, the kg/s used of each offer, and the plan with solidarity given."""
+        market, desk, rights = self.market, self.desk, self.desk.rights._replace(solidarity=self.solidarity)
+        need, demand = draw(sizes, None, None)
+        needed = market.within_orders(need, lambda caps: draw(sizes, caps, None)[0])
+        helped, wanted, given = need, needed, np.zeros(len(needed))
+        if self.solidarity:
+            helped = draw(np.where(market.routes, sizes, need.use), market.sheddable_with(rights), rights)[0]
+            wanted = np.maximum(needed, helped.shed)
+            given = np.maximum(helped.shed - need.shed, 0.0) * desk.core.ranking.giving(rights)
+        shed = np.maximum(np.minimum(sum(lingering, wanted), allowed), np.minimum(needed, allowed) + given).clip(0, 1)
+        use = np.maximum(need.use, helped.use)
+        relief = relief_of(self.layout, desk.levers, use, demand, rights)
+        return replace(relief, shed=shed, suspended=need.suspended | helped.suspended, gates=helped.gates), use, helped
 
     def _note_use(self, use: Array) -> None:
         market, outlook = self.market, self.desk.situation().outlook

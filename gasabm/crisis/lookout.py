@@ -1,4 +1,4 @@
-"""In an emergency, watches that the gas in the pipes leaves no protected customer short."""
+"""In an emergency, watches that a plan's cuts leave no protected customer short whom a larger cut would serve."""
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
@@ -10,6 +10,7 @@ from gasabm.crisis.desk import Desk
 from gasabm.crisis.offers import Shedding
 from gasabm.flow.core import Ahead, Rescue
 from gasabm.flow.layout import Array
+from gasabm.model.measures import Effect
 from gasabm.model.units import HOUR, MINUTE
 
 if TYPE_CHECKING:
@@ -23,11 +24,13 @@ LONGEST_STEP = 2 * HOUR
 FIRST_STEP = 2 * MINUTE
 _AFTER_A_CUT = (0.0, 15 * MINUTE, HOUR)
 _MOST_STEPS = 12
+_SIZING_STEP = HOUR
+"""Longer steps would level the day's peak, for which a cut is sized."""
 
 
-def coming_hours(desk: Desk, span: float, cuts: Sequence[float] = ()) -> Ahead:
+def coming_hours(desk: Desk, span: float, cuts: Sequence[float] = (), step: float = LONGEST_STEP) -> Ahead:
     """The forecast, in steps that are short after each of the `cuts`, which count from now."""
-    even = np.linspace(0, span, min(int(np.ceil(span / LONGEST_STEP)), _MOST_STEPS) + 1)
+    even = np.linspace(0, span, min(int(np.ceil(span / step)), _MOST_STEPS) + 1)
     edges = np.unique(
         np.append(even, [FIRST_STEP] * bool(cuts) + [cut + after for cut in cuts for after in _AFTER_A_CUT])
     )
@@ -44,14 +47,33 @@ class Lookout:
         self._next_look = 0.0
 
     def needed(self, order: Shedding, planned: Array, load: Array) -> Array:
-        """By claim, the share to cut: what is planned, and more while the pipes hold too little."""
+        """By claim, the share to cut: what is planned, and more where that is too little."""
+        if self.model.core.serves_by_rank:
+            return planned
+        return (self._on_linepack if self.model.core.has_linepack else self._without_linepack)(order, planned, load)
+
+    def _without_linepack(self, order: Shedding, planned: Array, load: Array) -> Array:
+        """With what will be in force when the order can act, at the present demand and at the day's highest."""
+        market, drawing, time = self.model.market, self.model.drawing, self.clock.now + order.lead
+        allowed, level = self.model.layout.export * 1.0, planned
+        for each in market.sheddings:
+            cut = market.shedding_wanted(each)[0] * each.open
+            allowed += cut if each.lead <= order.lead else np.minimum(cut, each.call.level_at(time))
+        for draw in (market.desk.draw, market.desk.draw_at_peak):
+            sizes = market.called_for(time)
+            relief, demand = drawing.relief_with(draw, sizes, allowed)[0], draw(sizes)[1]
+            extra = drawing.safeguard.extra(order, relief, demand, order.covers * 1.0)
+            level = np.maximum(level, (relief.shed + extra) * (extra > 0))
+        return order.within_limits(level, load) if (level > planned).any() else planned
+
+    def _on_linepack(self, order: Shedding, planned: Array, load: Array) -> Array:
         model, now = self.model, self.clock.now
         seen = (model.relief, model.board.plant, planned.tobytes())
         until, before = self._clear.get(order, (now, ()))
-        if not model.core.has_linepack or (now < until and seen == before):
+        if now < until and seen == before:
             return planned
         eases = (planned < order.call.level - 1e-9).any()
-        if not eases and model.headroom.covers(self._wards(order), order.lead + LOOK_AHEAD):
+        if not eases and model.headroom.covers(order.wards, order.lead + LOOK_AHEAD):
             return planned
         level = order.within_limits(self._rescue(order, planned), load)
         if np.maximum(level - planned, 0) @ load <= 0:
@@ -62,14 +84,10 @@ class Lookout:
             self.clock.until(self._next_look)
         return level
 
-    def _wards(self, order: Shedding) -> Array:
-        wards: Array = self.model.layout.node_state[self.model.layout.exit_node] == order.state
-        return wards
-
     def _rescue(self, order: Shedding, planned: Array) -> Array:
         model, now, call = self.model, self.clock.now, order.call
         cuts = [0.0, *(part.due - now for part in call.pending[:1]), order.lead]
-        ahead = coming_hours(model.desk, order.lead + LOOK_AHEAD, cuts)
+        ahead = coming_hours(model.desk, order.lead + LOOK_AHEAD, cuts, _SIZING_STEP)
         starts = now + ahead.spans.cumsum() - ahead.spans + MINUTE
         in_time = sum(np.outer(starts >= now + lead, claims) for lead, claims in order.leads) * order.covers
         reach = np.maximum([call.level_at(time) for time in starts], in_time)
@@ -77,5 +95,18 @@ class Lookout:
         for other in model.market.sheddings:
             if other is not order and other.call.pending:
                 others += [other.call.level_at(time) - other.call.in_force for time in starts]
-        rescue = Rescue(self._wards(order), planned, call.level * order.covers, order.covers * 1.0, reach, others)
-        return model.core.rescue(model.desk.situation(), model.relief, ahead, rescue)
+        rescue = Rescue(order.wards, planned, call.level * order.covers, order.covers * 1.0, reach, others)
+        level = model.core.rescue(model.desk.situation(), model.relief, ahead, rescue)
+        # Gas that is on its way can bring load within reach of the wards that is of no use to them today.
+        if (level > planned).any() and (supply := self._coming_supply(starts)) is not None:
+            later = ahead._replace(supply=supply)
+            level = np.maximum(level, model.core.rescue(model.desk.situation(), model.relief, later, rescue))
+        return level
+
+    def _coming_supply(self, times: Array) -> Array | None:
+        """By time and source, the kg/s that measures add once the calls on their way have come. None if none do."""
+        supply = np.tile(self.model.relief.supply, (len(times), 1))
+        for offer in self.model.market.offers:
+            if offer.call.pending and offer.lever.effect is Effect.SUPPLY:
+                supply[:, offer.lever.where[0]] += [offer.call.level_at(time)[0] - offer.in_force for time in times]
+        return supply if (supply > self.model.relief.supply).any() else None

@@ -89,6 +89,9 @@ class Market:
         sizes = self._sizes(offer.size_at(time, self.plan.review) for offer in self.offers)
         return self.desk.plan(self.desk.situation(), sizes)
 
+    def called_for(self, time: float) -> Array:
+        return self._sizes(0.0 if offer.spent else float(offer.call.level_at(time)[0]) for offer in self.offers)
+
     def in_force(self) -> Array:
         return self._sizes(offer.in_force if offer.in_force and not offer.spent else 0.0 for offer in self.offers)
 
@@ -193,6 +196,10 @@ class Market:
                 for time, shed in self._cuts.items()
                 if time <= now + order.lead + SAME_TIME and shed.any()
             ]
+            if self.desk.refill is not None and self.desk.rights.national:
+                # Once line pack is restored the borders are set anew, and other customers may have to give way.
+                need = self.with_all_measures_at(now + order.lead)
+                cuts.append(self._shared_out(need.shed, need.load)[place])
             self._wanted_cuts[order] = np.max([np.zeros(len(order.covers)), *cuts], axis=0)
         return self._wanted_cuts[order], self.plans[now].load
 

@@ -156,6 +156,10 @@ class Shedding(Commitment):
         super().__init__(measure, layout, clock, len(layout.claim_exit), lambda: carry_out(self))
         self._ranking, self._reach = ranking, _marked(measure.reach(layout.scenario), layout) & layout.domestic
         self.follow(Rights.of(layout))
+        self.wards: Array = layout.node_state[layout.exit_node] == self.state
+        """The exits whose protected customers it is to serve."""
+        self.rescues = False
+        """Whether they need more of it than the plan says."""
         self.lingers = False
         """Whether it is used in full, though a steady state needs less, as the pipes hold too little."""
         notice = [of_class(layout.states[self.state].notice, name) for name in layout.classes]

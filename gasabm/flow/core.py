@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -66,6 +66,8 @@ class Ahead(NamedTuple):
 
     spans: Array
     demand: Array
+    supply: Array | None = None
+    """By step and source, the kg/s that measures add, where that is not what they add now."""
 
 
 class Rescue(NamedTuple):
@@ -92,6 +94,10 @@ class Situation:
     rights: Rights
     refill: Array | None = None
     """By exit, the kg/s to be found on top of demand, to restore line pack."""
+
+    def flat(self, demand: Array) -> "Situation":
+        """With this demand by claim all day."""
+        return replace(self, outlook=Outlook(demand, demand, np.zeros(len(demand))))
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,6 +138,8 @@ class Findings:
 class Core(ABC):
     has_linepack = False
     """Whether the pipes buffer a day's swing. If not, gas must be drawn as demand comes."""
+    serves_by_rank = True
+    """If not, pressure decides who is served until an order to shed acts."""
     resolution = 0.0
     """Plans that differ by fewer kg/s than this are the same."""
     findings: Findings | None = None
@@ -190,7 +198,7 @@ class Core(ABC):
         return np.full(len(self.layout.exits), len(ahead.spans))
 
     def rescue(self, situation: Situation, relief: Relief, ahead: Ahead, rescue: Rescue) -> Array:
-        """By claim, the share that an order must cut so that line pack leaves no protected customer short."""
+        """By claim, the share that an order must cut so that pressure leaves no protected customer short."""
         return rescue.planned
 
     def suction_limits(self) -> dict[Target, float]:

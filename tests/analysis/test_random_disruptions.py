@@ -7,9 +7,14 @@ from gasabm.agents import Authority, Shipper
 BRIEF = Outage("RUSSIAN_IMPORT", 100, 1, 2)
 
 
-@pytest.mark.parametrize("seed", [0, 1, 2, 11, 17, 45, 929])
+@pytest.mark.parametrize("seed", [0, 1, 2, 11, 17, 45, 929, 1655, 1745])
 def test_a_random_disruption_passes_all_three_checks(seed):
     assert Trial(draw(seed)).violations() == []
+
+
+@pytest.mark.parametrize("seed", [726, 1822, 1988])
+def test_only_remote_load_is_served_while_homes_wait_for_drained_pipes(seed):
+    assert {violation.check for violation in Trial(draw(seed)).violations()} <= {"remote"}
 
 
 def test_a_level_that_comes_and_goes_is_found():

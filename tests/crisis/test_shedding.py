@@ -212,6 +212,40 @@ def test_shedding_outlasts_the_cut_until_the_pipes_can_serve_the_homes_again():
     assert flow(result, "WORKS", 56) == approx(30)
 
 
+def beside_a_neighbour(core, orders, **keys):
+    """60 of 80 kg/s are left. A's homes need 20, and more pressure than the works of A and B, which take 30 each."""
+    states = [{"id": name, "protected": ["household"], "stand_down": "6 h"} for name in "AB"]
+    usual = {
+        "nodes": [*nodes("S", "T", zone="A"), *nodes("U", zone="B")],
+        "pipes": [pipe("S", "T"), pipe("T", "U", length="1 km")],
+        "entries": [entry("IMPORT", 80)],
+        "exits": [THREE[0] | {"min_pressure": "40 bara"}, customer("WORKS", 30, "industry"), ABROAD],
+        "events": [cut(25)],
+    }
+    return town(core, orders, plan={"states": states}, **usual | keys)
+
+
+ABROAD = customer("ABROAD", 30, "industry", "U")
+
+
+@under_hydraulics
+@pytest.mark.parametrize("theirs", [[], [SHED | {"id": "THEIRS", "target": "B", "for": "20 h"}]], ids=["none", "spent"])
+def test_where_a_neighbour_does_not_cut_its_share_the_works_at_home_make_up_for_it(core, theirs):
+    result = beside_a_neighbour(core, [SHED, *theirs])
+    assert [flow(result, name) for name in ("HOMES", "ABROAD")] == approx([20, 30])
+    # With line pack, the search for the cut halves five times the 20 kg/s that the plan leaves to the works.
+    assert flow(result, "WORKS") == approx(10, abs=20 / 32 if core == "transient" else 0.03)
+    assert result.audit.empty
+
+
+def test_without_line_pack_that_cut_follows_the_demand():
+    profiles = [{"id": "DAY", "repeat": "24 h", "times": ["0 h", "12 h"], "factors": [0.5, 1]}]
+    exits = [THREE[0] | {"min_pressure": "40 bara", "profile": "DAY"}, customer("WORKS", 30, "industry"), ABROAD]
+    result = beside_a_neighbour("steady", [SHED], exits=exits, profiles=profiles)
+    assert [flow(result, "WORKS", hour) for hour in (80, 90)] == about([20, 10], "steady")
+    assert series(result.points, "HOMES", "unserved").loc[16:].max() == approx(0, abs=1e-6)
+
+
 @under_hydraulics
 def test_a_second_order_takes_over_when_the_first_has_had_its_time(core):
     orders = [SHED | {"id": "FIRST", "target": "WORKS", "for": "30 h"}, SHED | {"target": "PLANT"}]

@@ -118,9 +118,18 @@ def test_the_audit_finds_nothing(document):
     assert simulate(document).audit.to_dict("records") == []
 
 
-@pytest.mark.parametrize(("core", "seed"), [("fair", 34), ("fair", 35), ("transient", 375), ("steady", 571)])
+RARE = {
+    "solidarity ends with its emergency": [("fair", 34), ("fair", 35)],
+    "a giver has only protected load left": [("fair", 688)],
+    "an exit of several classes is full": [("transient", 375), ("steady", 571)],
+    "a neighbour does not cut its share": [("steady", 383), ("steady", 998), ("steady", 1060)],
+    "the order does not reach the last tier": [("steady", 1389)],
+    "the borders move once line pack is restored": [("transient", 1759)],
+}
+
+
+@pytest.mark.parametrize(("core", "seed"), [pytest.param(*case, id=name) for name in RARE for case in RARE[name]])
 def test_the_audit_finds_nothing_in_rare_cases(core, seed):
-    """In the first two, solidarity ends with its emergency. In the others, an exit of several classes is full."""
     test_the_audit_finds_nothing.on_one(crisis(Random(seed), core, plan=True))
 
 

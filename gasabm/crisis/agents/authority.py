@@ -146,8 +146,8 @@ class Authority(Buyer):
             if item.state == self.state and item.from_level == EMERGENCY
         )
         in_use = self.requests or any(item.call.level.any() for item in own)
-        lingers = any(order.lingers for order in market.sheddings if order.state == self.state)
-        return lingers or bool(in_use and market.with_offers_by(0.0, refill=True).gap[self.state] > 0)
+        rescues = any(order.lingers or order.rescues for order in market.sheddings if order.state == self.state)
+        return rescues or bool(in_use and market.with_offers_by(0.0, refill=True).gap[self.state] > 0)
 
     def _declare(self, level: int, ground: Reason | None) -> None:
         for lower in range(1, level) if ground else ():

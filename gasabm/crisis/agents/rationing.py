@@ -16,6 +16,9 @@ from gasabm.flow.layout import Array
 if TYPE_CHECKING:
     from gasabm.crisis.agents.authority import Authority
 
+_TOO_LITTLE_GAS = because("the pipes hold too little for the protected customers")
+_TOO_LITTLE_CUT = because("with only its share of the gap cut, protected customers would lack pressure")
+
 
 class Rationing:
     def __init__(self, authority: "Authority") -> None:
@@ -37,12 +40,13 @@ class Rationing:
             return
         planned, load = self.model.market.shedding_wanted(order)
         wanted = self._lookout.needed(order, planned, load) if allowed else planned
-        lingered, order.lingers = order.lingers, bool((wanted > planned).any())
+        lingered, order.rescues = order.lingers, bool((wanted > planned).any())
+        order.lingers = order.rescues and self.model.core.has_linepack
         more = np.maximum(wanted - held, 0) @ load > self.model.core.resolution
         less = wanted @ load < (1 - WORTH_RELEASING) * (held @ load)
-        if more and order.lingers:
+        if more and order.rescues:
             self.riding.pop(order, None)
-            self._order(order, wanted, load, because("the pipes hold too little for the protected customers"))
+            self._order(order, wanted, load, _TOO_LITTLE_GAS if order.lingers else _TOO_LITTLE_CUT)
         elif order.lingers and not lingered:
             self.say("wait", order.measure.id, "the cut stays until the pipes hold enough for the protected customers")
         elif not allowed or not wanted.any():

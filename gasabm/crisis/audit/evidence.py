@@ -43,7 +43,7 @@ class Evidence:
     times: Array
     columns: Mapping[str, Array]
     """By row: `demand`, `reduced`, `claim_flow` and `cut` by claim; `called` and `in_force` by measure; `level` by
-    state; `link_flow`, `source_flow` and `inventory`; and `link_mode`, `source_mode` and `exit_mode`."""
+    state; `pressure`, `link_flow`, `source_flow` and `inventory`; and `link_mode`, `source_mode` and `exit_mode`."""
     modes: Sequence[str]
     """The name of each mode's number."""
     measures: Sequence[str]

@@ -5,7 +5,7 @@ from functools import cache, partial
 
 import numpy as np
 
-from gasabm.crisis.audit.case import Case, Episode, runs
+from gasabm.crisis.audit.case import MATERIAL, Case, Episode, runs
 from gasabm.crisis.audit.evidence import Array
 from gasabm.crisis.audit.history import Period, authority, covering
 from gasabm.crisis.audit.law import Breach
@@ -106,6 +106,8 @@ def idle_measures(case: Case, state: str, rows: Array, *, market: bool) -> Itera
     @cache
     def nodes_in_need(row: int) -> Array:
         nodes = case.reach.nodes_for(row, short[row])
+        if market:
+            nodes = nodes | case.reach.nodes_sparing(row, short[row] & (case.columns["cut"][row] > MATERIAL))
         for k in () if case.has_pressures else np.flatnonzero(ordered[row]):
             at = territory.nodes_at(case.measures[k].targets[0])
             nodes = nodes | case.reach.nodes_feeding(row, np.flatnonzero(at))

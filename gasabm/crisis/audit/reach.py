@@ -10,8 +10,11 @@ from gasabm.crisis.audit.evidence import Array, Evidence
 from gasabm.crisis.audit.territory import Territory, marks
 from gasabm.model.links import Link, Pipe, Station, Valve
 from gasabm.model.measures import Effect
+from gasabm.model.units import BAR
 
 _AT_A_FLOW_LIMIT = ("supply", "outage", "flow", "max_flow", "max_withdrawal", "max_send_out", "empty", "closed")
+_AMPLE = 3 * BAR
+"""An exit this far above its minimum pressure is no reason to cut anybody."""
 
 
 class Reach:
@@ -36,6 +39,28 @@ class Reach:
         at = self._at
         passable = ~self.in_mode("exit_mode", row, "closed", "max_flow")[at.claim_exit]
         return self.nodes_feeding(row, at.claim_node[needy & passable])
+
+    def nodes_sparing(self, row: int, cut: Array) -> Array:
+        """Marks the nodes at which more gas would spare one of the claims that are `cut` by order.
+
+        Without line pack, a cut in a section in which no exit is near a limit of its own can only be for want of gas.
+        """
+        at, scenario = self._at, self._evidence.scenario
+        if scenario.core != "steady" or not cut.any() or any(act.action == "set" for act in self._evidence.log):
+            return np.zeros(len(at.node_state), bool)
+        exits, (joins, governs) = at.network.exits, self._links_in(row)
+        tight = self._columns["pressure"][row, at.exit_node] < [point.min_pressure + _AMPLE for point in exits]
+        narrow = marks(point.max_flow is not None for point in exits)
+        others = np.concatenate([at.exit_node[tight], at.tail[governs], at.head[governs]])
+        section = self._upstream(at.claim_node[cut & ~narrow[at.claim_exit]], joins, joins)
+        spared: Array = section & ~self._upstream(others, joins, joins)
+        return spared
+
+    def _links_in(self, row: int) -> tuple[Array, Array]:
+        """The links that join two nodes into a section, and those that hold a pressure at the edge of one."""
+        joins = self.in_mode("link_mode", row, "open", "bypass") & self._passive
+        flows = np.abs(self._columns["link_flow"][row]) > self._noise
+        return joins, ~joins & flows & ~self.in_mode("link_mode", row, "flow", "max_flow")
 
     def nodes_feeding(self, row: int, nodes: Array) -> Array:
         """Marks the nodes from which more gas would get to one of these."""
@@ -68,8 +93,7 @@ class Reach:
         """
         at, columns, noise = self._at, self._columns, self._noise
         flow, supply = columns["link_flow"][row], columns["source_flow"][row]
-        joins = self.in_mode("link_mode", row, "open", "bypass") & self._passive
-        governs = ~joins & (np.abs(flow) > noise) & ~self.in_mode("link_mode", row, "flow", "max_flow")
+        joins, governs = self._links_in(row)
         throttled = ~self.in_mode("exit_mode", row, "demand", "max_flow")[at.claim_exit]
         starving = at.claim_node[throttled & self._short[row] & (columns["claim_flow"][row] > noise)]
         holding = [

@@ -1,20 +1,20 @@
 """The transient and the steady core."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from gasabm.flow.core import Ahead, Core, Flows, Need, Outlook, Rescue, Situation
+from gasabm.flow.core import Ahead, Core, Flows, Need, Rescue, Situation
 from gasabm.flow.hydraulic import kernel
 from gasabm.flow.hydraulic.arrays import STORE, Record, Setting, State
 from gasabm.flow.hydraulic.devices import UNLIMITED
-from gasabm.flow.hydraulic.foresight import THREAT, Foresight, Rescuer
+from gasabm.flow.hydraulic.foresight import THREAT, Foresight, SteadySight
 from gasabm.flow.hydraulic.grid import copy_of
 from gasabm.flow.hydraulic.linepack import LinepackWatch
 from gasabm.flow.hydraulic.planner import Planner
+from gasabm.flow.hydraulic.rescuer import Rescuer
 from gasabm.flow.hydraulic.solver import Solver
 from gasabm.flow.hydraulic.trapped import Trapped
 from gasabm.flow.layout import Array, Layout
@@ -31,6 +31,8 @@ STEP_AFTER_CHANGE = MINUTE
 
 class HydraulicCore(Core):
     """What both have: the solver, and a planner that uses its steady states."""
+
+    serves_by_rank = False
 
     def __init__(self, layout: Layout) -> None:
         super().__init__(layout)
@@ -60,9 +62,11 @@ class SteadyCore(HydraulicCore, Memoryless):
 
     def plan(self, situation: Situation, levers: Sequence[Lever], sizes: Array, sheddable: Array) -> Need:
         """Without line pack, the peak must be met as it comes."""
-        peak = situation.outlook.peak
-        flat = replace(situation, outlook=Outlook(peak, peak, np.zeros(len(peak))))
-        return self.planner.plan(flat, levers, sizes, sheddable)
+        return self.planner.plan(situation.flat(situation.outlook.peak), levers, sizes, sheddable)
+
+    def rescue(self, situation: Situation, relief: Relief, ahead: Ahead, rescue: Rescue) -> Array:
+        sight = SteadySight(self.planner, situation.flat(ahead.demand[0]), relief, ahead)
+        return Rescuer(sight, self.ranking, rescue).level()
 
 
 class TransientCore(HydraulicCore):

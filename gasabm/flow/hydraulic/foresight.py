@@ -4,30 +4,26 @@ A plan is a steady state. It does not see that drained pipes leave them without 
 """
 
 from collections.abc import Iterable, Iterator
-from itertools import islice
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from gasabm.flow.core import Ahead, Rescue, Situation
+from gasabm.flow.core import Ahead, Situation
 from gasabm.flow.hydraulic import kernel
 from gasabm.flow.hydraulic.arrays import Setting, State
 from gasabm.flow.hydraulic.devices import UNLIMITED
 from gasabm.flow.hydraulic.grid import copy_of
-from gasabm.flow.hydraulic.ladder import Ladder
-from gasabm.flow.hydraulic.planner import SHED_AT, USELESS, Planner
+from gasabm.flow.hydraulic.planner import Planner
 from gasabm.flow.hydraulic.probe import step
 from gasabm.flow.layout import Array
-from gasabm.flow.ranking import Ranking
-from gasabm.flow.settings import Rates, Relief
+from gasabm.flow.settings import Relief
 from gasabm.model.units import DAY, HOUR
 
 THREAT = 0.2
 """An exit is threatened within this many bar of its minimum. A cut is sized for twice as many, so that it can stand."""
 _DOUBT = 2 * HOUR
 """The margin is for the error of long steps, and grows from nothing to its whole over the longest of them."""
-_HALVINGS = 5
-_ALL_BUT = 1 - 0.5**_HALVINGS
 
 
 class Reading(NamedTuple):
@@ -39,29 +35,49 @@ class Reading(NamedTuple):
 
 
 class Foresight:
+    halvings = 5
+    """How finely a cut is sized by it."""
+
     def __init__(self, planner: Planner, now: State, situation: Situation, relief: Relief, ahead: Ahead) -> None:
         self.solver, self.mesh, self.layout, self.at = planner.solver, planner.mesh, planner.layout, planner.at
         self.now, self.situation, self.relief, self.ahead = now, situation, relief, ahead
         self.plant = situation.plant.dispatched(relief.dispatching)
         self.setting, _ = self.solver.setting(self.plant, relief, situation.stocks)
-        devices, sources = self.setting.devices, self.mesh.source_devices
-        devices["hi"][sources] = np.minimum(devices["hi"][sources], situation.stocks.inventory / ahead.spans.sum())
-        self.least = devices["min_in"][self.mesh.exit_devices]
+        self._supply = self._supply_by_step()
+        self.least = self.setting.devices["min_in"][self.mesh.exit_devices]
         self._room = np.maximum(planner.floors(situation.plant) - self.least, 0)
         self._demand = ahead.demand * (1 - relief.reduced)
         self._protected = self.layout.by_exit(self._demand.max(0) * self.layout.protected) > 0
+
+    def _supply_by_step(self) -> Array:
+        """The most kg/s of each source. A stock is spread over the whole look."""
+        stocks, ahead = self.situation.stocks, self.ahead
+        settings = [self.setting]
+        if ahead.supply is not None:
+            settings = [
+                self.solver.setting(self.plant, replace(self.relief, supply=s), stocks)[0] for s in ahead.supply
+            ]
+        most = [setting.devices["hi"][self.mesh.source_devices] for setting in settings]
+        return np.asarray(np.minimum(most, stocks.inventory / ahead.spans.sum()))
 
     def _aim(self, margin: float) -> Array:
         doubt = np.minimum(self.ahead.spans.cumsum() / _DOUBT, 1)
         aim: Array = self.least + doubt[:, None] * np.minimum(margin, self._room / 2)
         return aim
 
+    def _step(self, setting: Setting, state: State, span: float) -> None:
+        step(self.solver, setting, state, span)
+
     def _steps(self, setting: Setting, state: State, spans: Array, asked: Array) -> Iterator[Array]:
         """Moves the state on, and gives the share served of each exit after each step."""
         controls, exits = self.solver.controls, self.mesh.exit_devices
-        for span, takes in zip(spans.tolist(), controls.takes(self.plant, self.layout.by_exit(asked)), strict=True):
+        for k, (span, takes) in enumerate(
+            zip(spans, controls.takes(self.plant, self.layout.by_exit(asked)), strict=True)
+        ):
+            if k < len(self._supply):
+                setting.devices["hi"][self.mesh.source_devices] = self._supply[k]
             setting.devices["hi"][controls.varying] = takes
-            step(self.solver, setting, state, span)
+            self._step(setting, state, span)
             want = takes[: len(exits)]
             yield np.divide(state.q[self.mesh.cell_count + exits], want, out=np.ones(len(want)), where=want > 0)
 
@@ -104,62 +120,14 @@ class Foresight:
         return best[self.at[self.layout.claim_exit]]
 
 
-class Rescuer:
-    """Sizes an order so that protected customers get all their gas, or as much as any order could get them."""
+class SteadySight(Foresight):
+    """Without line pack there is one step: the steady state that the core itself will find."""
 
-    def __init__(self, sight: Foresight, ranking: Ranking, rescue: Rescue) -> None:
-        self.sight, self.ranking, self.rescue = sight, ranking, rescue
+    halvings = 10
 
-    def _shed(self, level: Array) -> Array:
-        shed: Array = np.minimum(self.rescue.others + np.minimum(level, self.rescue.reach), 1.0)
-        return shed
+    def __init__(self, planner: Planner, situation: Situation, relief: Relief, ahead: Ahead) -> None:
+        super().__init__(planner, planner.mesh.at_rest(), situation, relief, ahead)
 
-    def level(self) -> Array:
-        sight, (wards, planned, held, most, reach, _) = self.sight, self.rescue
-        threats = list(sight.threats(sight.readings(self._shed(planned))))
-        if not any((exits & wards).any() for _, exits in threats):
-            return planned
-        self._best = list(sight.readings(self._shed(most), and_a_day=True))
-        # An exit that gets nothing even so is cut off, or its minimum pressure is out of reach.
-        self._wards = wards & np.any([reading.served > 1e-6 for reading in self._best], axis=0)
-        if not (failing := np.any(list(self._failures(threats)), axis=0)).any():
-            return planned
-        gain = sight.gain(self._shed(planned), failing)
-        # Until more can arrive, only what has been ordered already can help.
-        soon = int((reach <= held + 1e-12).all(1).sum())
-        level = self._least(planned, np.maximum(planned, held), gain, soon) if soon else planned
-        enough = self._suffices(np.maximum(level, held), None, THREAT)
-        return self._least(level, np.maximum(level, held) if enough else most, gain, None)
-
-    def _failures(self, threats: Iterable[tuple[Reading, Array]]) -> Iterator[Array]:
-        """By step, the threatened wards that the largest order would leave better off."""
-        for (reading, exits), best in zip(threats, self._best, strict=False):
-            worse = (reading.pressure < best.pressure - 1e-3) | (reading.served < best.served - 1e-4)
-            yield exits & worse & self._wards
-
-    def _suffices(self, level: Array, count: int | None, margin: float = 2 * THREAT) -> bool:
-        """In the first `count` steps."""
-        threats = self.sight.threats(self.sight.readings(self._shed(level)), margin)
-        return not any(exits.any() for exits in islice(self._failures(threats), count))
-
-    def _least(self, level: Array, most: Array, gain: Array, count: int | None) -> Array:
-        """Raises the best placed claims first, by rank, as a plan does."""
-        situation, relief = self.sight.situation, self.sight.relief
-        load = situation.outlook.mean * (1 - relief.reduced)
-        withdrawal = Rates.of(situation.plant, relief, situation.stocks).withdrawal
-        ladder = Ladder(self.ranking, situation.rights._replace(national=False), load, withdrawal, most)
-        if self._suffices(level, count):
-            return level
-        left = (gain >= USELESS) & (ladder.most > level + 1e-12)
-        while left.any():
-            named = left & (gain >= SHED_AT * gain[left].max())
-            top, worth = np.where(named, ladder.most, level), gain * load * named
-            if self._suffices(top, count):
-                low, high = 0.0, float(worth @ (top - level))
-                for _ in range(_HALVINGS):
-                    trial = ladder.raised(level, worth, middle := (low + high) / 2, 0.0)
-                    low, high, top = (low, middle, trial) if self._suffices(trial, count) else (middle, high, top)
-                # What is left of a claim that is all but cut is below the precision of this search.
-                return np.where(top > _ALL_BUT * ladder.most, np.maximum(top, ladder.most * named), top)
-            level, left = top, left & ~named
-        return level
+    def _step(self, setting: Setting, state: State, span: float) -> None:
+        for own, found in zip(state, self.solver.steady(setting), strict=True):
+            own[:] = found
