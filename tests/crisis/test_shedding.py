@@ -234,7 +234,7 @@ def test_where_a_neighbour_does_not_cut_its_share_the_works_at_home_make_up_for_
     result = beside_a_neighbour(core, [SHED, *theirs])
     assert [flow(result, name) for name in ("HOMES", "ABROAD")] == approx([20, 30])
     # With line pack, the search for the cut halves five times the 20 kg/s that the plan leaves to the works.
-    assert flow(result, "WORKS") == approx(10, abs=20 / 32 if core == "transient" else 0.03)
+    assert flow(result, "WORKS") == (approx(10, abs=20 / 32) if core == "transient" else about(10, core))
     assert result.audit.empty
 
 
