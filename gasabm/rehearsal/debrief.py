@@ -19,13 +19,12 @@ from gasabm.rehearsal.course import Course
 from gasabm.rehearsal.game import Deed, Game
 from gasabm.rehearsal.journal import LOG
 from gasabm.rehearsal.replay import Replay
-from gasabm.rehearsal.wording import capital
 from gasabm.report import legal, periods, story
+from gasabm.report.chart import BLUE, GREY, ORANGE, Canvas, Chart
 from gasabm.report.facts import Facts
-from gasabm.report.figure import BLUE, GREY, ORANGE, Canvas, Chart
 from gasabm.report.frame import Alarm, Note, Page, Section, Sheet
 from gasabm.report.save import save
-from gasabm.report.wording import counted, listed, money, spaced
+from gasabm.report.wording import capital, converted, counted, listed, money, spaced
 
 TEAM, PLAN, NOTHING = "The team", "The plan", "Doing nothing"
 _LINES = {
@@ -76,18 +75,18 @@ class Debrief:
                 self.runs[name] = facts
 
     def page(self) -> Page:
-        team, scenario = self.team, self.team.scenario
+        team, decisions = self.team, self._decisions()
         players = listed(team.run.replaced, 12)
         rewinds = f" The clock was rewound {counted(self.course.rewinds, 'time')}." if self.course.rewinds else ""
         sections = [
             Section("Outcome", [self._outcome(), Note(_YARDSTICKS), *self._charts()]),
             Section("Timing", [self._timing(), Note("The team's column includes what its agents did.")]),
-            Section("The team's decisions", [self._decisions() if self._decisions().rows else "Nobody gave an order."]),
+            Section("The team's decisions", [decisions if decisions.rows else "Nobody gave an order."]),
             Section("The legal audit", [*legal.verdict(team), legal.breaches(team), Note(_AUDIT)]),
         ]
         return Page(
             kind="Debrief of a rehearsal",
-            title=scenario.name,
+            title=team.scenario.name,
             description=(f"Players took the part of {players}." if players else "Nobody took a role.") + rewinds,
             scope=story.scope(team),
             findings=list(self._findings()),
@@ -120,17 +119,17 @@ class Debrief:
             yield f"{capital(counted(unlawful, 'order'))} {'were' if unlawful > 1 else 'was'} given against a warning."
         yield from legal.verdict(self.team)
 
-    def _compared(self, figure: Callable[[Facts], str]) -> str:
+    def _compared(self, tell: Callable[[Facts], str]) -> str:
         ways = {PLAN: "with the plan played by agents", NOTHING: "with nothing done"}
-        others = listed(f"{figure(facts)} {ways[name]}" for name, facts in self.runs.items() if name != TEAM)
-        return figure(self.team) + (f", against {others}" if others else "")
+        others = listed(f"{tell(facts)} {ways[name]}" for name, facts in self.runs.items() if name != TEAM)
+        return tell(self.team) + (f", against {others}" if others else "")
 
     def _outcome(self) -> Sheet:
         layout, unit, runs = self.team.layout, self.team.units.unit(Kind.MASS), self.runs.values()
 
-        def amounts(name: str, claims: Array, figure: str = "short") -> list[str]:
-            totals = (getattr(facts.run.totals, figure)[-1, claims].sum() for facts in runs)
-            return [f"{name} [{unit}]", *(rounded(self.team.units.convert(float(kg), Kind.MASS)) for kg in totals)]
+        def amounts(name: str, claims: Array, total: str = "short") -> list[str]:
+            totals = (getattr(facts.run.totals, total)[-1, claims].sum() for facts in runs)
+            return [f"{name} [{unit}]", *(converted(kg, Kind.MASS, self.team.units) for kg in totals)]
 
         rows = [amounts("Unserved", ~layout.export), amounts("Unserved, protected customers", layout.protected)]
         hit = [area for area in self.team.areas if any(facts.service(area.claims).short for facts in runs)]
@@ -157,16 +156,16 @@ class Debrief:
         traces = []
         for name, facts in self.runs.items():
             canvas = Canvas(facts)
-            x, y = [canvas.x(time) for time in canvas.times.tolist()], canvas.y(values[name][canvas.rows], Kind.MASS)
-            traces.append({"name": name, "x": x, "y": y, "mode": "lines", "line": _LINES[name]})
+            y = canvas.y(values[name][canvas.rows], Kind.MASS)
+            traces.append({"name": name, "x": canvas.xs, "y": y, "mode": "lines", "line": _LINES[name]})
         return Chart(title, traces, Canvas(self.team).layout(quantity, Kind.MASS))
 
     def _timing(self) -> Sheet:
         """When each level was first reached and each measure first called, by the team and by the agents."""
-        firsts = [dict(_firsts(self.runs[name])) if name in self.runs else {} for name in (TEAM, PLAN)]
+        of_team, of_plan = (dict(_firsts(self.runs[name])) if name in self.runs else {} for name in (TEAM, PLAN))
         rows = []
-        for step in sorted(firsts[0] | firsts[1], key=(firsts[0] | firsts[1]).__getitem__):
-            team, plan = (each.get(step) for each in firsts)
+        for step, _ in sorted((of_team | of_plan).items(), key=lambda pair: pair[1]):
+            team, plan = of_team.get(step), of_plan.get(step)
             times = ["never" if time is None else self.say.time(time) for time in (team, plan)]
             rows.append([step, *times, _difference(team, plan)] if PLAN in self.runs else [step, times[0], "", ""])
         return Sheet(["First time", TEAM, PLAN, "The team was"], rows, most=200, rest_in=f"team{self._try}/log.csv")

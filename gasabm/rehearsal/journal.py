@@ -138,7 +138,7 @@ class Links(NamedTuple):
             kept = json.loads((folder / LINKS).read_bytes())
             links = cls(kept["port"], kept["facilitator"], dict(kept["roles"]))
             tokens = (links.facilitator, *links.roles.values())
-            if kept["format"] == FORMAT and 0 < links.port < 2**16 and all(len(each + "") >= 22 for each in tokens):
+            if kept["format"] == FORMAT and 0 < links.port < 2**16 and all(map(_is_token, tokens)):
                 return links
         except FileNotFoundError:
             return None
@@ -165,6 +165,11 @@ class Links(NamedTuple):
 def _token() -> str:
     """128 bits, in characters that no mail program takes for the end of a link."""
     return secrets.token_hex(16)
+
+
+def _is_token(text: object) -> bool:
+    """Long enough to hold 128 bits, at six to a character."""
+    return isinstance(text, str) and len(text) >= 22
 
 
 def _sync_folder(folder: Path) -> None:

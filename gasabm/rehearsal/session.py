@@ -77,7 +77,8 @@ class Session:
         game, began, until = self.game, self._watch(), self._goal
         if self._paced_from:
             wall, run = self._paced_from
-            until = min(until, (run + (began - wall) / MINUTE * self.course.pace.hours_a_minute * HOUR) // 60 * 60)
+            paced = run + (began - wall) / MINUTE * self.course.pace.hours_a_minute * HOUR
+            until = min(until, paced // MINUTE * MINUTE)
         if until <= game.now < self._goal:
             return
         try:

@@ -97,14 +97,13 @@ class Table:
                 self._papers = played.course, asyncio.wrap_future(self._writer.submit(self._written, played))
 
     def _written(self, played: Played) -> dict[str, str]:
-        debrief, report = Debrief(played), page_of(played.result)
-        assert report
+        debrief = Debrief(played)
         html = debrief.page().html()
         try:
             debrief.save(html, self._folder)
         except (OSError, ValueError) as error:
             _log.warning("The debrief is shown, but cannot be saved: %s", error)
-        return {"debrief": html, "report": report.html()}
+        return {"debrief": html, "report": page_of(played.result).html()}
 
     def _view(self, role: str | None, facilitator: bool) -> bytes:
         key, version = (role, facilitator), self.version

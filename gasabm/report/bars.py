@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from gasabm.report.figure import BLUE, COLOURS, INK, Chart, Trace, axis, chart_layout, label
+from gasabm.report.chart import BLUE, COLOURS, INK, Chart, Trace, axis, chart_layout, label
 
 MOST_BARS = 15
 

@@ -7,7 +7,7 @@ from gasabm.model.unit_systems import rounded
 from gasabm.planning.braess.result import BraessResult
 from gasabm.planning.braess.screen import HARMLESS, NEEDED, PARADOXICAL, UNSOLVED, Finding
 from gasabm.report import braess_story as story
-from gasabm.report.figure import BLUE, GREY, INK, ORANGE, RED, Chart
+from gasabm.report.chart import BLUE, GREY, INK, ORANGE, RED, Chart
 from gasabm.report.frame import Alarm, Bullets, Note, Page, Part, Section, Sheet, Topics
 from gasabm.report.network_map import Dots, Ground, Lines
 from gasabm.report.outline import outline

@@ -7,7 +7,7 @@ from gasabm.model.unit_systems import rounded
 from gasabm.model.units import BAR, Kind
 from gasabm.planning.braess.result import BraessResult
 from gasabm.planning.braess.screen import CONFIRMED, PARADOXICAL, Finding, Pair
-from gasabm.report.wording import counted, listed, spaced
+from gasabm.report.wording import Story, counted, listed, spaced
 
 _MOST = 5
 
@@ -21,7 +21,7 @@ def scope(result: BraessResult) -> str:
     )
 
 
-def braess_story(result: BraessResult) -> list[tuple[str, list[str]]]:
+def braess_story(result: BraessResult) -> Story:
     return [
         ("Network", list(network(result))),
         ("Paradox", list(paradoxes(result))),

@@ -3,15 +3,15 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from gasabm.report import estimates
+from gasabm.report import sampled
 from gasabm.report.bars import intervals
 from gasabm.report.changes import changes
+from gasabm.report.chart import Chart
 from gasabm.report.draws import other_draws
-from gasabm.report.estimates import WORST_RUNS, cell, estimate, known
-from gasabm.report.figure import Chart
+from gasabm.report.estimates import amounts, cell, estimate, known, ranged
 from gasabm.report.frame import Bullets, Cell, Note, Page, Part, Section, Sheet, Topics
 from gasabm.report.hazards import hazards
-from gasabm.report.risk_story import amounts, comparison_story, ranged, scope
+from gasabm.report.risk_story import comparison_story, scope
 from gasabm.report.wording import counted, figure, money_unit, percent
 from gasabm.risk.comparison import Comparison
 
@@ -27,7 +27,7 @@ def page(result: Comparison) -> Page:
         "The worst runs": _worst_runs(result),
         "What was compared": _studies(result),
         "Warnings": [Bullets(summary["warnings"])] if summary["warnings"] else [],
-        "Method and assumptions": estimates.method(result),
+        "Method and assumptions": sampled.method(result),
     }
     return Page(
         kind="Comparison",
@@ -37,7 +37,7 @@ def page(result: Comparison) -> Page:
         findings=list(_findings(result)),
         sections=[Section(title, list(parts)) for title, parts in sections.items()],
         summary=summary,
-        caution=estimates.caution(result),
+        caution=sampled.caution(result),
     )
 
 
@@ -121,14 +121,14 @@ def _worst_runs(result: Comparison) -> Iterator[Part]:
     runs, amount, names = result.runs, result._amount, list(result._variants)
     unserved = runs.pivot(index="run", columns="variant", values=f"unserved [{amount}]")[names]
     most = unserved.max(axis=1).sort_values(ascending=False, kind="stable")
-    if worst := most[most > 0].index[:WORST_RUNS].tolist():
+    if worst := most[most > 0].index[: sampled.WORST_RUNS].tolist():
         yield (
             f"The gas unserved, in {amount}, in the runs with the largest loss in any variant. Rare hazards are drawn "
             "far more often than they occur, so this shows what can happen, not how likely it is."
         )
-        rows = [[str(k), estimates.what_happened(result, k), *map(known, unserved.loc[k].tolist())] for k in worst]
+        rows = [[str(k), sampled.what_happened(result, k), *map(known, unserved.loc[k].tolist())] for k in worst]
         yield Sheet(["Run", "What was drawn for the first study", *names], rows, range(2, 2 + len(names)))
-        yield from estimates.how_to_replay(worst[0], "STUDY is any of the variants")
+        yield from sampled.how_to_replay(worst[0], "STUDY is any of the variants")
 
 
 def _studies(result: Comparison) -> Iterator[Part]:

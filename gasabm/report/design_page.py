@@ -6,10 +6,11 @@ from collections.abc import Iterator
 from gasabm.model.unit_systems import rounded, say_span
 from gasabm.model.units import YEAR, Kind, units_of
 from gasabm.planning.design.appraisal import COSTS
+from gasabm.planning.design.options import Item
 from gasabm.planning.design.points import Point
 from gasabm.planning.design.result import BROKEN_PROMISE, FOLDER, DesignResult
 from gasabm.report import design_story as story
-from gasabm.report.figure import BLUE, GREEN, INK, ORANGE, PINK, RED, SKY, Chart, Trace, axis, chart_layout
+from gasabm.report.chart import BLUE, GREEN, INK, ORANGE, PINK, RED, SKY, Chart, Trace, axis, chart_layout
 from gasabm.report.frame import Alarm, Bullets, Command, Heading, Note, Page, Part, Section, Sheet
 from gasabm.report.network_map import Dots, Ground, Lines
 from gasabm.report.wording import listed, share
@@ -26,20 +27,19 @@ def page(result: DesignResult) -> Page:
         Section("The designs", [part for point in result._points for part in _design(result, point, ground)]),
         Section("What was assumed", [Bullets(list(_assumptions(result)))]),
     ]
-    findings, scope = list(story.findings(result)), story.scope(result)
     return Page(
-        "Network design",
-        study.name,
-        study.description or "",
-        scope,
-        findings,
-        sections,
-        result.summary,
-        story.caution(result),
+        kind="Network design",
+        title=study.name,
+        description=study.description or "",
+        scope=story.scope(result),
+        findings=list(story.findings(result)),
+        sections=sections,
+        summary=result.summary,
+        caution=story.caution(result),
     )
 
 
-def _percent(part: float) -> float | None:
+def _plotted(part: float) -> float | None:
     return None if math.isnan(part) else round(100 * part, 3)
 
 
@@ -48,7 +48,8 @@ def _millions(euros: float) -> str:
 
 
 def _simulated(promised: float, simulated: float) -> str:
-    return Alarm(story.percent(simulated)) if not simulated <= promised + BROKEN_PROMISE else story.percent(simulated)
+    said = story.unserved(simulated)
+    return said if simulated <= promised + BROKEN_PROMISE else Alarm(said)
 
 
 def _front_chart(result: DesignResult) -> Chart:
@@ -60,7 +61,7 @@ def _front_chart(result: DesignResult) -> Chart:
     }
     promised = {
         "name": "Promised",
-        "y": [_percent(point.design.share) for point in points],
+        "y": [_plotted(point.design.share) for point in points],
         "mode": "markers+text",
         "textposition": "top right",
         "cliponaxis": False,
@@ -68,7 +69,7 @@ def _front_chart(result: DesignResult) -> Chart:
     }
     simulated = {
         "name": "Simulated",
-        "y": [_percent(point.simulated_share) for point in points],
+        "y": [_plotted(point.simulated_share) for point in points],
         "mode": "markers",
         "marker": {"color": ORANGE, "size": 16, "symbol": "circle-open", "line": {"width": 2}},
     }
@@ -83,7 +84,7 @@ def _front_sheet(result: DesignResult) -> Sheet:
             point.name,
             story.contents(result, point),
             _millions(point.design.cost),
-            story.percent(point.design.share),
+            story.unserved(point.design.share),
             _simulated(point.design.share, point.simulated_share),
             story.gap(point),
         ]
@@ -112,7 +113,7 @@ def _shortfalls(result: DesignResult) -> Iterator[Part]:
             point.name,
             course.disruption.id,
             share(course.probability, 1.0) if course.probability else "",
-            story.percent(promised),
+            story.unserved(promised),
             _simulated(promised, point.simulated[course]),
         ]
         for point in result._points
@@ -128,53 +129,53 @@ def _shortfalls(result: DesignResult) -> Iterator[Part]:
 
 
 def _design(result: DesignResult, point: Point, ground: Ground) -> Iterator[Part]:
-    problem, items = result._problem, list(result._problem.items(point.design.choices))
-    said = {item: f"{item.target.id}: {story.bought(result, item)}" for item in items}
+    items = list(result._problem.items(point.design.choices))
+    yield Heading(f"{point.name}: {story.cost(point)}, {story.unserved(point.design.share)} unserved")
+    yield ground.chart(f"What {point.name} builds", _marks(result, items))
+    yield _investments(result, items)
+    yield Command(f"gasabm risk {FOLDER}/{point.name}.yaml")
+
+
+def _marks(result: DesignResult, items: list[Item]) -> list[Lines | Dots]:
+    problem, said = result._problem, {item: f"{item.target.id}: {story.bought(result, item)}" for item in items}
 
     def lines(kind: str) -> list[tuple[str, str, str]]:
         pipes = ((problem.pipes[item.target], item) for item in items if item.kind == kind)
         return [(pipe.from_node, pipe.to_node, said[item]) for pipe, item in pipes]
 
     sources = dict(zip(problem.layout.source_targets, problem.layout.sources, strict=True))
-    marks: list[Lines | Dots] = [
+    stations = [(problem.links[item.target].from_node, said[item]) for item in items if item.units]
+    enlarged = [(sources[item.target].node, said[item]) for item in items if item.extra]
+    return [
         Lines("Backup pipe", lines("backup"), SKY, 11),
         Lines("Fortified pipe", lines("fortification"), RED, 3),
         Lines("New pipe", lines("pipe"), GREEN, 4, "dash"),
-        Dots(
-            "Compressor units",
-            [(problem.links[i.target].from_node, said[i]) for i in items if i.units],
-            INK,
-            13,
-            "square",
-        ),
-        Dots("Extra capacity", [(sources[i.target].node, said[i]) for i in items if i.extra], PINK, 17, "diamond"),
+        Dots("Compressor units", stations, INK, 13, "square"),
+        Dots("Extra capacity", enlarged, PINK, 17, "diamond"),
     ]
-    yield Heading(f"{point.name}: {story.cost(point)}, {story.percent(point.design.share)} unserved")
-    yield ground.chart(f"What {point.name} builds", marks)
+
+
+def _investments(result: DesignResult, items: list[Item]) -> Sheet:
     rows = [
         [item.target.id, story.bought(result, item), _millions(item.investment), _millions(item.running_cost * YEAR)]
         for item in items
     ]
-    total = [
-        "All",
-        "",
-        *(_millions(sum(costs)) for costs in ((i.investment for i in items), (i.running_cost * YEAR for i in items))),
-    ]
+    invested, running = sum(item.investment for item in items), sum(item.running_cost for item in items)
+    total = ["All", "", _millions(invested), _millions(running * YEAR)]
     headers = ["Where", "What", "Investment [million EUR]", "Running cost [million EUR/year]"]
-    yield Sheet(headers, rows, range(2, 4), total, rest_in="investments.csv")
-    yield Command(f"gasabm risk {FOLDER}/{point.name}.yaml")
+    return Sheet(headers, rows, range(2, 4), total, rest_in="investments.csv")
 
 
 def _assumptions(result: DesignResult) -> Iterator[str]:
     problem, design = result._problem, result._problem.design
     demand = result._units.say(problem.demand_in(problem.courses[0]), Kind.MASS)
     yield f"The designs are for a demand of {demand} over the study."
-    yield f"While nothing is lost, every exit gets at least {story.percent(design.firm)} of its likely demand."
+    yield f"While nothing is lost, every exit gets at least {story.unserved(design.firm)} of its likely demand."
     if design.lifetime:
         years = rounded(design.lifetime / YEAR)
         yield (
-            f"Investments are paid off over {years} years at {story.percent(design.interest)}, "
-            f"so the study carries {story.percent(design.carried(problem.duration))} of them."
+            f"Investments are paid off over {years} years at {story.unserved(design.interest)}, "
+            f"so the study carries {story.unserved(design.carried(problem.duration))} of them."
         )
     else:
         yield "Investments count in full."
@@ -186,10 +187,10 @@ def _assumptions(result: DesignResult) -> Iterator[str]:
         yield f"Unserved gas is priced at {price} EUR/MWh.{why}"
     for row in design.disruptions:
         losses = [
-            f"{story.percent(loss.outage)} of {listed(map(str, loss.target))} "
+            f"{story.unserved(loss.outage)} of {listed(map(str, loss.target))} "
             + ("to the end" if loss.delay is None else f"for {say_span(loss.delay)}")
             + (f", and restored over {say_span(loss.recovery)} more" if loss.recovery else "")
             for loss in row.losses
         ]
         taken = "; ".join(losses) or "nothing"
-        yield f"{row.id}, with a probability of {story.percent(row.probability)}, takes {taken}."
+        yield f"{row.id}, with a probability of {story.unserved(row.probability)}, takes {taken}."

@@ -16,7 +16,8 @@ _CAUTIONS = {
 }
 
 
-def percent(part: float) -> str:
+def unserved(part: float) -> str:
+    """A share of demand, promised or simulated."""
     return "not simulated" if math.isnan(part) else share(part, 1.0)
 
 
@@ -76,12 +77,12 @@ def findings(result: DesignResult) -> Iterator[str]:
     yield (
         f"The cheapest design, {first.name}, builds {contents(result, first)}. "
         f"It costs {cost(first)} over the study, "
-        f"and leaves {percent(first.design.share)} of demand unserved in the worst disruption."
+        f"and leaves {unserved(first.design.share)} of demand unserved in the worst disruption."
     )
     if last is not first:
         yield (
             f"The most resilient, {last.name}, costs {money(last.design.cost - first.design.cost)} more, and leaves "
-            f"{percent(last.design.share)}. It builds {contents(result, last)}."
+            f"{unserved(last.design.share)}. It builds {contents(result, last)}."
         )
     if result._status == "complete" and len(result._points) < result._asked:
         yield "Nothing that may be built does better." if last is first else "The front has no other points."
@@ -106,8 +107,8 @@ def simulation(result: DesignResult) -> Iterator[str]:
 
 def design_story(result: DesignResult) -> Iterator[tuple[str, list[str]]]:
     for point in result._points:
-        simulated = percent(point.simulated_share) + ("" if math.isnan(point.simulated_share) else " simulated")
-        figures = f"{cost(point)}; {percent(point.design.share)} unserved ({simulated}); gap {gap(point)}."
+        simulated = unserved(point.simulated_share) + ("" if math.isnan(point.simulated_share) else " simulated")
+        figures = f"{cost(point)}; {unserved(point.design.share)} unserved ({simulated}); gap {gap(point)}."
         yield point.name, [figures, f"Builds {contents(result, point)}."]
     yield "Check", list(simulation(result))
     yield "Caution", list(filter(None, [caution(result)]))

@@ -1,28 +1,73 @@
-"""What the pages of `risk` and `compare` share: estimates with their intervals, single runs, and the method."""
+"""The figures of a summary or a table in words, and estimates with their intervals."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
 
-from gasabm.model.unit_systems import say_span
-from gasabm.report.assumptions import of_the_model
-from gasabm.report.frame import Bullets, Command, Headline, Part, Ranged
-from gasabm.report.outline import outline
-from gasabm.report.risk_story import Figure, span
-from gasabm.report.wording import Wording, counted, figure, listed, percent
+import pandas as pd
+
+from gasabm.report.frame import Headline, Ranged
+from gasabm.report.wording import figure, money
 from gasabm.risk.estimates import Estimate
-from gasabm.risk.sampled import Sampled
 
 Say = Callable[[float], str]
-WORST_RUNS = 10
+Stated = Mapping[str, Any] | Sequence[float]
+"""An estimate as a summary has it, with None for what is not known; or its mean, low and high."""
 
 
-def estimate(of: Figure | Sequence[float]) -> Estimate:
-    """From a summary, where what is not known is None, or from three numbers."""
+def estimate(of: Stated) -> Estimate:
+    """With NaN for what is not known."""
     values = of if isinstance(of, Sequence) else [of[key] for key in Estimate._fields]
     return Estimate(*(math.nan if value is None else float(value) for value in values))
 
 
-def cell(of: Figure | Sequence[float], say: Say = figure) -> Ranged:
+def records(table: pd.DataFrame) -> list[dict[Any, Any]]:
+    """The rows, by their headers without units."""
+    return table.rename(columns=lambda header: header.rpartition(" [")[0] or header).to_dict("records")
+
+
+def in_row(row: Mapping[str, Any], name: str) -> Estimate:
+    """From its three columns."""
+    return Estimate(row[name], row[f"{name}_low"], row[f"{name}_high"])
+
+
+def amounts(summary: Mapping[str, Any]) -> Say:
+    return lambda value: f"{figure(value)} {summary['units']['amount']}"
+
+
+def euros(amount: float) -> str:
+    """To three digits, since it is an estimate."""
+    return f"{'-' * (amount < 0)}{money(float(f'{abs(amount):.3g}'))}"
+
+
+def known(value: float | None, say: Say = figure) -> str:
+    return "not known" if value is None or math.isnan(value) else say(value)
+
+
+def span(low: float, high: float, say: Say) -> str:
+    """As in "2 to 5 h". A low end that is tiny beside the high one is rounded down to zero."""
+    first, last = say(0.0 if 0 < low < high / 1000 else low), say(high)
+    number, _, unit = first.partition(" ")
+    if not number[-1].isdigit():  # as in "over 99.9 %"
+        return first if first == last else f"{first} to {last}"
+    return f"{number if unit == last.partition(' ')[2] else first} to {last}"
+
+
+def ranged(of: Stated, say: Say) -> str:
+    """For a sentence, as in "3 h (2 to 5 h)"."""
+    mean, low, high = estimate(of)
+    if low == high:
+        return known(mean, say)
+    if math.isfinite(low) and math.isfinite(high):
+        interval = span(low, high, say)
+    elif math.isfinite(low) or math.isfinite(high):
+        interval = f"no {'upper' if math.isfinite(low) else 'lower'} bound is known"
+    else:
+        interval = "no bounds are known"
+    return f"{known(mean, say)} ({interval})"
+
+
+def cell(of: Stated, say: Say = figure) -> Ranged:
     mean, low, high = estimate(of)
     if low == high:
         interval = "exact"
@@ -35,52 +80,5 @@ def cell(of: Figure | Sequence[float], say: Say = figure) -> Ranged:
     return Ranged(known(mean, say), interval)
 
 
-def known(value: float, say: Say = figure) -> str:
-    return "not known" if math.isnan(value) else say(value)
-
-
-def headline(name: str, of: Figure, say: Say) -> Headline:
+def headline(name: str, of: Stated, say: Say) -> Headline:
     return Headline(name, *cell(of, say))
-
-
-def what_happened(result: Sampled, run: int) -> str:
-    """In that run of the first study."""
-    draw, say = result._draws[0][run - 1], Wording(result.scenario, result._units)
-    parts = [draw.listed] if draw.listed else []
-    for row in draw.occurrences:
-        share = "" if row.outage is None else f"{percent(row.outage)} of "
-        lasts = f" for {say_span(row.lasts)}" if row.lasts else ""
-        parts.append(f"{row.hazard.id} ({share}{listed(map(str, row.targets))}) from {say.time(row.at)}{lasts}")
-    weather = f", in the weather from {draw.weather.day} {draw.weather:%b %Y}" if draw.weather else ""
-    return f"{listed(parts, 6) or 'No hazard'}{weather}"
-
-
-def how_to_replay(run: int, study: str) -> Iterator[Part]:
-    yield f"To get a full report of run {run}, type this. {study}, and DIR is the folder of this report."
-    yield Command(f"gasabm run STUDY --replay DIR:{run}")
-
-
-def caution(result: Sampled) -> str:
-    summary = result.summary
-    if not summary["failed"]:
-        return ""
-    return (
-        f"{summary['failed']:,} of the {counted(summary['runs'], 'run')} failed, standing for a probability of "
-        f"{percent(summary['failed_weight'])}. The intervals allow for any outcome of theirs, but the means do not."
-    )
-
-
-def method(result: Sampled) -> Iterator[Part]:
-    scenario, units = result.scenario, result._units.name
-    events = " ".join(dict(outline(scenario, units))["Events"])
-    yield Bullets(
-        [
-            "Each run draws the hazards for one period, and simulates it in full with the plan and its agents. A run "
-            "starts with everything in order. No figure is for a year.",
-            "Rare hazards are drawn more often than they occur, and each run is weighted to undo that.",
-            "A 95 % interval shows how far a figure may be off because the runs are few, and more runs narrow it. It "
-            "leaves out any error in the hazards, the network or the plan, and any loss far larger than those drawn.",
-            *([f"In every run: {events}"] if scenario.events else []),
-            *of_the_model(scenario, units),
-        ]
-    )

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from gasabm.flow.layout import Array
-from gasabm.report.figure import BLUE, INK, Chart, Trace, axis, chart_layout
+from gasabm.report.chart import BLUE, INK, Chart, Trace, axis, chart_layout
 from gasabm.report.wording import figure
 from gasabm.risk.assessment import RiskResult
 from gasabm.risk.simulate import ALL
@@ -24,7 +24,8 @@ def curves(result: RiskResult) -> Iterator[Chart]:
 
 def _curve(result: RiskResult, customers: str, curve: pd.DataFrame) -> Chart:
     unit, is_exact = result._amount, bool(result._runs.sample.exact.all())
-    x, mean, low, high = (curve.iloc[:, k].to_numpy(float) * (100 if k > 1 else 1) for k in range(1, 5))
+    x = curve[f"unserved [{unit}]"].to_numpy(float)
+    mean, low, high = (100 * curve[f"probability{end}"].to_numpy(float) for end in ("", "_low", "_high"))
     # A logarithmic axis has no zero, so what is below its foot is drawn on it.
     foot, top = math.floor(math.log10(mean[mean > 0].min() / 2)), min(math.ceil(math.log10(1.05 * np.nanmax(high))), 2)
 

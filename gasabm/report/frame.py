@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from plotly.offline import get_plotlyjs
 
-from gasabm.report.figure import Chart
+from gasabm.report.chart import Chart
 
 MOST_ROWS = 60
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from gasabm.flow.layout import Array
 from gasabm.model.unit_systems import rounded
-from gasabm.report.figure import INK, Chart, Trace, label
+from gasabm.report.chart import INK, Chart, Trace, label
 from gasabm.report.network_map import Ground, strokes
 
 _MOST_ARROWS = 400

@@ -3,12 +3,12 @@
 import math
 from collections.abc import Iterator
 
-from gasabm.model.unit_systems import UnitSystem, rounded
+from gasabm.model.unit_systems import UnitSystem
 from gasabm.model.units import Kind
 from gasabm.report.bars import bars
-from gasabm.report.figure import INK, Chart
+from gasabm.report.chart import INK, Chart
 from gasabm.report.frame import Alarm, Note, Part, Sheet
-from gasabm.report.wording import listed
+from gasabm.report.wording import converted, listed
 from gasabm.risk.standards.areas import Area
 from gasabm.risk.standards.examination import Examination
 from gasabm.risk.standards.formula import Capacities
@@ -17,17 +17,17 @@ REGION = "the region"
 REST_IN = 'the results of "gasabm standards"'
 
 
-def percent(value: float | None) -> str:
-    """Rounded down, so that no failure reads as 100 %."""
+def score(value: float | None) -> str:
+    """It is in per cent already, and is rounded down so that no failure reads as 100 %."""
     return "not known" if value is None or math.isnan(value) else f"{math.floor(10 * value + 1e-9) / 10:g} %"
 
 
-def fails(value: float) -> bool:
+def _fails(value: float) -> bool:
     return value < 100 * (1 - 1e-12)
 
 
-def marked(value: float) -> str:
-    return Alarm(f"✗ {percent(value)}") if fails(value) else percent(value)
+def _marked(value: float) -> str:
+    return Alarm(f"✗ {score(value)}") if _fails(value) else score(value)
 
 
 def areas(exam: Examination) -> list[Area]:
@@ -49,10 +49,10 @@ def _is_nameless(exam: Examination) -> bool:
 
 
 def finding(exam: Examination) -> str:
-    figures = {name(exam, area): exam.formula(area).percent() for area in areas(exam)}
-    failing = [f"{area} ({percent(value)})" for area, value in figures.items() if fails(value)]
-    unknown = [area for area, value in figures.items() if math.isnan(value)]
-    passing = [f"{area} ({percent(n)})" for area, n in figures.items() if not fails(n) and not math.isnan(n)]
+    scores = {name(exam, area): exam.formula(area).percent() for area in areas(exam)}
+    unknown = [area for area, value in scores.items() if math.isnan(value)]
+    failing = [f"{area} ({score(value)})" for area, value in scores.items() if _fails(value)]
+    passing = [f"{area} ({score(value)})" for area, value in scores.items() if not (_fails(value) or area in unknown)]
     groups = {"is not met in": failing, "is met in": passing, "cannot be worked out for": unknown}
     return (
         f"By its formula, the N-1 standard {'; it '.join(f'{verb} {listed(of)}' for verb, of in groups.items() if of)}."
@@ -93,7 +93,7 @@ def _variants(exam: Examination) -> Sheet:
             row_name(exam, area),
             exam.formula(area).largest or "none",
             *(
-                marked(formula.percent(with_demand_side))
+                _marked(formula.percent(with_demand_side))
                 for formula in exam.formulas[area].values()
                 for with_demand_side in (False, True)
             ),
@@ -109,16 +109,12 @@ def _variants(exam: Examination) -> Sheet:
     return Sheet(headers, rows, range(2, 8), rest_in=REST_IN)
 
 
-def _flow(kg_per_s: float, units: UnitSystem) -> str:
-    return rounded(units.convert(kg_per_s, Kind.FLOW)) if kg_per_s < math.inf else "unlimited"
-
-
 def _terms(exam: Examination, units: UnitSystem) -> Sheet:
     rows = []
     for area in areas(exam):
         formula = exam.formula(area)
         flows = (*formula.terms.values(), formula.largest_capacity, formula.peak_demand, formula.demand_side)
-        rows.append([row_name(exam, area), *(_flow(flow, units) for flow in flows)])
+        rows.append([row_name(exam, area), *(converted(flow, Kind.FLOW, units) for flow in flows)])
     terms = (
         "Border entries, EPm",
         "Production, Pm",
@@ -139,7 +135,7 @@ def _borders(exam: Examination, units: UnitSystem) -> Iterator[Part]:
     for k, link in enumerate(layout.links):
         zones = [layout.zones[layout.node_zone[end[k]]] for end in (layout.tail, layout.head)]
         if owner.get(zones[0]) != owner.get(zones[1]):
-            flows = (_flow(capacities._carries(k, forwards), units) for forwards in (True, False))
+            flows = (converted(capacities._carries(k, forwards), Kind.FLOW, units) for forwards in (True, False))
             rows.append([link.id, *(owner.get(zone, zone) for zone in zones), *flows])
     if rows:
         flow = units.unit(Kind.FLOW)

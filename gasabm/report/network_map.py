@@ -9,13 +9,11 @@ import numpy as np
 from gasabm.flow.layout import Array
 from gasabm.model.network import Network
 from gasabm.model.unit_systems import rounded
-from gasabm.report.figure import BLUE, GREY, INK, RED, Chart, Trace, chart_layout, label
+from gasabm.report.chart import BLUE, GREY, INK, RED, Chart, Trace, chart_layout, label
 from gasabm.report.positions import link_ends, positions
 from gasabm.report.wording import counted
 
-SHADES = ("#9ecae1", "#6baed6", "#3182bd", "#08519c", "#08264f")
-"""From little to much. They differ in lightness, so they also tell apart in grey."""
-MOST_NAMES, _MOST_ZONES = 50, 70
+_MOST_NAMES, _MOST_ZONES = 50, 70
 _WIDTH = 900
 _LETTER, _LINE = 10, 16
 """About the width and the height of a letter, on a map that is 1,000 across."""
@@ -39,17 +37,6 @@ class Dots(NamedTuple):
     colour: str = BLUE
     size: float = 11
     symbol: str = "circle"
-
-
-def by_value(lines: Sequence[tuple[str, str, str]], values: Sequence[float], unit: str) -> list[Lines]:
-    """The lines in up to five bands of their values: the larger, the darker and thicker."""
-    edges = round_edges(min(values, default=0.0), max(values, default=0.0), len(SHADES))
-    band = np.digitize(values, edges[1:-1])
-    return [
-        Lines(f"{rounded(edges[k])} to {rounded(edges[k + 1])} {unit}".rstrip(), chosen, SHADES[k], 2 + k)
-        for k in range(len(edges) - 1)
-        if (chosen := [line for line, own in zip(lines, band, strict=True) if own == k])
-    ]
 
 
 def round_edges(low: float, high: float, most: int) -> list[float]:
@@ -82,7 +69,7 @@ class Ground:
         """The whole network in grey, and the marks on top in their order. Texts are shown as they are."""
         traces = self.nodes()
         for mark in marks:
-            traces += self._lines(mark) if isinstance(mark, Lines) else self.dots(mark)
+            traces += self._lines(mark) if isinstance(mark, Lines) else self._dots(mark)
         return Chart(title, [*traces, *self.names()], self.layout(), f"{note} {self.note}".strip())
 
     @property
@@ -93,7 +80,7 @@ class Ground:
         return f"The study has no coordinates for {counted(guessed, 'node')}, placed here by guess." if guessed else ""
 
     def layout(self) -> dict[str, Any]:
-        (width, height), margin = self.xy.max(0).tolist(), 70 if len(self.xy) <= MOST_NAMES else 25
+        (width, height), margin = self.xy.max(0).tolist(), 70 if len(self.xy) <= _MOST_NAMES else 25
         x_axis = {"visible": False, "range": [-margin, width + margin]}
         y_axis = {"visible": False, "range": [-margin, height + margin], "scaleanchor": "x"}
         tall = min(max(_WIDTH * (height + 2 * margin) / (width + 2 * margin), 160), 560)
@@ -122,14 +109,14 @@ class Ground:
     def nodes(self) -> list[Trace]:
         """A small dot for each, if they are few."""
         dots = {"mode": "markers", "marker": {"color": GREY, "size": 5}, "hoverinfo": "skip", "showlegend": False}
-        return [self._at(self.xy) | dots] if len(self.xy) <= MOST_NAMES else []
+        return [self._at(self.xy) | dots] if len(self.xy) <= _MOST_NAMES else []
 
     def names(self) -> list[Trace]:
         """Those of the nodes if they are few, or else of the zones, each at its most central node."""
         nodes, zones = self.network.nodes, self.network.zones
         quiet = {"textposition": "top center", "hoverinfo": "skip", "showlegend": False, "cliponaxis": False}
         font = {"size": 12, "shadow": "0 0 2px white, 0 0 2px white, 0 0 3px white"}
-        if len(nodes) <= MOST_NAMES:
+        if len(nodes) <= _MOST_NAMES:
             # The marker is never seen. It keeps the name clear of a dot at the node.
             sides = _sides(self.xy, [min(len(node.id), 24) for node in nodes])
             texts = [label(node.id, 24) if side else "" for node, side in zip(nodes, sides, strict=True)]
@@ -144,7 +131,7 @@ class Ground:
         named = {"text": [label(name, 24) for name in zones], "marker": {"size": 10, "opacity": 0}}
         return [self._at(middles) | named | quiet | {"mode": "markers+text", "textfont": font | {"weight": 600}}]
 
-    def dots(self, mark: Dots) -> list[Trace]:
+    def _dots(self, mark: Dots) -> list[Trace]:
         marker = {
             "color": mark.colour,
             "size": mark.size,

@@ -3,7 +3,7 @@
 from plotly.graph_objects import Figure
 
 from gasabm.crisis.result import Result
-from gasabm.report.figure import label
+from gasabm.report.chart import label
 from gasabm.report.frame import rendered
 from gasabm.report.pages import page_of
 from gasabm.risk.findings import Findings
@@ -23,7 +23,7 @@ def figure(result: Result | Findings, words: str | None) -> Figure:
     if not found:
         titles = ", ".join(f'"{chart.title}"' for chart in charts)
         raise ValueError(f'There is no chart of "{words}". Choose from {titles}.' if charts else "There is no chart.")
-    title, traces, layout = found[0][:3]
+    title, traces, layout = found[0].title, found[0].traces, found[0].layout
     heading = {"text": label(title), "x": 0.01, "y": 0.98, "yanchor": "top"}
     room = {"height": layout["height"] + 90, "margin": layout["margin"] | {"t": 90}}
     return Figure(

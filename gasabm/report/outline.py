@@ -11,13 +11,12 @@ from gasabm.model.points import Store
 from gasabm.model.scenario import Scenario
 from gasabm.model.unit_systems import UnitSystem, say_span
 from gasabm.report.weather import gaps_of_record, weather_of_run
-from gasabm.report.wording import Wording, counted, listed, sentence, share
+from gasabm.report.wording import Story, Wording, counted, listed, sentence, share
 
 _MOST = 8
 
 
-def outline(scenario: Scenario, units: str) -> list[tuple[str, list[str]]]:
-    """Lines by topic."""
+def outline(scenario: Scenario, units: str) -> Story:
     say = Wording(scenario, UnitSystem(units, scenario.gas.basis))
     topics = {"Run": _run, "Network": _network, "Supply": _supply, "Demand": _demand, "Events": _events, "Plan": _plan}
     return [(topic, list(tell(scenario, say))) for topic, tell in topics.items()]

@@ -5,15 +5,15 @@ from typing import Any
 
 from gasabm.model.unit_systems import say_span
 from gasabm.model.units import HOUR
-from gasabm.report import estimates, n_minus_1
+from gasabm.report import n_minus_1, sampled
 from gasabm.report.bars import intervals
 from gasabm.report.draws import other_draws
-from gasabm.report.estimates import WORST_RUNS, cell, headline, known
+from gasabm.report.estimates import amounts, cell, euros, headline, in_row, known, ranged, records
 from gasabm.report.exceedance import curves
 from gasabm.report.frame import Bullets, Cell, Heading, Headline, Note, Page, Part, Section, Sheet, Topics
 from gasabm.report.hazards import hazards
 from gasabm.report.network_map import Ground
-from gasabm.report.risk_story import amounts, euros, in_row, ranged, records, risk_story, scope
+from gasabm.report.risk_story import risk_story, scope
 from gasabm.report.system import system
 from gasabm.report.triplets import Triplets
 from gasabm.report.wording import percent, spaced
@@ -32,7 +32,7 @@ def page(result: RiskResult) -> Page:
         "The hazards": _hazards(result),
         "Risk analysis": _analysis(result),
         "Conclusions": _conclusions(result, exam),
-        "Method and assumptions": estimates.method(result),
+        "Method and assumptions": sampled.method(result),
     }
     return Page(
         kind="Risk assessment",
@@ -42,7 +42,7 @@ def page(result: RiskResult) -> Page:
         findings=list(_findings(result, exam)),
         sections=[Section(title, list(parts)) for title, parts in sections.items()],
         summary=summary,
-        caution=estimates.caution(result),
+        caution=sampled.caution(result),
         headlines=list(_headlines(summary)),
         main_chart="Exceedance",
     )
@@ -137,7 +137,7 @@ def _analysis(result: RiskResult) -> Iterator[Part]:
 def _causes(result: RiskResult) -> Iterator[Part]:
     rows = records(result.hazards)
     if any(row["risk"] > 0 for row in rows):
-        names, parts = [row["id"] for row in rows], [(row["risk"], row["risk_low"], row["risk_high"]) for row in rows]
+        names, parts = [row["id"] for row in rows], [in_row(row, "risk") for row in rows]
         yield Heading("Where the risk comes from")
         yield intervals("Risk by hazard", "Part of the mean unserved gas", result._amount, names, parts)
 
@@ -169,7 +169,7 @@ def _groups(summary: Mapping[str, Any]) -> Sheet:
 def _worst_runs(result: RiskResult) -> Iterator[Part]:
     amount = result._amount
     ranked = result.runs.sort_values(f"unserved [{amount}]", ascending=False, kind="stable")
-    worst = records(ranked[ranked[f"unserved [{amount}]"] > 0].head(WORST_RUNS))
+    worst = records(ranked[ranked[f"unserved [{amount}]"] > 0].head(sampled.WORST_RUNS))
     failed = records(ranked[ranked["status"] == "failed"])
     if not worst and not failed:
         return
@@ -179,7 +179,7 @@ def _worst_runs(result: RiskResult) -> Iterator[Part]:
     rows = [
         [
             str(run["run"]),
-            estimates.what_happened(result, run["run"]),
+            sampled.what_happened(result, run["run"]),
             spaced(run["highest_level"]),
             *(known(run[k]) for k in figures),
         ]
@@ -187,9 +187,9 @@ def _worst_runs(result: RiskResult) -> Iterator[Part]:
     ]
     headers = ["Run", "What was drawn", "Highest level", f"Unserved [{amount}]", f"Protected part [{amount}]"]
     yield Sheet([*headers, "Time short [h]"], rows, range(3, 6))
-    rows = [[str(run["run"]), estimates.what_happened(result, run["run"]), run["failure"]] for run in failed]
-    yield Sheet(["Failed run", "What was drawn", "Why it failed"], rows, most=WORST_RUNS, rest_in="runs.csv")
-    yield from estimates.how_to_replay((worst or failed)[0]["run"], "STUDY is the study that was assessed")
+    rows = [[str(run["run"]), sampled.what_happened(result, run["run"]), run["failure"]] for run in failed]
+    yield Sheet(["Failed run", "What was drawn", "Why it failed"], rows, most=sampled.WORST_RUNS, rest_in="runs.csv")
+    yield from sampled.how_to_replay((worst or failed)[0]["run"], "STUDY is the study that was assessed")
 
 
 def _conclusions(result: RiskResult, exam: Examination) -> Iterator[Part]:

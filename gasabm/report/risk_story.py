@@ -1,57 +1,17 @@
 """The findings of `risk` and `compare` in a few plain lines."""
 
-import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
-
-import pandas as pd
 
 from gasabm.model.unit_systems import say_span
 from gasabm.model.units import HOUR
-from gasabm.report.wording import counted, figure, listed, money, percent
+from gasabm.report.estimates import Stated, amounts, estimate, euros, in_row, ranged, records
+from gasabm.report.wording import Story, counted, figure, listed, percent
 from gasabm.risk.assessment import RiskResult
 from gasabm.risk.comparison import Comparison
+from gasabm.risk.estimates import Estimate
 
-Topics = list[tuple[str, list[str]]]
-Figure = Mapping[str, Any]
-"""A `mean`, `low` and `high` of a summary."""
 _MOST = 5
-
-
-def euros(amount: float) -> str:
-    """To three digits, since it is an estimate."""
-    return f"{'-' * (amount < 0)}{money(float(f'{abs(amount):.3g}'))}"
-
-
-def span(low: float, high: float, say: Callable[[float], str]) -> str:
-    """As in "2 to 5 h". A low end that is tiny beside the high one is rounded down to zero."""
-    first, last = say(0.0 if 0 < low < high / 1000 else low), say(high)
-    number, _, unit = first.partition(" ")
-    return f"{number if unit == last.partition(' ')[2] else first} to {last}"
-
-
-def ranged(estimate: Figure, say: Callable[[float], str]) -> str:
-    """As in "3 h (2 to 5 h)"."""
-    mean, low, high = (estimate[key] for key in ("mean", "low", "high"))
-    said = "not known" if mean is None else say(mean)
-    if low == high:
-        return said
-    if low is None and high is None:
-        return f"{said} (no bounds are known)"
-    if low is None or high is None:
-        return f"{said} (no {'upper' if high is None else 'lower'} bound is known)"
-    return f"{said} ({span(low, high, say)})"
-
-
-def records(table: pd.DataFrame) -> list[dict[Any, Any]]:
-    """The rows, by their headers without units."""
-    return table.rename(columns=lambda header: header.rpartition(" [")[0] or header).to_dict("records")
-
-
-def in_row(row: Mapping[str, Any], name: str) -> Figure:
-    """From the three columns of an estimate."""
-    columns = {"mean": row[name], "low": row[f"{name}_low"], "high": row[f"{name}_high"]}
-    return {key: None if math.isnan(value) else value for key, value in columns.items()}
 
 
 def scope(summary: Mapping[str, Any]) -> str:
@@ -60,11 +20,7 @@ def scope(summary: Mapping[str, Any]) -> str:
     return f"{runs}, seed {summary['seed']}; {failed}. Figures are for one such period, and ranges are 95 % intervals."
 
 
-def amounts(summary: Mapping[str, Any]) -> Callable[[float], str]:
-    return lambda value: f"{figure(value)} {summary['units']['amount']}"
-
-
-def risk_story(result: RiskResult) -> Topics:
+def risk_story(result: RiskResult) -> Story:
     summary, amount = result.summary, amounts(result.summary)
     tail = f"In the worst {percent(summary['tail'])} of periods, {ranged(summary['tail_loss'], amount)} on average."
     hours = ranged(summary["loss_of_load_hours"], lambda value: f"{figure(value)} h")
@@ -125,7 +81,7 @@ def _rates(summary: Mapping[str, Any]) -> Iterator[str]:
         yield f"If the uncertain rates were known, the chance might be {chance}, and the mean {unserved} (90 %)."
 
 
-def comparison_story(result: Comparison) -> Topics:
+def comparison_story(result: Comparison) -> Story:
     summary, amount = result.summary, amounts(result.summary)
     first = summary["variants"][summary["baseline"]]
     chance, cost = ranged(first["probability_of_shortfall"], percent), ranged(first["cost"], euros)
@@ -134,27 +90,30 @@ def comparison_story(result: Comparison) -> Topics:
     return topics + [(name, list(_variant(row, summary))) for name, row in summary["differences"].items()]
 
 
-def _variant(change: Mapping[str, Figure], summary: Mapping[str, Any]) -> Iterator[str]:
-    unserved, cost, price = change["unserved"], change["cost"], change["cost_per_unit_avoided"]
+def _variant(change: Mapping[str, Stated], summary: Mapping[str, Any]) -> Iterator[str]:
+    unserved, cost, price = (estimate(change[key]) for key in ("unserved", "cost", "cost_per_unit_avoided"))
     amount = amounts(summary)
-    if unserved["high"] < 0:
+    if unserved.high < 0:
         yield f"Avoids {ranged(_negated(unserved), amount)} of unserved gas."
-    elif unserved["low"] > 0:
+    elif unserved.low > 0:
         yield f"Leaves {ranged(unserved, amount)} MORE unserved."
-    elif unserved["low"] == unserved["high"]:
+    elif unserved.low == unserved.high:
         yield "Leaves the same gas unserved."
     else:
         yield f"These runs cannot tell it from the first: unserved gas changes by {ranged(unserved, amount)}."
-    if cost["mean"] and (cost["low"] is None or cost["low"] < 0) and (cost["high"] is None or cost["high"] > 0):
-        yield f"Its cost may be higher or lower: it changes by {ranged(cost, euros)}."
-    elif cost["mean"]:
-        yield (
-            f"Costs {ranged(cost, euros)} more." if cost["mean"] > 0 else f"Costs {ranged(_negated(cost), euros)} less."
-        )
-    if price["mean"] and price["mean"] > 0:
+    if abs(cost.mean) > 0:  # neither nothing nor unknown
+        yield _change_of_cost(cost)
+    if price.mean > 0:
         yield f"That is {ranged(price, euros)} for each {summary['units']['amount']} avoided."
 
 
-def _negated(estimate: Figure) -> Figure:
-    pairs = (("mean", "mean"), ("low", "high"), ("high", "low"))
-    return {new: None if estimate[old] is None else -estimate[old] for new, old in pairs}
+def _change_of_cost(cost: Estimate) -> str:
+    if cost.low >= 0:
+        return f"Costs {ranged(cost, euros)} more."
+    if cost.high <= 0:
+        return f"Costs {ranged(_negated(cost), euros)} less."
+    return f"Its cost may be higher or lower: it changes by {ranged(cost, euros)}."
+
+
+def _negated(change: Estimate) -> Estimate:
+    return Estimate(-change.mean, -change.high, -change.low)

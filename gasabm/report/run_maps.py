@@ -10,10 +10,10 @@ from gasabm.flow.layout import Array, sum_by
 from gasabm.flow.modes import MODE
 from gasabm.model.unit_systems import rounded
 from gasabm.model.units import Kind
+from gasabm.report.chart import GREEN, INK, RED, Chart, Trace
 from gasabm.report.facts import Facts
-from gasabm.report.figure import GREEN, INK, RED, Chart, Trace
 from gasabm.report.moving_map import Band, Layer, moving_map
-from gasabm.report.network_map import SHADES, Ground, round_edges
+from gasabm.report.network_map import Ground, round_edges
 from gasabm.report.wording import listed
 
 MOST_MOMENTS, MOST_VALUES = 750, 700_000
@@ -21,6 +21,8 @@ MOST_MOMENTS, MOST_VALUES = 750, 700_000
 _MOST_DOTS = 1000
 """With more nodes than this, dots would hide each other."""
 _NOISE = 1e-6
+_FLOW_SHADES = ("#9ecae1", "#6baed6", "#3182bd", "#08519c", "#08264f")
+"""From little to much. They differ in lightness, so they also tell apart in grey."""
 _PRESSURE_SHADES = ("#440154", "#414487", "#2a788e", "#22a884", "#7ad151", "#e3cf1c")
 """After viridis, which grows evenly lighter for any eye. Its yellow is darkened to show on white."""
 
@@ -41,11 +43,13 @@ class RunMaps:
         self._first = int(self.rows.searchsorted(worst))
 
     def charts(self) -> Iterator[Chart]:
-        facts, layers = self.facts, [*self._flows(), *self._supplies(), *self._shortages(), *self._outages()]
+        facts, notes = self.facts, []
         if not facts.layout.links:
             return
-        opens = "when most demand was unserved" if self._short.any() else "when most was out" * bool(self._out.any())
-        notes = [f"The slider starts at the moment {opens}."] if opens and not facts.is_snapshot else []
+        layers = [self._flows(), *self._supplies(), *self._shortages(), *self._outages()]
+        if not facts.is_snapshot and (self._short.any() or self._out.any()):
+            worst = "demand was unserved" if self._short.any() else "was out"
+            notes.append(f"The slider starts at the moment when most {worst}.")
         if len(self.rows) < len(facts.run.times):
             notes.append(f"It stops at {len(self.rows):,} of the {len(facts.run.times):,} result rows.")
         yield self._chart("Map of flows", layers, " ".join([*notes, "A grey link carries no gas."]))
@@ -69,13 +73,15 @@ class RunMaps:
         ends = self.ground.xy[self.ground.ends].reshape(-1, 4)
         return [target.named for target in self.facts.layout.link_targets], ends
 
-    def _flows(self) -> Iterator[Layer]:
+    def _flows(self) -> Layer:
         facts = self.facts
         rates = self._rates(facts.run.columns["link_flow"][self.rows])
         widths = (1, 1.4, 2, 2.8, 4) if self._is_large else (1.8, 2.6, 3.6, 5, 7)
-        styles = [{"line": {"color": colour, "width": width}} for colour, width in zip(SHADES, widths, strict=True)]
+        styles = [
+            {"line": {"color": colour, "width": width}} for colour, width in zip(_FLOW_SHADES, widths, strict=True)
+        ]
         names, places = self._links
-        yield Layer(
+        return Layer(
             "Flow", facts.units.unit(Kind.FLOW), names, places, rates, _growing(np.abs(rates), styles), directed=True
         )
 

@@ -6,11 +6,11 @@ import numpy as np
 
 from gasabm.crisis.result import Result
 from gasabm.model.conditions import LEVELS
-from gasabm.report import charts, legal, sheets, story
+from gasabm.report import legal, run_charts, sheets, story
 from gasabm.report.assumptions import assumptions
 from gasabm.report.bars import MOST_BARS, bars
+from gasabm.report.chart import Canvas, Chart
 from gasabm.report.facts import Facts
-from gasabm.report.figure import Canvas, Chart
 from gasabm.report.frame import Bullets, Heading, Headline, Note, Page, Part, Section, Topics
 from gasabm.report.outline import outline
 from gasabm.report.run_maps import RunMaps
@@ -36,19 +36,19 @@ def page(result: Result) -> Page:
         "Warnings and limits passed": _warnings,
         "The study and its assumptions": _study,
     }
-    doubts = ["Read the warnings before relying on these figures."] * bool(
-        facts.summary["warnings"] or facts.run.passed
-    )
+    findings = list(story.findings(facts))
+    if facts.summary["warnings"] or facts.run.passed:
+        findings.append("Read the warnings before relying on these figures.")
     return Page(
         kind="Simulation",
         title=facts.scenario.name,
         description=facts.scenario.description or "",
         scope=story.scope(facts),
-        findings=[*story.findings(facts), *doubts],
+        findings=findings,
         sections=[Section(title, list(parts(canvas))) for title, parts in sections.items()],
         summary=facts.summary,
         caution=f"This run did not finish. {why}" if why else "",
-        times=[canvas.x(time) for time in canvas.times.tolist()],
+        times=canvas.xs,
         headlines=list(_headlines(facts)),
         main_chart="Map of flows" if facts.is_snapshot else "Demand",
     )
@@ -97,26 +97,26 @@ def _flows(canvas: Canvas) -> Iterator[Chart]:
     facts = canvas.facts
     for area in [facts.whole, *facts.areas[:WORST_AREAS]] if facts.areas[MOST_AREAS:] else facts.areas:
         if area.claims.any():
-            yield charts.demand(canvas, area)
+            yield run_charts.demand(canvas, area)
         # By zone where there is room, because a transit grid dwarfs the rest of its state's supply.
         by_zone = area.zones.sum() > 1 and len(area.zones) <= MOST_AREAS
         for part in map(facts.zone, np.flatnonzero(area.zones).tolist()) if by_zone else [area]:
-            yield charts.supply(canvas, part)
-    yield from charts.classes(canvas)
-    yield from charts.exports(canvas)
+            yield run_charts.supply(canvas, part)
+    yield from run_charts.classes(canvas)
+    yield from run_charts.exports(canvas)
 
 
 def _pressures(canvas: Canvas) -> Iterator[Part]:
     if canvas.facts.has_pressures:
         yield Note("Line pack is the gas in a zone's pipes. The table covers all nodes, even those without customers.")
         if not canvas.facts.is_snapshot:
-            yield from charts.pressures(canvas)
+            yield from run_charts.pressures(canvas)
         yield sheets.pressures(canvas.facts)
 
 
 def _stocks(canvas: Canvas) -> Iterator[Part]:
     if not canvas.facts.is_snapshot:
-        yield from charts.stocks(canvas)
+        yield from run_charts.stocks(canvas)
 
 
 def _maps(canvas: Canvas) -> Iterator[Part]:

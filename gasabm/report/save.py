@@ -32,7 +32,7 @@ def save(result: Result | Findings, folder: str | os.PathLike[str], *, xlsx: boo
     Earlier results there are replaced, their workbook included, and other files stay. Raises ValueError rather than
     replace a study's input.
     """
-    path, is_run = Path(folder).expanduser(), not isinstance(result, Findings)
+    path = Path(folder).expanduser()
     xlsx = wants_workbook(path, xlsx)
     if isinstance(result, Findings):
         if why := result._obstacle(path, result.scenario):
@@ -43,7 +43,7 @@ def save(result: Result | Findings, folder: str | os.PathLike[str], *, xlsx: boo
     for scenario in inputs:
         require_usable(path, scenario, files, xlsx=xlsx)
     # A probability may be far below the noise of a flow.
-    decimals = result_files.DECIMALS if is_run else None
+    decimals = None if isinstance(result, Findings) else result_files.DECIMALS
     with replacing(path) as new:
         tables, page = {name: getattr(result, name) for name in names}, page_of(result)
         for name, table in tables.items():

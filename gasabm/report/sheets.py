@@ -1,15 +1,14 @@
-"""The tables of the page, as text."""
+"""The tables of a run's page, as text."""
 
 import numpy as np
 
 from gasabm.flow.layout import Array
 from gasabm.model.catalogue import singular
 from gasabm.model.measures import Effect
-from gasabm.model.unit_systems import rounded
 from gasabm.model.units import Kind
-from gasabm.report.facts import Facts
+from gasabm.report.facts import Facts, Use
 from gasabm.report.frame import Sheet
-from gasabm.report.wording import share, spaced
+from gasabm.report.wording import converted, share, spaced
 
 MOST_DECISIONS = 1000
 
@@ -20,7 +19,11 @@ def customers(facts: Facts) -> Sheet:
     def figures(claims: Array) -> list[str]:
         service = facts.service(claims)
         worst = [] if facts.is_snapshot else [share(facts.worst_share(claims), 1)]
-        return [*(_figure(facts, value, kind) for value in service), share(service.short, service.demand), *worst]
+        return [
+            *(converted(value, kind, facts.units) for value in service),
+            share(service.short, service.demand),
+            *worst,
+        ]
 
     rows = [
         [area.name, group.name + (" (protected)" if group.protected else ""), *figures(group.claims)]
@@ -41,12 +44,12 @@ def sources(facts: Facts) -> Sheet:
             layout.sources[k].id,
             singular(layout.source_targets[k].table),
             layout.zones[layout.node_zone[layout.source_node[k]]],
-            _figure(facts, given[k], kind),
+            converted(given[k], kind, facts.units),
         ]
         for k in np.argsort(-given, kind="stable")
     ]
     headers = ["Source", "Kind", "Zone", _header(facts, "Supplied, net of injection", kind)]
-    return Sheet(headers, rows, range(3, 4), ["All sources", "", "", _figure(facts, given.sum(), kind)])
+    return Sheet(headers, rows, range(3, 4), ["All sources", "", "", converted(given.sum(), kind, facts.units)])
 
 
 def pressures(facts: Facts) -> Sheet:
@@ -60,9 +63,9 @@ def pressures(facts: Facts) -> Sheet:
                 layout.zones[zone],
                 layout.network.nodes[node].id,
                 facts.say.time(facts.time_of_lowest(series)),
-                _figure(facts, series.min(), Kind.PRESSURE),
-                _figure(facts, run.columns["linepack"][0, zone], Kind.MASS),
-                _figure(facts, run.columns["linepack"][:, zone].min(), Kind.MASS),
+                converted(series.min(), Kind.PRESSURE, facts.units),
+                converted(run.columns["linepack"][0, zone], Kind.MASS, facts.units),
+                converted(run.columns["linepack"][:, zone].min(), Kind.MASS, facts.units),
             ]
         )
     linepack = [_header(facts, name, Kind.MASS) for name in ("Line pack at start", "Least line pack")]
@@ -84,13 +87,9 @@ def costs(facts: Facts) -> Sheet:
         [
             use.measure.id,
             use.what,
-            facts.say.time(use.calls[0].time)
-            if use.calls
-            else "from the start"
-            if use.measure.effect is Effect.PREVENTIVE
-            else "never",
-            _figure(facts, use.amount, Kind.MASS),
-            "none" if use.measure.price is None else _figure(facts, use.measure.price, Kind.PRICE),
+            _first_called(facts, use),
+            converted(use.amount, Kind.MASS, facts.units),
+            "none" if use.measure.price is None else converted(use.measure.price, Kind.PRICE, facts.units),
             f"{use.cost:,.0f}",
         ]
         for use in facts.uses
@@ -98,6 +97,12 @@ def costs(facts: Facts) -> Sheet:
     figures = [_header(facts, "Used", Kind.MASS), _header(facts, "Price", Kind.PRICE), "Cost [EUR]"]
     total = ["All measures", "", "", "", "", f"{facts.summary['cost']:,.0f}"]
     return Sheet(["Measure", "What", "First called", *figures], rows, range(3, 6), total, rest_in="summary.json")
+
+
+def _first_called(facts: Facts, use: Use) -> str:
+    if use.calls:
+        return facts.say.time(use.calls[0].time)
+    return "from the start" if use.measure.effect is Effect.PREVENTIVE else "never"
 
 
 def decisions(facts: Facts) -> Sheet:
@@ -128,7 +133,3 @@ def _gas_kind(facts: Facts) -> Kind:
 
 def _header(facts: Facts, name: str, kind: Kind) -> str:
     return f"{name} [{facts.units.unit(kind)}]"
-
-
-def _figure(facts: Facts, value: float, kind: Kind) -> str:
-    return rounded(facts.units.convert(float(value), kind))

@@ -9,11 +9,10 @@ from gasabm.model.units import HOUR
 from gasabm.report import n_minus_1
 from gasabm.report.assumptions import of_the_model
 from gasabm.report.bars import MOST_BARS, bars
-from gasabm.report.estimates import known
-from gasabm.report.figure import RED, Chart
+from gasabm.report.chart import RED, Chart
+from gasabm.report.estimates import amounts, known, records
 from gasabm.report.frame import Alarm, Bullets, Note, Page, Part, Section, Sheet
 from gasabm.report.network_map import Dots, Ground, Lines
-from gasabm.report.risk_story import amounts, records
 from gasabm.report.standards_story import case_named, harmful_outages, outages, scope
 from gasabm.report.system import system
 from gasabm.report.wording import counted, listed
@@ -114,10 +113,10 @@ def _lasts(result: StandardsResult) -> str:
     return say_span(result.summary["hours"] * HOUR)
 
 
-def _passes(passes: bool | None, figure: float | None) -> str:
+def _passes(passes: bool | None, score: float | None) -> str:
     if passes is None:
         return "not known"
-    return f"✓ {n_minus_1.percent(figure)}" if passes else Alarm(f"✗ {n_minus_1.percent(figure)}")
+    return f"✓ {n_minus_1.score(score)}" if passes else Alarm(f"✗ {n_minus_1.score(score)}")
 
 
 def _verdicts(result: StandardsResult) -> Iterator[Part]:
@@ -143,10 +142,6 @@ def _verdicts(result: StandardsResult) -> Iterator[Part]:
         )
 
 
-def _figure(value: float | None, otherwise: str = "not known") -> str:
-    return otherwise if value is None else known(value)
-
-
 def _simulated(result: StandardsResult) -> Iterator[Part]:
     yield (
         "The formula does not ask whether the pipes can bring the gas to the customers, or how long measures take. So "
@@ -160,7 +155,7 @@ def _simulated(result: StandardsResult) -> Iterator[Part]:
             name,
             row["largest"] or "none",
             _passes(row["passes_simulation"], row["simulated"]),
-            *(_figure(row[key]) for key in keys),
+            *(known(row[key]) for key in keys),
         ]
         for _, name, row, _ in _areas(result)
     ]
@@ -169,7 +164,7 @@ def _simulated(result: StandardsResult) -> Iterator[Part]:
 
 
 def _outages(result: StandardsResult, ground: Ground) -> Iterator[Part]:
-    amount, everything, harmful = result._amount, records(result.outages), records(harmful_outages(result))
+    harmful = records(harmful_outages(result))
     method = f"Each source, link and joint infrastructure is lost in turn, for {_lasts(result)} at peak demand."
     yield f"{method} {next(outages(result))}"
     if harmful:
@@ -177,10 +172,16 @@ def _outages(result: StandardsResult, ground: Ground) -> Iterator[Part]:
         series = {"All customers": [row["unserved"] for row in harmful]}
         if any(row["unserved_protected"] for row in harmful):
             series["Protected customers"] = [row["unserved_protected"] for row in harmful]
-        yield bars("The worst single outages", "Unserved gas", amount, names, series)
+        yield bars("The worst single outages", "Unserved gas", result._amount, names, series)
         if ground.network.links:
             yield _outage_map(result, ground, harmful)
-    shown = [row for row in everything if row["failure"] or not row["table"]] + harmful
+    yield _outage_sheet(result, harmful)
+    yield Note("The outages that leave no more gas unserved than the peak alone does are only in outages.csv.")
+
+
+def _outage_sheet(result: StandardsResult, harmful: list[dict[Any, Any]]) -> Sheet:
+    """With the runs that failed, and that without an outage."""
+    shown = [row for row in records(result.outages) if row["failure"] or not row["table"]] + harmful
     keys = ("unserved", "unserved_protected", "reduced", "export_shortfall", "loss_of_load")
     rows = [
         [
@@ -191,15 +192,9 @@ def _outages(result: StandardsResult, ground: Ground) -> Iterator[Part]:
         ]
         for row in sorted(shown, key=lambda row: row["rank"])
     ]
-    figures = (f"{name} [{amount}]" for name in ("Unserved", "Protected part", "Reduced", "Exports short"))
-    yield Sheet(
-        ["Rank", "Lost", "Kind", *figures, "Time short [h]"],
-        rows,
-        range(3, 8),
-        most=2 * MOST_BARS,
-        rest_in="outages.csv",
-    )
-    yield Note("The outages that leave no more gas unserved than the peak alone does are only in outages.csv.")
+    figures = (f"{name} [{result._amount}]" for name in ("Unserved", "Protected part", "Reduced", "Exports short"))
+    headers = ["Rank", "Lost", "Kind", *figures, "Time short [h]"]
+    return Sheet(headers, rows, range(3, 8), most=2 * MOST_BARS, rest_in="outages.csv")
 
 
 def _outage_map(result: StandardsResult, ground: Ground, harmful: list[dict[Any, Any]]) -> Chart:
@@ -231,7 +226,7 @@ def _supply(result: StandardsResult) -> Iterator[Part]:
             name,
             case_named(case, row) if row["verdict"] != "skipped" else _CASES[case],
             _VERDICTS[row["verdict"]],
-            *(_figure(row[key], "") for key in keys),
+            *("" if row[key] is None else known(row[key]) for key in keys),
         ]
         for _, name, _, cases in _areas(result)
         for case, row in cases.items()

@@ -7,9 +7,9 @@ import pandas as pd
 
 from gasabm.model.unit_systems import say_span
 from gasabm.model.units import HOUR
-from gasabm.report.n_minus_1 import percent
-from gasabm.report.risk_story import Topics, amounts
-from gasabm.report.wording import counted, listed, share
+from gasabm.report.estimates import amounts
+from gasabm.report.n_minus_1 import score
+from gasabm.report.wording import Story, counted, listed, share
 from gasabm.risk.standards.verdicts import StandardsResult
 
 _MOST = 5
@@ -24,7 +24,7 @@ def scope(summary: Mapping[str, Any]) -> str:
     )
 
 
-def standards_story(result: StandardsResult) -> Topics:
+def standards_story(result: StandardsResult) -> Story:
     summary = result.summary
     areas = list(summary["n_minus_1"])
     # A region of one state says nothing new.
@@ -44,10 +44,10 @@ def _n_minus_1(area: str, summary: Mapping[str, Any]) -> Iterator[str]:
             "storage_100": "storage full",
             "with_demand_side": "demand-side measures",
         }
-        others = [f"{percent(row[key])} with {said}" for key, said in variants.items() if row[key] != row["formula"]]
+        others = [f"{score(row[key])} with {said}" for key, said in variants.items() if row[key] != row["formula"]]
         verdict = "passes" if row["passes_formula"] else "FAILS"
         rest = f"; {listed(others)}" if others else ""
-        yield f"N-1 {verdict} by the formula: {percent(row['formula'])} {without}{rest}."
+        yield f"N-1 {verdict} by the formula: {score(row['formula'])} {without}{rest}."
     if row["passes_simulation"]:
         yield f"Simulated {without}, nobody goes short."
     elif row["passes_simulation"] is not None:

@@ -1,11 +1,11 @@
 """What happened in a run, in about a dozen lines."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from gasabm.model.unit_systems import say_span
 from gasabm.report import borders, decisions, legal, outcomes
 from gasabm.report.facts import Facts
+from gasabm.report.wording import Story
 
 _TOPICS = (
     ("Events", decisions.events),
@@ -26,15 +26,9 @@ _TOPICS = (
 )
 
 
-class Chapter(NamedTuple):
-    topic: str
-    lines: list[str]
-
-
-def story(facts: Facts) -> list[Chapter]:
+def story(facts: Facts) -> Story:
     """A topic on which there is nothing to say is left out."""
-    chapters = (Chapter(topic, list(tell(facts))) for topic, tell in _TOPICS)
-    return [chapter for chapter in chapters if chapter.lines]
+    return [(topic, lines) for topic, tell in _TOPICS if (lines := list(tell(facts)))]
 
 
 def findings(facts: Facts) -> Iterator[str]:

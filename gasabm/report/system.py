@@ -1,18 +1,18 @@
 """The description of the gas system, with which a risk assessment and the standards begin."""
 
-import math
 from collections.abc import Iterator
 
 from gasabm.flow.layout import Layout
 from gasabm.model.catalogue import SOURCE_TABLES, singular
 from gasabm.model.points import Store
 from gasabm.model.scenario import Scenario
-from gasabm.model.unit_systems import UnitSystem, rounded
+from gasabm.model.unit_systems import UnitSystem
 from gasabm.model.units import Kind
-from gasabm.report.figure import BLUE, GREEN, GREY, ORANGE, Chart
+from gasabm.report.chart import BLUE, GREEN, GREY, ORANGE, Chart
 from gasabm.report.frame import Part, Sheet, Topics
 from gasabm.report.network_map import Dots, Ground
 from gasabm.report.outline import outline
+from gasabm.report.wording import converted
 from gasabm.risk.simulate import varied
 
 _SOURCES = (("Entry", GREEN, "square"), ("Storage", ORANGE, "diamond"), ("LNG terminal", BLUE, "triangle-up"))
@@ -39,17 +39,14 @@ def _map(ground: Ground) -> Chart:
 
 
 def _sources(layout: Layout, units: UnitSystem) -> Sheet:
-    def figure(value: float, kind: Kind) -> str:
-        return rounded(units.convert(value, kind)) if value < math.inf else "unlimited"
-
     rows = [
         [
             source.id,
             singular(layout.source_targets[k].table),
             layout.zones[layout.node_zone[layout.source_node[k]]],
-            figure(source.normal_supply, Kind.FLOW),
-            figure(source.maximum, Kind.FLOW),
-            figure(source.inventory, Kind.MASS) if isinstance(source, Store) else "",
+            converted(source.normal_supply, Kind.FLOW, units),
+            converted(source.maximum, Kind.FLOW, units),
+            converted(source.inventory, Kind.MASS, units) if isinstance(source, Store) else "",
         ]
         for k, source in sorted(enumerate(layout.sources), key=lambda pair: -pair[1].maximum)
     ]

@@ -7,8 +7,8 @@ from typing import NamedTuple
 from gasabm.crisis.log import Entry
 from gasabm.model.conditions import LEVELS
 from gasabm.report import periods
+from gasabm.report.chart import BLUE, GREY, INK, ORANGE, PINK, RED, YELLOW, Canvas, Chart, Trace, label
 from gasabm.report.facts import Facts
-from gasabm.report.figure import BLUE, GREY, INK, ORANGE, PINK, RED, YELLOW, Canvas, Chart, Trace, label
 from gasabm.report.wording import spaced
 
 _MOST_LANES = 12

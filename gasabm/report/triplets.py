@@ -8,9 +8,8 @@ import numpy as np
 
 from gasabm.flow.layout import Array
 from gasabm.model.units import HOUR
-from gasabm.report.estimates import cell
+from gasabm.report.estimates import cell, in_row, records
 from gasabm.report.frame import Cell, Matrix, Ranged, Sheet
-from gasabm.report.risk_story import in_row, records
 from gasabm.report.wording import figure, money_unit, percent
 from gasabm.risk.assessment import RiskResult, _class_of
 from gasabm.risk.simulate import PROTECTED
@@ -19,7 +18,7 @@ _MOST_IN_A_CELL = 6
 
 
 class Triplets:
-    """Numbered by their risk, the largest first. One whose runs all failed may be that."""
+    """Numbered by their risk, the largest first. One whose runs all failed goes first, as it may be the largest."""
 
     def __init__(self, result: RiskResult) -> None:
         self._result, self._runs, self._rows = result, result._runs, records(result.triplets)
@@ -31,26 +30,24 @@ class Triplets:
         """By triplet: the mean and its two ends."""
         return np.column_stack(self._runs.sample.by_stratum(values, most))
 
-    def sheet(self) -> Sheet:
-        result, runs, amount = self._result, self._runs, self._result._amount
+    def _consequences(self) -> dict[str, Array]:
+        """The estimates, by their columns' headers."""
+        runs, amount, per_kg = self._runs, self._result._amount, self._result._per_kg
+        unserved = self._estimates(runs.column("unserved"), runs.most()) * per_kg
+        columns = {f"Unserved [{amount}]": unserved}
+        if runs.most(PROTECTED):
+            protected = self._estimates(runs.column("unserved", PROTECTED), runs.most(PROTECTED))
+            columns[f"Protected customers' part [{amount}]"] = protected * per_kg
         longest = (runs.scenario.duration or 0.0) * bool(runs.most())
-        unserved = self._estimates(runs.column("unserved"), runs.most()) * result._per_kg
-        columns = {
-            f"Unserved [{amount}]": unserved,
-            f"Protected customers' part [{amount}]": self._estimates(
-                runs.column("unserved", PROTECTED), runs.most(PROTECTED)
-            )
-            * result._per_kg,
-            "Time short [h]": self._estimates(np.minimum(runs.column("short_for"), longest), longest) / HOUR,
-        }
-        if not runs.most(PROTECTED):
-            del columns[f"Protected customers' part [{amount}]"]
+        columns["Time short [h]"] = self._estimates(np.minimum(runs.column("short_for"), longest), longest) / HOUR
         cost = self._estimates(runs.columns["cost"], runs.highest_cost) + runs.standing_cost
         if highest := float(np.nan_to_num(cost[:, 0]).max()):
             scale, unit = money_unit(highest)
             columns[f"Cost of measures [{unit}]"] = cost / scale
-        columns[f"Risk [{amount}]"] = unserved * runs.sample.probability[:, None]
-        rows: list[list[Cell]] = []
+        return columns | {f"Risk [{amount}]": unserved * runs.sample.probability[:, None]}
+
+    def sheet(self) -> Sheet:
+        columns, rows = self._consequences(), list[list[Cell]]()
         for number, k in enumerate(self._order.tolist(), 1):
             row = self._rows[k]
             shortfall = in_row(row, "probability_of_shortfall")

@@ -1,5 +1,6 @@
 """Figures, times and lists as they appear in sentences."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import timedelta
@@ -7,6 +8,9 @@ from datetime import timedelta
 from gasabm.model.scenario import Scenario
 from gasabm.model.unit_systems import UnitSystem, rounded
 from gasabm.model.units import DAY, HOUR, MINUTE, Kind
+
+Story = list[tuple[str, list[str]]]
+"""Lines by topic."""
 
 
 @dataclass(frozen=True)
@@ -50,11 +54,11 @@ class Wording:
 
 
 def share(part: float, whole: float) -> str:
-    """Never rounds some to none, or nearly all to all."""
-    percent = round(100 * part / whole, 6) if whole else 0.0
-    if part > 0 and percent < 0.1:
+    """To a tenth of a per cent, but never rounds some to none, or nearly all to all."""
+    in_100 = round(100 * part / whole, 6) if whole else 0.0
+    if part > 0 and in_100 < 0.1:
         return "under 0.1 %"
-    return "over 99.9 %" if 99.9 < percent < 100 else f"{round(percent, 1):g} %"
+    return "over 99.9 %" if 99.9 < in_100 < 100 else f"{round(in_100, 1):g} %"
 
 
 def money(euros: float) -> str:
@@ -85,14 +89,25 @@ def spaced(keyword: str) -> str:
     return keyword.replace("_", " ")
 
 
-def sentence(text: str) -> str:
+def capital(text: str) -> str:
     """For text that begins with a word of ours. A user's id must keep its case."""
-    return f"{text[:1].upper()}{text[1:]}."
+    return text[:1].upper() + text[1:]
+
+
+def sentence(text: str) -> str:
+    return f"{capital(text)}."
+
+
+def converted(value: float, kind: Kind, units: UnitSystem) -> str:
+    """An SI value for a column whose header names the unit."""
+    return "unlimited" if value == math.inf else rounded(units.convert(float(value), kind))
 
 
 def figure(value: float) -> str:
+    """As `rounded`, but a tiny chance or risk keeps its digits."""
     return rounded(value) if value == 0 or abs(value) > 1e-6 else f"{value:.2g}"
 
 
-def percent(chance: float) -> str:
-    return "over 99.9 %" if 0.999 < chance < 1 - 1e-12 else f"{figure(100 * chance)} %"
+def percent(part: float) -> str:
+    """A part of 1, such as a chance, to three digits however small it is."""
+    return "over 99.9 %" if 0.999 < part < 1 - 1e-12 else f"{figure(100 * part)} %"

@@ -9,9 +9,10 @@ import pytest
 import gasabm
 from gasabm.report.bars import intervals
 from gasabm.report.changes import changes
-from gasabm.report.estimates import cell
+from gasabm.report.estimates import cell, ranged
 from gasabm.report.frame import Alarm, Command, Heading, Matrix, Ranged, Sheet
 from gasabm.report.pages import page_of
+from gasabm.report.wording import percent
 from gasabm.risk import simulate
 from tests.report.examples import KINDS, crisis, result_of, valley
 from tests.risk.cases import by_hand, hazard, town
@@ -138,6 +139,35 @@ def test_an_interval_that_lacks_an_end_says_so():
     assert cell({"mean": None, "low": 0, "high": 5}) == ("not known", "0 to 5")
     names = [trace["name"] for trace in intervals("", "", "", "AB", [(2, 1, 3), (2, 1, math.nan)]).traces]
     assert names == ["95 % interval", "Interval without a known end", "Mean"]
+
+
+@pytest.mark.parametrize(
+    ("ends", "said"),
+    [
+        ((0.5, 0.5), "50 %"),
+        ((0.4, 0.6), "50 % (40 to 60 %)"),
+        ((0.4, None), "50 % (no upper bound is known)"),
+        ((None, 0.6), "50 % (no lower bound is known)"),
+        ((None, None), "50 % (no bounds are known)"),
+    ],
+)
+def test_only_an_exact_figure_stands_in_a_sentence_without_its_interval(ends, said):
+    assert ranged({"mean": 0.5, "low": ends[0], "high": ends[1]}, percent) == said
+
+
+def test_an_interval_of_near_certainty_is_in_whole_words():
+    assert cell((0.9995, 0.9992, 0.9998), percent).interval == "over 99.9 %"
+    assert cell((0.9995, 0.9992, 1), percent).interval == "over 99.9 % to 100 %"
+
+
+def test_a_cost_that_no_run_bounds_is_not_told_as_exact():
+    # No run pays for the order, so nothing shows what one might. 1,000 EUR an hour stand for 10 h.
+    order = {"id": "SHED", "kind": "enforced_firm_load_shedding", "target": "LAND"}
+    loss = {"id": "LOSS", "target": "BIG", "probability": "50 %", "for": {"uniform": ["4 h", "5 h"]}}
+    now = valley(hazards=[loss], plan={"measures": [order]})
+    dearer = now.with_changes(plan={"measures": [{"id": "SHED", "cost": "8766000 EUR/year"}]})
+    page = page_of(gasabm.compare({"now": now, "dearer": dearer}, runs=20, workers=1))
+    assert "it changes by 10,000 EUR (no bounds are known)." in page.findings[1]
 
 
 def test_a_comparison_says_what_a_variant_avoids_and_what_it_is():

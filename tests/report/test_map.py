@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from gasabm.report.frame import Page, Section
-from gasabm.report.network_map import Dots, Ground, Lines, by_value, round_edges
+from gasabm.report.network_map import Dots, Ground, Lines, round_edges
 from gasabm.report.positions import link_ends, positions
 from tests.studies import nodes, pipe, study
 
@@ -49,10 +49,8 @@ def test_the_schematic_of_a_large_grid_is_that_grid():
     assert abs(np.corrcoef(xy.T, np.array(cells).T)[[0, 1], [2, 3]]) == pytest.approx(1, abs=0.02)
 
 
-def test_values_fall_into_bands_between_round_numbers():
+def test_bands_lie_between_round_numbers():
     assert round_edges(0.3, 87, 5) == [0, 20, 40, 60, 80, 100]
-    bands = by_value([("A", "B", "little"), ("B", "C", "much")], [1, 100], "%")
-    assert [(band.name, band.lines[0][2]) for band in bands] == [("0 to 20 %", "little"), ("80 to 100 %", "much")]
 
 
 def test_a_page_with_a_map_opens_and_shows_markup_as_text(browser, tmp_path):

@@ -9,9 +9,9 @@ from plotly.offline import get_plotlyjs
 
 import gasabm
 from gasabm.model.units import Kind
-from gasabm.report import charts, figure, run_maps
+from gasabm.report import run_charts, run_maps
+from gasabm.report.chart import Canvas
 from gasabm.report.facts import Facts
-from gasabm.report.figure import Canvas
 from gasabm.report.run_page import page
 from gasabm.report.timeline import timeline
 from tests.report.examples import crisis, facts_of, line, result_of
@@ -88,10 +88,10 @@ def test_every_chart_of_figures_names_its_unit():
 def test_the_areas_under_a_chart_are_the_true_amounts_whatever_the_step(step):
     canvas = Canvas(facts_of(crisis(step=step)))
     area = canvas.facts.areas[0]
-    assert areas_under(charts.demand(canvas, area), canvas) == pytest.approx(
+    assert areas_under(run_charts.demand(canvas, area), canvas) == pytest.approx(
         {"Demand": 1_728_000, "Delivered": 1_497_600, "Unserved: industry": 230_400}, rel=1e-4
     )
-    assert areas_under(charts.supply(canvas, area), canvas) == pytest.approx(
+    assert areas_under(run_charts.supply(canvas, area), canvas) == pytest.approx(
         {"IN": 1_368_000, "UGS": 129_600, "Delivered": 1_497_600}, rel=1e-4
     )
 
@@ -99,13 +99,13 @@ def test_the_areas_under_a_chart_are_the_true_amounts_whatever_the_step(step):
 def test_gas_from_a_neighbour_shows_in_the_supply_of_both_zones():
     zoned = [{"id": "S", "zone": "UP"}, {"id": "D", "zone": "DOWN"}]
     canvas = Canvas(facts_of(line(duration="1 h", nodes=zoned)))
-    net = {area.name: areas_under(charts.supply(canvas, area), canvas) for area in canvas.facts.areas}
+    net = {area.name: areas_under(run_charts.supply(canvas, area), canvas) for area in canvas.facts.areas}
     assert net["zone DOWN"]["Other zones (net)"] == pytest.approx(72_000)
     assert net["zone UP"]["Other zones (net)"] == pytest.approx(-72_000)
 
 
 def test_drawing_fewer_points_hides_no_dip(monkeypatch):
-    monkeypatch.setattr(figure, "MOST_POINTS", 5)
+    monkeypatch.setattr("gasabm.report.chart.MOST_POINTS", 5)
     canvas, values = Canvas(facts_of(crisis())), np.ones(49)
     values[13] = 0
     assert canvas.rows.tolist() == [0, 10, 20, 30, 40, 48]
@@ -161,7 +161,7 @@ def test_the_time_axis_does_not_turn_back_when_summer_time_ends():
 
 
 def test_daily_means_by_class_keep_the_true_amounts():
-    (chart,) = charts.classes(Canvas(facts_of(crisis(duration="250 h"))))
+    (chart,) = run_charts.classes(Canvas(facts_of(crisis(duration="250 h"))))
     amounts = {trace["name"]: 3600 * np.diff(trace["x"]) @ trace["y"][1:] for trace in chart.traces}
     assert chart.traces[0]["x"] == [*range(0, 250, 24), 250]
     assert amounts == pytest.approx({"household": 3.6e6, "industry": 5.4e6 - 230_400, "Demand": 9e6}, rel=1e-4)

@@ -12,7 +12,7 @@ from gasabm.model.conditions import LEVELS
 from gasabm.rehearsal.actions import Declare, Order, Prioritise, Refusal, Shed
 from gasabm.rehearsal.players.buyer import among
 from gasabm.rehearsal.players.rationing import AdvisedRationing
-from gasabm.rehearsal.players.seat import Choice, Move, Objection, Question
+from gasabm.rehearsal.players.seat import JUDGEMENT, NO_CHANGE, Choice, Move, Objection, Question
 from gasabm.rehearsal.players.solidarity import SolidarityPlayer
 from gasabm.report.wording import spaced
 
@@ -94,7 +94,7 @@ class AuthorityPlayer(SolidarityPlayer):
 
     def _aim_at(self, level: int) -> Move:
         if level == self.aim:
-            raise Refusal("That would change nothing.")
+            raise Refusal(NO_CHANGE)
         said, lead = self._said_of(level), self.delay(level) if level > self.aim else 0.0
 
         def decide() -> None:
@@ -152,9 +152,9 @@ class AuthorityPlayer(SolidarityPlayer):
         if not self.has_critical_plants:
             raise Refusal(f"{self.rules.id} has no critical plants under this plan.")
         if on == self.gives_priority:
-            raise Refusal("That would change nothing.")
+            raise Refusal(NO_CHANGE)
         if not on:
-            end = partial(super().end_priority, "the player judges it right")
+            end = partial(super().end_priority, JUDGEMENT)
             return Move(because("end the priority of the critical plants"), end)
         objection = self.objection(Rule.CRITICAL_PLANTS, "{state} is in no emergency", state=self.rules.id)
         said = because("put {plants} first", plants=joined(self.rules.critical_plants))

@@ -13,10 +13,10 @@ from gasabm.model.conditions import LEVELS
 from gasabm.model.fields import FLOW
 from gasabm.model.measures import Effect
 from gasabm.rehearsal.actions import Call, Forbidden, Order, Refusal
-from gasabm.rehearsal.players.seat import NOT_NOW, Choice, Move, Objection, Player, Question
+from gasabm.rehearsal.players.seat import JUDGEMENT, NO_CHANGE, NOT_NOW, Choice, Move, Objection, Player, Question
 from gasabm.rehearsal.players.stakes import Stakes
+from gasabm.report.wording import spaced
 
-JUDGEMENT = because("the player judges it right")
 _ROUNDING = 0.005
 """A page shows three digits, so an amount this near to all that is left means all of it."""
 _Item = TypeVar("_Item", bound=Commitment)
@@ -104,13 +104,13 @@ class BuyingPlayer(Player, Buyer):
         most = offer.volume - self.stakes[offer].held_by_others(self)
         if amount > most * (1 + _ROUNDING):
             raise Refusal(because("No more than {most:flow} of {what} is to be had.", most=most, what=offer.what))
-        return self.call(offer, most if amount > most * (1 - _ROUNDING) else amount, JUDGEMENT)
+        return self.call(offer, most if amount > most * (1 - _ROUNDING) else amount, because(JUDGEMENT))
 
     def call(self, offer: Offer, amount: float, why: Reason) -> Move:
         stakes = self.stakes[offer]
         held = stakes.held.get(self, 0.0)
         if amount == held:
-            raise Refusal("That would change nothing.")
+            raise Refusal(NO_CHANGE)
         said, carry_out = self._in_words(offer, amount, held), partial(self._resize, offer, amount, why)
         if amount < held:
             return Move(said, carry_out)
@@ -123,7 +123,7 @@ class BuyingPlayer(Player, Buyer):
 
     def objections_to(self, item: Commitment) -> Iterator[Objection]:
         if item.from_level and self.model.levels[item.state] < item.from_level:
-            level = LEVELS[item.from_level].replace("_", " ")
+            level = spaced(LEVELS[item.from_level])
             yield Objection("The plan", because("it allows {what} only from {level} on", what=item.what, level=level))
 
     def _in_words(self, offer: Offer, amount: float, held: float) -> Reason:

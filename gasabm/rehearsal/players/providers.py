@@ -13,7 +13,7 @@ from gasabm.model.catalogue import SOURCE_TABLES
 from gasabm.model.measures import ROUTES, Measure
 from gasabm.rehearsal import actions
 from gasabm.rehearsal.players.buyer import BuyingPlayer, among
-from gasabm.rehearsal.players.seat import Choice, Move, Objection, Player, Question
+from gasabm.rehearsal.players.seat import NO_CHANGE, Choice, Move, Objection, Player, Question
 
 
 class ProvidingPlayer(Player):
@@ -48,7 +48,7 @@ class ProvidingPlayer(Player):
 
     def _offer(self, offer: Offer, *, on: bool) -> Move:
         if on == (offer.measure.id not in self.withholds):
-            raise actions.Refusal("That would change nothing.")
+            raise actions.Refusal(NO_CHANGE)
         said = because("{verb} {what}", verb="offer" if on else "withhold", what=offer.what)
         return Move(said, partial(self._put, offer, on=on), objections=() if on else tuple(self._harm(offer)))
 

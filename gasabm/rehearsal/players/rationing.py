@@ -14,8 +14,7 @@ from gasabm.crisis.log import Reason, because, joined
 from gasabm.crisis.offers import Shedding
 from gasabm.flow.layout import Array
 from gasabm.rehearsal.actions import Refusal
-from gasabm.rehearsal.players.buyer import JUDGEMENT
-from gasabm.rehearsal.players.seat import NOT_NOW, Choice, Move, Objection, Question
+from gasabm.rehearsal.players.seat import JUDGEMENT, NO_CHANGE, NOT_NOW, Choice, Move, Objection, Question
 
 if TYPE_CHECKING:
     from gasabm.rehearsal.players.authority import AuthorityPlayer
@@ -93,12 +92,12 @@ class AdvisedRationing(Rationing):
         if volume is not None and (cut := level @ self.load) > volume * (1 + 1e-9):
             raise Refusal(because("That is {cut:flow}, and this order can cut {most:flow}.", cut=cut, most=volume))
         if not level.any() and not order.call.level.any():
-            raise Refusal("That would change nothing.")
+            raise Refusal(NO_CHANGE)
         return self._move(order, level, partial(self._give, order, level))
 
     def _give(self, order: Shedding, level: Array) -> None:
         if (level > order.call.level).any():
-            super()._order(order, level, self.load, JUDGEMENT)
+            super()._order(order, level, self.load, because(JUDGEMENT))
         else:
             cuts = cuts_by_class(self.layout, level, self.load)
             self.say("release", order.measure.id, "the cut is eased to {cuts}: {why}", cuts=cuts, why=JUDGEMENT)

@@ -10,6 +10,9 @@ from gasabm.crisis.audit import Rule, rules_of
 from gasabm.crisis.log import Reason, because
 from gasabm.rehearsal.actions import Answer, Forbidden, Order, Refusal
 
+JUDGEMENT = "the player judges it right"
+NO_CHANGE = "That would change nothing."
+
 
 class Objection(NamedTuple):
     article: str

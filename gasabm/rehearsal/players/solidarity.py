@@ -10,7 +10,7 @@ from gasabm.crisis.log import because, joined
 from gasabm.crisis.offers import EMERGENCY
 from gasabm.rehearsal.actions import AskSolidarity, GiveSolidarity, Order, Refusal
 from gasabm.rehearsal.players.buyer import BuyingPlayer
-from gasabm.rehearsal.players.seat import Choice, Move, Objection, Question
+from gasabm.rehearsal.players.seat import JUDGEMENT, Choice, Move, Objection, Question
 
 
 class SolidarityPlayer(BuyingPlayer, Authority):
@@ -57,7 +57,7 @@ class SolidarityPlayer(BuyingPlayer, Authority):
 
     def check(self, order: Order) -> Move:
         if isinstance(order, AskSolidarity):
-            return self._request(self._lack_ahead) if order.on else self._withdrawal("the player judges it right")
+            return self._request(self._lack_ahead) if order.on else self._withdrawal(JUDGEMENT)
         if isinstance(order, GiveSolidarity):
             return self._answer(order.state, on=order.on)
         return super().check(order)

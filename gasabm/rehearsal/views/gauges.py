@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from gasabm.flow.layout import Array
-from gasabm.model.units import Kind
+from gasabm.model.units import BAR, Kind
 from gasabm.rehearsal.game import Game
 from gasabm.rehearsal.players.providers import FacilityPlayer
 from gasabm.rehearsal.players.seat import Player
@@ -73,7 +73,7 @@ def _pipes(game: Game, state: int, claims: Array) -> Iterator[Gauge]:
     least = np.array([plant.now(layout.exit_targets[k], layout.exits[k]).min_pressure or 0.0 for k in exits])
     worst = int((pressure - least).argmin())
     note = f"needs {game.say.pressure(least[worst])}, " * bool(least[worst]) + f"at {layout.exits[exits[worst]].id}"
-    yield _gauge(game, "Tightest pressure", pressure[worst], Kind.PRESSURE, note, alarm=(pressure < least + 1e5).any())
+    yield _gauge(game, "Tightest pressure", pressure[worst], Kind.PRESSURE, note, alarm=(pressure < least + BAR).any())
     zones = layout.zone_state == state
     now, first = flows.linepack[-1, zones].sum(), game.recorded("linepack")[0, zones].sum()
     yield _gauge(game, "Line pack", now, Kind.MASS, f"{share(now, first)} of the start")

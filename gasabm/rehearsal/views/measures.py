@@ -13,8 +13,7 @@ from gasabm.rehearsal.players.authority import AuthorityPlayer
 from gasabm.rehearsal.players.buyer import BuyingPlayer
 from gasabm.rehearsal.players.providers import ProvidingPlayer
 from gasabm.rehearsal.players.seat import Player
-from gasabm.rehearsal.wording import capital
-from gasabm.report.wording import spaced
+from gasabm.report.wording import capital, spaced
 
 Row = dict[str, Any]
 
@@ -89,36 +88,3 @@ def _classes(game: Game, player: AuthorityPlayer, order: Shedding) -> Iterator[R
             "protected": bool(protected[claims].any()),
             "takes": say_span(max(lead for lead, own in order.leads if own[claims].any())),
         }
-
-
-def powers(game: Game, player: Player | None) -> Row | None:
-    """What an authority can do besides ordering measures."""
-    if not isinstance(player, AuthorityPlayer):
-        return None
-    due = player.due if player.taken else {}
-
-    def note(level: int) -> str:
-        if level <= player.level:
-            return "in force" if level == player.level else ""
-        if level in due:
-            return f"from {game.say.time(due[level])}"
-        return f"takes {say_span(player.delay(level))}" if player.delay(level) else "at once"
-
-    answers = player.answers if player.taken else {}
-    return {
-        "levels": [
-            {
-                "level": name,
-                "name": capital(spaced(name)),
-                "note": note(k),
-                "chosen": k == max(due, default=player.level),
-            }
-            for k, name in enumerate(LEVELS)
-        ],
-        "priority": player.gives_priority if player.has_critical_plants else None,
-        "asking": player.is_asking if player.can_ask else None,
-        "asked_by": [
-            {"state": state, "giving": answers.get(state, False), "bound": request.offered}
-            for state, request in player.asked_by.items()
-        ],
-    }

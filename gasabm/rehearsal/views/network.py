@@ -16,16 +16,16 @@ from gasabm.report.wording import share
 
 
 def ground(layout: Layout) -> dict[str, Any]:
-    placed = Ground(layout.network)
+    drawn = Ground(layout.network)
 
     def named(target: Target) -> dict[str, str]:
         return {"id": target.id, "table": target.table, "name": target.named}
 
     return {
-        "note": placed.note,
-        "is_schematic": placed.placed.kind == "schematic",
-        "nodes": [[x, -y] for x, y in placed.xy.tolist()],
-        "links": [named(t) | {"ends": ends} for t, ends in zip(layout.link_targets, placed.ends.tolist(), strict=True)],
+        "note": drawn.note,
+        "is_schematic": drawn.placed.kind == "schematic",
+        "nodes": [[x, -y] for x, y in drawn.xy.tolist()],
+        "links": [named(t) | {"ends": ends} for t, ends in zip(layout.link_targets, drawn.ends.tolist(), strict=True)],
         "sources": [
             named(t) | {"node": k} for t, k in zip(layout.source_targets, layout.source_node.tolist(), strict=True)
         ],
@@ -69,5 +69,8 @@ def state(game: Game, player: Player | None) -> dict[str, Any]:
 
 
 def _is_shut(now: object, usual: object) -> bool:
-    modes = [row.control.mode for row in (now, usual) if isinstance(row, Station | Source)]
-    return modes[:1] == ["closed"] != modes[1:]
+    """Closed now, and not as usual."""
+    closed_now, closed_usually = (
+        isinstance(row, Station | Source) and row.control.mode == "closed" for row in (now, usual)
+    )
+    return closed_now and not closed_usually

@@ -9,12 +9,13 @@ from gasabm.model.unit_systems import say_span
 from gasabm.model.units import DAY, HOUR, Kind
 from gasabm.rehearsal.actions import Say
 from gasabm.rehearsal.game import Deed, Game, describe
+from gasabm.rehearsal.players.authority import AuthorityPlayer
 from gasabm.rehearsal.players.seat import Player
 from gasabm.rehearsal.session import Session
 from gasabm.rehearsal.views import gauges, measures, network, trends
 from gasabm.rehearsal.views.news import News
-from gasabm.rehearsal.wording import capital
-from gasabm.report.wording import spaced
+from gasabm.rehearsal.views.powers import powers
+from gasabm.report.wording import capital, spaced
 
 View = dict[str, Any]
 _MOST = 100
@@ -45,7 +46,7 @@ class Pages:
                 if level or len(states) <= 4 or (player and k in player.states)
             ],
             "questions": [] if game.is_over else [q for pair in asked.items() for q in _questions(game, *pair)],
-            "powers": measures.powers(game, player),
+            "powers": powers(game, player) if isinstance(player, AuthorityPlayer) else None,
             "measures": measures.rows(game, player),
             "orders": [_deed(game, deed) for deed in game.deeds if deed.is_order and deed.role in asked][-_MOST:][::-1],
             "gauges": gauges.panels(game, player),
@@ -58,9 +59,10 @@ class Pages:
 
     def _clock(self) -> View:
         game = self.session.game
+        days = day_of(game.end + DAY - 1)
         return {
             "time": capital(game.say.time(game.now)),
-            "day": f"day {min(day_of(game.now) + 1, days := day_of(game.end + DAY - 1))} of {days}",
+            "day": f"day {min(day_of(game.now) + 1, days)} of {days}",
             "hours": game.now / HOUR,
             "share": game.now / game.end,
             "state": "over" if game.is_over else "running" if self.session.is_running else "paused",
@@ -82,10 +84,11 @@ class Pages:
         coming = [(e.at, describe(e)) for e in session.scenario.events if e.at is not None and e.at > game.now]
         coming += [(deed.due, deed.said) for deed in game.deeds if deed.role is None and deed.due > game.now]
         earlier, start = max(game.now - DAY, 0.0), session.scenario.start
+        day_before = (
+            (start + timedelta(seconds=earlier)).isoformat(" ", "minutes") if start else f"{earlier / HOUR:g} h"
+        )
         return {
-            "day_before": (start + timedelta(seconds=earlier)).isoformat(" ", "minutes")
-            if start
-            else f"{earlier / HOUR:g} h",
+            "day_before": day_before,
             "notice": session.notice,
             "pace": session.course.pace.model_dump(),
             "waiting": sorted({role for role, _ in game.urgent}),

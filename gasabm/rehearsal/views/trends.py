@@ -10,6 +10,8 @@ from gasabm.model.units import HOUR, Kind
 from gasabm.rehearsal.game import Game
 from gasabm.rehearsal.players.providers import FacilityPlayer
 from gasabm.rehearsal.players.seat import Player
+from gasabm.rehearsal.players.shipper import ShipperPlayer
+from gasabm.report.chart import thinned
 
 Chart = dict[str, Any]
 _MOST_POINTS = 200
@@ -17,20 +19,21 @@ _MOST_POINTS = 200
 
 def charts(game: Game, player: Player | None) -> list[Chart]:
     times = game.row_times
-    rows = np.unique(np.append(np.arange(0, len(times), -(-len(times) // _MOST_POINTS)), len(times) - 1))
+    rows = thinned(len(times), _MOST_POINTS)
     frame = {"x": (times[rows] / HOUR).tolist(), "ticks": [game.say.time(time) for time in (0.0, times[-1])]}
-    return [
-        frame | {"title": title, "unit": game.say.units.unit(kind), "stacked": len(series) > 1} | {
-            "series": [
-                {"name": name, "y": [float(f"{y:.4g}") for y in game.say.units.convert(values, kind).round(9) + 0.0]}
-                for name, values in series.items()
-            ]
-        }
-        for title, kind, series in _charts(game, player, rows)
-    ]  # fmt: skip
+    return [frame | _chart(game, *content) for content in _contents(game, player, rows)]
 
 
-def _charts(game: Game, player: Player | None, rows: Array) -> Iterator[tuple[str, Kind, dict[str, Array]]]:
+def _chart(game: Game, title: str, kind: Kind, series: dict[str, Array]) -> Chart:
+    units = game.say.units
+    lines = [
+        {"name": name, "y": [float(f"{y:.4g}") for y in units.convert(values, kind).round(9) + 0.0]}
+        for name, values in series.items()
+    ]
+    return {"title": title, "unit": units.unit(kind), "stacked": len(series) > 1, "series": lines}
+
+
+def _contents(game: Game, player: Player | None, rows: Array) -> Iterator[tuple[str, Kind, dict[str, Array]]]:
     layout = game.region.layout
     states = player.states if player else list(range(len(layout.states)))
     if isinstance(player, FacilityPlayer):
@@ -39,12 +42,10 @@ def _charts(game: Game, player: Player | None, rows: Array) -> Iterator[tuple[st
         if player.target in game.region.stores:
             yield "Your stock", Kind.MASS, {"Stock": game.recorded("inventory")[rows, player.k]}
             return
+    elif isinstance(player, ShipperPlayer):
+        yield "Your customers", Kind.FLOW, _service(game, game.region.portfolios.serves[player.number], rows)
     else:
-        own = layout.domestic & np.isin(layout.claim_state, states)
-        parts = (
-            game.region.portfolios.serves[getattr(player, "number", 0)] if player and player.title == "shipper" else own
-        )
-        yield "Customers" if parts is own else "Your customers", Kind.FLOW, _service(game, parts * 1.0, rows)
+        yield "Customers", Kind.FLOW, _service(game, layout.domestic & np.isin(layout.claim_state, states), rows)
     if game.region.core.has_linepack and (player is None or player.reads_the_network):
         zones = np.isin(layout.zone_state, states)
         yield "Line pack", Kind.MASS, {"Line pack": game.recorded("linepack")[rows][:, zones].sum(1)}
@@ -53,7 +54,7 @@ def _charts(game: Game, player: Player | None, rows: Array) -> Iterator[tuple[st
 
 
 def _service(game: Game, parts: Array, rows: Array) -> dict[str, Array]:
-    """Means over the interval before each point, so that no shortage falls between two."""
+    """Means over the interval before each point, so that no shortage falls between two. `parts` are by claim."""
     totals, spans = game.totals_at(rows), np.diff(game.row_times[rows])
     series = {"Delivered": totals.delivered, "Reduced": totals.reduced, "Unserved": totals.short}
     rates = {name: np.diff(total @ parts) / spans for name, total in series.items()}

@@ -1,6 +1,7 @@
-"""What all charts share. A figure is plain data for plotly.js, which is much quicker than building plotly's objects."""
+"""What all charts share. A chart is plain data for plotly.js, which is much quicker than building plotly's objects."""
 
 import html
+import math
 from datetime import datetime, timedelta, timezone
 from typing import Any, NamedTuple
 
@@ -67,13 +68,19 @@ def chart_layout(x_axis: dict[str, Any], y_axis: dict[str, Any], height: int = 3
     }
 
 
+def thinned(count: int, most: int, every: int = 1) -> Array:
+    """About `most` of `count` rows at the most, a multiple of `every` apart, and the last."""
+    stride = every * math.ceil(count / (every * most))
+    return np.unique(np.append(np.arange(0, count, stride), count - 1))
+
+
 class Canvas:
     """The time axis and the units of one page."""
 
     def __init__(self, facts: Facts, every: int = 1) -> None:
         """Draws every so many result rows, or fewer where they would still be too many."""
-        self.facts, count = facts, len(facts.run.times)
-        self.rows = np.unique(np.append(np.arange(0, count, every * -(-count // (every * MOST_POINTS))), count - 1))
+        self.facts = facts
+        self.rows = thinned(len(facts.run.times), MOST_POINTS, every)
         """The result rows that are drawn."""
         self.times, start = facts.run.times[self.rows], facts.scenario.start
         self._start = start and datetime.combine(start.date(), start.time())
@@ -81,6 +88,11 @@ class Canvas:
     def x(self, seconds: float) -> str | float:
         """On the clock of the start, because an axis cannot go through an hour twice when summer time ends."""
         return f"{self._start + timedelta(seconds=round(seconds)):%Y-%m-%d %H:%M:%S}" if self._start else seconds / HOUR
+
+    @property
+    def xs(self) -> list[str | float]:
+        """Of the rows that are drawn."""
+        return [self.x(time) for time in self.times.tolist()]
 
     def y(self, values: Array, kind: Kind) -> list[float]:
         return [float(f"{value:.5g}") for value in self.facts.units.convert(values, kind).round(9) + 0.0]

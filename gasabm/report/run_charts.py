@@ -8,8 +8,7 @@ import numpy as np
 from gasabm.flow.layout import Array
 from gasabm.model.catalogue import STORE_TABLES
 from gasabm.model.units import DAY, Kind
-from gasabm.report.facts import Area
-from gasabm.report.figure import (
+from gasabm.report.chart import (
     BLUE,
     COLOURS,
     GREEN,
@@ -26,6 +25,7 @@ from gasabm.report.figure import (
     Trace,
     label,
 )
+from gasabm.report.facts import Area
 from gasabm.report.wording import listed
 
 _SOURCE_COLOURS = (BLUE, ORANGE, GREEN, PINK, SKY, YELLOW)
@@ -115,7 +115,7 @@ def classes(canvas: Canvas) -> Iterator[Chart]:
             for trace in _bands(canvas, name, canvas.mean_rate(totals.delivered[:, claims].sum(1)), colour, 0.0)
         ]
         traces.append(_outline(canvas, "Demand", canvas.mean_rate(totals.demanded[:, everyone].sum(1))))
-        times = {"x": [canvas.x(time) for time in canvas.times.tolist()]}
+        times = {"x": canvas.xs}
         title = f"Deliveries by class of customer{', daily means' if daily else ''}"
         yield Chart(title, [trace | times for trace in traces], canvas.layout("Flow", Kind.FLOW))
 
