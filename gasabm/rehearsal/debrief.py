@@ -1,6 +1,7 @@
 """The team's outcome, beside the plan as the agents play it and beside doing nothing."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -50,13 +51,19 @@ class Played(NamedTuple):
 
 def yardsticks(played: Played) -> Iterator[tuple[str, Result | Exception]]:
     """The same crisis up to the same time: with agents alone, and with every role taken by one who never acts."""
-    team = played.result
     for name, idle in ((PLAN, ()), (NOTHING, played.roles)):
         try:
-            course = played.course.without_players(idle)
-            yield name, Replay(course, team.scenario, team._units.name).finish(course).result()
+            yield name, _played_out(played.course.without_players(idle), played.result)
         except (Refusal, SimulationError) as error:
             yield name, error
+
+
+def _played_out(course: Course, team: Result) -> Result:
+    replay = Replay(course, team.scenario, team._units.name)
+    if team._run.ended_because:  # between two rows, and before the time that the clock was asked to reach
+        course = replace(course, time=float(team._run.times[-1]))
+        replay.game.stop_at(course.time)
+    return replay.finish(course).result()
 
 
 class Debrief:
@@ -67,7 +74,7 @@ class Debrief:
         for name, result in yardsticks(played):
             if isinstance(result, Exception):
                 self.cautions.append(f"{name} could not be run. {result}")
-            elif (facts := Facts(result)).run.ended_because and facts.end < self.team.end - SAME_TIME:
+            elif (facts := Facts(result)).run.ended_because and abs(facts.end - self.team.end) > SAME_TIME:
                 self.cautions.append(
                     f"{name} is left out, as it passed a limit that ends the run. {story.unfinished(facts)}"
                 )
@@ -82,7 +89,7 @@ class Debrief:
             Section("Outcome", [self._outcome(), Note(_YARDSTICKS), *self._charts()]),
             Section("Timing", [self._timing(), Note("The team's column includes what its agents did.")]),
             Section("The team's decisions", [decisions if decisions.rows else "Nobody gave an order."]),
-            Section("The legal audit", [*legal.verdict(team), legal.breaches(team), Note(_AUDIT)]),
+            Section("The legal audit", [*legal.verdict(team), self._breaches(), Note(_AUDIT)]),
         ]
         return Page(
             kind="Debrief of a rehearsal",
@@ -169,6 +176,9 @@ class Debrief:
             times = ["never" if time is None else self.say.time(time) for time in (team, plan)]
             rows.append([step, *times, _difference(team, plan)] if PLAN in self.runs else [step, times[0], "", ""])
         return Sheet(["First time", TEAM, PLAN, "The team was"], rows, most=200, rest_in=f"team{self._try}/log.csv")
+
+    def _breaches(self) -> Sheet:
+        return legal.breaches(self.team)._replace(rest_in=f"team{self._try}/audit.csv")
 
     def _decisions(self) -> Sheet:
         units, say = self.team.units, self.say

@@ -127,6 +127,11 @@ class Game(Simulation):
     def advance(self, until: float) -> None:
         self._go(min(until, self.end), None)
 
+    def stop_at(self, time: float) -> None:
+        """Makes a result row of that moment, and none after it. For a run that is to be set beside one that ended."""
+        self._recorder.end_at(time)
+        self._clock.until(time)
+
     def player(self, role: str) -> Player:
         if role not in self.roles:
             raise Refusal(f'There is no role "{role}".')

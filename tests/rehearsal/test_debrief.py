@@ -5,7 +5,7 @@ import json
 import pytest
 
 from gasabm.rehearsal.debrief import Debrief, Played
-from tests.crisis.plans import SHED, buy, cut
+from tests.crisis.plans import SHED, buy, customer, cut
 from tests.rehearsal.playing import town
 
 SHIPPER, AUTHORITY = "A_SHIPPER", "A_AUTHORITY"
@@ -58,6 +58,20 @@ def test_all_three_meet_the_injected_events_and_stop_at_the_same_time(late):
     assert everybody == kg(20 * 8 + 30 * 10, 20 * 3 + 30 * 10, 20 * 20 + 50 * 10)
     assert protected == kg(0, 0, 20 * 10)
     assert "only 40 h" in page.caution
+
+
+@pytest.mark.parametrize("step", ["1 h", "24 h"])
+def test_a_run_that_a_limit_ends_between_two_rows_is_compared_up_to_that_moment(rehearsal, step):
+    """The shipper never calls, so the homes reach their lowest pressure. All three have then asked for 50 kg/s."""
+    exits = [
+        customer("HOMES", 20, "household", constraint_level="stop"),
+        customer("WORKS", 30, "industry", min_pressure="5 bara"),
+    ]
+    played = rehearsal(town([buy("SPOT", 20, lead=3)], core="transient", exits=exits, step=step), SHIPPER)
+    assert played.finish().summary["status"] == "ended"
+    assert played.game.now % 3600
+    demands = {name: facts.run.totals.demanded[-1].sum() for name, facts in debrief(played).runs.items()}
+    assert demands == pytest.approx(dict.fromkeys(["The team", "The plan", "Doing nothing"], 50 * played.game.now))
 
 
 def test_an_unlawful_order_is_shown_with_its_warning_and_the_audits_finding(late):
