@@ -13,7 +13,7 @@ from gasabm.report import design_story as story
 from gasabm.report.chart import BLUE, GREEN, INK, ORANGE, PINK, RED, SKY, Chart, Trace, axis, chart_layout
 from gasabm.report.frame import Alarm, Bullets, Command, Heading, Note, Page, Part, Section, Sheet
 from gasabm.report.network_map import Dots, Ground, Lines
-from gasabm.report.wording import listed, share
+from gasabm.report.wording import listed, percent
 
 _MILLION = 1e6
 
@@ -112,7 +112,7 @@ def _shortfalls(result: DesignResult) -> Iterator[Part]:
         [
             point.name,
             course.disruption.id,
-            share(course.probability, 1.0) if course.probability else "",
+            percent(course.probability) if course.probability else "",
             story.unserved(promised),
             _simulated(promised, point.simulated[course]),
         ]
@@ -170,12 +170,12 @@ def _assumptions(result: DesignResult) -> Iterator[str]:
     problem, design = result._problem, result._problem.design
     demand = result._units.say(problem.demand_in(problem.courses[0]), Kind.MASS)
     yield f"The designs are for a demand of {demand} over the study."
-    yield f"While nothing is lost, every exit gets at least {story.unserved(design.firm)} of its likely demand."
+    yield f"While nothing is lost, every exit gets at least {percent(design.firm)} of its likely demand."
     if design.lifetime:
         years = rounded(design.lifetime / YEAR)
         yield (
-            f"Investments are paid off over {years} years at {story.unserved(design.interest)}, "
-            f"so the study carries {story.unserved(design.carried(problem.duration))} of them."
+            f"Investments are paid off over {years} years at {percent(design.interest)}, "
+            f"so the study carries {percent(design.carried(problem.duration))} of them."
         )
     else:
         yield "Investments count in full."
@@ -187,10 +187,10 @@ def _assumptions(result: DesignResult) -> Iterator[str]:
         yield f"Unserved gas is priced at {price} EUR/MWh.{why}"
     for row in design.disruptions:
         losses = [
-            f"{story.unserved(loss.outage)} of {listed(map(str, loss.target))} "
+            f"{percent(loss.outage)} of {listed(map(str, loss.target))} "
             + ("to the end" if loss.delay is None else f"for {say_span(loss.delay)}")
             + (f", and restored over {say_span(loss.recovery)} more" if loss.recovery else "")
             for loss in row.losses
         ]
         taken = "; ".join(losses) or "nothing"
-        yield f"{row.id}, with a probability of {story.unserved(row.probability)}, takes {taken}."
+        yield f"{row.id}, with a probability of {percent(row.probability)}, takes {taken}."

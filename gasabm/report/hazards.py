@@ -1,18 +1,19 @@
 """The register of hazards, as a table."""
 
+from gasabm.model.hazards import Hazard
 from gasabm.model.scenario import Scenario
 from gasabm.model.unit_systems import UnitSystem
 from gasabm.report.draws import effect, likelihood
 from gasabm.report.frame import Sheet
 from gasabm.report.outline import event_line
-from gasabm.report.wording import Wording, percent
+from gasabm.report.wording import Wording, listed, percent
 
 
 def hazards(scenario: Scenario, units: UnitSystem, chances: dict[str, float]) -> Sheet:
     """`chances` are those for one period, by id. The likeliest comes first."""
     say = Wording(scenario, units)
     rows = [
-        [row.id, effect(row), likelihood(row), row.note or "", percent(chances.get(row.id, 0.0))]
+        [row.id, effect(row), _how_often(row, scenario), row.note or "", percent(chances.get(row.id, 0.0))]
         for row in scenario.hazards
     ]
     rows += [
@@ -28,3 +29,8 @@ def hazards(scenario: Scenario, units: UnitSystem, chances: dict[str, float]) ->
     headers = ["Hazard", "What happens", "How often", "Note", "Chance in one period"]
     rows.sort(key=lambda row: -chances.get(row[0], 0.0))
     return Sheet(headers, rows, range(4, 5), most=200, rest_in="hazards.csv")
+
+
+def _how_often(hazard: Hazard, scenario: Scenario) -> str:
+    raisers = listed(row.id for row in scenario.hazards if hazard.id in dict(row.raises))
+    return likelihood(hazard) + (f" Its chance leaves out what is brought on by {raisers}." if raisers else "")

@@ -11,7 +11,7 @@ from gasabm.model.points import Store
 from gasabm.model.scenario import Scenario
 from gasabm.model.unit_systems import UnitSystem, say_span
 from gasabm.report.weather import gaps_of_record, weather_of_run
-from gasabm.report.wording import Story, Wording, counted, listed, sentence, share
+from gasabm.report.wording import Story, Wording, counted, listed, percent, sentence
 
 _MOST = 8
 
@@ -91,7 +91,7 @@ def event_line(event: Event, say: Wording) -> str:
     elif event.changes:
         what = f"has {listed(f'{change.field} set to {change.written}' for change in event.changes)}"
     else:
-        what = "breaks" if event.rupture else f"has an outage of {share(event.outage or 0.0, 1.0)}"
+        what = "breaks" if event.rupture else f"has an outage of {percent(event.outage or 0.0)}"
     lasts = f" for {say_span(event.lasts)}" if event.lasts else ""
     until = f" until {event.until}" if event.until else ""
     notice = f", with {say_span(event.notice)} of notice" if event.notice else ""

@@ -13,17 +13,12 @@ from gasabm.report.chart import RED, Chart
 from gasabm.report.estimates import amounts, known, records
 from gasabm.report.frame import Alarm, Bullets, Note, Page, Part, Section, Sheet
 from gasabm.report.network_map import Dots, Ground, Lines
-from gasabm.report.standards_story import case_named, harmful_outages, outages, scope
+from gasabm.report.standards_story import CASES, case_named, harmful_outages, outages, scope
 from gasabm.report.system import system
 from gasabm.report.wording import counted, listed
 from gasabm.risk.standards.verdicts import StandardsResult
 
 _VERDICTS = {"met": "✓ met", "not met": Alarm("✗ not met"), "skipped": "not tested", "unknown": Alarm("? run failed")}
-_CASES = {
-    "cold_week": "7 cold days",
-    "cold_month": "30 days of high demand",
-    "largest_loss": "30 days after the largest loss",
-}
 
 
 def page(result: StandardsResult) -> Page:
@@ -92,7 +87,7 @@ def _supply_findings(result: StandardsResult) -> Iterator[str]:
     }
     failing, met, partly, untested = groups.values()
     for name, _, _, cases in _areas(result):
-        missed = [_CASES[case] for case, row in cases.items() if row["verdict"] == "not met"]
+        missed = [CASES[case] for case, row in cases.items() if row["verdict"] == "not met"]
         passed = sum(row["verdict"] == "met" for row in cases.values())
         if missed:
             failing.append(f"{name} ({listed(missed)})")
@@ -125,7 +120,7 @@ def _verdicts(result: StandardsResult) -> Iterator[Part]:
             name,
             _passes(row["passes_formula"], row["formula"]),
             _passes(row["passes_simulation"], row["simulated"]),
-            *(_VERDICTS[cases[case]["verdict"]] for case in _CASES),
+            *(_VERDICTS[cases[case]["verdict"]] for case in CASES),
         ]
         for _, name, row, cases in _areas(result)
     ]
@@ -133,7 +128,7 @@ def _verdicts(result: StandardsResult) -> Iterator[Part]:
         "Area",
         "N-1 by the formula",
         "N-1 by simulation",
-        *(f"Supply through {case}" for case in _CASES.values()),
+        *(f"Supply through {case}" for case in CASES.values()),
     ]
     yield Sheet(headers, rows, rest_in="summary.json")
     if rows[1:]:
@@ -224,7 +219,7 @@ def _supply(result: StandardsResult) -> Iterator[Part]:
     rows = [
         [
             name,
-            case_named(case, row) if row["verdict"] != "skipped" else _CASES[case],
+            case_named(case, row) if row["verdict"] != "skipped" else CASES[case],
             _VERDICTS[row["verdict"]],
             *("" if row[key] is None else known(row[key]) for key in keys),
         ]

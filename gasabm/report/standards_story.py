@@ -10,10 +10,15 @@ from gasabm.model.units import HOUR
 from gasabm.report.estimates import amounts
 from gasabm.report.n_minus_1 import score
 from gasabm.report.wording import Story, counted, listed, share
+from gasabm.risk.standards.examination import LOSS_CASE
 from gasabm.risk.standards.verdicts import StandardsResult
 
 _MOST = 5
-_CASES = {"cold_week": "7 days of extreme cold", "cold_month": "30 days of extreme demand"}
+CASES = {
+    "cold_week": "7 days of extreme cold",
+    "cold_month": "30 days of extreme demand",
+    LOSS_CASE: "30 days after the largest loss",
+}
 
 
 def scope(summary: Mapping[str, Any]) -> str:
@@ -60,7 +65,7 @@ def _n_minus_1(area: str, summary: Mapping[str, Any]) -> Iterator[str]:
 
 
 def case_named(case: str, row: Mapping[str, Any]) -> str:
-    what = _CASES.get(case) or f"30 days of winter without {row['lost'] or 'any supply'}"
+    what = f"30 days of winter without {row['lost'] or 'any supply'}" if case == LOSS_CASE else CASES[case]
     return what + (f" (the weather from {row['weather_from']})" if row["weather_from"] else "")
 
 
@@ -90,7 +95,10 @@ def _unserved_anyway(result: StandardsResult) -> float:
 def outages(result: StandardsResult, most: int = _MOST) -> Iterator[str]:
     harmful, amount = harmful_outages(result), amounts(result.summary)
     more = "more" if _unserved_anyway(result) else "some"
-    yield f"{len(harmful):,} of {counted(len(result.outages) - 1, 'single outage')} leave {more} gas unserved."
+    single = result.outages[result.outages["table"] != ""]
+    count = f"{len(harmful):,} of {counted(len(single), 'single outage')} leave {more} gas unserved."
+    failed = int((single["failure"] != "").sum())
+    yield f"{count} For {failed:,} more it is not known, as the run failed." if failed else count
     if len(harmful):
         losses = zip(harmful["id"], harmful[f"unserved [{result._amount}]"], strict=True)
         yield f"Worst first: {listed((f'{name} ({amount(lost)})' for name, lost in losses), most + 1)}."

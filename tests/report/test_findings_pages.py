@@ -10,10 +10,11 @@ import gasabm
 from gasabm.report.bars import intervals
 from gasabm.report.changes import changes
 from gasabm.report.estimates import cell, ranged
-from gasabm.report.frame import Alarm, Command, Heading, Matrix, Ranged, Sheet
+from gasabm.report.frame import Alarm, Bullets, Command, Heading, Matrix, Ranged, Sheet
 from gasabm.report.pages import page_of
 from gasabm.report.wording import percent
 from gasabm.risk import simulate
+from tests.planning.design.studies import with_options
 from tests.report.examples import KINDS, crisis, result_of, valley
 from tests.risk.cases import by_hand, hazard, town
 from tests.studies import nodes, study
@@ -108,6 +109,20 @@ def test_every_estimate_of_a_drawn_study_has_its_interval(drawn):
     assert low < mean < high and rates[1] < mean < rates[0]
 
 
+def test_the_chance_of_a_hazard_says_that_it_leaves_out_what_another_brings_on(drawn):
+    page = page_of(drawn(hazard("STORM", "SPARE", 1, raises={"CUT": 10}), hazard("CUT", "A", 1)))
+    assert column(page, "Hazard", "How often") == {
+        "STORM": "1 a year.",
+        "CUT": "1 a year. Its chance leaves out what is brought on by STORM.",
+    }
+
+
+def test_a_design_quotes_the_studys_own_figures_in_full():
+    study = with_options(design={"lifetime": "20 year", "interest": "3.25 %"})
+    (assumed,) = parts(page_of(gasabm.design(study, points=2)), Bullets)
+    assert "over 20 years at 3.25 %" in " ".join(assumed.lines)
+
+
 def test_runs_that_show_no_shortfall_do_not_read_as_no_risk(drawn):
     page = page_of(drawn(hazard("HARMLESS", "SPARE", 1)))
     assert re.match(
@@ -195,6 +210,18 @@ def test_the_standards_give_their_verdicts_and_rank_the_outages():
     ranked = {"MAIN": "360,000", "BIG": "180,000", "SMALL": "72,000", "no outage": "0"}
     assert list(column(page, "Rank", "Lost").values()) == list(ranked)
     assert list(column(page, "Rank", "Unserved [kg]").values()) == list(ranked.values())
+
+
+def test_an_outage_whose_run_failed_is_not_counted_as_harmless(monkeypatch):
+    solved = simulate.outcome
+
+    def outcome(scenario, *rest):
+        fails = any(event.target.id == "MAIN" for event in scenario.events)
+        return simulate.Failure("No solution.") if fails else solved(scenario, *rest)
+
+    monkeypatch.setattr(simulate, "outcome", outcome)
+    findings = " ".join(page_of(gasabm.check_standards(valley(), workers=1)).findings)
+    assert "2 of 3 single outages leave some gas unserved. For 1 more it is not known, as the run failed." in findings
 
 
 def test_the_standards_say_when_the_formula_passes_and_the_pipes_do_not():

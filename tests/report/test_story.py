@@ -5,6 +5,7 @@ import pytest
 import gasabm
 from gasabm.report import story
 from gasabm.report.facts import Facts
+from gasabm.report.outline import outline
 from gasabm.report.wording import share
 from tests.report.examples import crisis, facts_of, line, told
 from tests.studies import RT
@@ -64,6 +65,12 @@ def test_protected_customers_who_switch_fuel_are_not_told_as_untouched():
 
 def test_a_notice_is_told_with_its_event():
     assert "as announced at hour 4" in told(crisis(**cut(notice="6 h")))["Events"]
+
+
+def test_the_outline_and_the_story_quote_an_outage_alike():
+    study = crisis(**cut(outage="1.25 %"))
+    assert "outage of 1.25 %" in dict(outline(study, "si"))["Events"][0]
+    assert "loses 1.25 %" in told(study)["Events"]
 
 
 def test_a_gap_that_grows_is_told_at_its_largest_too():
