@@ -79,10 +79,10 @@ function inject(view, network) {
   const kinds = {
     outage: ["An outage", [...sources, ...links, ...zones], () => [field("Share lost", text("outage", "", { value: "100 %", required: true })), lasts()]],
     rupture: ["A pipe breaks", links.filter(({ table }) => table === "pipes"), () => [field("Isolated after", text("isolated_after", "at once"), "such as 30 min"), lasts()]],
-    ship: ["A ship arrives", sources.filter(({ table }) => table === "lng_terminals"), () => [field("Cargo", text("ship", "", { required: true }), "such as 40 mcm")]],
+    ship: ["A ship arrives", sources.filter(({ table }) => table === "lng_terminals"), () => [field("Cargo", text("ship", "", { required: true }), "such as 40 MSm3")]],
     set: ["A setting changes", [...sources, ...exits, ...links], () => [
       field("Setting", h("select", { name: "setting" }, options((settable[target.value.split(".")[0]] ?? []).map((name) => [name, name.replaceAll("_", " ")])))),
-      field("New value", text("value", "", { required: true }), "such as 2 mcm/d, closed, or flow: 1 mcm/d"), lasts()]],
+      field("New value", text("value", "", { required: true }), "such as 2 MSm3/d, closed, or flow: 1 MSm3/d"), lasts()]],
   };
   const kind = h("select", { name: "kind" }, options(Object.entries(kinds).filter(([, [, targets]]) => targets.length).map(([name, [label]]) => [name, label])));
   const target = h("select", { name: "target" });
