@@ -4,12 +4,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime, timedelta
 from typing import Any
 
-import networkx as nx
-
 from gasabm.model.catalogue import Catalogue, Target
 from gasabm.model.element import Element
 from gasabm.model.events import Change, Event, changed
-from gasabm.model.fields import USUAL_CLASSES as USUAL_CLASSES
 from gasabm.model.network import ROW_TYPES, Network
 from gasabm.model.part import Fault
 from gasabm.model.points import Store
@@ -78,47 +75,3 @@ def impossible_event(event: Event, element: Element | None, catalogue: Catalogue
         yield "ship", f"the cargo would never fit into {element.id}. Split it, or check its unit."
     if event.isolated_after and catalogue.core != "fair" and getattr(element, "conductivity", None):
         yield "isolated_after", "the leak depends on the pipe's diameter, and it has none."
-
-
-def doubts(network: Network, events: Sequence[Event], end: float, core: str) -> Iterator[Fault]:
-    yield from _unreached_exits(network)
-    for row, event in enumerate(events):
-        if event.at is not None and event.at >= end:
-            yield ("events", row, "at"), "this is at or after the end of the run, so it changes no result."
-        if core == "fair" and event.outage and event.target.table == "compressors":
-            yield ("events", row, "outage"), "the fair core knows no boost, so this changes no flow. Set max_flow."
-    if core != "fair":
-        yield from _set_points_beyond_limits(network)
-
-
-def _unreached_exits(network: Network) -> Iterator[Fault]:
-    graph: nx.Graph[str] = nx.Graph()
-    graph.add_nodes_from(node.id for node in network.nodes)
-    graph.add_edges_from((link.from_node, link.to_node) for link in network.links)
-    fed = {source.node for source in network.sources}
-    dry = {node for area in nx.connected_components(graph) if not area & fed for node in area}
-    for row, point in enumerate(network.exits):
-        if point.node in dry and point.normal_demand:
-            yield ("network", "exits", row), f"no source is connected to its node, {point.node}, so it gets no gas."
-
-
-def _set_points_beyond_limits(network: Network) -> Iterator[Fault]:
-    """A limit that the user never wrote should not silently override a set point."""
-    for row, station in enumerate(network.compressors):
-        mode, value = station.control
-        for set_point, limit, sign in _DEFAULT_LIMITS:
-            if (
-                mode == set_point
-                and limit not in station.model_fields_set
-                and sign * (value - getattr(station, limit)) > 0
-            ):
-                yield ("network", "compressors", row, "control"), f"the default {limit} overrides this. Give {limit}."
-
-
-_DEFAULT_LIMITS = (
-    ("outlet_pressure", "max_outlet_pressure", 1),
-    ("inlet_pressure", "min_inlet_pressure", -1),
-    ("ratio", "max_ratio", 1),
-    ("driver_power", "max_power", 1),
-    ("volume_flow", "max_volume_flow", 1),
-)

@@ -137,7 +137,9 @@ class Junction:
 
     def holds(self, read: Reading) -> bool:
         truths = (part.holds(read) for part in self.parts)
-        return all(truths) if self.word == "and" else any(truths) == (self.word == "or")
+        if self.word == "not":
+            return not next(truths)
+        return all(truths) if self.word == "and" else any(truths)
 
     def comparisons(self) -> Iterator[Comparison]:
         for part in self.parts:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from gasabm.model.catalogue import Catalogue
-from gasabm.model.fields import FLOW, PRESSURE, RATIO, Reads, at_least_zero, choice, keyword, quantity, read_pairs
+from gasabm.model.fields import FLOW, PRESSURE, RATIO, Reads, as_pairs, at_least_zero, choice, keyword, quantity
 from gasabm.model.mistakes import suggest
 from gasabm.model.shape import Shape
 from gasabm.model.units import Kind
@@ -58,8 +58,7 @@ def one_control(*modes: str, signed_flow: bool = False) -> Reads:
 
 
 def _one_pair(written: object) -> tuple[str, object]:
-    if isinstance(written, str) and set(written) & set(":="):
-        written = read_pairs(written)
+    written = as_pairs(written)
     if not isinstance(written, Mapping):
         return str(written), None
     if len(written) != 1:
@@ -73,8 +72,7 @@ ConstraintLevels = tuple[tuple[str, str], ...]
 
 
 def _read_levels(written: object, catalogue: Catalogue) -> ConstraintLevels:
-    if isinstance(written, str) and set(written) & set(":="):
-        written = read_pairs(written)
+    written = as_pairs(written)
     pairs = written.items() if isinstance(written, Mapping) else [("", written)]
     return tuple((keyword(limit), _LEVEL.read(level, catalogue)) for limit, level in pairs)
 

@@ -8,6 +8,7 @@ from pydantic import BeforeValidator
 from gasabm.model.catalogue import LINK_TABLES, SOURCE_TABLES, Catalogue, Target
 from gasabm.model.fields import (
     FLOW,
+    SHARES_SLACK,
     Interval,
     Name,
     Price,
@@ -190,7 +191,7 @@ class Design(Part):
         total = sum(row.probability for row in self.disruptions)
         if not self.disruptions:
             yield "disruptions", "the list is empty. Say what the network must withstand."
-        elif abs(total - 1) > 1.5e-3:  # thirds written to a tenth of a percent pass
+        elif abs(total - 1) > SHARES_SLACK:
             each = ", ".join(f"{row.id} {row.probability:g}" for row in self.disruptions)
             mend = " For the case that nothing happens, add one without losses." if total < 1 else ""
             yield "disruptions", f"each probability counts, and they sum to {total:g} ({each}), not to 1.{mend}"

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from gasabm.model.catalogue import Target
-from gasabm.model.design import TRANSPORT_LENGTH, Design
+from gasabm.model.design import PIPE_TABLES, TRANSPORT_LENGTH, Design
 from gasabm.model.disruptions import struck
 from gasabm.model.links import Compressor, Pipe, Station
 from gasabm.model.measures import Effect
@@ -34,7 +34,7 @@ def faults(design: Design, scenario: "Scenario") -> Iterator[Fault]:
 
 def pipes_of(network: Network) -> dict[Target, Pipe]:
     """Those that there are, and then the candidates."""
-    return {Target(table, row.id): row for table in ("pipes", "candidate_pipes") for row in getattr(network, table)}
+    return {Target(table, row.id): row for table in PIPE_TABLES for row in getattr(network, table)}
 
 
 def is_site(station: Compressor) -> bool:

@@ -13,7 +13,7 @@ import numpy as np
 import numpy.typing as npt
 
 from gasabm.model.catalogue import Catalogue
-from gasabm.model.fields import SHARE, Reads, keyword
+from gasabm.model.fields import SHARE, SHARES_SLACK, Reads, keyword
 from gasabm.model.mistakes import suggest
 from gasabm.model.shape import Shape
 
@@ -194,7 +194,7 @@ def _table(written: object, figure: _Figure, catalogue: Catalogue) -> Distributi
         raise ValueError("give each figure with its chance, as in {table: {first: 70 %, second: 30 %}}.")
     rows = sorted((figure(value), SHARE.read(chance, catalogue)) for value, chance in written.items())
     total = sum(chance for _, chance in rows)
-    if abs(total - 1) > 1.5e-3:  # thirds written to a tenth of a percent pass
+    if abs(total - 1) > SHARES_SLACK:
         raise ValueError(f"the chances add up to {100 * total:.4g} %. They must add up to 100 %.")
     rows = [(value, chance / total) for value, chance in rows if chance]
     return Table(tuple(value for value, _ in rows), tuple(chance for _, chance in rows))

@@ -11,8 +11,7 @@ from pydantic import BeforeValidator, GetCoreSchemaHandler, ValidationInfo
 from pydantic_core import CoreSchema, core_schema
 
 from gasabm.model.catalogue import EXPORT, Catalogue
-from gasabm.model.dates import ZonedTime, looks_like_a_date, on_the_clock
-from gasabm.model.dates import read_calendar as read_calendar
+from gasabm.model.dates import ZonedTime, looks_like_a_date, on_the_clock, read_calendar
 from gasabm.model.mistakes import suggest
 from gasabm.model.shape import CALENDAR, NAME, UNKNOWN, Shape, Writing
 from gasabm.model.units import ATMOSPHERE, BAR, HOUR, Kind, read_quantity
@@ -20,6 +19,8 @@ from gasabm.model.units import ATMOSPHERE, BAR, HOUR, Kind, read_quantity
 HIGHEST_PRESSURE = 300 * BAR  # Beyond this the laws of compressibility no longer give one density for each pressure.
 USUAL_CLASSES = ("household", "essential", "district_heating", "commerce", "power", "industry")
 """A plan may name these even where no exit has them, so that one plan can serve several networks."""
+SHARES_SLACK = 1.5e-3
+"""By how much shares may miss 100 % in all, so that thirds written to a tenth of a percent pass."""
 
 
 def catalogue_of(info: ValidationInfo) -> Catalogue:
@@ -152,11 +153,13 @@ def listed(value: object) -> Sequence[object]:
     return value if isinstance(value, list | tuple) else [value]
 
 
-def read_pairs(text: str) -> dict[str, str]:
-    """Reads "key: value; key: value", the form that a mapping takes in one cell of a table."""
-    pairs = [re.split("[:=]", part, maxsplit=1) for part in text.split(";") if part.strip()]
+def as_pairs(written: object) -> object:
+    """Makes a mapping of "key: value; key: value", its form in one cell of a table. Anything else stays as it is."""
+    if not isinstance(written, str) or not set(written) & set(":="):
+        return written
+    pairs = [re.split("[:=]", part, maxsplit=1) for part in written.split(";") if part.strip()]
     if any(len(pair) < 2 for pair in pairs) or len({pair[0].strip() for pair in pairs}) < len(pairs):
-        raise ValueError(f'"{text}" should read "name: value; name: value", with each name once.')
+        raise ValueError(f'"{written}" should read "name: value; name: value", with each name once.')
     return {key.strip(): value.strip() for key, value in pairs}
 
 
@@ -169,6 +172,7 @@ RATIO = quantity(Kind.NUMBER, lambda ratio: ratio >= 1, "1 or more")
 Name = Annotated[str, Reads(read_name, "text")]
 NodeId = Annotated[str, name_in("nodes")]
 ClassNames = Annotated[tuple[Annotated[str, name_in("classes")], ...], BeforeValidator(listed)]
+ZoneNames = Annotated[tuple[Annotated[str, name_in("zones")], ...], BeforeValidator(listed)]
 Flag = Annotated[bool, Reads(read_flag, "`true`, `false`", shape=Shape(words=("true", "false", "yes", "no")))]
 Number = Annotated[float, quantity(Kind.NUMBER)]
 Factor = Annotated[float, at_least_zero(Kind.NUMBER)]

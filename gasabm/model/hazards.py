@@ -97,10 +97,10 @@ class Hazard(Part):
         for name in map(read_name, listed(value)):
             try:
                 found.append(catalogue.resolve(name, (*tables, "zones")))
-            except ValueError as error:
+            except ValueError:
                 # Only a hazard that sets something can strike an exit, and that key is read later.
                 if of_pipes or name.removeprefix("exits.") not in catalogue.names.get("exits", ()):
-                    raise error
+                    raise
                 found.append(catalogue.resolve(name, ELEMENT_TABLES))
         if not found:
             raise ValueError("the list is empty. Name what the hazard strikes.")

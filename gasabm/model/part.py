@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import cache
-from typing import Annotated, Any, ClassVar, Self, get_args, get_origin
+from typing import Annotated, Any, Self, get_args, get_origin
 
 from pydantic import (
     BaseModel,
@@ -28,8 +28,6 @@ Fault = tuple[str | Path, str]
 
 class Part(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", use_attribute_docstrings=True, defer_build=True)
-    unsupported: ClassVar[Mapping[str, str]] = {}
-    """Keys of the file format that this version cannot act on, and what each is for. They are refused, not ignored."""
 
     def faults(self, catalogue: Catalogue) -> Iterator[Fault]:
         """What is wrong between fields that are each well formed."""
@@ -51,7 +49,8 @@ class Part(BaseModel):
         if not isinstance(data, Mapping):
             example = ", ".join(f"{key}: ..." for key in cls.keys_in_file()[:2])
             raise ValueError(f"keys with values are expected here, as in {{{example}}}.")
-        written = {str(key): value for key, value in data.items() if value is not None or not cls._knows(key)}
+        # A known key without a value counts as absent. An unknown one may be half of a split value.
+        written = {str(key): value for key, value in data.items() if value is not None or key not in cls.keys_in_file()}
         misspelt = {closest(key, cls.keys_in_file()) for key in written.keys() - cls.keys_in_file()}
         catalogue = catalogue_of(info)
         lacking = [fault for fault in cls.lacks(written, catalogue) if fault[0] not in misspelt]
@@ -62,11 +61,6 @@ class Part(BaseModel):
         if faults := [*lacking, *part.faults(catalogue)]:
             raise refusal(faults)
         return part
-
-    @classmethod
-    def _knows(cls, key: str) -> bool:
-        """A known key without a value counts as absent. An unknown one may be half of a split value."""
-        return key in cls.keys_in_file() or key in cls.unsupported
 
     @classmethod
     def _reworded(cls, errors: list[ErrorDetails], misspelt: set[str | None]) -> Iterator[Fault]:
@@ -81,8 +75,6 @@ class Part(BaseModel):
 
     @classmethod
     def _unknown_key(cls, key: str) -> str:
-        if key in cls.unsupported:
-            return f"this version of gasabm does not model {cls.unsupported[key]}. Remove the key."
         if key[:1].isdigit():
             return f'"{key}" is not a key. Inside {{...}} a comma ends the value, so write decimals with a point.'
         return f'"{key}" is not a key here.{suggest(key, cls.keys_in_file())}'

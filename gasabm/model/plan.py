@@ -10,6 +10,7 @@ from gasabm.model.catalogue import EXPORT, Catalogue, Target
 from gasabm.model.conditions import CONDITION, Condition
 from gasabm.model.fields import (
     SHARE,
+    SHARES_SLACK,
     SPAN,
     ClassNames,
     Interval,
@@ -18,12 +19,13 @@ from gasabm.model.fields import (
     Reads,
     Share,
     Span,
+    ZoneNames,
+    as_pairs,
     choice,
     hours,
     listed,
     name_in,
     one_of,
-    read_pairs,
 )
 from gasabm.model.measures import Measure
 from gasabm.model.mistakes import suggest
@@ -56,8 +58,7 @@ def _by_class(reads: Reads) -> Reads:
     """One value for every class, or a value for each."""
 
     def read(written: object, catalogue: Catalogue) -> ByClass:
-        if isinstance(written, str) and set(written) & set(":="):
-            written = read_pairs(written)
+        written = as_pairs(written)
         if not isinstance(written, Mapping):
             return (("", reads.read(written, catalogue)),)
         return tuple((name_in("classes").read(k, catalogue), reads.read(v, catalogue)) for k, v in written.items())
@@ -72,7 +73,7 @@ def of_class(values: ByClass, name: str) -> float:
 class State(Part):
     id: Name
     """Its agents are named after it, as in `BG_TSO`."""
-    zones: Annotated[tuple[Annotated[str, name_in("zones")], ...], BeforeValidator(listed)] = ()
+    zones: ZoneNames = ()
     """By default the zone of the same name."""
     protected: ClassNames = ()
     """Classes that rank ahead of all others and are never shed by order."""
@@ -170,7 +171,7 @@ class Plan(Part):
         for row, shipper in enumerate(self.shippers):
             market = (shipper.state, frozenset(shipper.serves), frozenset(shipper.customers))
             shares[market] = shares.get(market, 0.0) + (shipper.share or 0.0)
-            if shipper.share and shares[market] > 1.0015:
+            if shipper.share and shares[market] > 1 + SHARES_SLACK:
                 yield ("shippers", row, "share"), f"the shares of these customers add up to {shares[market]:.0%}."
 
     @property

@@ -11,6 +11,7 @@ from gasabm.model.controls import OPEN, Control, one_control
 from gasabm.model.element import Element
 from gasabm.model.fields import (
     SHARE,
+    SHARES_SLACK,
     Flow,
     Mass,
     Name,
@@ -19,13 +20,13 @@ from gasabm.model.fields import (
     Pressure,
     Reads,
     Share,
+    as_pairs,
     barg,
     choice,
     name_in,
     quantity,
     read_class,
     read_name,
-    read_pairs,
 )
 from gasabm.model.part import Fault, Part, out_of_order
 from gasabm.model.shape import NAME
@@ -204,9 +205,9 @@ Classes = tuple[tuple[str, float], ...]
 
 def written_classes(written: object) -> Mapping[str, object]:
     """The `customers` of an exit as shares by class, however they were written."""
+    written = as_pairs(written)
     if not isinstance(written, Mapping):
-        name = read_name(written)
-        written = read_pairs(name) if set(name) & set(":=") else {name: 1}
+        written = {read_name(written): 1}
     shares: dict[str, object] = {}
     for key, share in written.items():
         if (name := read_class(key)) in shares:
@@ -218,7 +219,7 @@ def written_classes(written: object) -> Mapping[str, object]:
 def _read_classes(written: object, catalogue: Catalogue) -> Classes:
     shares = {name: SHARE.read(share, catalogue) for name, share in written_classes(written).items()}
     total = sum(shares.values())
-    if abs(total - 1) > 1.5e-3:  # thirds written to a tenth of a percent pass
+    if abs(total - 1) > SHARES_SLACK:
         raise ValueError(f"the shares add up to {100 * total:.4g} %. They must add up to 100 %.")
     return tuple((name, share / total) for name, share in shares.items() if share)
 

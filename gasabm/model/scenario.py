@@ -11,13 +11,14 @@ from pydantic import PrivateAttr, ValidationError
 
 from gasabm.model import candidates, checks, design_checks, plan_checks, size
 from gasabm.model.catalogue import DEFAULT_ZONE, EXPORT, Catalogue, Target, ids_of, rows_of
+from gasabm.model.dates import read_calendar
 from gasabm.model.design import Design
 from gasabm.model.disruptions import as_listed
 from gasabm.model.document import Document, fingerprint, merged, mistake_at
 from gasabm.model.doubts import doubts
 from gasabm.model.events import Event
 from gasabm.model.fairness import Fairness
-from gasabm.model.fields import USUAL_CLASSES, ClassNames, Interval, Length, Name, Reads, choice, keyword, read_calendar
+from gasabm.model.fields import USUAL_CLASSES, ClassNames, Interval, Length, Name, Reads, choice, keyword
 from gasabm.model.gas import Gas
 from gasabm.model.hazards import Hazard, idle_hazards, impossible_hazards
 from gasabm.model.mistakes import Mistake, ScenarioError
@@ -209,24 +210,13 @@ def _located(document: Document, faults: Iterable[Fault]) -> Iterator[Mistake]:
 
 
 def _catalogue(document: Document, unreadable: frozenset[str]) -> Catalogue:
-    network = document.get("network")
-    names = {table: ids_of(rows_of(network, table)) for table in ROW_TYPES}
-    names["zones"] = frozenset(str(node.get("zone") or DEFAULT_ZONE).strip() for node in rows_of(network, "nodes"))
-    names["profiles"] = ids_of(rows_of(document, "profiles"))
-    names["states"] = ids_of(rows_of(document.get("plan"), "states"))
-    names["shippers"] = ids_of(rows_of(document.get("plan"), "shippers"))
-    names["measures"] = ids_of(rows_of(document.get("plan"), "measures"))
-    names["hazards"] = ids_of(rows_of(document, "hazards"))
-    classes = {EXPORT, UNCLASSIFIED, *USUAL_CLASSES}
-    for row in rows_of(network, "exits"):
-        with suppress(ValueError):  # reported with the exit
-            classes.update(written_classes(row.get("customers")))
-    names["classes"] = frozenset(classes)
+    """What cannot be read here gets a stand-in, and is reported with the rest."""
+    names = _names(document)
     if not names["nodes"]:
-        unreadable |= {"nodes"} if isinstance(network, Mapping) else set(ROW_TYPES)
+        unreadable |= {"nodes"} if isinstance(document.get("network"), Mapping) else set(ROW_TYPES)
     unreadable |= {derived for table, derived in (("nodes", "zones"), ("exits", "classes")) if table in unreadable}
     gas, start = Gas.model_construct(), None
-    with suppress(ValidationError):  # reported with the rest
+    with suppress(ValidationError):
         gas = Gas.model_validate(document.get("gas") or {}, context=Catalogue(core="fair"))
     if document.get("start") is not None:
         start = datetime.min
@@ -234,3 +224,17 @@ def _catalogue(document: Document, unreadable: frozenset[str]) -> Catalogue:
             start = read_calendar(document["start"])
     core = keyword(document.get("core") or "transient")
     return Catalogue(gas.basis, start, core if core in CORES else "fair", names, unreadable, core not in CORES)
+
+
+def _names(document: Document) -> dict[str, frozenset[str]]:
+    network, plan = document.get("network"), document.get("plan")
+    names = {table: ids_of(rows_of(network, table)) for table in ROW_TYPES}
+    names["zones"] = frozenset(str(node.get("zone") or DEFAULT_ZONE).strip() for node in rows_of(network, "nodes"))
+    names["profiles"] = ids_of(rows_of(document, "profiles"))
+    names |= {table: ids_of(rows_of(plan, table)) for table in ("states", "shippers", "measures")}
+    names["hazards"] = ids_of(rows_of(document, "hazards"))
+    classes = {EXPORT, UNCLASSIFIED, *USUAL_CLASSES}
+    for row in rows_of(network, "exits"):
+        with suppress(ValueError):  # reported with the exit
+            classes.update(written_classes(row.get("customers")))
+    return names | {"classes": frozenset(classes)}

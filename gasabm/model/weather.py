@@ -6,11 +6,11 @@ from datetime import date, datetime
 from typing import Annotated, NamedTuple
 
 import numpy as np
-from pydantic import BeforeValidator, Field
+from pydantic import Field
 
 from gasabm.model.catalogue import EXPORT, Catalogue
 from gasabm.model.dates import time_of_day
-from gasabm.model.fields import ClassNames, Name, Reads, Share, Span, listed, name_in, quantity
+from gasabm.model.fields import ClassNames, Name, Reads, Share, Span, ZoneNames, quantity
 from gasabm.model.mistakes import suggest
 from gasabm.model.network import Network
 from gasabm.model.part import Fault, Part
@@ -22,7 +22,6 @@ _AIR = Reads(read_air_temperature, str(Kind.TEMPERATURE), Kind.TEMPERATURE, Shap
 READINGS = Shape(keys={"date": CALENDAR}, required=("date",), other=_AIR.forms, title="Readings")
 """A row of the temperatures."""
 AirTemperature = Annotated[float, _AIR]
-ZoneNames = Annotated[tuple[Annotated[str, name_in("zones")], ...], BeforeValidator(listed)]
 
 
 def _read_record(written: object, _: Catalogue) -> Record:

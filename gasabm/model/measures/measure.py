@@ -111,7 +111,9 @@ class Measure(Part):
     def _changes(cls, value: object, info: ValidationInfo) -> tuple[Change, ...]:
         kind = MEASURE_KINDS.get(info.data.get("kind", ""))
         targets = info.data.get("targets", ()) if kind and "set" in kind.keys else ()
-        return [(), *(read_changes(value, target.table, catalogue_of(info)) for target in targets)][-1]
+        # The changes must suit every target, and then mean the same at each.
+        each = [read_changes(value, target.table, catalogue_of(info)) for target in targets]
+        return each[-1] if each else ()
 
     @classmethod
     def lacks(cls, written: Mapping[str, Any], catalogue: Catalogue) -> Iterator[Fault]:

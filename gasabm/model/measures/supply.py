@@ -48,7 +48,7 @@ def wrong_entry(kind: MeasureKind, source: object, expected: str | None) -> Iter
 
 def raised_supply(entry: Entry, more: float) -> dict[str, Any]:
     """What the market delivers there in normal times, raised or lowered."""
-    supply = min(math.inf if entry.supply is None else entry.supply, entry.maximum) + more
+    supply = entry.market_supply + more
     fields: dict[str, Any] = {"supply": max(supply, 0.0)} if supply < math.inf else {}
     if entry.control.mode == "flow":
         fields["control"] = Control("flow", max(entry.control.value + more, 0.0))
