@@ -84,7 +84,7 @@ def mutated(data: bytes, rng: random.Random) -> bytes:
 
 def written(files: Files, folder: Path) -> Path:
     for name, content in files.items():
-        (folder / name).parent.mkdir(exist_ok=True)
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_bytes(content)
     return folder
 
@@ -206,10 +206,7 @@ def main(seconds: float = 30, seed: int = 0, *names: str) -> bool:
             counts, failures = fuzz(parser, seconds, seed, Path(tempfile.mkdtemp(dir=folder)))
             print(f"| {name} | {counts['read']:,} | {counts['refused']:,} | {counts['failed']:,} |", flush=True)
             for k, (kind, files) in enumerate(failures.items()):
-                (case := kept / f"{name}-{k}").mkdir(parents=True, exist_ok=True)
-                for file, content in files.items():
-                    (case / file).parent.mkdir(parents=True, exist_ok=True)
-                    (case / file).write_bytes(content)
+                case = written(files, kept / f"{name}-{k}")
                 print(f"{kind}: {case}", file=sys.stderr)
             clean &= not failures
     return clean

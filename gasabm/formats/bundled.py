@@ -4,6 +4,8 @@ from pathlib import Path
 
 SCENARIO_FILE = "scenario.yaml"
 SCENARIO_WORKBOOK = "scenario.xlsx"
+TABLE_FOLDER = "network"
+"""Where a study that gasabm writes has the CSV files of its network."""
 
 
 def bundled_studies() -> dict[str, Path]:

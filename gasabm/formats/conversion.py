@@ -8,24 +8,24 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from gasabm.formats.bundled import SCENARIO_FILE
-from gasabm.formats.csv_table import guarded
+from gasabm.formats.bundled import SCENARIO_FILE, TABLE_FOLDER
 from gasabm.formats.file_shape import row_at
 from gasabm.formats.folder import replacing
+from gasabm.formats.formulas import guarded
 from gasabm.formats.scenario_file import load, load_with_files
 from gasabm.formats.tabulation import Value, tabulate
 from gasabm.formats.text import refuse
 from gasabm.formats.workbook import is_workbook
 from gasabm.formats.yaml_file import block, comments, yaml_text
 from gasabm.model.document import Document
-from gasabm.model.mistakes import Mistake, Place, ScenarioError
+from gasabm.model.mistakes import ScenarioError
 from gasabm.model.numbers import shortest
 from gasabm.model.part import Part, shape_of
 from gasabm.model.scenario import FORMAT, Scenario
 from gasabm.model.shape import Shape
 from gasabm.model.temperatures import Record
 
-_TABLES, _TEMPERATURES = "network", "temperatures.csv"
+_TEMPERATURES = "temperatures.csv"
 
 
 def convert(study: str | os.PathLike[str], target: Path, *, overwrite: bool = False) -> Scenario:
@@ -94,14 +94,14 @@ def _write_yaml(document: Document, notes: Sequence[str], path: Path) -> None:
 
 
 def _with_tables_in(folder: Path, document: Document) -> Document:
-    (folder / _TABLES).mkdir()
+    (folder / TABLE_FOLDER).mkdir()
     for name, rows in document["network"].items():
         if rows:
-            _write_table(rows, row_at("network", name), folder / _TABLES / f"{name}.csv")
+            _write_table(rows, row_at("network", name), folder / TABLE_FOLDER / f"{name}.csv")
     if not (weather := document.get("weather")):
-        return document | {"network": _TABLES}
+        return document | {"network": TABLE_FOLDER}
     _write_table(weather["temperatures"], row_at("weather", "temperatures"), folder / _TEMPERATURES)
-    return document | {"network": _TABLES, "weather": weather | {"temperatures": _TEMPERATURES}}
+    return document | {"network": TABLE_FOLDER, "weather": weather | {"temperatures": _TEMPERATURES}}
 
 
 def _write_table(rows: list[Document], row: Shape, path: Path) -> None:
@@ -126,7 +126,7 @@ def _require_same(scenario: Scenario, written: Path, target: Path) -> None:
         lost = str(error.mistakes[0]).replace(f"{written.parent}{os.sep}", "")
     if lost:
         message = f"the study would not read back the same from this ({lost}). Change that, or choose another format."
-        raise ScenarioError([Mistake(message, place=Place(str(target)))])
+        raise refuse(message, target)
 
 
 def differences(one: Any, other: Any, where: str = "") -> Iterator[str]:

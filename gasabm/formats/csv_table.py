@@ -9,6 +9,7 @@ from itertools import islice, pairwise
 from pathlib import Path
 from typing import Any
 
+from gasabm.formats.formulas import guarded, unguarded
 from gasabm.formats.grid import Cell, Grid, Line
 from gasabm.formats.limits import LONGEST_TEXT, MOST_COLUMNS
 from gasabm.formats.notation import Habits
@@ -20,7 +21,6 @@ from gasabm.model.numbers import NUMBER, decimal_mark
 from gasabm.model.shape import NAME, Shape
 from gasabm.model.units import joined
 
-FORMULA_SIGNS = ("=", "+", "-", "@", "\t", "\r")
 _BLANKS = " \t\n\f\v\0"
 
 
@@ -28,7 +28,7 @@ def read_grid(path: Path, row: Shape, habits: Habits | None = None) -> Grid:
     """The separator is the one with which a line has the header of such rows."""
     text = read_text(path, habits.encoding, habits.assumed) if habits else read_text(path)
     separator, title = _separator(text, row, path)
-    lines = [*(Line(number, _cells(_split(line, separator))) for number, line in title)]
+    lines = [Line(number, _cells(_split(line, separator))) for number, line in title]
     skipped = title[-1][0] if title else 0
     lines += _lines(text.split("\n", skipped)[-1], separator, skipped, path)
     # Without proof, a comma-separated file has decimal points; any other could have either.
@@ -83,7 +83,7 @@ def _require_closed_quotes(record: list[str], separator: str, path: Path, line: 
 
 def _cells(record: list[str]) -> dict[int, Cell]:
     cells = ((k, cell.strip(_BLANKS).strip()) for k, cell in enumerate(record, 1))
-    return {k: cell[1:] if cell[0] == "'" and cell[1:].startswith(FORMULA_SIGNS) else cell for k, cell in cells if cell}
+    return {k: unguarded(cell) for k, cell in cells if cell}
 
 
 def _split_numbers(records: list[tuple[int, list[str]]], path: Path) -> Iterator[Mistake]:
@@ -141,11 +141,6 @@ def _header(header: str) -> tuple[str, str, str]:
     name, unit = split_header(header)
     key, _, inner = name.partition(".")
     return key, inner, unit
-
-
-def guarded(text: str) -> str:
-    """Text that a spreadsheet will not take for a formula. Reading removes the guard again."""
-    return f"'{text}" if text.startswith(FORMULA_SIGNS) else text
 
 
 def table_text(rows: Iterable[Mapping[str, object]], columns: Collection[str] = ()) -> str:

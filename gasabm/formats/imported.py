@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from gasabm.formats.bundled import SCENARIO_FILE
+from gasabm.formats.bundled import SCENARIO_FILE, TABLE_FOLDER
 from gasabm.formats.csv_table import table_text
 from gasabm.formats.folder import replacing
 from gasabm.formats.scenario_file import load
@@ -16,7 +16,6 @@ from gasabm.formats.text import read_bytes, refuse
 from gasabm.model.mistakes import Place, ScenarioError
 from gasabm.model.scenario import FORMAT
 
-_TABLES = "network"
 _SEAL = "# While these files are unchanged, another import may replace them: "
 Row = dict[str, str | float | None]
 
@@ -40,14 +39,14 @@ def write_study(study: Imported, folder: Path, *, overwrite: bool = False) -> No
         raise refuse("this is a file. Name a folder.", folder)
     if not overwrite and not _may_be_replaced(folder):
         message = (
-            f"its {SCENARIO_FILE} or {_TABLES} folder holds work that no import wrote. "
+            f"its {SCENARIO_FILE} or {TABLE_FOLDER} folder holds work that no import wrote. "
             "Choose another folder, or add --overwrite to lose both."
         )
         raise refuse(message, folder)
     with replacing(folder) as staging:
-        (staging / _TABLES).mkdir()
+        (staging / TABLE_FOLDER).mkdir()
         for name, rows in study.tables.items():
-            (staging / _TABLES / f"{name}.csv").write_bytes(table_text(rows).encode())
+            (staging / TABLE_FOLDER / f"{name}.csv").write_bytes(table_text(rows).encode())
         text = _scenario_text(study).encode()
         (staging / SCENARIO_FILE).write_bytes(text + _seal(text, staging))
         try:
@@ -67,7 +66,7 @@ def _scenario_text(study: Imported) -> str:
         f"gasabm: {FORMAT}",
         f"name: {json.dumps(study.name, ensure_ascii=False)}",
         *(line for key, value in study.settings.items() for line in _setting(key, value)),
-        f"network: {_TABLES}",
+        f"network: {TABLE_FOLDER}",
     ]
     return "\n".join(lines) + "\n\n"
 
@@ -88,14 +87,14 @@ def _setting(key: str, value: str | Mapping[str, str]) -> list[str]:
 def _seal(scenario_text: bytes, folder: Path) -> bytes:
     """The last line of the scenario file: a checksum of the lines above it and of everything among the tables."""
     digest = hashlib.sha256(scenario_text)
-    for path in sorted((folder / _TABLES).rglob("*")):
+    for path in sorted((folder / TABLE_FOLDER).rglob("*")):
         digest.update(os.fsencode(path.name) + (read_bytes(path) if path.is_file() else b""))
     return f"{_SEAL}{digest.hexdigest()[:16]}\n".encode()
 
 
 def _may_be_replaced(folder: Path) -> bool:
     if not (folder / SCENARIO_FILE).is_file():
-        return not any(os.path.lexists(folder / name) for name in (SCENARIO_FILE, _TABLES))
+        return not any(os.path.lexists(folder / name) for name in (SCENARIO_FILE, TABLE_FOLDER))
     written = read_bytes(folder / SCENARIO_FILE)
     text = written.rpartition(_SEAL.encode())[0]
     return written == text + _seal(text, folder)

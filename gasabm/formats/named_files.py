@@ -11,7 +11,7 @@ from gasabm.formats.file_shape import row_at
 from gasabm.formats.gaslib import read_gaslib
 from gasabm.formats.notation import Habits
 from gasabm.formats.table import Row, read_rows
-from gasabm.formats.text import refuse
+from gasabm.formats.text import refuse, refuse_at
 from gasabm.formats.workbook import is_workbook
 from gasabm.model.document import Document, merged, place_of
 from gasabm.model.fields import keyword
@@ -50,7 +50,7 @@ def beside(folder: Path, written: str) -> Path:
     # Windows would connect to the computer that such a path names, as soon as anything asked whether it exists.
     if isinstance(written, Text) and written.replace("\\", "/").startswith(("//", "/??/")):
         message = f'"{written}" is on another computer. Copy it here, or give a path from the folder of this file.'
-        raise ScenarioError([Mistake(message, place=written.place)])
+        raise refuse_at(message, written)
     if "\0" in written or os.path.exists(folder / written):  # noqa: PTH110, which is False for too long a name too
         return folder / written
     return folder / os.path.expanduser(written.replace("\\", "/"))  # noqa: PTH111, which lets an unknown user pass
@@ -79,7 +79,7 @@ class NamedFiles:
             match = closest(path.name, (other.name for other in _listed(path.parent)))
             mend = f' Did you mean "{match}"?' if match else ""
             message = f'there is no "{written}". Paths count from the folder of the scenario file.{mend}'
-            raise ScenarioError([Mistake(message, place=written.place)])
+            raise refuse_at(message, written)
         return path
 
     def rows(self, file: Text | Path, row: Shape, sheet: str) -> list[Row]:
@@ -109,7 +109,7 @@ class NamedFiles:
             return self.table_folder(path)
         if not is_workbook(path):
             message = f'"{written}" is not a folder of tables, a workbook or a GasLib .net file. Name one of these.'
-            raise ScenarioError([Mistake(message, place=written.place)])
+            raise refuse_at(message, written)
         from gasabm.formats.workbook.reading import read_network
 
         return read_network(path, self.habits)
@@ -151,7 +151,7 @@ class NamedFiles:
         """A profile whose times and factors are the `time` column and one other of a table."""
         rest = {key: value for key, value in row.items() if key not in ("file", "column")}
         if "times" in rest or "factors" in rest:
-            raise ScenarioError([Mistake("give a file, or times and factors, but not both.", place=place_of(row))])
+            raise refuse_at("give a file, or times and factors, but not both.", row)
         times, column = row_at("profiles").keys["times"].item, keyword(row.get("column") or row.get("id"))
         assert times
         shape = Shape(keys={"time": times}, required=("time",), other=Shape(Kind.NUMBER))
@@ -161,7 +161,7 @@ class NamedFiles:
         known = {key for record in records for key in record} - {"time"}
         if column not in known:
             message = f'{row["file"]} has no figures in a column "{column}".{suggest(column, known)}'
-            raise ScenarioError([Mistake(message, place=place_of(row))])
+            raise refuse_at(message, row)
         if holes := [record for record in records if "time" not in record or column not in record]:
             raise ScenarioError(Mistake(f'"time" or "{column}" is empty.', place=place_of(hole)) for hole in holes)
         return rest | {

@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from gasabm.formats.formulas import guarded, unguarded
+
 DIGITS, DECIMALS = 12, 9
 """Enough for 1e9 kg to 0.01 kg, and too few to show the noise of floating point."""
 _ROWS_AT_ONCE = 200_000
 _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
-_FORMULA = re.compile(r"'*[=+\-@\t\r]")
-"""Text that has an apostrophe already gets another, so that reading takes off only the one that was added."""
 _DATE = "%Y-%m-%d %H:%M:%S"
 _READ_AS = {"text": "str", "date": "str", "number": "float64", "integer": "Int64", "flag": "Int64"}
 
@@ -79,7 +79,7 @@ def _describes(entry: object) -> bool:
 def read_table(path: Path, description: Mapping[str, Any]) -> pd.DataFrame:
     """A file in another notation is refused, since the spreadsheet that saved it has also dropped digits and zeros."""
     types = description["columns"]
-    written = {_guarded(header): kind for header, kind in types.items()}
+    written = {guarded(header): kind for header, kind in types.items()}
     try:
         if not types:
             return pd.DataFrame()
@@ -97,7 +97,7 @@ def read_table(path: Path, description: Mapping[str, Any]) -> pd.DataFrame:
             raise ValueError(f"it has {len(table):,} rows, not {description['rows']:,}")
         if not _ends_its_line(path):
             raise ValueError("its last line has no end, and may be cut short")
-        return pd.DataFrame({header: _restored(table[_guarded(header)], kind) for header, kind in types.items()})
+        return pd.DataFrame({header: _restored(table[guarded(header)], kind) for header, kind in types.items()})
     except OSError as error:
         raise UnreadableResults(path, f"cannot be read ({error.strerror}).") from None
     except (ValueError, TypeError, pd.errors.ParserWarning) as error:
@@ -115,8 +115,8 @@ def _ends_its_line(path: Path) -> bool:
 
 def _restored(column: "pd.Series[Any]", kind: str) -> "pd.Series[Any]":
     if kind == "text":
-        guarded = [text for text in column.dropna().unique() if text.startswith("'") and _FORMULA.match(text)]
-        return column.mask(column.isin(guarded), column.str[1:]) if guarded else column
+        marked = [text for text in column.dropna().unique() if unguarded(text) != text]
+        return column.mask(column.isin(marked), column.str[1:]) if marked else column
     if kind == "date":
         return pd.to_datetime(column, format=_DATE)
     if kind == "flag":
@@ -144,12 +144,8 @@ def numbers(values: Any, decimals: int | None) -> list[str]:
     return list(map(f"%.{DIGITS}g".__mod__, (rounded + 0.0).tolist()))
 
 
-def _guarded(text: str) -> str:
-    return f"'{text}" if _FORMULA.match(text) else text
-
-
 def _text(value: str) -> str:
-    text = _guarded(value)
+    text = guarded(value)
     return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
 
 

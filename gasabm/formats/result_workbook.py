@@ -12,10 +12,11 @@ from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, Cell, WriteOnlyCell
 from openpyxl.styles import Alignment, Font
 from openpyxl.utils import get_column_letter
 
+from gasabm.formats.limits import LONGEST_TEXT
 from gasabm.formats.result_files import numbers, tidied_summary
 
-MOST_ROWS, LONGEST_TEXT = 1_048_576, 32_767
-"""Excel's limits for a sheet and for a cell."""
+MOST_ROWS = 1_048_576
+"""Excel's limit for a sheet."""
 _NOT_TEXT = ("=", "+", "-", "@", "#")
 """What a formula or an error begins with."""
 

@@ -9,7 +9,7 @@ from gasabm.formats.file_shape import FILE_KEYS, file_shape
 from gasabm.formats.limits import LONGEST_EXTENDS
 from gasabm.formats.named_files import Findings, NamedFiles, beside
 from gasabm.formats.notation import OR_STATE_THE_MARK, Habits, Notation
-from gasabm.formats.text import refuse
+from gasabm.formats.text import refuse, refuse_at
 from gasabm.formats.workbook import is_workbook
 from gasabm.formats.yaml_file import read_yaml
 from gasabm.model.bulk import in_bulk
@@ -48,7 +48,7 @@ def load_with_files(study: str | os.PathLike[str]) -> Loaded:
 
 
 def _find(name: str, folder: Path) -> Path:
-    path, bundled, place = beside(folder, name), bundled_studies() | bundled_variants(), place_of(name)
+    path, bundled = beside(folder, name), bundled_studies() | bundled_variants()
     files = list(filter(os.path.isfile, (path / SCENARIO_FILE, path / SCENARIO_WORKBOOK, path)))
     if len(files) == 1 or (not files and name in bundled):
         return files[0] if files else bundled[name]
@@ -58,7 +58,7 @@ def _find(name: str, folder: Path) -> Path:
         message = f'the folder "{name}" has no {SCENARIO_FILE} or {SCENARIO_WORKBOOK}.'
     else:
         message = f'there is no file or bundled study "{name}".{suggest(name, bundled)}'
-    raise ScenarioError([Mistake(message, place=place)])
+    raise refuse_at(message, name)
 
 
 def _document(path: Path, files: list[Path], found: Findings) -> Document:

@@ -63,9 +63,8 @@ def _columns(
             yield from _columns(values, shape, path, without)
         elif shape.words and shape.keys:  # a control: a word, or one of several set points, each in its own unit
             yield path, shape, whole
-            used = {mode for value in values if isinstance(value, Mapping) for mode in value} or {
-                next(iter(shape.keys))
-            }
+            used = {mode for value in values if isinstance(value, Mapping) for mode in value}
+            used = used or {next(iter(shape.keys))}
             yield from (column for column in _columns(values, shape, path, without) if column[0][-1] in used)
         else:
             yield path, shape, values
@@ -128,19 +127,18 @@ def _text(value: Any, column: Column) -> str:
     """The plainest form that is read back as the same, and YAML where there is none."""
     value = _unmistakable(value, column.shape)
     exact = flow(value) if not isinstance(value, str) or flow(value)[0] == '"' else f'"{value}"'
-    forms = []
     if isinstance(value, str):
-        forms = [value]
+        plain = value
     elif isinstance(value, list):
-        forms = ["; ".join(map(str, value))]
+        plain = "; ".join(map(str, value))
     elif all(isinstance(item, str) for item in value.values()):
-        forms = ["; ".join(f"{key}: {item}" for key, item in value.items())]
+        plain = "; ".join(f"{key}: {item}" for key, item in value.items())
     else:
-        forms = [exact[1:-1]]
+        plain = exact[1:-1]
     meant = _read(exact, column)
     # Where one item may stand for a list of one, the two are the same.
     alike = [meant, meant[0]] if isinstance(meant, list) and len(meant) == 1 and column.shape.may_be_single else [meant]
-    return next((form for form in forms if form and _read(form, column) in alike), exact)
+    return plain if plain and _read(plain, column) in alike else exact
 
 
 def _read(text: str, column: Column) -> Any:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from gasabm.formats.code_pages import PAGES, evident_page, readings
 from gasabm.formats.limits import LARGEST_FILE, MEGABYTE
+from gasabm.model.document import place_of
 from gasabm.model.mistakes import Mistake, Place, ScenarioError
 
 _MARKS = (
@@ -23,6 +24,11 @@ _LOOKALIKES = dict.fromkeys((0xA0, 0x2007, 0x2009, 0x202F), " ") | dict.fromkeys
 
 def refuse(message: str, file: Path | str, line: int = 0) -> ScenarioError:
     return ScenarioError([Mistake(message, place=Place(str(file), line))])
+
+
+def refuse_at(message: str, value: object) -> ScenarioError:
+    """At the place where a value of a document was written."""
+    return ScenarioError([Mistake(message, place=place_of(value))])
 
 
 def read_bytes(path: Path) -> bytes:

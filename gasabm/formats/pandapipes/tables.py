@@ -44,7 +44,7 @@ class Tables:
         # Valves come first, because one may stand between a pipe and its junction.
         for item in file.rows("valve"):
             self._valve(item)
-        for table in (*LINKS[:1], *LINKS[2:], *FOREIGN):
+        for table in (table for table in (*LINKS, *FOREIGN) if table != "valve"):
             for item in file.rows(table):
                 self._link(item)
         self._add_points()
@@ -68,11 +68,10 @@ class Tables:
         return name
 
     def _valve(self, item: Item) -> None:
-        if "from_junction" in item.cells or item.cells.get("et") == "ju":
-            first, second = (
-                ("from_junction", "to_junction") if "from_junction" in item.cells else ("junction", "element")
-            )
-            ends = self._ends(item, first, second)
+        if "from_junction" in item.cells:
+            ends = self._ends(item, "from_junction", "to_junction")
+        elif item.cells.get("et") == "ju":
+            ends = self._ends(item, "junction", "element")
         elif item.cells.get("et") == "pi":
             ends = self._ends_at_pipe(item)
         else:
@@ -221,9 +220,9 @@ class Tables:
 
     def _fixed_flow(self, item: Item, junction: Item, sign: int, works: bool) -> None:
         name, written = self._points[item], item.cells.get("mdot_kg_per_s", 0)
-        if written is None or written != written:
+        if is_missing := written is None or written != written:  # NaN differs from itself
             self.met["no flow"].append(name)
-        flow = 0.0 if written is None or written != written else item.number("mdot_kg_per_s")
+        flow = 0.0 if is_missing else item.number("mdot_kg_per_s")
         taken = sign * flow * item.number("scaling", 1.0)
         if item.table == "mass_storage":
             self.met["storage"].append(name)
@@ -255,9 +254,7 @@ class Tables:
 
 def _diameter(item: Item) -> float:
     """In mm."""
-    return (
-        1000 * item.number("diameter_m") if "inner_diameter_mm" not in item.cells else item.number("inner_diameter_mm")
-    )
+    return item.number("inner_diameter_mm") if "inner_diameter_mm" in item.cells else 1000 * item.number("diameter_m")
 
 
 def _air(junction: Item) -> float:

@@ -99,11 +99,8 @@ class Grid:
                 (far, node, near) for node in part for near, far in [atlas.nearest(self.position[node])]
             )
             if km <= _LANDING_KM:
-                capacity, remark = (
-                    sum(line.capacity for line in landing),
-                    "not in the data: joins a landing to the grid",
-                )
-                length = max(km, _SHORTEST_KM)
+                length, capacity = max(km, _SHORTEST_KM), sum(line.capacity for line in landing)
+                remark = "not in the data: joins a landing to the grid"
                 self.lines.append(Line(f"{start} landing", (start, end), length, None, capacity, {*FIGURES}, [remark]))
                 self.counts["landing"] += 1
 

@@ -18,7 +18,7 @@ from gasabm.formats.table import (
     read_rows,
     split_header,
 )
-from gasabm.formats.text import refuse
+from gasabm.formats.text import refuse, refuse_at
 from gasabm.formats.workbook.layout import HELP, LISTS, NOTES, POINTS, STUDY, Sheet, sheets, workbook_shape
 from gasabm.formats.workbook.xlsx_file import Workbook
 from gasabm.model.document import Document, place_of
@@ -204,7 +204,7 @@ def _without_helper_rows(document: Document) -> Document:
     for profile in profiles if isinstance(profiles, list) else ():
         if isinstance(profile, dict) and isinstance(points := profile.pop(POINTS, None), list):
             if twice := profile.get("times") or profile.get("factors"):
-                raise _mistake('this profile is on the sheet "profile factors" too. Keep one of the two.', twice)
+                raise refuse_at('this profile is on the sheet "profile factors" too. Keep one of the two.', twice)
             profile["times"], profile["factors"] = _columns(points, "time", "factor")
     if isinstance(ranks := document.get("priority"), list) and any(isinstance(row, dict) for row in ranks):
         tiers: dict[float, list[object]] = {}
@@ -212,7 +212,7 @@ def _without_helper_rows(document: Document) -> Document:
             try:
                 tier = tiers.setdefault(read_number(str(rank)), [])
             except ValueError as error:
-                raise _mistake(f"{error} Ranks are 1, 2 and so on.", rank) from None
+                raise refuse_at(f"{error} Ranks are 1, 2 and so on.", rank) from None
             tier += classes if isinstance(classes, list) else [classes]
         document["priority"] = [tiers[rank] for rank in sorted(tiers)]
     return document
@@ -221,9 +221,5 @@ def _without_helper_rows(document: Document) -> Document:
 def _columns(rows: list[Any], *names: str) -> list[list[Any]]:
     for row in rows:
         if empty := [name for name in names if not isinstance(row, dict) or name not in row]:
-            raise _mistake(f'"{empty[0]}" is empty in this row. Fill it in.', row)
+            raise refuse_at(f'"{empty[0]}" is empty in this row. Fill it in.', row)
     return [[row[name] for row in rows] for name in names]
-
-
-def _mistake(message: str, value: object) -> ScenarioError:
-    return ScenarioError([Mistake(message, place=place_of(value))])

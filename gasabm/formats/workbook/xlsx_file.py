@@ -40,9 +40,8 @@ class Workbook:
                 "this is no workbook, whatever its name. Open it in a spreadsheet, and save it as .xlsx.", path
             )
         with self._reading():
-            if (
-                size := sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(data)).infolist())
-            ) > LARGEST_UNPACKED:
+            size = sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(data)).infolist())
+            if size > LARGEST_UNPACKED:
                 raise too_large(size, path)
             reader: Any = ExcelReader(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
             reader.read()
