@@ -6,7 +6,7 @@ from typing import Annotated, NamedTuple
 from gasabm.model.catalogue import Catalogue
 from gasabm.model.fields import Reads
 from gasabm.model.numbers import NUMBER, plain_signs, read_number
-from gasabm.model.units import Kind, read_quantity
+from gasabm.model.units import Kind, joined, read_quantity
 
 _EUROS = {"eur": 1.0, "€": 1.0, "keur": 1e3, "k€": 1e3, "meur": 1e6, "m€": 1e6}
 
@@ -44,7 +44,7 @@ def _size(divisors: list[str], form: tuple[Kind, ...], catalogue: Catalogue) -> 
     size = 1.0
     try:
         for unit, kind in zip(units, form, strict=True):
-            size *= read_quantity(f"1 {unit}", kind, catalogue.basis)
+            size *= read_quantity(joined("1", unit), kind, catalogue.basis)
     except ValueError:
         return None
     return size
