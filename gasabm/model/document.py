@@ -23,13 +23,13 @@ def merged(base: Mapping[str, Any], changes: Mapping[str, Any], *, deep: bool = 
         old = result.pop(key, None)
         if isinstance(old, Mapping) and isinstance(value, Mapping) and (deep or key in _MERGED_IN_A_ROW):
             value = merged(old, value)
-        elif _is_table(old) and _is_table(value):
+        elif isinstance(old, list | tuple) and _has_ids(value):
             value = _merged_rows(old, value)
         result[key] = value
     return result
 
 
-def _is_table(value: object) -> bool:
+def _has_ids(value: object) -> bool:
     return isinstance(value, list | tuple) and any(_id_of(row) is not None for row in value)
 
 

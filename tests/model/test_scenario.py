@@ -49,6 +49,13 @@ def test_changes_merge_by_id_and_leave_the_original_alone():
     assert changed.input_hash != BASE.input_hash == Scenario(**DOCUMENT).input_hash
 
 
+def test_a_row_with_an_id_is_added_to_rows_that_have_none():
+    unnamed = BASE.with_changes(events=[{"at": "1 h", "target": "IN", "outage": 1}])
+    both = unnamed.with_changes(events=[{"id": "more", "at": "2 h", "target": "UGS", "outage": 1}])
+    assert [event.target.id for event in unnamed.events] == ["IN"]
+    assert [event.target.id for event in both.events] == ["IN", "UGS"]
+
+
 def test_a_new_control_replaces_the_old_one():
     changed = BASE.with_changes(**row("entries", "IN", control={"flow": "3 kg/s"}))
     assert changed.network.entries[0].control == ("flow", 3)
