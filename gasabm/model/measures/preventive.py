@@ -121,23 +121,39 @@ class Saving(PreventiveMeasure):
     lowers_peak = True
 
     def doubts(self, measure: "Measure", scenario: "Scenario") -> Iterator[Fault]:
-        if not any(measure.loads(scenario).values()):  # on the network as it has left it
+        loads = measure.loads(scenario)  # on the network as it has left it
+        if not any(loads.values()):
             yield "volume", f"this is more than the demand of these customers at {measure.targets[0]}, or all of it."
+        elif scenario.weather and not self.lowers_peak:
+            lowered = {name for (name, _), load in loads.items() if load}
+            if bare := [row.id for row in scenario.network.exits if row.id in lowered and row.peak_demand is None]:
+                why = (
+                    f"{bare[0]} has no peak_demand, so the standards take it from the weather, and this lowers it too."
+                )
+                yield "target", f"{why} Give its exits a peak_demand."
 
     def prepare(self, measure: "Measure", scenario: "Scenario") -> Changes:
         loads = measure.loads(scenario)
         total = sum(loads.values())
         kept = max(1 - (measure.volume or 0.0) / total, 0.0) if total else 1.0
         for point in scenario.network.exits:
-            shares = {name: share * (kept if (point.id, name) in loads else 1) for name, share in point.customers}
+            shares = {name: share * (kept if loads.get((point.id, name)) else 1) for name, share in point.classes}
             if (left := sum(shares.values())) < 1 - 1e-12:
-                yield Target("exits", point.id), self._lowered(point, shares, left)
+                peak = {"peak_demand": self._peak(point, left, scenario)}
+                yield Target("exits", point.id), _lowered(point, shares, left) | peak
 
-    def _lowered(self, point: Exit, shares: dict[str, float], left: float) -> dict[str, Any]:
-        demand, peak = point.normal_demand * left, point.peak_demand or point.normal_demand
-        fields = {"control": Control("flow", demand)} if point.control.mode == "flow" else {"demand": demand}
-        classes = tuple((name, share / left) for name, share in shares.items()) if left else point.customers
-        return {**fields, "customers": classes, "peak_demand": peak * left if self.lowers_peak else peak}
+    def _peak(self, point: Exit, left: float, scenario: "Scenario") -> float | None:
+        """An exit without one peaks on the weather's coldest days, or else at its demand."""
+        if point.peak_demand is not None:
+            return point.peak_demand * left if self.lowers_peak else point.peak_demand
+        return None if self.lowers_peak or scenario.weather else point.normal_demand
+
+
+def _lowered(point: Exit, shares: dict[str, float], left: float) -> dict[str, Any]:
+    demand = point.normal_demand * left
+    fields = {"control": Control("flow", demand)} if point.control.mode == "flow" else {"demand": demand}
+    classes = tuple((name, share / left) for name, share in shares.items()) if left else point.customers
+    return {**fields, "customers": classes}
 
 
 class EnergyEfficiency(Saving):
