@@ -54,23 +54,19 @@ class Gas(Part):
             yield "relative_density", "gas_constant says the same. Give only one of the two."
         if isinstance(self.compressibility, str):
             if self.compressibility_per_bar:
-                yield (
-                    "compressibility_per_bar",
-                    "this goes with a number for compressibility. Give one, or remove this.",
-                )
+                mend = "Give one, or remove this."
+                yield "compressibility_per_bar", f"this goes with a number for compressibility. {mend}"
         elif abs(self.compressibility_per_bar) > _STEEPEST * self.compressibility:
             yield "compressibility_per_bar", f"this is more than {100 * _STEEPEST:g} % of Z, too steep for a line."
         if self.compressibility in ("papay", "aga") and catalogue.core != "fair":
-            if self.critical_temperature is None and not 0.5 <= self.gravity <= 1:
-                yield (
-                    "compressibility",
-                    (
-                        f"at a relative density of {self.gravity:.2f} this is no natural gas. Give critical_pressure "
-                        "and critical_temperature, or a number for compressibility."
-                    ),
-                )
-            elif self.temperature < 1.15 * self._critical_point()[1] or self.critical_pressure == 0:
-                yield "compressibility", "the gas is too near its critical point for this law. Give a number instead."
+            yield from self._beyond_its_law()
+
+    def _beyond_its_law(self) -> Iterator[Fault]:
+        if None in (self.critical_pressure, self.critical_temperature) and not 0.5 <= self.gravity <= 1:
+            mend = "Give critical_pressure and critical_temperature, or a number for compressibility."
+            yield "compressibility", f"at a relative density of {self.gravity:.2f} this is no natural gas. {mend}"
+        elif self.temperature < 1.15 * self._critical_point()[1] or self.critical_pressure == 0:
+            yield "compressibility", "the gas is too near its critical point for this law. Give a number instead."
 
     @property
     def basis(self) -> Basis:

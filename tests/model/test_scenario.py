@@ -86,6 +86,7 @@ def test_a_condition_takes_the_place_of_a_time():
         ({"plan": {"measures": [{"id": "M", "target": "IN"}]}}, "measure M, target: .*must name one storage"),
         ({"plan": {"measures": [{"id": "M", "from_level": "alert"}]}}, "measure M, .*only in an emergency"),
         ({"profiles": [{"id": "day", "times": ["2 h", "1 h"]}]}, "profile day, times: they must rise"),
+        ({"gas": {"relative_density": 0.07, "critical_temperature": "33 K"}}, "no natural gas. Give critical_pressure"),
         ({"core": "fair"}, "event rule, when: .*knows no pressure"),
     ],
     ids=lambda item: item if isinstance(item, str) else "",
