@@ -2,15 +2,18 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime, timedelta
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from gasabm.model.catalogue import Catalogue, Target
 from gasabm.model.element import Element
 from gasabm.model.events import Change, Event, changed
 from gasabm.model.network import ROW_TYPES, Network
-from gasabm.model.part import Fault
+from gasabm.model.part import Fault, Path
 from gasabm.model.points import Store
 from gasabm.model.units import DAY, HOUR
+
+if TYPE_CHECKING:
+    from gasabm.model.scenario import Scenario
 
 _DAY_ZERO = datetime(1899, 12, 30)
 """Spreadsheets count their days from it."""
@@ -44,16 +47,26 @@ def impossible_events(events: Sequence[Event], network: Network, catalogue: Cata
     yield from _clashing_events(events)
 
 
-def dates_as_counts(events: Sequence[Event], start: datetime | None, duration: float) -> Iterator[Fault]:
+def dates_as_counts(scenario: "Scenario") -> Iterator[Fault]:
     """A date that lost its format is a number, and under "at [d]" it would put its event off for a century."""
-    if start is None:
+    if scenario.start is None:
         return
-    first = (start.date() - _DAY_ZERO.date()).days
-    for row, event in enumerate(events):
-        for days in (event.at / DAY, event.at / HOUR) if event.at and event.at > duration else ():
+    times = [((*where, "at"), event.at) for where, event in written_events(scenario) if event.at]
+    times += [(("profiles", row, "times"), profile.times[0]) for row, profile in enumerate(scenario.profiles)]
+    first, duration = (scenario.start.date() - _DAY_ZERO.date()).days, scenario.duration or 0.0
+    for where, time in times:
+        for days in (time / DAY, time / HOUR) if time > duration else ():
             if first <= days <= first + duration / DAY + 1:
                 said = f"this is long after the end, but {days:.10g} is a spreadsheet's count of days for"
-                yield ("events", row, "at"), f"{said} {_DAY_ZERO + timedelta(days):%Y-%m-%d}. Write it as a date."
+                yield where, f"{said} {_DAY_ZERO + timedelta(days):%Y-%m-%d}. Write it as a date."
+
+
+def written_events(scenario: "Scenario") -> Iterator[tuple[Path, Event]]:
+    """The study's own and those of its listed scenarios, each with its path. A design's disruptions have none."""
+    yield from ((("events", row), event) for row, event in enumerate(scenario.events))
+    for row, listed in enumerate(scenario.risk.scenarios):
+        if "events" in listed.model_fields_set:
+            yield from ((("risk", "scenarios", row, "events", k), event) for k, event in enumerate(listed.events))
 
 
 def _clashing_events(events: Sequence[Event]) -> Iterator[Fault]:

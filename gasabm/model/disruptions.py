@@ -70,6 +70,7 @@ def as_listed(design: Design, network: Network, duration: float) -> tuple[Listed
     """The disruptions as `risk` draws them, on the network without its candidates."""
     return tuple(
         ListedScenario.model_construct(
+            _fields_set=set(),  # nothing of it stands in the file
             id=row.id,
             probability=design.chance_of(row),
             note=row.note,

@@ -9,10 +9,12 @@ from typing import TYPE_CHECKING, NamedTuple
 import networkx as nx
 
 from gasabm.model.catalogue import LINK_TABLES, Target
+from gasabm.model.checks import written_events
+from gasabm.model.events import Change
 from gasabm.model.fields import keyword
 from gasabm.model.links import Link, Station
 from gasabm.model.network import Network
-from gasabm.model.part import Fault
+from gasabm.model.part import Fault, Path
 from gasabm.model.unit_systems import UnitSystem, rounded
 from gasabm.model.units import Kind
 
@@ -48,6 +50,11 @@ _DEFAULT_LIMITS = (
     ("driver_power", "max_power", 1),
     ("volume_flow", "max_volume_flow", 1),
 )
+_FAIR_ONLY = ("capacity", "reverse_capacity")
+_HYDRAULIC_ONLY = (
+    "min_pressure", "max_pressure", "min_inlet_pressure", "max_outlet_pressure",
+    "max_ratio", "max_power", "max_volume_flow", "max_velocity",
+)  # fmt: skip
 # Greek and Cyrillic letters that cannot be told from Latin ones.
 _LOOKALIKES = str.maketrans("ΑΒΕΖΗΙΚΜΝΟΡΤΥΧοАВЕКМНОРСТХаеорсх", "ABEZHIKMNOPTYXoABEKMHOPCTXaeopcx")
 
@@ -58,6 +65,7 @@ def doubts(scenario: "Scenario") -> Iterator[Fault]:
     yield from _demand_above_all_supply(scenario)
     yield from _names_alike(scenario.network)
     yield from _idle_events(scenario)
+    yield from _idle_hazards(scenario)
     if scenario.core != "fair":
         yield from _set_points_beyond_limits(scenario.network)
 
@@ -157,11 +165,29 @@ def _alike(names: Iterable[tuple[str, int]], noun: str) -> Iterator[tuple[int, s
 
 
 def _idle_events(scenario: "Scenario") -> Iterator[Fault]:
-    for row, event in enumerate(scenario.events):
+    for where, event in written_events(scenario):
         if event.at is not None and event.at >= (scenario.duration or 0.0):
-            yield ("events", row, "at"), "this is at or after the end of the run, so it changes no result."
+            yield (*where, "at"), "this is at or after the end of the run, so it changes no result."
         if scenario.core == "fair" and event.outage and event.target.table == "compressors":
-            yield ("events", row, "outage"), "the fair core knows no boost, so this changes no flow. Set max_flow."
+            yield (*where, "outage"), "the fair core knows no boost, so this changes no flow. Set max_flow."
+        yield from _idle_changes(event.changes, scenario.core, where)
+
+
+def _idle_hazards(scenario: "Scenario") -> Iterator[Fault]:
+    for row, hazard in enumerate(scenario.hazards):
+        if not hazard.windows(scenario.start, scenario.duration or 0.0):
+            yield ("hazards", row, "season"), "the run is outside this season, so the hazard never occurs."
+        if hazard.changes:
+            yield from _idle_changes(hazard.changes[0], scenario.core, ("hazards", row))
+        elif scenario.core == "fair" and any(target.table == "compressors" for target in hazard.targets):
+            yield ("hazards", row, "target"), "the fair core knows no boost, so a compressor's outage changes no flow."
+
+
+def _idle_changes(changes: tuple[Change, ...], core: str, where: Path) -> Iterator[Fault]:
+    """A study that serves both kinds of core may set a field for each, so one that acts is enough."""
+    unknown, mend = (_HYDRAULIC_ONLY, "Limit a flow instead.") if core == "fair" else (_FAIR_ONLY, "Use an outage.")
+    if changes and all(change.field in unknown for change in changes):
+        yield (*where, "set"), f"the {core} core knows no {changes[0].field}, so this changes no flow. {mend}"
 
 
 def _set_points_beyond_limits(network: Network) -> Iterator[Fault]:

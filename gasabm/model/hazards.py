@@ -214,11 +214,3 @@ def impossible_hazards(
         ring = error.args[1]
         row = [hazard.id for hazard in hazards].index(ring[0])
         yield ("hazards", row, "raises"), f"this goes round in a ring: {' raises '.join(ring)}. Break it."
-
-
-def idle_hazards(hazards: Sequence[Hazard], start: datetime | None, duration: float, core: str) -> Iterator[Fault]:
-    for row, hazard in enumerate(hazards):
-        if not hazard.windows(start, duration):
-            yield ("hazards", row, "season"), "the run is outside this season, so the hazard never occurs."
-        if core == "fair" and not hazard.changes and any(target.table == "compressors" for target in hazard.targets):
-            yield ("hazards", row, "target"), "the fair core knows no boost, so a compressor's outage changes no flow."

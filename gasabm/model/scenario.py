@@ -20,7 +20,7 @@ from gasabm.model.events import Event
 from gasabm.model.fairness import Fairness
 from gasabm.model.fields import USUAL_CLASSES, ClassNames, Interval, Length, Name, Reads, choice, keyword
 from gasabm.model.gas import Gas
-from gasabm.model.hazards import Hazard, idle_hazards, impossible_hazards
+from gasabm.model.hazards import Hazard, impossible_hazards
 from gasabm.model.mistakes import Mistake, ScenarioError
 from gasabm.model.network import ROW_TYPES, Network
 from gasabm.model.part import Fault, Part, wording
@@ -77,7 +77,7 @@ class Scenario(Part):
     fairness: Fairness = Fairness.model_construct()
     """How the fair core shares."""
     network: Network
-    """The tables, inline or as paths of CSV files; or the path of a folder of them."""
+    """The tables, inline or as paths; or the path of a folder of them, a workbook or a GasLib network."""
     profiles: tuple[Profile, ...] = ()
     """How demand varies."""
     weather: Weather | None = None
@@ -148,7 +148,7 @@ class Scenario(Part):
             return  # later checks go through the days of the run
         yield from checks.repeated_classes(self.priority)
         yield from checks.impossible_events(self.events, self.network, catalogue)
-        yield from checks.dates_as_counts(self.events, self.start, self.duration or 0.0)
+        yield from checks.dates_as_counts(self)
         yield from self.fairness.misfits(self.plan, self.core)
         if self.weather:
             yield from self.weather.misfits(self.network, self.start, self.duration or 0.0)
@@ -180,12 +180,11 @@ class Scenario(Part):
 
     @cached_property
     def warnings(self) -> tuple[Mistake, ...]:
-        """What is legal but unlikely to be meant, and what was assumed in reading a GasLib network."""
+        """What is legal but unlikely to be meant, and what was assumed in reading the files."""
         found = list(doubts(self))
         found += self.fairness.doubts(self.network, self.core)
         found += plan_checks.doubts(self.plan, self) if self.plan else ()
         found += self.weather.doubts(self.network, self.start, self.duration or 0.0) if self.weather else ()
-        found += idle_hazards(self.hazards, self.start, self.duration or 0.0, self.core)
         return (*self._locate(found), *self._assumed)
 
     def _locate(self, faults: Iterable[Fault]) -> Iterator[Mistake]:

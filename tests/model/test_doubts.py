@@ -17,6 +17,12 @@ BASE = study(
 CLOSED = {"regulators": [{"id": "R", "control": "closed"}]}
 IN_A_STATE = {"states": [{"id": "North"}]}
 MORE_GAS = {"id": "M", "kind": "import_flexibility", "target": "IN", "volume": "5 kg/s", "price": "9 EUR/MWh"}
+NARROWED = {"target": "AB", "set": {"capacity": "1 kg/s"}}
+LOWERED = {"target": "IN", "set": {"max_pressure": "30 barg"}}
+
+
+def listed(at):
+    return {"scenarios": [{"id": "S", "probability": 0.1, "events": [{"at": at, "target": "IN", "outage": 1}]}]}
 
 
 def warnings(network, **keys):
@@ -37,6 +43,14 @@ def warnings(network, **keys):
         (CLOSED, {}, "exit OUT: no source gets past the closed and one-way links"),
         ({"regulators": [{"id": "R", "from": "C", "to": "B"}]}, {}, "exit OUT: no source gets past"),
         ({}, {"events": [{"at": "3 d", "target": "IN", "outage": 1}]}, "event 1, at: this is at or after the end"),
+        ({}, {"risk": listed("3 d")}, "scenario S, events.at: this is at or after the end"),
+        ({}, {"events": [NARROWED | {"at": "1 h"}]}, "event 1, set: the transient core knows no capacity"),
+        ({}, {"hazards": [NARROWED | {"id": "H", "rate": "1 /year"}]}, "hazard H, set: the transient core knows no"),
+        (
+            {},
+            {"core": "fair", "events": [LOWERED | {"at": "1 h"}]},
+            "event 1, set: the fair core knows no max_pressure",
+        ),
         ({"nodes": [{"id": "C", "zone": "north"}]}, {}, 'node C, zone: "north" looks like "North"'),
         ({"nodes": [{"id": "C", "zone": "Nоrth"}]}, {}, 'node C, zone: "Nоrth" looks like "North"'),
         ({"exits": [{"id": "OUT", "customers": "power, industry"}]}, {}, 'customers: "power, industry" counts as one'),
@@ -51,6 +65,8 @@ def test_an_unlikely_study_gets_one_warning(network, keys, words):
     ("network", "keys"),
     [
         ({}, {}),
+        ({}, {"events": [LOWERED | {"at": "1 h"}]}),
+        ({}, {"core": "fair", "events": [NARROWED | {"at": "1 h"}]}),
         (CLOSED, {"events": [{"at": "1 h", "target": "R", "set": {"control": "open"}}]}),
         ({"regulators": [{"id": "R", "from": "C", "to": "B", "control": "bypass"}]}, {}),
         ({"entries": [{"id": "IN", "supply": "5 kg/s"}]}, {"plan": IN_A_STATE | {"measures": [MORE_GAS]}}),
@@ -78,8 +94,14 @@ def test_a_bundled_study_gets_none(name):
 @pytest.mark.parametrize("unit", ["d", "h"])
 def test_a_date_that_lost_its_format_is_refused_and_not_put_off(unit):
     """Spreadsheets show 1 January 2009 as 39814."""
-    with pytest.raises(gasabm.ScenarioError, match=r"39815\.5 is a spreadsheet's count of days for 2009-01-02"):
-        warnings({}, start="2009-01-01 06:00", events=[{"at": f"39815.5 {unit}", "target": "IN", "outage": 1}])
+    count = f"39815.5 {unit}"
+    for keys in (
+        {"events": [{"at": count, "target": "IN", "outage": 1}]},
+        {"risk": listed(count)},
+        {"profiles": [{"id": "P", "times": [count], "factors": [2]}]},
+    ):
+        with pytest.raises(gasabm.ScenarioError, match=r"39815\.5 is a spreadsheet's count of days for 2009-01-02"):
+            warnings({}, start="2009-01-01 06:00", **keys)
 
 
 def test_a_misspelt_core_is_the_only_mistake():
