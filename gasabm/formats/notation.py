@@ -31,9 +31,9 @@ T = TypeVar("T")
 MARKS = {"point": ".", "comma": ","}
 OR_STATE_THE_MARK = ' Or give the study the key "decimal_mark: comma" or "point".'
 ORDERS = ("day_first", "month_first")
-FIGURE_IN_A_CONDITION = re.compile(
-    r"(^|[<>=≤≥≠]|\b(?:and|or|not)\s)(\s*)(-?\d[\d.,]*)(?![\w.,]*[-/:)]\d)", re.IGNORECASE
-)
+_BEFORE_A_VALUE = r"(^|[<>=≤≥≠]|\b(?:and|or|not)\s)(\s*)"
+FIGURE_IN_A_CONDITION = re.compile(rf"{_BEFORE_A_VALUE}(-?\d[\d.,]*)(?![\w.,]*[-/:)]\d)", re.IGNORECASE)
+_DATE_IN_A_CONDITION = re.compile(rf"{_BEFORE_A_VALUE}(\d\d?[-/]\d\d?[-/]\d{{4}})", re.IGNORECASE)
 _DATE_PATTERN = re.compile(r"(?i)[dmyhjt\W]+")
 _BASIS = Basis()
 
@@ -110,6 +110,7 @@ class Notation:
     def single(self, text: str, shape: Shape, unit: str = "") -> str:
         """A value that is neither a list nor keys. `unit` is that of its column."""
         if shape.writing is Writing.CONDITION:
+            text = _DATE_IN_A_CONDITION.sub(lambda found: found[1] + found[2] + self.date(found[3]), text)
             return FIGURE_IN_A_CONDITION.sub(lambda found: self._in_a_condition(found, shape), text)
         if shape.writing in (Writing.CALENDAR, Writing.ANYTHING) and looks_like_a_date(text):
             return self.date(text, unit) if shape.writing is Writing.CALENDAR else text

@@ -140,3 +140,10 @@ def test_a_mangled_file_raises_nothing_but_a_scenario_error(load, file, position
     files = {"scenario.yaml": FILES["scenario.yaml"].replace("tables", "a.net")} if file == "a.net" else {}
     with suppress(gasabm.ScenarioError):
         load(files | {file: text[:position] + junk + text[position + cut :]})
+
+
+@pytest.mark.parametrize(("order", "days"), [("day_first", 33), ("month_first", 3)])
+def test_the_order_of_dates_holds_in_a_condition(load, order, days):
+    """From 1 March to 3 April, or to 4 March."""
+    keys = f"start: 2009-03-01\ndate_order: {order}\nevents: [{{when: time > 03/04/2009, target: P1, outage: 1}}]"
+    assert load({"scenario.yaml": FILES["scenario.yaml"] + keys}).events[0].when.other.si == days * 86_400
