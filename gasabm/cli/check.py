@@ -1,6 +1,7 @@
 """`gasabm check`"""
 
-from gasabm.cli.common import Study, Units, UnitsOption, counted, plain_errors, print_topics, warn
+from gasabm.cli.common import Study, Units, UnitsOption, counted, print_topics, warn
+from gasabm.cli.errors import plain_errors
 
 
 def check(study: Study, units: UnitsOption = Units.GAS) -> None:

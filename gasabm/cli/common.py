@@ -1,20 +1,20 @@
-"""What the commands share: their arguments, and how they fail."""
+"""What the commands share: their arguments, and how they print."""
 
 import shutil
 import sys
 import textwrap
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, NoReturn
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from gasabm.formats.bundled import SCENARIO_FILE
-from gasabm.model.mistakes import ScenarioError
 
-BAD_INPUT, FAILED = 2, 1
+if TYPE_CHECKING:
+    from gasabm.risk.findings import Findings
+
 Study = Annotated[
     str, typer.Argument(metavar="STUDY", help="A scenario file, its folder, or a name from 'gasabm list'.")
 ]
@@ -66,28 +66,13 @@ def where_saved(folder: Path) -> str:
     return f"The tables are in {folder}{workbook}. Open {folder / REPORT} for the report."
 
 
-def fail(message: object, status: int) -> NoReturn:
-    print(message, file=sys.stderr)
-    raise typer.Exit(status)
-
-
 def counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'' if count == 1 else 's'}"
 
 
-@contextmanager
-def plain_errors() -> Iterator[None]:
-    """Turns what a user can cause into a message and an exit status, without a traceback."""
-    try:
-        yield
-    except ScenarioError as error:
-        fail(f"{error}\n{counted(len(error.mistakes), 'mistake')}. Nothing was written.", BAD_INPUT)
-    except OSError as error:
-        fail(
-            f"{error.filename or 'A file'} cannot be written ({error.strerror}). Earlier files are as they were.",
-            FAILED,
-        )
-    except MemoryError:
-        fail("There is not enough memory. Lengthen the step, or shorten the duration.", FAILED)
-    except KeyboardInterrupt:
-        fail("Interrupted. Earlier files are as they were.", FAILED)
+def tell(findings: "Findings", scope: str, topics: Iterable[tuple[str, Iterable[str]]], folder: Path) -> None:
+    told = {str(mistake) for scenario in findings._inputs for mistake in scenario.warnings}
+    warn(warning for warning in findings.summary["warnings"] if warning not in told)
+    print(f"{findings.scenario.name}\n{scope}\n")
+    print_topics(topics)
+    print(f"\n{where_saved(folder)}", flush=True)

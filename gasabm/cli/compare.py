@@ -5,8 +5,9 @@ from typing import Annotated
 
 import typer
 
-from gasabm.cli.common import Units, UnitsOption, XlsxOption, default_folder, warn
-from gasabm.cli.sampling import Cluster, Seed, Workers, run_watched, study_errors, tell
+from gasabm.cli.common import Units, UnitsOption, XlsxOption, default_folder, tell, warn
+from gasabm.cli.errors import study_errors
+from gasabm.cli.sampling import Cluster, Seed, Workers, run_watched
 
 Studies = Annotated[
     list[str], typer.Argument(metavar="STUDY VARIANT...", help="The present study, and then its variants.")

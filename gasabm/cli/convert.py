@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from gasabm.cli.common import Study, plain_errors, warn
+from gasabm.cli.common import Study, warn
+from gasabm.cli.errors import plain_errors
 
 Target = Annotated[
     Path,

@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from gasabm.cli.common import BAD_INPUT, FAILED, Study, Units, UnitsOption, XlsxOption, default_folder, fail, warn
-from gasabm.cli.sampling import study_errors, tell
+from gasabm.cli.common import Study, Units, UnitsOption, XlsxOption, default_folder, tell, warn
+from gasabm.cli.errors import BAD_INPUT, FAILED, fail, study_errors
 
 Points = Annotated[int, typer.Option(min=2, metavar="N", help="The most designs on the front.")]
 TimeLimit = Annotated[

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from gasabm.cli.common import plain_errors
+from gasabm.cli.errors import plain_errors
 
 if TYPE_CHECKING:
     from gasabm.formats.imported import Imported

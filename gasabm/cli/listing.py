@@ -1,6 +1,7 @@
 """`gasabm list`"""
 
-from gasabm.cli.common import plain_errors, print_topics
+from gasabm.cli.common import print_topics
+from gasabm.cli.errors import plain_errors
 from gasabm.formats.bundled import bundled_studies, bundled_variants
 
 

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from gasabm.cli.common import BAD_INPUT, fail, plain_errors
+from gasabm.cli.errors import BAD_INPUT, fail, plain_errors
 from gasabm.formats.bundled import SCENARIO_FILE, SCENARIO_WORKBOOK
 
 Where = Annotated[Path, typer.Argument(metavar="[PATH]", help="A .yaml or .xlsx file, or a folder to hold one.")]

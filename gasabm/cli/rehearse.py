@@ -7,17 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from gasabm.cli.common import (
-    BAD_INPUT,
-    FAILED,
-    Study,
-    Units,
-    UnitsOption,
-    default_folder,
-    fail,
-    plain_errors,
-    warn,
-)
+from gasabm.cli.common import Study, Units, UnitsOption, default_folder, warn
+from gasabm.cli.errors import BAD_INPUT, FAILED, fail, plain_errors
 
 if TYPE_CHECKING:
     from fastapi import FastAPI

@@ -5,8 +5,9 @@ from typing import Annotated
 
 import typer
 
-from gasabm.cli.common import BAD_INPUT, Study, Units, UnitsOption, XlsxOption, default_folder, fail, warn
-from gasabm.cli.sampling import Cluster, Seed, Workers, run_watched, study_errors, tell
+from gasabm.cli.common import Study, Units, UnitsOption, XlsxOption, default_folder, tell, warn
+from gasabm.cli.errors import BAD_INPUT, fail, study_errors
+from gasabm.cli.sampling import Cluster, Seed, Workers, run_watched
 
 Runs = Annotated[
     int | None,

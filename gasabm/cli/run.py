@@ -5,20 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from gasabm.cli.common import (
-    BAD_INPUT,
-    FAILED,
-    Study,
-    Units,
-    UnitsOption,
-    XlsxOption,
-    default_folder,
-    fail,
-    plain_errors,
-    print_topics,
-    warn,
-    where_saved,
-)
+from gasabm.cli.common import Study, Units, UnitsOption, XlsxOption, default_folder, print_topics, warn, where_saved
+from gasabm.cli.errors import BAD_INPUT, FAILED, fail, plain_errors
 from gasabm.cli.interrupts import interruptible
 
 if TYPE_CHECKING:

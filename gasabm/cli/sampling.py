@@ -1,18 +1,15 @@
-"""What `risk`, `compare` and `standards` share: their options, their progress and their errors."""
+"""What `risk`, `compare` and `standards` share: their options and their progress."""
 
 import sys
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
-from pathlib import Path
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from gasabm.cli.common import BAD_INPUT, FAILED, Units, fail, plain_errors, print_topics, warn, where_saved
-from gasabm.cli.interrupts import interruptible
+from gasabm.cli.common import Units
+from gasabm.cli.errors import FAILED, fail
 
 if TYPE_CHECKING:
-    from gasabm.risk.findings import Findings
     from gasabm.risk.sampling import Status, Study
 
 Seed = Annotated[int, typer.Option(min=0, metavar="S", help="The same seed gives the same draws.")]
@@ -24,23 +21,6 @@ Cluster = Annotated[
     typer.Option(metavar="ADDRESS", help="A Dask scheduler to run on, as in tcp://HOST:8786.", show_default=False),
 ]
 _RESUME = "The runs that finished are saved, and the same command goes on from there."
-
-
-@contextmanager
-def study_errors() -> Iterator[Callable[[], None]]:
-    """As `plain_errors`, and for what can stop many runs. Yields the function of `interruptible`."""
-    with plain_errors(), interruptible() as stop_if_asked:
-        from gasabm import SimulationError
-        from gasabm.report.destination import UnusableFolder
-        from gasabm.risk.ledger import Refused
-        from gasabm.risk.workers import WorkersLost
-
-        try:
-            yield stop_if_asked
-        except (Refused, UnusableFolder) as error:
-            fail(error, BAD_INPUT)
-        except (SimulationError, WorkersLost) as error:
-            fail(error, FAILED)
 
 
 def run_watched(study: "Study", units: Units, stop_if_asked: Callable[[], None]) -> "Study":
@@ -75,11 +55,3 @@ def run_watched(study: "Study", units: Units, stop_if_asked: Callable[[], None])
         except KeyboardInterrupt:
             fail(f"Interrupted. {_RESUME}", FAILED)
         raise
-
-
-def tell(findings: "Findings", scope: str, topics: Iterable[tuple[str, Iterable[str]]], folder: Path) -> None:
-    told = {str(mistake) for scenario in findings._inputs for mistake in scenario.warnings}
-    warn(warning for warning in findings.summary["warnings"] if warning not in told)
-    print(f"{findings.scenario.name}\n{scope}\n")
-    print_topics(topics)
-    print(f"\n{where_saved(folder)}", flush=True)

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from gasabm.cli.common import BAD_INPUT, fail, plain_errors
+from gasabm.cli.errors import BAD_INPUT, fail, plain_errors
 
 Out = Annotated[Path | None, typer.Option(metavar="FILE", help="A .json file to write, instead of printing.")]
 

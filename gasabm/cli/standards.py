@@ -5,8 +5,9 @@ from typing import Annotated
 
 import typer
 
-from gasabm.cli.common import Study, Units, UnitsOption, XlsxOption, default_folder, warn
-from gasabm.cli.sampling import Cluster, Workers, study_errors, tell
+from gasabm.cli.common import Study, Units, UnitsOption, XlsxOption, default_folder, tell, warn
+from gasabm.cli.errors import study_errors
+from gasabm.cli.sampling import Cluster, Workers
 
 Out = Annotated[
     Path | None,
