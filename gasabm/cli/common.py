@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from gasabm.formats.bundled import SCENARIO_FILE
+from gasabm.formats.bundled import SCENARIO_FILE, SCENARIO_WORKBOOK
 
 if TYPE_CHECKING:
     from gasabm.risk.findings import Findings
@@ -36,7 +36,7 @@ XlsxOption = Annotated[bool, typer.Option("--xlsx", help="Also write the tables 
 
 def default_folder(study: str) -> Path:
     path = Path(study).expanduser().absolute()
-    if path.is_dir() or (path.is_file() and path.name == SCENARIO_FILE):
+    if path.is_dir() or (path.is_file() and path.name in (SCENARIO_FILE, SCENARIO_WORKBOOK)):
         return Path("results", (path if path.is_dir() else path.parent).resolve().name)
     return Path("results", path.stem if path.is_file() else study)
 

@@ -53,12 +53,18 @@ def test_energy_units_follow_the_calorific_value(command, study):
 
 @pytest.mark.parametrize(
     ("study", "name"),
-    [("v1.2", "v1.2"), ("v1.2/scenario.yaml", "v1.2"), ("v1.2/cold.yaml", "cold"), ("small-town", "small-town")],
+    [
+        ("v1.2", "v1.2"),
+        ("v1.2/scenario.yaml", "v1.2"),
+        ("v1.2/scenario.xlsx", "v1.2"),
+        ("v1.2/cold.yaml", "cold"),
+        ("small-town", "small-town"),
+    ],
 )
 def test_results_go_by_default_to_a_folder_named_after_the_study(study, name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Path("v1.2").mkdir()
-    for file in ("scenario.yaml", "cold.yaml"):
+    for file in ("scenario.yaml", "scenario.xlsx", "cold.yaml"):
         Path("v1.2", file).touch()
     assert default_folder(study) == Path("results", name)
 
