@@ -1,5 +1,7 @@
 """What the commands share: their arguments, and how they print."""
 
+import os
+import shlex
 import shutil
 import sys
 import textwrap
@@ -66,8 +68,13 @@ def where_saved(folder: Path) -> str:
     return f"The tables are in {folder}{workbook}. Open {folder / REPORT} for the report."
 
 
+def quoted(path: Path) -> str:
+    """As it must be typed in a command."""
+    return f'"{path}"' if os.name == "nt" else shlex.quote(str(path))
+
+
 def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'' if count == 1 else 's'}"
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def tell(findings: "Findings", scope: str, topics: Iterable[tuple[str, Iterable[str]]], folder: Path) -> None:

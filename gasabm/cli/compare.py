@@ -9,9 +9,7 @@ from gasabm.cli.common import Units, UnitsOption, XlsxOption, default_folder, te
 from gasabm.cli.errors import study_errors
 from gasabm.cli.sampling import Cluster, Seed, Workers, run_watched
 
-Studies = Annotated[
-    list[str], typer.Argument(metavar="STUDY VARIANT...", help="The present study, and then its variants.")
-]
+Studies = Annotated[list[str], typer.Argument(metavar="STUDY", help="The present study, and then its variants.")]
 Runs = Annotated[int, typer.Option(min=1, metavar="N", help="Of each variant.")]
 Out = Annotated[
     Path | None,

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from gasabm.cli.common import quoted
 from gasabm.cli.errors import plain_errors
 
 if TYPE_CHECKING:
@@ -45,7 +46,7 @@ def gaslib(
         _deliver(Imported(study.name, settings, study.tables, study.notes, CREDIT), out, overwrite)
 
 
-@app.command()
+@app.command(short_help="Import Europe's pipelines from SciGRID_gas.")
 def scigrid(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder of SciGRID_gas tables.")],
     trade: Annotated[
@@ -84,8 +85,9 @@ def _deliver(study: "Imported", out: Path, overwrite: bool) -> None:
     from gasabm.formats.bundled import SCENARIO_FILE
     from gasabm.formats.imported import write_study
 
+    out = out.expanduser()
     write_study(study, out, overwrite=overwrite)
     print(f"{study.name} ({', '.join(f'{name}: {len(rows)}' for name, rows in study.tables.items())})\n")
     for note in study.notes:
         print(textwrap.fill(note, 100, initial_indent="- ", subsequent_indent="  "))
-    print(f"\n{textwrap.fill(study.credit, 100)}\n\nWritten. Next: gasabm run {out / SCENARIO_FILE}")
+    print(f"\n{textwrap.fill(study.credit, 100)}\n\nWritten. Next: gasabm run {quoted(out / SCENARIO_FILE)}")

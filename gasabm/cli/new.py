@@ -1,17 +1,18 @@
 """`gasabm new`"""
 
 import os
-import shlex
 from importlib.resources import as_file, files
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from gasabm.cli.common import quoted
 from gasabm.cli.errors import BAD_INPUT, fail, plain_errors
 from gasabm.formats.bundled import SCENARIO_FILE, SCENARIO_WORKBOOK
+from gasabm.formats.workbook import OLDER_SUFFIXES, SUFFIXES
 
-Where = Annotated[Path, typer.Argument(metavar="[PATH]", help="A .yaml or .xlsx file, or a folder to hold one.")]
+Where = Annotated[Path, typer.Argument(metavar="PATH", help="A .yaml or .xlsx file, or a folder to hold one.")]
 AsWorkbook = Annotated[bool, typer.Option("--xlsx", help="Write a workbook, with a sheet for each table.")]
 _WORKBOOK_NOTES = ("A study to start from. It runs as it is; every figure is invented.",)
 
@@ -22,6 +23,8 @@ def new(path: Where = Path("my-study"), xlsx: AsWorkbook = False) -> None:
     is_yaml, is_workbook = path.suffix.lower() in (".yaml", ".yml"), path.suffix.lower() == ".xlsx"
     if xlsx and is_yaml:
         fail(f'"{path}" is no name for a workbook. End it in .xlsx, or leave out --xlsx.', BAD_INPUT)
+    if path.suffix.lower() in (*SUFFIXES, *OLDER_SUFFIXES) and not is_workbook:
+        fail(f'A workbook is written only as .xlsx. Name it "{path.with_suffix(".xlsx")}".', BAD_INPUT)
     file = path if is_yaml or is_workbook else path / (SCENARIO_WORKBOOK if xlsx else SCENARIO_FILE)
     rivals = [] if file == path else [path / SCENARIO_FILE, path / SCENARIO_WORKBOOK]
     for taken in (file, *rivals, *(parent for parent in file.parents if not parent.is_dir())):
@@ -37,8 +40,4 @@ def new(path: Where = Path("my-study"), xlsx: AsWorkbook = False) -> None:
             file.parent.mkdir(parents=True, exist_ok=True)
             with file.open("xb") as stream:
                 stream.write(example.read_bytes())
-    print(f"Wrote {file}. Edit it, and then:\n  gasabm check {_quoted(path)}\n  gasabm run {_quoted(path)}")
-
-
-def _quoted(path: Path) -> str:
-    return f'"{path}"' if os.name == "nt" else shlex.quote(str(path))
+    print(f"Wrote {file}. Edit it, and then:\n  gasabm check {quoted(path)}\n  gasabm run {quoted(path)}")

@@ -11,10 +11,10 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 
 from gasabm.flow.caching import CAN_CACHE
 
-COMPILING = "Compiling the solver. " + (
-    "This happens only once, and takes most of a minute."
+COMPILING = "Compiling the solver that this study needs. On a slow machine that can take a minute or more. " + (
+    "This happens only once for each solver."
     if CAN_CACHE
-    else "This takes most of a minute. For it to happen only once, set NUMBA_CACHE_DIR to a writable folder."
+    else "For it to happen only once, set NUMBA_CACHE_DIR to a writable folder."
 )
 Show = Callable[[str, float | None], None]
 """Takes the stage, and the share of it that is done if that is known."""

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from gasabm.cli.common import Units
+from gasabm.cli.common import Units, counted
 from gasabm.cli.errors import FAILED, fail
 
 if TYPE_CHECKING:
@@ -35,7 +35,7 @@ def run_watched(study: "Study", units: Units, stop_if_asked: Callable[[], None])
     def watch(status: "Status") -> None:
         nonlocal begun
         if not begun and status.resumed:
-            print(f"Going on from {status.resumed:,} saved runs.", file=sys.stderr)
+            print(f"Going on from {counted(status.resumed, 'saved run')}.", file=sys.stderr)
         begun = True
         stop_if_asked()
         text = f"{status.done:,} of {status.planned:,} runs"

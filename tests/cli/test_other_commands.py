@@ -1,4 +1,5 @@
 import json
+import shlex
 import subprocess
 import sys
 from pathlib import Path
@@ -7,6 +8,7 @@ import pytest
 
 import gasabm
 from gasabm.formats.conversion import differences
+from tests.formats import gaslib_files
 
 
 def test_check_says_what_it_understood(command, study):
@@ -96,3 +98,22 @@ def test_schema_prints_or_writes_json_but_not_over_a_study(command, study):
     assert command("schema", "--out", "gasabm.json").exit_code == 0
     assert json.loads(command("schema").stdout) == json.loads(Path("gasabm.json").read_text())
     assert command("schema", "--out", study).exit_code == 2
+
+
+@pytest.mark.parametrize("words", [["--help"], ["-h"], ["import", "-h"]])
+def test_the_help_cuts_no_commands_line_short(command, words):
+    done = command(*words)
+    assert done.exit_code == 0
+    assert "..." not in done.stdout.split("Commands:")[1]
+
+
+@pytest.mark.parametrize("name", ["mine.xls", "mine.ODS", "mine.xlsm"])
+def test_new_makes_no_folder_with_the_name_of_a_workbook(command, name):
+    done = command("new", name)
+    assert (done.exit_code, '"mine.xlsx"' in done.stderr, Path(name).exists()) == (2, True, False)
+
+
+def test_an_import_names_a_next_command_that_can_be_typed(command):
+    Path("a.net").write_text(gaslib_files.network(), encoding="utf-8")
+    said = command("import", "gaslib", "a.net", "--out", "my grid").stdout
+    assert command(*shlex.split(said.split("Next: gasabm")[1])).exit_code == 0
