@@ -41,9 +41,11 @@ def test_the_tutorial_goes_as_it_says(tmp_path, monkeypatch):
             assert all(line in printed for line in block.splitlines()), printed
         else:
             exec(block, names)
-    for file in [*re.findall(r"`(results/\S+)`", PAGE), "results/town/risk/run-20/report.html"]:
+    for file in [*re.findall(r"`(results/\S+)`", PAGE), "results/town/risk/run-52/report.html"]:
         assert Path(file).is_file()
     by_hand = 3 * 5 - 2 * (3 - 6 / 24)
     assert gasabm.load_results("results/cut").summary["unserved"] == approx(by_hand)
     assert 0 < names["hydraulic"].summary["unserved"] < by_hand
+    worst = gasabm.load_results("results/town/risk/run-52").summary["unserved"]
+    assert worst == approx(names["risk"].runs["unserved [MSm3]"].max())
     assert names["risk"].summary["probability_of_shortfall"]["mean"] == approx(-math.expm1(-0.5 * 30 / 365.25))
