@@ -7,9 +7,8 @@ BASE = study("steady", nodes=nodes("A", "B"))
 
 
 def cost_of_50_km(investment):
-    (row,) = BASE.with_changes(
-        network={"candidate_pipes": [pipe("A", "B", investment=investment)]}
-    ).network.candidate_pipes
+    scenario = BASE.with_changes(network={"candidate_pipes": [pipe("A", "B", investment=investment)]})
+    (row,) = scenario.network.candidate_pipes
     return row.investment.of(row.length)
 
 

@@ -13,9 +13,10 @@ BASE = study(
     entries=[{"id": name, "node": "A", "max_flow": "30 kg/s"} for name in ("ONE", "TWO")],
     exits=[{"id": "TOWN", "node": "A", "demand": "8 kg/s", "customers": "household"}],
 )
-# Every day has twice the degree days of the reference.
+DAYS = [date(1980, 7, 1) + timedelta(k) for k in range(21 * 366)]
+# Every January has twice the degree days of the reference.
 COLD = {
-    "temperatures": [{"date": date(1980, 7, 1) + timedelta(k), "X": "-2 degC"} for k in range(21 * 366)],
+    "temperatures": [{"date": day, "X": "-2 degC" if day.month == 1 else "8 degC"} for day in DAYS],
     "stations": [{"id": "X", "reference": "8 degC"}],
     "heating": [{"customers": "household", "share": 1, "base": "18 degC"}],
 }
@@ -28,7 +29,7 @@ def saving(kind="energy_efficiency", target="Z", exits=(), **keys):
 
 
 def peak_of(scenario):
-    return gasabm.check_standards(scenario, workers=1, units="si").summary["n_minus_1"]["Z"]["peak_demand"]
+    return gasabm.check_standards(scenario, workers=1, units="si").n_minus_1["peak_demand [kg/s]"].iloc[0]
 
 
 @pytest.mark.parametrize(
@@ -60,7 +61,6 @@ def test_an_exit_that_takes_what_arrives_goes_on_doing_so():
 
 
 def test_an_export_that_is_named_saves():
-    town, abroad = saving(
-        target="X", exits=[{"id": "X", "node": "A", "kind": "export", "demand": "5 kg/s"}]
-    ).network.exits
+    export = {"id": "X", "node": "A", "kind": "export", "demand": "5 kg/s"}
+    town, abroad = saving(target="X", exits=[export]).network.exits
     assert (town.demand, abroad.demand) == pytest.approx((8, 3))

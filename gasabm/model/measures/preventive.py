@@ -127,10 +127,8 @@ class Saving(PreventiveMeasure):
         elif scenario.weather and not self.lowers_peak:
             lowered = {name for (name, _), load in loads.items() if load}
             if bare := [row.id for row in scenario.network.exits if row.id in lowered and row.peak_demand is None]:
-                why = (
-                    f"{bare[0]} has no peak_demand, so the standards take it from the weather, and this lowers it too."
-                )
-                yield "target", f"{why} Give its exits a peak_demand."
+                why = f"{bare[0]} has no peak_demand, so the standards take it from the weather, and this lowers it."
+                yield "target", f"{why} For the peak to stay, give these exits a peak_demand."
 
     def prepare(self, measure: "Measure", scenario: "Scenario") -> Changes:
         loads = measure.loads(scenario)
