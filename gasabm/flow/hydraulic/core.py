@@ -8,7 +8,7 @@ import numpy as np
 
 from gasabm.flow.core import Ahead, Core, Flows, Need, Rescue, Situation
 from gasabm.flow.hydraulic import kernel
-from gasabm.flow.hydraulic.arrays import STORE, Record, Setting, State
+from gasabm.flow.hydraulic.arrays import STORE, Setting, State
 from gasabm.flow.hydraulic.devices import UNLIMITED
 from gasabm.flow.hydraulic.foresight import THREAT, Foresight, SteadySight
 from gasabm.flow.hydraulic.grid import copy_of
@@ -74,7 +74,6 @@ class TransientCore(HydraulicCore):
 
     def __init__(self, layout: Layout) -> None:
         super().__init__(layout)
-        self.iterations = 0
         self._state = self.solver.mesh.at_rest()
         self._trapped = Trapped(self.solver.mesh)
         self._plant: Plant | None = None
@@ -94,29 +93,19 @@ class TransientCore(HydraulicCore):
         self._state, self._trapped = copy_of(state), trapped.copy()
 
     def advance(self, plant: Plant, relief: Relief, stocks: Stocks, spans: Array, demand: Array) -> tuple[Flows, bool]:
-        solver, mesh, asked = self.solver, self.solver.mesh, relief.asked(demand)
+        solver, asked = self.solver, relief.asked(demand)
         setting, stores = self._setting(plant, relief, stocks)
         first_step, lost = spans[0], 0.0
         if plant is not self._plant:
             first_step, lost = self._change_to(plant, first_step)
-        record, takes = (
-            mesh.record(len(spans), stocks.inventory),
-            solver.controls.takes(plant, self.layout.by_exit(asked)),
-        )
-        steps, stopped, iterations = kernel.advance(
-            mesh.grid, setting, self._state, solver.scratch, stores, stocks,
-            solver.controls.varying, takes, spans, first_step, mesh.probes, record,
-        )  # fmt: skip
-        self.iterations += iterations
-        if stopped < 0:
-            raise solver.failure(float(spans[:steps].sum()))
-        if steps < len(spans):
-            record = Record(*(column[:steps] for column in record))
+        takes = solver.controls.takes(plant, self.layout.by_exit(asked))
+        record, stopped = solver.advance(setting, self._state, stores, stocks, takes, spans, first_step)
+        steps = len(record.burnt)
         flows = solver.flows(record, spans[:steps], plant, asked[:steps])
         flows.vented[0] += lost
         if self._trapped.ends:
             flows.linepack[:] += self._trapped.by_zone()
-        return flows, bool(stopped)
+        return flows, stopped
 
     def _setting(self, plant: Plant, relief: Relief, stocks: Stocks) -> tuple[Setting, Array]:
         """The setting and the stores' rates, worked out again only when something that they depend on has changed."""

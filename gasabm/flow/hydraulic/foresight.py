@@ -11,7 +11,7 @@ import numpy as np
 
 from gasabm.flow.core import Ahead, Situation
 from gasabm.flow.hydraulic import kernel
-from gasabm.flow.hydraulic.arrays import Setting, State
+from gasabm.flow.hydraulic.arrays import STORE, Setting, State
 from gasabm.flow.hydraulic.devices import UNLIMITED
 from gasabm.flow.hydraulic.grid import copy_of
 from gasabm.flow.hydraulic.planner import Planner
@@ -24,6 +24,7 @@ THREAT = 0.2
 """An exit is threatened within this many bar of its minimum. A cut is sized for twice as many, so that it can stand."""
 _DOUBT = 2 * HOUR
 """The margin is for the error of long steps, and grows from nothing to its whole over the longest of them."""
+_NO_STORES = np.zeros(0, STORE)
 
 
 class Reading(NamedTuple):
@@ -102,8 +103,15 @@ class Foresight:
         return threatened
 
     def safe_steps(self) -> Array:
-        pressure, served = map(np.array, zip(*self.readings(self.relief.shed), strict=True))
-        safe: Array = (~self._threat(Reading(pressure, served), self._aim(2 * THREAT))).cumprod(0).sum(0)
+        """The look is long and nothing ends it early, so the kernel takes it in one call."""
+        mesh, spans, stocks, exits = self.mesh, self.ahead.spans, self.situation.stocks, self.mesh.exit_devices
+        takes = self.solver.controls.takes(self.plant, self.layout.by_exit(self._demand * (1 - self.relief.shed)))
+        self.setting.devices["hi"][mesh.source_devices] = self._supply[0]
+        record, _ = self.solver.advance(self.setting, copy_of(self.now), _NO_STORES, stocks, takes, spans, spans[0])
+        want = takes[:, : len(exits)]
+        served = np.divide(record.flow.take(exits, 1), want, out=np.ones(want.shape), where=want > 0)
+        reading = Reading(record.p.take(self.layout.exit_node, 1), served)
+        safe: Array = (~self._threat(reading, self._aim(2 * THREAT))).cumprod(0).sum(0)
         return safe
 
     def gain(self, shed: Array, wards: Array) -> Array:

@@ -75,7 +75,7 @@ class Planner:
                 plant, self.layout.by_exit(plant.demand * factor)
             )
             self._calm_setting, calm = setting, solver.steady(setting)
-            self.calm, self._probe = calm.p.copy(), Probe(solver, calm)
+            self.calm, self._probe = calm.p.copy(), Probe(solver, setting, calm, max(plant.demand.sum(), 1e-3))
         return self._probe
 
     def _least(self, plant: Plant) -> Array:
@@ -149,7 +149,6 @@ class Planner:
     ) -> tuple[Array, Array, Question]:
         """The use of each lever and the share shed of each claim. The probe is left in that state."""
         use, shed = np.zeros(len(sizes)), np.zeros(len(sheddable))
-        probe.turn_to("without measures")
         if not probe.shortfall(question, self._relief(question, use, shed)):
             return use, shed, question
         if question.situation.plant.injection.any():
@@ -159,9 +158,7 @@ class Planner:
                 suspended=helps & (self.layout.node_state[self.layout.source_node] != NO_STATE)
             )
         utmost = self._ladder(question, use, sheddable).most if question.situation.rights.national else sheddable * 1.0
-        probe.turn_to("utmost")
         question = self._within_reach(probe, question, self._relief(question, sizes, utmost))
-        probe.turn_to("buying" if sizes.any() else "without measures")
         # Exports that rank last are no part of the gap, so nothing is bought for them.
         no_exports = self._last_exports * sheddable * 1.0
 
@@ -211,9 +208,6 @@ class Planner:
             shed, named = kept, np.ones(len(size), bool)
             area: Array | None = None
             for _ in range(30):
-                # Behind a throttled border, a steady state keeps the line pack of the state that it starts from.
-                if shed.any() and question.gates is None:
-                    probe.turn_to("shedding")
                 probe.shortfall(question, self._relief(question, use, shed))
                 if not (starving := probe.starving & question.held).any():
                     break

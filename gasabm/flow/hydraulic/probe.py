@@ -10,6 +10,7 @@ from gasabm.flow.hydraulic import kernel
 from gasabm.flow.hydraulic.arrays import Setting, State, own_devices
 from gasabm.flow.hydraulic.devices import UNLIMITED
 from gasabm.flow.hydraulic.grid import Mesh, copy_of
+from gasabm.flow.hydraulic.precedents import Precedents
 from gasabm.flow.hydraulic.solver import Solver
 from gasabm.flow.layout import Array
 from gasabm.flow.levers import Lever
@@ -32,18 +33,12 @@ class Question(NamedTuple):
 
 
 class Probe:
-    """Each state starts from the last, and stays to be read: `want`, `taken` and `starving` are by exit."""
+    """Each state stays to be read: `want`, `taken` and `starving` are by exit."""
 
-    def __init__(self, solver: Solver, calm: State) -> None:
+    def __init__(self, solver: Solver, setting: Setting, calm: State, demand: float) -> None:
         self.solver, self.mesh, self.layout, self.state = solver, solver.mesh, solver.layout, calm
-        self._states: dict[str, State] = {}
+        self._precedents = Precedents(setting, calm, demand)
         self._in_a_state = self.layout.node_state[self.layout.exit_node] >= 0
-
-    def turn_to(self, purpose: str) -> None:
-        """Goes on from the last state that served this purpose, which is far nearer than one that served another."""
-        if purpose not in self._states:
-            self._states[purpose] = copy_of(self.state)
-        self.state = self._states[purpose]
 
     def shortfall(self, question: Question, relief: Relief, *, inject: bool = True) -> float:
         """The kg/s that the exits of the states lack."""
@@ -58,6 +53,8 @@ class Probe:
         self.want = devices["hi"][exits] + (0 if situation.refill is None else situation.refill * live)
         devices["hi"][exits], devices["lo"][exits] = self.want, -UNLIMITED * (live & inject)
         devices["min_in"][exits[held]] = floor[held]
+        # Behind a throttled border, a steady state keeps the line pack of the state that it starts from.
+        self.state = self._precedents.start_for(self.setting) if question.gates is None else copy_of(self.state)
         solver.settle(self.setting, self.state, 1e10, _PRECISION)
         self.taken = self.state.q[self.mesh.cell_count + exits]
         counts = self._in_a_state & ~plant.open_ended

@@ -45,6 +45,26 @@ class Solver:
         if not kernel.settle(self.mesh.grid, setting, state, self.scratch, first_step, precision, from_rest):
             raise self.failure()
 
+    def advance(
+        self,
+        setting: Setting,
+        state: State,
+        stores: Array,
+        stocks: Stocks,
+        takes: Array,
+        spans: Array,
+        first_step: float,
+    ) -> tuple[Record, bool]:
+        """The record of the steps taken, and whether a stock stopped them. `takes` is by step."""
+        mesh, record = self.mesh, self.mesh.record(len(spans), stocks.inventory)
+        steps, stopped, _ = kernel.advance(
+            mesh.grid, setting, state, self.scratch, stores, stocks,
+            self.controls.varying, takes, spans, first_step, mesh.probes, record,
+        )  # fmt: skip
+        if stopped < 0:
+            raise self.failure(float(spans[:steps].sum()))
+        return record if steps == len(spans) else Record(*(column[:steps] for column in record)), bool(stopped)
+
     def steady(self, setting: Setting) -> State:
         """The steady state that is reached by filling empty pipes.
 
