@@ -16,6 +16,7 @@ from typing import Any, BinaryIO
 
 import numpy as np
 from filelock import FileLock, Timeout
+from numpy.typing import ArrayLike
 
 from gasabm.model.scenario import Scenario
 from gasabm.risk.draws import Ticket
@@ -44,16 +45,21 @@ def identity(scenarios: Sequence[Scenario], seed: int) -> dict[str, Any]:
 
 
 def difference(kept: Mapping[str, Any], asked: Mapping[str, Any]) -> str | None:
-    """Why runs of one identity are not those of another, to follow "they"."""
+    """Why runs of one identity are not those of another, to follow "they". The version alone is no reason."""
     if kept.get("format") != asked["format"]:
         return f"are in format {kept.get('format')}, and this version reads format {asked['format']}"
     if kept.get("inputs") != asked["inputs"]:
         return "are of another study, or the input has changed since"
     if kept.get("seed") != asked["seed"]:
         return f"have the seed {kept.get('seed')}, not {asked['seed']}"
-    if kept.get("version") != asked["version"]:
-        return f"were made by gasabm {kept.get('version')}, whose results can differ from those of {asked['version']}"
     return None
+
+
+def agree(old: ArrayLike | None, new: ArrayLike | None) -> bool:
+    """To a millionth, since other libraries round differently. None stands for the figures of a run that failed."""
+    if old is None or new is None:
+        return old is new
+    return np.shape(old) == np.shape(new) and np.allclose(old, new, rtol=1e-6, atol=1e-3)
 
 
 class Ledger:
@@ -114,7 +120,7 @@ def _claim(folder: Path, study: Mapping[str, Any]) -> object:
             kept = dict(json.loads(label.read_bytes()))
         except (FileNotFoundError, TypeError, ValueError):
             raise _refusal(folder, f"have no readable {label.name} to say whose they are") from None
-        if why := difference(kept | {"version": study["version"]}, study):
+        if why := difference(kept, study):
             raise _refusal(folder, why)
         return kept.get("version")
     with label.open("w", encoding="utf-8") as file:
@@ -134,19 +140,16 @@ def _repeatable(saved: Mapping[Ticket, Outcomes], run: Runner) -> bool:
     ranked = sorted(saved, key=lambda ticket: (_loss(saved[ticket]), str(ticket)))
     worst = {ticket.stratum: ticket for ticket in ranked}
     sample = list(dict.fromkeys([*worst.values(), *ranked[:: len(ranked) // _SPREAD + 1]]))
-    return all(all(map(_agree, saved[ticket], found)) for batch in run(sample) for ticket, found in batch)
+    again = (row for batch in run(sample) for row in batch)
+    return all(all(map(agree, map(_flat, saved[ticket]), map(_flat, found))) for ticket, found in again)
 
 
 def _loss(outcomes: Outcomes) -> float:
     return sum(float(row.unserved.sum()) for row in outcomes if isinstance(row, Outcome))
 
 
-def _agree(one: Outcome | Failure, other: Outcome | Failure) -> bool:
-    """To a millionth, since other libraries round differently. A failure may be worded anew."""
-    if isinstance(one, Failure) or isinstance(other, Failure):
-        return type(one) is type(other)
-    old, new = np.hstack(one), np.hstack(other)
-    return old.shape == new.shape and np.allclose(old, new, rtol=1e-6, atol=1e-3)
+def _flat(outcome: Outcome | Failure) -> ArrayLike | None:
+    return None if isinstance(outcome, Failure) else np.hstack(outcome)
 
 
 def _line(ticket: Ticket, outcomes: Outcomes) -> bytes:

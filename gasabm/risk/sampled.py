@@ -27,8 +27,7 @@ class Sampled(Findings):
         self._study = study
 
     def _replay(self, number: int, variant: int) -> Result:
-        ticket = replay.ticket(self._study.tickets, number)
-        return run(replay.titled(self._study.lottery.scenario(ticket, variant), number), units=self._units.name)
+        return run(replay.run_of(self._study, number, variant), units=self._units.name)
 
     def _documents(self) -> dict[str, Any]:
         return {replay.FILE: replay.index(self._study)}
