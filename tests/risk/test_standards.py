@@ -143,17 +143,66 @@ def test_unlimited_entries_give_no_figure():
     assert result.summary["n_minus_1"]["X"]["formula"] is None and "entry A has no limit" in told(result)
 
 
-@pytest.mark.parametrize(("winters", "coldest"), [(12, 12), (39, 38)])
-def test_the_cold_spells_are_one_in_twenty(winters, coldest):
-    """Winter k has one week at -k °C, and is otherwise at 8 °C. Each degree below that adds 2 kg/s to the 20."""
+@pytest.mark.parametrize(
+    ("keys", "counted"),
+    [
+        ({"supply": "5 kg/s"}, 5),
+        ({"supply": "0 kg/s"}, 0),
+        ({"control": {"flow": "0 kg/s"}}, 0),
+        ({"supply": "5 kg/s", "control": "closed"}, 5),
+    ],
+)
+def test_a_source_without_a_maximum_counts_with_its_supply(keys, counted):
+    result = check(
+        duration="1 d",
+        entries=[entry("A", 50), entry("B", 30), {"id": "C", "node": "N", **keys}],
+        exits=[point("OUT", 40)],
+        events=[{"when": "flow(A) > 99 kg/s", "target": "C", "set": {"control": "open"}}],
+    )
+    row = result.summary["n_minus_1"]["X"]
+    assert (row["largest"], row["formula"]) == ("A", pytest.approx(100 * (30 + counted) / 40))
+    assert row["passes_simulation"] is False
+
+
+def cold_weeks(winters):
+    """Winter k has one week at -k °C, and is otherwise at 8 °C. Each degree below that adds a tenth for households."""
     days = [date(1970 + k, 12, 1) + timedelta(days=day) for k in range(winters) for day in range(90)]
     degrees = {day: 1970 - day.year if day.month == 1 and 10 <= day.day < 17 else 8 for day in days}
-    weather = {
+    return {
         "temperatures": [{"date": str(day), "T": f"{value} degC"} for day, value in degrees.items()],
         "stations": [{"id": "T", "reference": "8 degC"}],
         "heating": [{"customers": "household", "share": "100 %"}],
     }
-    exits = [point("HOMES", 20, customers="household")]
+
+
+@pytest.mark.parametrize(
+    ("savings", "keys", "peak"),
+    [
+        ([], {}, 10 * 3 + 10),
+        (["energy_efficiency"], {}, 9 * 3 + 9),
+        (["renewable_substitution"], {}, 10 * 3 + 10),
+        (["renewable_substitution", "energy_efficiency"], {}, 9 * 3 + 9),
+        (["energy_efficiency"], {"peak_demand": "50 kg/s"}, 45),
+        (["renewable_substitution"], {"peak_demand": "50 kg/s"}, 50),
+    ],
+)
+def test_a_saving_keeps_the_peak_on_the_cold_day(savings, keys, peak):
+    """Households take three times their 10 kg/s at -12 °C. Efficiency saves a tenth of the peak, renewables none."""
+    measures = [{"id": kind, "kind": kind, "target": "X", "volume": "2 kg/s"} for kind in savings]
+    result = check(
+        step="1 d",
+        entries=[entry("A", 30), entry("B", 25)],
+        exits=[point("TOWN", 20, customers={"household": 0.5, "power": 0.5}, **keys)],
+        weather=cold_weeks(12),
+        plan={"states": [{"id": "X"}], "measures": measures},
+    )
+    row = result.summary["n_minus_1"]["X"]
+    assert (row["formula"], row["unserved"]) == pytest.approx((100 * 25 / peak, (peak - 25) * DAY))
+
+
+@pytest.mark.parametrize(("winters", "coldest"), [(12, 12), (39, 38)])
+def test_the_cold_spells_are_one_in_twenty(winters, coldest):
+    exits, weather = [point("HOMES", 20, customers="household")], cold_weeks(winters)
     summary = check(step="1 d", entries=[entry("A", 30), entry("B", 15)], exits=exits, weather=weather).summary
     peak, cases = 20 + 2 * (8 + coldest), summary["supply_standard"]["X"]
     assert summary["n_minus_1"]["X"]["formula"] == pytest.approx(100 * 15 / peak)

@@ -12,6 +12,7 @@ from gasabm.risk.simulate import Failure, Group, Outcome
 from gasabm.risk.standards import areas
 from gasabm.risk.standards.areas import Area
 from gasabm.risk.standards.formula import Capacities, Formula
+from gasabm.risk.standards.peak import at_peak, peak_exits
 from gasabm.risk.standards.trials import Trial, Trials, is_routine
 from gasabm.risk.standards.winters import FEWEST_WINTERS, RETURN_PERIOD, Spell, Winters
 from gasabm.risk.workers import hired
@@ -33,9 +34,10 @@ class Examination:
         layout = self.layout = Layout(scenario)
         self.states, self.region = areas.states(layout), areas.region(layout)
         self._winters = {area: Winters(scenario, area) for area in (*self.states, self.region)}
-        peak_days = {state: self._peak_day(state) for state in self.states}
-        self.trials = Trials(scenario, {z: day.begins for state, day in peak_days.items() if day for z in state.zones})
-        capacities = Capacities(layout, Layout(self.trials.peak))
+        self._peak_exits = peak_exits(scenario)
+        days = {zone: day.begins for state in self.states if (day := self._peak_day(state)) for zone in state.zones}
+        peak = at_peak(scenario, self._peak_exits, days)
+        self.trials, capacities = Trials(scenario, peak), Capacities(layout, Layout(peak))
         self.formulas = {
             area: {name: capacities.formula(area, fill) for name, fill in FILLS.items()} for area in self._winters
         }
@@ -71,7 +73,7 @@ class Examination:
         return float(getattr(outcome, name)[self._groups.index(Group(scope, area.id))])
 
     def _peak_day(self, state: Area) -> Spell | None:
-        exits = {self.layout.exits[k] for k in self.layout.claim_exit[state.customers(self.layout)]}
+        exits = {self._peak_exits[k] for k in self.layout.claim_exit[state.customers(self.layout)]}
         without = sum(point.peak_demand is None and point.kind != EXPORT for point in exits)
         day = self._winters[state].extreme(1) if without else None
         if without:

@@ -10,9 +10,11 @@ import numpy as np
 from gasabm.flow.fair.capacity import estimated_capacities
 from gasabm.flow.layout import Array, Layout, flags
 from gasabm.model.catalogue import Target
+from gasabm.model.controls import OPEN
 from gasabm.model.links import Pipe, Station, Valve
 from gasabm.model.measures import Effect, Measure
 from gasabm.model.points import Entry, Source, Storage
+from gasabm.risk.simulate import varied
 from gasabm.risk.standards.areas import Area
 
 TERMS = ("border_entries", "production", "storage", "lng")
@@ -93,9 +95,11 @@ class Capacities:
                 fills, rates = zip(*((row.fill, row.withdrawal) for row in source.envelope), strict=True)
                 most = min(most, float(np.interp(fill, fills, rates)))
             most = most if fill else 0.0
-        if most == math.inf and 0 < source.normal_supply < math.inf:
+        # A supply of nothing counts too. Taken for unlimited, the source would be lost in place of the real largest.
+        supply = (varied(source, control=OPEN) if source.control.mode == "closed" else source).normal_supply
+        if most == math.inf and supply < math.inf:
             self._note(target, "has no maximum, so its normal supply stands for its capacity")
-            return source.normal_supply
+            return supply
         return self._checked(target, most)
 
     def _carries(self, k: int, forwards: bool) -> float:

@@ -1,17 +1,14 @@
 """The runs that the standards ask for, each a variation of the study."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from datetime import date
 from typing import NamedTuple
 
-from gasabm.flow.layout import Layout
 from gasabm.flow.shelf import Shelf
-from gasabm.model.catalogue import EXPORT, Target
+from gasabm.model.catalogue import Target
 from gasabm.model.controls import Control
 from gasabm.model.events import Change, Event
-from gasabm.model.points import Exit
-from gasabm.model.profiles import Profile
 from gasabm.model.scenario import Scenario
 from gasabm.risk import simulate
 from gasabm.risk.simulate import Failure, Outcome, varied
@@ -32,13 +29,12 @@ class Trial(NamedTuple):
 class Trials(simulate.Portable):
     """Runs a trial. This is what workers are sent."""
 
-    def __init__(self, scenario: Scenario, peak_days: Mapping[str, date]) -> None:
-        """`peak_days` gives, by zone, the day of the record for exits that have no `peak_demand`."""
-        self._study, self.peak = scenario, _at_peak(scenario, peak_days)
+    def __init__(self, scenario: Scenario, peak: Scenario) -> None:
+        self._study, self._peak = scenario, peak
         self._shelf, self._peak_shelf = Shelf(), Shelf()
 
     def scenario(self, trial: Trial) -> Scenario:
-        base = self.peak if trial.lasts is None else simulate.with_weather_from(self._study, trial.weather_from)
+        base = self._peak if trial.lasts is None else simulate.with_weather_from(self._study, trial.weather_from)
         lasts = trial.lasts or base.standards.lasts
         events = (*_routine(self._study, lasts), *(_loss(target, trial.shut) for target in trial.lost))
         return varied(base, duration=lasts, step=min(base.step, lasts), events=events)
@@ -67,34 +63,3 @@ def _loss(target: Target, shut: bool) -> Event:
     if shut and target.table == "compressors":
         return Event.model_construct(id="loss", at=0.0, target=target, changes=_CLOSED)
     return Event.model_construct(id="loss", at=0.0, target=target, outage=1.0)
-
-
-def _at_peak(scenario: Scenario, peak_days: Mapping[str, date]) -> Scenario:
-    """Every customer takes its peak demand, flat. Line pack is still that of a normal day at the start."""
-    layout, exits, rises = Layout(scenario), [], {}
-    for point, node in zip(layout.exits, layout.exit_node, strict=True):
-        if point.kind == EXPORT or point.takes_what_arrives:
-            exits.append(point)
-            continue
-        zone = scenario.network.nodes[node].zone
-        loads = _peak_loads(point, zone, scenario, peak_days.get(zone))
-        peak = sum(loads.values())
-        rise = None
-        if scenario.core == "transient" and peak > point.normal_demand:
-            rise = f"peak of {point.id}"
-            rises[rise] = Profile.model_construct(id=rise, times=(0.0, 1.0), factors=(point.normal_demand / peak, 1.0))
-        classes = tuple((name, load / peak) for name, load in loads.items()) if peak else point.customers
-        control = Control("flow", peak) if point.control.mode == "flow" else point.control
-        exits.append(varied(point, demand=peak, control=control, customers=classes, profile=rise))
-    network = varied(scenario.network, exits=tuple(exits))
-    return varied(scenario, network=network, weather=None, profiles=(*scenario.profiles, *rises.values()))
-
-
-def _peak_loads(point: Exit, zone: str, scenario: Scenario, day: date | None) -> dict[str, float]:
-    weather = scenario.weather
-    if point.peak_demand is None and weather and day:
-        index = weather.temperatures.index(day)
-        factors = {name: float(weather.daily_factors(weather.law(zone, name))[index]) for name, _ in point.classes}
-        return {name: share * point.normal_demand * factors[name] for name, share in point.classes}
-    peak = point.normal_demand if point.peak_demand is None else point.peak_demand
-    return {name: share * peak for name, share in point.classes}

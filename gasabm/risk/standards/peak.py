@@ -1,0 +1,67 @@
+"""A study on its day of peak demand."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date
+
+from gasabm.model.catalogue import EXPORT, rows_of
+from gasabm.model.controls import Control
+from gasabm.model.measures.preventive import Saving
+from gasabm.model.points import Exit
+from gasabm.model.profiles import Profile
+from gasabm.model.scenario import Scenario
+from gasabm.risk.simulate import varied
+
+
+def peak_exits(scenario: Scenario) -> tuple[Exit, ...]:
+    """The exits after only those savings that lower the peak, with a `peak_demand` only where the study gives one.
+
+    A saving sets that field at each of its exits, which would put a normal day in the place of the weather's.
+    """
+    measures = scenario.plan.measures if scenario.plan else ()
+    if not any(isinstance(measure.about, Saving) for measure in measures):
+        return scenario.network.exits
+    plan = scenario._document["plan"]
+    rows = zip(measures, rows_of(plan, "measures"), strict=True)
+    others = [row for measure, row in rows if not isinstance(measure.about, Saving)]
+    study = Scenario._from_document(
+        scenario._document | {"plan": {**plan, "measures": others}, "risk": None, "design": None}
+    )
+    given = {point.id for point in study.network.exits if point.peak_demand is not None}
+    for measure in measures:
+        if isinstance(measure.about, Saving) and measure.about.lowers_peak:
+            study = varied(study, network=study.network.with_fields(dict(measure.about.prepare(measure, study))))
+    return tuple(point if point.id in given else varied(point, peak_demand=None) for point in study.network.exits)
+
+
+def at_peak(scenario: Scenario, peaking: Sequence[Exit], days: Mapping[str, date]) -> Scenario:
+    """Every customer takes its peak demand, flat. Line pack is still that of a normal day at the start.
+
+    `peaking` is from `peak_exits`. `days` gives, by zone, the day of the record for exits without a `peak_demand`.
+    """
+    zones, exits, rises = {node.id: node.zone for node in scenario.network.nodes}, [], {}
+    for point, on_the_day in zip(scenario.network.exits, peaking, strict=True):
+        if point.kind == EXPORT or point.takes_what_arrives:
+            exits.append(point)
+            continue
+        zone = zones[point.node]
+        loads = _loads(on_the_day, zone, scenario, days.get(zone))
+        peak = sum(loads.values())
+        rise = None
+        if scenario.core == "transient" and peak > point.normal_demand:
+            rise = f"peak of {point.id}"
+            rises[rise] = Profile.model_construct(id=rise, times=(0.0, 1.0), factors=(point.normal_demand / peak, 1.0))
+        classes = tuple((name, load / peak) for name, load in loads.items()) if peak else point.customers
+        control = Control("flow", peak) if point.control.mode == "flow" else point.control
+        exits.append(varied(point, demand=peak, control=control, customers=classes, profile=rise))
+    network = varied(scenario.network, exits=tuple(exits))
+    return varied(scenario, network=network, weather=None, profiles=(*scenario.profiles, *rises.values()))
+
+
+def _loads(point: Exit, zone: str, scenario: Scenario, day: date | None) -> dict[str, float]:
+    weather = scenario.weather
+    if point.peak_demand is None and weather and day:
+        index = weather.temperatures.index(day)
+        factors = {name: float(weather.daily_factors(weather.law(zone, name))[index]) for name, _ in point.classes}
+        return {name: share * point.normal_demand * factors[name] for name, share in point.classes}
+    peak = point.normal_demand if point.peak_demand is None else point.peak_demand
+    return {name: share * peak for name, share in point.classes}
