@@ -14,6 +14,7 @@ from gasabm.model.unit_systems import UnitSystem
 from gasabm.model.units import BAR, Kind
 from gasabm.planning.braess.screen import NEEDED, PARADOXICAL, SUSPECT, UNSOLVED, Screen, Watcher
 from gasabm.risk.findings import Findings, table
+from gasabm.risk.sampling import require_scenario
 
 
 def screen_braess(scenario: Scenario, *, units: str = "gas", progress: Watcher | None = None) -> "BraessResult":
@@ -21,9 +22,7 @@ def screen_braess(scenario: Scenario, *, units: str = "gas", progress: Watcher |
 
     `progress` is called with the number of suspects that have been tried, and the number of all.
     """
-    if not isinstance(scenario, Scenario):
-        raise TypeError(f"a Scenario is expected, not {type(scenario).__name__}. Read a file with gasabm.load first.")
-    UnitSystem(units, scenario.gas.basis)  # A wrong name is refused before the work.
+    UnitSystem(units, require_scenario(scenario).gas.basis)  # refuses unknown units before the work, not after
     try:
         return BraessResult(Screen(scenario, progress or (lambda done, planned: None)), units)
     except Unsolved as error:
@@ -55,13 +54,12 @@ class BraessResult(Findings):
             "harm [%]": np.array([100 * row.harm for row in rows]),
             f"flow [{flow}]": units.convert(np.array([row.flow for row in rows]).round(9), Kind.FLOW),
         }
-        for name, per in (("slope", "/%"), ("with_more", ""), ("without", "")):
+        rounding = SUSPECT * np.nan_to_num(self._own, posinf=0)
+        for name, per, parts in (("slope", "/%", 100), ("with_more", "", 1), ("without", "", 1)):
             pairs = np.array([getattr(row, name) for row in rows], float).reshape(-1, 2)
-            pairs = np.where(np.abs(pairs) < SUSPECT * np.nan_to_num(self._own, posinf=0), 0, pairs) / (
-                100 if per else 1
-            )
-            cells[f"pressure_{name} [{difference}{per}]"] = units.convert(pairs[:, 0] * BAR, Kind.PRESSURE_DIFFERENCE)
-            cells[f"capacity_{name} [{flow}{per}]"] = units.convert(pairs[:, 1], Kind.FLOW)
+            bar, kg_per_s = np.where(np.abs(pairs) < rounding, 0, pairs).T / parts
+            cells[f"pressure_{name} [{difference}{per}]"] = units.convert(bar * BAR, Kind.PRESSURE_DIFFERENCE)
+            cells[f"capacity_{name} [{flow}{per}]"] = units.convert(kg_per_s, Kind.FLOW)
         power = np.array([row.power_slope for row in rows], float)
         cells["power_loss_slope [%/%]"] = np.where(np.abs(power) < SUSPECT, 0.0, power)
         cells["power_loss_screen"] = ["harmful" if slope > SUSPECT else "harmless" for slope in power]

@@ -33,6 +33,10 @@ class Appraisal:
     def share(self) -> float:
         return max(self.shares.values())
 
+    @property
+    def worst(self) -> Course:
+        return max(self.shares, key=self.shares.__getitem__)
+
 
 def operate(
     problem: Problem, choices: Choices, seconds: float, heartbeat: Callable[[], None] = lambda: None

@@ -27,7 +27,7 @@ def infeasible(search: Search, units: UnitSystem, heartbeat: Callable[[], None])
     problem, (best, _) = search.problem, search.least_share()
     if best:
         asked, least = (f"{100 * share:.4g} %" for share in (problem.design.max_unserved, best.share))
-        worst = max(best.shares, key=best.shares.__getitem__).disruption.id
+        worst = best.worst.disruption.id
         message = f"no design keeps the unserved share to {asked}. The least found is {least}, with {worst}."
         return refusal(
             problem.scenario, (("design", "max_unserved"), f"{message} Raise this, or allow more to be built.")

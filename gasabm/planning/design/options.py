@@ -48,7 +48,7 @@ class Item(NamedTuple):
     extra: float | None = None
 
 
-def carried(build: Build, loss: float, design: Design) -> float:
+def flow_multiple(build: Build, loss: float, design: Design) -> float:
     """The route's flow at given end pressures, as a multiple of that in one undamaged pipe."""
     return round(sum(1 - line.outage(loss, design) for line in build), 12)
 
@@ -86,5 +86,5 @@ def builds_of(
     }
     cheapest: dict[tuple[float, ...], Build] = {}
     for build in sorted(builds, key=lambda build: round(costs[build], 2)):
-        cheapest.setdefault(tuple(carried(build, loss, design) for loss in losses), build)
+        cheapest.setdefault(tuple(flow_multiple(build, loss, design) for loss in losses), build)
     return {build: costs[build] for build in cheapest.values()}

@@ -7,7 +7,7 @@ from functools import cached_property
 from gasabm.crisis.simulation import SimulationError, run
 from gasabm.model.catalogue import Target
 from gasabm.planning.design.appraisal import Appraisal
-from gasabm.planning.design.options import carried
+from gasabm.planning.design.options import flow_multiple
 from gasabm.planning.design.problem import Problem
 from gasabm.planning.design.states import Course
 from gasabm.planning.design.verification import Snapshot, Verdict, verify
@@ -42,7 +42,7 @@ class Point:
             operation, flow = self.design.operations[state], dict[Target, float]()
             for target, lines in self.written.lines.items():
                 loss = state.outage.get(target, 0.0)
-                each = operation.flow[target] / (carried(tuple(lines.values()), loss, design) or 1.0)
+                each = operation.flow[target] / (flow_multiple(tuple(lines.values()), loss, design) or 1.0)
                 flow |= {Target("pipes", name): each * (1 - line.outage(loss, design)) for name, line in lines.items()}
             flow |= {target: value for target, value in operation.flow.items() if target not in self.written.lines}
             yield Snapshot(

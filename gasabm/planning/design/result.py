@@ -112,9 +112,7 @@ class DesignResult(Findings):
             "gap": point.gap,
             "simulated_unserved_share": point.simulated_share,
             "expected_unserved_share": sum(course.probability * share for course, share in design.shares.items()),
-            "worst_disruption": max(design.shares, key=design.shares.__getitem__).disruption.id
-            if design.share
-            else None,
+            "worst_disruption": design.worst.disruption.id if design.share else None,
             "investment": sum(item.investment for item in self._problem.items(design.choices)),
             **{f"{name}_cost": cost for name, cost in design.costs.items()},
             "verified": "no" if point.verdict.breaches else "yes",
@@ -169,12 +167,8 @@ class DesignResult(Findings):
             yield "The design counts on no measure that is called during a crisis. The written designs keep the plan."
         if any(point.takes_what_arrives for point in problem.layout.exits):
             yield "Exits that take whatever arrives get nothing in the model. In the simulation they take gas."
-        protects = any(
-            line.fortification or line.is_backup
-            for p in self._points
-            for b in p.design.choices.builds.values()
-            for line in b
-        )
+        builds = (build for point in self._points for build in point.design.choices.builds.values())
+        protects = any(line.fortification or line.is_backup for build in builds for line in build)
         if protects and (study.hazards or (study._document.get("risk") or {}).get("scenarios")):
             yield (
                 "The study's own hazards and listed scenarios strike a fortified pipe in full, "

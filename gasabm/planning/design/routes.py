@@ -57,15 +57,15 @@ def route(program: Program, flags: Mapping[float, Sum], curves: Mapping[int, Seq
     weights: dict[int, list[list[Sum]]] = {way: [[] for _ in curve] for way, curve in curves.items()}
     flows: dict[int, list[Sum]] = {way: [] for way in curves}
     drops: list[Sum] = []
-    for carried, flag in flags.items():
+    for multiple, flag in flags.items():
         own = []
-        for way, curve in curves.items() if carried else ():
+        for way, curve in curves.items() if multiple else ():
             for k, corner in enumerate(curve):
                 own.append(weight := program.variable(0, 1))
                 weights[way][k].append(weight)
-                flows[way].append(carried * corner.flow * weight)
+                flows[way].append(multiple * corner.flow * weight)
                 drops.append(way * corner.drop * weight)
-                if carried * corner.flow >= most:
+                if multiple * corner.flow >= most:
                     break
         if own:
             program.equal(total(own), flag)

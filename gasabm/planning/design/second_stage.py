@@ -16,7 +16,7 @@ from gasabm.model.controls import OPEN
 from gasabm.model.design import TRANSPORT_LENGTH
 from gasabm.model.design_checks import is_site
 from gasabm.model.links import Compressor, Link, Resistor, Station
-from gasabm.planning.design.options import Build, carried
+from gasabm.planning.design.options import Build, flow_multiple
 from gasabm.planning.design.pressures import Corner, least_at, most_from
 from gasabm.planning.design.problem import Problem
 from gasabm.planning.design.program import NOISE, Program, Solution, Sum, total
@@ -146,11 +146,11 @@ class SecondStage:
         if target in self._problem.pipes:
             flags: dict[float, Sum] = {}
             for build, flag in self._built.builds[target].items():
-                share = carried(build, loss, self._problem.design)
-                flags[share] = flags.get(share, Sum()) + flag
+                multiple = flow_multiple(build, loss, self._problem.design)
+                flags[multiple] = flags.get(multiple, Sum()) + flag
             # The corners must not depend on what is built, or a design would change when it is fixed.
-            shares = [carried(build, loss, self._problem.design) for build in self._problem.builds[target]]
-            reach = self._most * self._unit / min(filter(None, shares), default=1.0)
+            multiples = [flow_multiple(build, loss, self._problem.design) for build in self._problem.builds[target]]
+            reach = self._most * self._unit / min(filter(None, multiples), default=1.0)
             return self._route(target, link, flags, [min(most, reach) for most in self._problem.capacities[target]])
         assert isinstance(link, Station)
         resists = isinstance(link, Resistor) and link.loss_coefficient

@@ -52,24 +52,37 @@ def verify(scenario: Scenario, snapshots: list[Snapshot]) -> Verdict:
         }
         demand = dict(zip(layout.exit_targets, demands[int(middle // scenario.step)].tolist(), strict=True))
         breaches += _imbalances(layout, snapshot, tolerance)
-        for target, element in layout.elements.items():
-            flow, intact = snapshot.flow[target], 1 - outage.get(target, 0.0)
-            least, most = _flow_limits(element, intact, demand.get(target, 0.0))
-            if not least - tolerance <= flow <= most + tolerance:
-                breaches.append(f"the flow of {target.named} is beyond its capacity")
-            if snapshot.pressure and abs(flow) > tolerance:
-                excess = max(_pressure_excesses(element, flow, intact, snapshot.pressure), default=0.0)
-                breaches += [f"{target.named} is beyond a pressure limit"] * (excess > _PRESSURE_TOLERANCE)
-            if snapshot.pressure and isinstance(element, Pipe) and intact:
-                error = max(error, _law_error(layout, element, flow / intact, snapshot.pressure))
-        for node in layout.network.nodes if snapshot.pressure else ():
-            if snapshot.pressure[node.id] > node.held("max_pressure", math.inf) + _PRESSURE_TOLERANCE:
-                breaches.append(f"node {node.id} is beyond a pressure limit")
+        breaches += _passed_limits(layout, snapshot, outage, demand, tolerance)
+        for target, pipe in layout.elements.items() if snapshot.pressure else ():
+            if isinstance(pipe, Pipe) and (intact := 1 - outage.get(target, 0.0)):
+                error = max(error, _law_error(layout, pipe, snapshot.flow[target] / intact, snapshot.pressure))
+    breaches += _overdrawn(layout, snapshots, tolerance * duration)
+    return Verdict(tuple(dict.fromkeys(breaches)), error)
+
+
+def _passed_limits(
+    layout: Layout, snapshot: Snapshot, outage: Mapping[Target, float], demand: Mapping[Target, float], tolerance: float
+) -> Iterator[str]:
+    for target, element in layout.elements.items():
+        flow, intact = snapshot.flow[target], 1 - outage.get(target, 0.0)
+        least, most = _flow_limits(element, intact, demand.get(target, 0.0))
+        if not least - tolerance <= flow <= most + tolerance:
+            yield f"the flow of {target.named} is beyond its capacity"
+        if snapshot.pressure and abs(flow) > tolerance:
+            excess = max(_pressure_excesses(element, flow, intact, snapshot.pressure), default=0.0)
+            if excess > _PRESSURE_TOLERANCE:
+                yield f"{target.named} is beyond a pressure limit"
+    for node in layout.network.nodes if snapshot.pressure else ():
+        if snapshot.pressure[node.id] > node.held("max_pressure", math.inf) + _PRESSURE_TOLERANCE:
+            yield f"node {node.id} is beyond a pressure limit"
+
+
+def _overdrawn(layout: Layout, snapshots: list[Snapshot], tolerance_kg: float) -> Iterator[str]:
     for target, source in zip(layout.source_targets, layout.sources, strict=True):
         drawn = sum(snapshot.flow[target] * (snapshot.end - snapshot.start) for snapshot in snapshots)
         stock = source.inventory - getattr(source, "strategic_stock", 0.0) if isinstance(source, Store) else math.inf
-        breaches += [f"{target.named} gives more than its stock"] * (drawn > stock + tolerance * duration)
-    return Verdict(tuple(dict.fromkeys(breaches)), error)
+        if drawn > stock + tolerance_kg:
+            yield f"{target.named} gives more than its stock"
 
 
 def _imbalances(layout: Layout, snapshot: Snapshot, tolerance: float) -> Iterator[str]:
