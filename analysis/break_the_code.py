@@ -1,6 +1,6 @@
 """Shows that each property can fail: puts one fault into a copy of the package, and expects that test to go red.
 
-    python analysis/break_the_code.py [part of a test's name ...]
+usage: python -m analysis.break_the_code [part of a test's name ...]
 
 Exits with 1 if a fault goes unnoticed, or if a test fails without its fault.
 """
@@ -88,17 +88,8 @@ FAULTS = (
 def outcome(copy: Path, test: str) -> str:
     """Is "green", "red" where an assertion failed, or "broken" for anything else."""
     report = copy / "report.xml"
-    command = [
-        sys.executable,
-        "-m",
-        "pytest",
-        "tests/properties",
-        "-x",
-        "--tb=line",
-        "-k",
-        test,
-        f"--junitxml={report}",
-    ]
+    options = "-x", "--tb=line", "-k", test, f"--junitxml={report}"
+    command = [sys.executable, "-m", "pytest", "tests/properties", *options]
     # Python's own cache goes by the second, and would miss a fault of the same length.
     environment = os.environ | {"PYTHONPATH": str(copy), "PYTHONDONTWRITEBYTECODE": "1"}
     status = subprocess.run(command, cwd=copy, env=environment, capture_output=True, check=False).returncode

@@ -18,13 +18,14 @@ from typing import Any
 
 import numpy as np
 
+from analysis.networks import SHARED
 from gasabm.formats.csv_table import table_text
 from gasabm.formats.gaslib import read_gaslib
 
 Row = dict[str, Any]
 Tables = dict[str, list[Row]]
 ROOT = Path(__file__).resolve().parents[1]
-DATA = ROOT.parent / "shared/data"
+DATA = SHARED / "data"
 DEMAND, MIN_PRESSURE, OUTLET = "demand [mcm/d]", "min_pressure [barg]", "control.outlet_pressure [barg]"
 ATMOSPHERE = 1.01325
 

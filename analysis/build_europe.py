@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from analysis import entsog
+from analysis.networks import EUROPE
 from gasabm.formats.csv_table import table_text
 from gasabm.formats.scigrid.files import KWH_PER_M3, read_files
 from gasabm.formats.scigrid.grid import Grid
@@ -22,7 +23,6 @@ from gasabm.formats.scigrid.trade import LNG, read_trade
 
 Row = dict[str, Any]
 ROOT = Path(__file__).resolve().parents[1]
-EUROPE = ROOT.parent / "shared/data/europe"
 YEAR, DAYS = 2011, 152
 SUPPLY, MAX_FLOW, DEMAND, CAPACITY = "supply [mcm/d]", "max_flow [mcm/d]", "demand [mcm/d]", "capacity [GWh/d]"
 WITHDRAWAL, INVENTORY = "max_withdrawal [mcm/d]", "inventory [mcm]"

@@ -17,7 +17,7 @@ _SHARE_IN_2011 = {("RU", "DE"): 1 / 2, ("CZ", "SK"): 1 / 3}
 """Nord Stream had one of its two lines, and the reverse flow at Lanžhot was enlarged later."""
 
 
-def points(path: Path) -> list[tuple[str, str, str, float]]:
+def _points(path: Path) -> list[tuple[str, str, str, float]]:
     """The name, the two countries and the capacity of each direction of each border point."""
     sheet, name, found = openpyxl.load_workbook(path, data_only=True)["Capacity Map"], "", []
     for row in sheet.iter_rows(values_only=True):
@@ -29,22 +29,10 @@ def points(path: Path) -> list[tuple[str, str, str, float]]:
     return found
 
 
-def borders_2019(path: Path) -> Borders:
-    return _summed(points(path))
-
-
 def borders_2011(path: Path) -> Borders:
     """The map without the points and directions that are taken to be later. No map of 2011 was at hand."""
-    older = [
-        (name, start, end, capacity * _SHARE_IN_2011.get((start, end), 1))
-        for name, start, end, capacity in points(path)
-        if not f"{name} {start}".startswith(_LATER_POINTS) and f"{start} {end}" not in _LATER_DIRECTIONS
-    ]
-    return _summed(older)
-
-
-def _summed(rows: list[tuple[str, str, str, float]]) -> Borders:
     total: Borders = defaultdict(float)
-    for _, start, end, capacity in rows:
-        total[start, end] += capacity
+    for name, start, end, capacity in _points(path):
+        if not f"{name} {start}".startswith(_LATER_POINTS) and f"{start} {end}" not in _LATER_DIRECTIONS:
+            total[start, end] += capacity * _SHARE_IN_2011.get((start, end), 1)
     return {pair: round(capacity, 1) for pair, capacity in sorted(total.items()) if capacity >= 1}

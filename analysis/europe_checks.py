@@ -4,7 +4,6 @@ usage: python -m analysis.europe_checks [EUROPE_FOLDER]
 """
 
 import sys
-import tempfile
 from collections import defaultdict
 from pathlib import Path
 
@@ -12,9 +11,8 @@ import pandas as pd
 
 import gasabm
 from analysis import entsog
-from analysis.build_europe import EUROPE, YEAR
-from gasabm.formats.imported import write_study
-from gasabm.formats.scigrid import read_scigrid
+from analysis.build_europe import YEAR
+from analysis.networks import EUROPE, europe, loaded
 from gasabm.formats.scigrid.grid import KALININGRAD
 
 MAPPED_AS = {"MA": "DZ", "TN": "DZ", KALININGRAD: "RU"}
@@ -46,10 +44,7 @@ def calm_day(scenario: gasabm.Scenario, **fairness: object) -> pd.DataFrame:
 
 
 def main(data: Path) -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        files = data / "scigrid", data / "trade-2011.csv", data / "ne_10m_populated_places.csv"
-        write_study(read_scigrid(*files, YEAR), Path(folder))
-        scenario = gasabm.load(folder)
+    scenario = loaded(europe(YEAR, data))
     table = borders(scenario, entsog.borders_2011(data / entsog.FILE))
     print(table.round(2).to_string())
     near, low = table["ratio"].between(0.5, 2).sum(), (table["ratio"] < 0.5).sum()

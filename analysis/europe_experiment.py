@@ -15,9 +15,9 @@ import pandas as pd
 
 import gasabm
 from analysis import europe_findings, europe_pictures
-from analysis.build_europe import EUROPE
+from analysis.europe_findings import WHOLE
+from analysis.networks import EUROPE, europe
 from gasabm.formats.csv_table import document_row
-from gasabm.formats.scigrid import read_scigrid
 from gasabm.formats.scigrid.market import MCM_PER_DAY
 from gasabm.formats.scigrid.trade import LNG
 from gasabm.model.mistakes import Place
@@ -25,20 +25,14 @@ from gasabm.model.mistakes import Place
 Tables = dict[str, list[dict[str, Any]]]
 YEARS = {"present": 2011, "planned": 2030}
 REMOVED = ("DZ", "BY", "LY", "NL", LNG, "NO", "PL", "RU", "UA")
-WHOLE = europe_findings.WHOLE
 ALPHAS = (0.0, 0.01, 0.03, 0.1, 0.3, 0.6, 0.9)
 SETTINGS = {"paper": 1e4, "bounded": 1.0}
 """What multiplies the demand. In the paper it is only a weight, and a path takes all the capacity that it can get."""
 CAPACITY, DEMAND, VOLUME = "capacity [mcm/d]", "demand [bcm/year]", "volume [bcm/year]"
 
 
-def imported(data: Path, year: int) -> Tables:
-    files = data / "scigrid", data / "trade-2011.csv", data / "ne_10m_populated_places.csv"
-    return dict(read_scigrid(*files, year).tables)
-
-
 def networks(data: Path) -> dict[str, Tables]:
-    present, planned = (imported(data, year) for year in YEARS.values())
+    present, planned = (dict(europe(year, data).tables) for year in YEARS.values())
     # Each import raises the pipes that it needs, and a plan must not make one smaller than it is.
     before = {(pipe["from"], pipe["to"]): pipe[CAPACITY] for pipe in present["pipes"]}
     for pipe in planned["pipes"]:

@@ -1,11 +1,15 @@
-"""The GasLib networks that the scripts here work on."""
+"""The public networks that the scripts here work on."""
 
+import tempfile
 from pathlib import Path
 
 import gasabm
 from gasabm.formats.gaslib import read_gaslib
+from gasabm.formats.imported import Imported, write_study
+from gasabm.formats.scigrid import read_scigrid
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
+EUROPE = SHARED / "data/europe"
 NOMINATIONS = {
     "GasLib-11": "GasLib-11.scn",
     "GasLib-24": "GasLib-24.scn",
@@ -25,3 +29,15 @@ def files_of(name: str, shared: Path = SHARED) -> tuple[Path, Path]:
 
 def at_rest(name: str, shared: Path = SHARED) -> gasabm.Scenario:
     return read_gaslib(*files_of(name, shared)).scenario()
+
+
+def europe(year: int, folder: Path = EUROPE) -> Imported:
+    """The pipes of that year, with the trade of 2011."""
+    return read_scigrid(folder / "scigrid", folder / "trade-2011.csv", folder / "ne_10m_populated_places.csv", year)
+
+
+def loaded(study: Imported) -> gasabm.Scenario:
+    """By way of its files, as a user gets it."""
+    with tempfile.TemporaryDirectory() as folder:
+        write_study(study, Path(folder))
+        return gasabm.load(folder)

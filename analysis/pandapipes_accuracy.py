@@ -8,15 +8,13 @@ Nikuradse. The exit status is 1 if a network is off by more than 3 mbar and 1 % 
 
 import argparse
 import json
-import tempfile
 from pathlib import Path
 from typing import NamedTuple
 
 import pandas as pd
 
 import gasabm
-from analysis.networks import SHARED
-from gasabm.formats.imported import write_study
+from analysis.networks import SHARED, loaded
 from gasabm.formats.pandapipes import read_pandapipes
 
 
@@ -42,9 +40,7 @@ def agreement(file: Path) -> Agreement:
     junctions = table("junction")
     stanet = "p_stanet" in junctions
     expected = (junctions["p_stanet"] if stanet else table("res_junction")["p_bar"]).astype(float)
-    with tempfile.TemporaryDirectory() as folder:
-        write_study(read_pandapipes(file, "nikuradse" if file.stem.endswith("_N") else None), Path(folder))
-        scenario = gasabm.load(folder)
+    scenario = loaded(read_pandapipes(file, "nikuradse" if file.stem.endswith("_N") else None))
     found = gasabm.run(scenario, units="si").nodes.set_index("id")["pressure [bara]"]
     # The first nodes are the junctions, in their order.
     bara = found[[node.id for node in scenario.network.nodes[: len(junctions)]]].to_numpy()

@@ -12,6 +12,7 @@ import tempfile
 from pathlib import Path
 
 import gasabm
+from analysis.benchmark.timing import heading, row
 from analysis.networks import files_of
 from gasabm.formats.conversion import write_scenario
 
@@ -59,10 +60,9 @@ def main() -> None:
         one, many = Path(folder, "one"), Path(folder, "many")
         write_copies(1, one)
         write_copies(COPIES, many)
-        print(f"| Format | Baseline | GasLib-4197 | {COPIES} copies | Times the time | Times the memory |")
-        print("|---|---|---|---|---|---|")
+        heading("Format", "Baseline", "GasLib-4197", f"{COPIES} copies", "Times the time", "Times the memory")
         for name, baseline in BASELINES.items():
             least = measured(baseline, one / name, TRIES)[0]
             (seconds, mb), (longer, more) = (measured("gasabm.load(path)", at / name, TRIES) for at in (one, many))
-            sizes = f"{seconds:.2f} s, {mb:.0f} MB | {longer:.1f} s, {more:.0f} MB"
-            print(f"| {name} | {least:.2f} s | {sizes} | {longer / seconds:.1f} | {more / mb:.1f} |", flush=True)
+            sizes = f"{seconds:.2f} s, {mb:.0f} MB", f"{longer:.1f} s, {more:.0f} MB"
+            row(name, f"{least:.2f} s", *sizes, f"{longer / seconds:.1f}", f"{more / mb:.1f}")

@@ -3,7 +3,6 @@
 Each whole run has a process of its own, for its peak memory.
 """
 
-import statistics
 import tempfile
 import time
 from pathlib import Path
@@ -15,20 +14,18 @@ import numpy as np
 from scipy import sparse
 
 import gasabm
-from analysis.benchmark.timing import agreed, apart, peak_mb, timed
-from analysis.networks import SHARED
+from analysis.benchmark.timing import agreed, apart, heading, peak_mb, row, spread, timed
+from analysis.networks import europe
 from gasabm.flow.fair.paths import bookings
 from gasabm.flow.fair.paths.kernel import Problem, least, load
 from gasabm.flow.fair.paths.problem import Allocation, Rule, allocate, exit_of_paths, feasible
 from gasabm.flow.fair.paths.proportional import proportional
 from gasabm.flow.fair.paths.rules import decentralised, max_flow, max_min
 from gasabm.formats.imported import write_study
-from gasabm.formats.scigrid import read_scigrid
 
 REPEATS = 3
 PATIENCE = 300
 """The seconds that CVXPY may take."""
-DATA = SHARED / "data/europe"
 CASES: dict[str, dict[str, Any]] = {
     "As imported": {},
     "Without Ukraine": {"events": [{"at": "0 h", "target": "zones.UA", "outage": "100 %"}]},
@@ -55,6 +52,8 @@ def by_cvxpy(problem: Problem) -> Allocation:
     )
     convex.solve(cp.CLARABEL, time_limit=PATIENCE)
     print(f"Clarabel's status: {convex.status}.")
+    if convex.status == cp.USER_LIMIT:  # its last iterate may have negative flows
+        raise cp.SolverError("out of time")
     return Allocation(feasible(problem, np.minimum(share.value, 1) * problem.cap), np.zeros(limits))
 
 
@@ -73,7 +72,7 @@ def beside_others(problem: Problem, solvers: dict[str, Rule]) -> bool:
         try:
             flow = allocate(problem, rule).flow
         except cp.SolverError:
-            rows.append(f"| {name} | gave up after {time.process_time() - began:.0f} | | |")
+            rows.append((name, f"gave up after {time.process_time() - began:.0f}", "", ""))
             solved = False
             continue
         taken = time.process_time() - began
@@ -81,30 +80,28 @@ def beside_others(problem: Problem, solvers: dict[str, Rule]) -> bool:
             loss = problem.weight[carries] @ np.log(central[carries] / flow[carries]) / problem.weight[carries].sum()
         if name == "CVXPY":
             agreed("the optimum", min(loss, 0.0), 1e-6)  # it may stop short of ours, but not beat it
-        rows.append(f"| {name} | {taken:.2f} | {flow.sum() / central.sum():.4f} | {loss:.1e} |")
-    print(f"\n| {carries.sum():,} paths | s | Flow, over proportional | Σ w·log f below proportional, over Σ w |")
-    print("\n".join(["|---|---|---|---|", *rows]), flush=True)
+        rows.append((name, f"{taken:.2f}", f"{flow.sum() / central.sum():.4f}", f"{loss:.1e}"))
+    print()
+    heading(f"{carries.sum():,} paths", "s", "Flow, over proportional", "Σ w·log f below proportional, over Σ w")
+    for cells in rows:
+        row(*cells)
     return solved
 
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as temporary:
         folder = Path(temporary)
-        files = DATA / "scigrid", DATA / "trade-2011.csv", DATA / "ne_10m_populated_places.csv"
-        write_study(read_scigrid(*files, 2011), folder)
+        write_study(europe(2011), folder)
         apart(whole_run, folder, {})  # compiles
         runs = {name: apart(whole_run, folder, changes) for name, changes in CASES.items()}
-    print(
-        "| Case | Paths | Limits with a price | Allocation, s | Duality gap | Whole run, s | MB |\n" + "|---" * 7 + "|"
-    )
+    heading("Case", "Paths", "Limits with a price", "Allocation, s", "Duality gap", "Whole run, s", "MB")
     for name, (whole, peak, problem) in runs.items():
         found = allocate(problem, proportional)
         times = [timed(lambda problem=problem: allocate(problem, proportional))[0] for _ in range(REPEATS)]
         assert (load(problem.paths, found.flow) <= problem.capacity * (1 + 1e-9)).all()
         paths = np.count_nonzero(least(problem.paths, problem.capacity))
-        each = f"{statistics.median(times):.2f} ({min(times):.2f}–{max(times):.2f})"
         priced = np.count_nonzero(found.prices)
-        print(f"| {name} | {paths:,} | {priced} | {each} | {found.gap:.0e} | {whole:.0f} | {peak:.0f} |", flush=True)
+        row(name, f"{paths:,}", priced, spread(times), f"{found.gap:.0e}", f"{whole:.0f}", f"{peak:.0f}")
     problem = runs["As imported"][2]
     beside_others(
         problem, {"CVXPY": by_cvxpy, "decentralised": decentralised, "max_min": max_min, "max_flow": max_flow}

@@ -16,6 +16,7 @@ import psutil
 from playwright.sync_api import Page
 
 import gasabm
+from analysis.benchmark.timing import heading, row
 from tests.browser import launched
 from tests.rehearsal.serving import FACILITATOR, Server
 
@@ -76,7 +77,7 @@ def play_until(server: Server, hour: float) -> None:
 def report(name: str, timings: list[tuple[float, float]]) -> None:
     walls, cpus = zip(*timings, strict=True)
     figures = (statistics.median(walls), max(walls), statistics.median(cpus))
-    print(f"| {name} | {len(walls)} | {' | '.join(f'{seconds:.2f} s' for seconds in figures)} |", flush=True)
+    row(name, len(walls), *(f"{seconds:.2f} s" for seconds in figures))
 
 
 def main(actions: int = 20) -> None:
@@ -85,7 +86,7 @@ def main(actions: int = 20) -> None:
         wall, cpu = time.perf_counter(), time.process_time()
         gasabm.run(scenario)
         runs.append((time.perf_counter() - wall, time.process_time() - cpu))
-    print("| What | Times | Median | Slowest | Server's CPU |\n|---|---|---|---|---|")
+    heading("What", "Times", "Median", "Slowest", "Server's CPU")
     report("The whole study in `gasabm.run`, for scale", runs[1:])
     with tempfile.TemporaryDirectory() as folder, Server(STUDY, folder) as server, launched() as browser:
         roles = [role for role in server.links if role != FACILITATOR][:PLAYERS]
@@ -113,7 +114,7 @@ def main(actions: int = 20) -> None:
         server.do(FACILITATOR, "pace", hours_a_minute=60, stop_for_players=False)
         server.step(456)
         report("A rewind at once, after a crisis in which nobody acted", [rewind(server, pages, 24, 23)])
-        print(f"| The server's work on spare replays after that | 1 | | | {until_idle(server):.0f} s |")
+        row("The server's work on spare replays after that", 1, "", "", f"{until_idle(server):.0f} s")
         timings = []
         for day in (24, 20, 16, 12, 8):
             timings.append(rewind(server, pages, day, 12))

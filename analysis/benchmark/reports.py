@@ -15,9 +15,8 @@ from pathlib import Path
 import psutil
 
 import gasabm
-from analysis.networks import SHARED, at_rest
-from gasabm.formats.imported import write_study
-from gasabm.formats.scigrid import read_scigrid
+from analysis.benchmark.timing import heading, row
+from analysis.networks import at_rest, europe, loaded
 from gasabm.report.pages import page_of
 from tests.browser import LAPTOP, Browser, launched
 
@@ -37,11 +36,7 @@ def gaslib_week() -> gasabm.Scenario:
 
 def europe_pipes() -> gasabm.Scenario:
     """The imported day, with Ukraine's pipes lost at noon."""
-    data = SHARED / "data/europe"
-    imported = read_scigrid(data / "scigrid", data / "trade-2011.csv", data / "ne_10m_populated_places.csv", 2011)
-    with tempfile.TemporaryDirectory() as folder:
-        write_study(imported, Path(folder))
-        return gasabm.load(folder).with_changes(step="1 h", events=[{"at": "12 h", "target": "UA", "outage": "100 %"}])
+    return loaded(europe(2011)).with_changes(step="1 h", events=[{"at": "12 h", "target": "UA", "outage": "100 %"}])
 
 
 STUDIES: dict[str, Callable[[], gasabm.Scenario]] = {
@@ -94,14 +89,13 @@ def measure(folder: Path) -> None:
     paths = {name: folder.resolve() / f"{name.split()[0].rstrip(',')}.html" for name in STUDIES}
     for name, path in paths.items():
         path.write_text(page_of(gasabm.run(STUDIES[name]())).html(), encoding="utf-8")
-    print("| Report | Size [MB] | Opens, CPU [s] | Opens, on the clock [s] | A move of the slider, CPU [s] |")
-    print("|---|---|---|---|---|")
+    heading("Report", "Size [MB]", "Opens, CPU [s]", "Opens, on the clock [s]", "A move of the slider, CPU [s]")
     with launched() as browser:
         for name, path in paths.items():
             times = [opening(browser, path) for _ in range(REPEATS)]
             clock, cpu, moved = map(statistics.median, zip(*times, strict=True))
             size = path.stat().st_size / 1e6
-            print(f"| {name} | {size:.1f} | {cpu:.1f} | {clock:.1f} | {moved:.2f} |", flush=True)
+            row(name, f"{size:.1f}", f"{cpu:.1f}", f"{clock:.1f}", f"{moved:.2f}")
 
 
 def main() -> None:

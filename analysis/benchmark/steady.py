@@ -22,11 +22,10 @@ import numpy as np
 
 import gasabm
 from analysis.benchmark.timing import agreed, heading, in_turn, row, spread, timed
-from analysis.networks import at_rest
+from analysis.networks import at_rest, loaded
 from gasabm.flow.hydraulic.core import SteadyCore
 from gasabm.flow.layout import Array, Layout
 from gasabm.flow.settings import Plant, Relief, Stocks
-from gasabm.formats.imported import write_study
 from gasabm.formats.pandapipes import read_pandapipes
 from gasabm.model.units import ATMOSPHERE, BAR
 
@@ -101,13 +100,12 @@ def beside(ours: Ours, peer: "subprocess.Popen[str]", start: str) -> None:
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as temporary:
-        network, saved, study = (Path(temporary, name) for name in ("network.json", "saved.json", "study"))
+        network, saved = Path(temporary, "network.json"), Path(temporary, "saved.json")
         network.write_text(json.dumps(described(at_rest("GasLib-134"))), encoding="utf-8")
         command = [peer_python(), "-I", Path(__file__).with_name("pandapipes_peer.py"), network, saved]
         with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as peer:
             print(peer.stdout.readline())
-            write_study(read_pandapipes(saved, "nikuradse"), study)
-            ours = Ours(gasabm.load(study))
+            ours = Ours(loaded(read_pandapipes(saved, "nikuradse")))
             heading("From", "pandapipes, ms", "gasabm, ms", "Times as fast", "Pressures differ by")
             for start in ("cold", "near"):
                 beside(ours, peer, start)
