@@ -49,9 +49,8 @@ def test_the_weather_still_gives_the_peak_of_an_exit_that_saves():
     assert peak_of(saving(weather=COLD, core="fair")) == pytest.approx(2 * (8 - 2))
 
 
-def test_a_peak_that_should_stay_and_cannot_is_warned_of():
-    (warning,) = saving("renewable_substitution", weather=COLD).warnings
-    assert "TOWN has no peak_demand" in warning.message
+def test_renewables_leave_the_weathers_peak_as_it_is():
+    assert peak_of(saving("renewable_substitution", weather=COLD, core="fair")) == pytest.approx(2 * 8)
 
 
 def test_an_exit_that_takes_what_arrives_goes_on_doing_so():

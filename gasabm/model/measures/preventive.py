@@ -124,11 +124,6 @@ class Saving(PreventiveMeasure):
         loads = measure.loads(scenario)  # on the network as it has left it
         if not any(loads.values()):
             yield "volume", f"this is more than the demand of these customers at {measure.targets[0]}, or all of it."
-        elif scenario.weather and not self.lowers_peak:
-            lowered = {name for (name, _), load in loads.items() if load}
-            if bare := [row.id for row in scenario.network.exits if row.id in lowered and row.peak_demand is None]:
-                why = f"{bare[0]} has no peak_demand, so the standards take it from the weather, and this lowers it."
-                yield "target", f"{why} For the peak to stay, give these exits a peak_demand."
 
     def prepare(self, measure: "Measure", scenario: "Scenario") -> Changes:
         loads = measure.loads(scenario)
@@ -137,14 +132,8 @@ class Saving(PreventiveMeasure):
         for point in scenario.network.exits:
             shares = {name: share * (kept if loads.get((point.id, name)) else 1) for name, share in point.classes}
             if (left := sum(shares.values())) < 1 - 1e-12:
-                peak = {"peak_demand": self._peak(point, left, scenario)}
+                peak = {"peak_demand": point.peak_demand * left} if point.peak_demand and self.lowers_peak else {}
                 yield Target("exits", point.id), _lowered(point, shares, left) | peak
-
-    def _peak(self, point: Exit, left: float, scenario: "Scenario") -> float | None:
-        """An exit without one peaks on the weather's coldest days, or else at its demand."""
-        if point.peak_demand is not None:
-            return point.peak_demand * left if self.lowers_peak else point.peak_demand
-        return None if self.lowers_peak or scenario.weather else point.normal_demand
 
 
 def _lowered(point: Exit, shares: dict[str, float], left: float) -> dict[str, Any]:

@@ -13,10 +13,7 @@ from gasabm.risk.simulate import varied
 
 
 def peak_exits(scenario: Scenario) -> tuple[Exit, ...]:
-    """The exits after only those savings that lower the peak, with a `peak_demand` only where the study gives one.
-
-    A saving sets that field at each of its exits, which would put a normal day in the place of the weather's.
-    """
+    """The exits after only those savings that lower the peak."""
     measures = scenario.plan.measures if scenario.plan else ()
     if not any(isinstance(measure.about, Saving) for measure in measures):
         return scenario.network.exits
@@ -26,11 +23,10 @@ def peak_exits(scenario: Scenario) -> tuple[Exit, ...]:
     study = Scenario._from_document(
         scenario._document | {"plan": {**plan, "measures": others}, "risk": None, "design": None}
     )
-    given = {point.id for point in study.network.exits if point.peak_demand is not None}
     for measure in measures:
         if isinstance(measure.about, Saving) and measure.about.lowers_peak:
             study = varied(study, network=study.network.with_fields(dict(measure.about.prepare(measure, study))))
-    return tuple(point if point.id in given else varied(point, peak_demand=None) for point in study.network.exits)
+    return study.network.exits
 
 
 def at_peak(scenario: Scenario, peaking: Sequence[Exit], days: Mapping[str, date]) -> Scenario:
