@@ -24,11 +24,11 @@ def quiet_until(market: Market, stores: Collection[Store]) -> float:
 
 def _crossings(market: Market) -> Iterator[float]:
     """When a time that moves with the clock, such as now plus a lead, passes one that is fixed."""
-    now, review = market.clock.now, market.plan.review
-    fixed = [part.due for item in (*market.offers, *market.sheddings) for part in item.call.pending]
-    fixed += market.desk.announced.values()
-    ahead = {0.0, market.plan.market_horizon, *(order.lead for order in market.sheddings)}
-    ahead |= {market.plan.solidarity_lead} if market.plan.has_solidarity else set()
+    now, plan = market.clock.now, market.plan
+    arrivals = [part.due for item in (*market.offers, *market.sheddings) for part in item.call.pending]
+    ends = list(market.desk.announced.values())
+    ahead = {0.0, *(order.lead for order in market.sheddings)}
+    ahead |= {plan.solidarity_lead} if plan.has_solidarity else set()
     for offer in market.offers:
         # No plan is made for the lead time of an offer that is called in full and in use.
         if offer.open and (offer.called < offer.volume or not offer.drawn or offer.time_left < math.inf):
@@ -36,10 +36,10 @@ def _crossings(market: Market) -> Iterator[float]:
         if offer.time_left < math.inf:
             ahead |= set() if offer.drawn else {offer.time_left, offer.lead + offer.time_left}
             starts = [part.due for part in offer.call.pending] + ([now] if offer.drawn else [])
-            fixed += [start + offer.time_left for start in starts]
-    # One that falls on a review may show only at the next.
-    shifts = (-review, 3 * SAME_TIME - review, 0.0, 3 * SAME_TIME)
-    return (time - span + shift for time in fixed for span in ahead for shift in shifts)
+            ends += [start + offer.time_left for start in starts]
+    # A plan counts what has arrived by its time, but looks for ends, and calls, until just before the next review.
+    yield from (time - span for time in arrivals for span in (*ahead, plan.market_horizon))
+    yield from (time - span - plan.review + 3 * SAME_TIME for time in (*arrivals, *ends) for span in ahead)
 
 
 def _stocks_suffice_until(market: Market, stores: Collection[Store]) -> float:
