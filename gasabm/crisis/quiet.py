@@ -37,9 +37,15 @@ def _crossings(market: Market) -> Iterator[float]:
             ahead |= set() if offer.drawn else {offer.time_left, offer.lead + offer.time_left}
             starts = [part.due for part in offer.call.pending] + ([now] if offer.drawn else [])
             ends += [start + offer.time_left for start in starts]
-    # A plan counts what has arrived by its time, but looks for ends, and calls, until just before the next review.
     yield from (time - span for time in arrivals for span in (*ahead, plan.market_horizon))
-    yield from (time - span - plan.review + 3 * SAME_TIME for time in (*arrivals, *ends) for span in ahead)
+    # A plan looks for ends until just before the next review, and an offer is called at the last that is in time.
+    early = plan.review - 3 * SAME_TIME
+    yield from (time - span - early for time in ends for span in ahead)
+    for time in arrivals:
+        use = market.plans[time].use.tolist() if time in market.plans else [math.inf] * len(market.offers)
+        yield from (
+            time - offer.lead - early for offer, needed in zip(market.offers, use, strict=True) if needed > offer.called
+        )
 
 
 def _stocks_suffice_until(market: Market, stores: Collection[Store]) -> float:

@@ -252,8 +252,11 @@ def linearise_cells(g: Grid, scale: Array, s: State, w: Scratch, per_time: float
 
 @inlined
 def stiffness(usual: float, q0: float) -> float:
-    """A device's G, in kg/s for each bar. `usual` is what the length of the step asks for."""
-    return min(max(usual, 10 * abs(q0)), 1e7)
+    """A device's G, in kg/s for each bar. `usual` is what the length of the step asks for.
+
+    It is stiffer still in the very longest steps, where a valve's inertia would keep a loop's flows from settling.
+    """
+    return min(max(usual, 10 * abs(q0)), max(1e7, 1e-7 * usual))
 
 
 @inner

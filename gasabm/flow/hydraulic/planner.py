@@ -74,7 +74,7 @@ class Planner:
             setting.devices["hi"][solver.controls.varying] = solver.controls.takes(
                 plant, self.layout.by_exit(plant.demand * factor)
             )
-            self._calm_setting, calm = setting, solver.steady(setting)
+            self._calm_setting, calm = setting, solver.steady(setting, solver.initial)
             self.calm, self._probe = calm.p.copy(), Probe(solver, setting, calm, max(plant.demand.sum(), 1e-3))
         return self._probe
 

@@ -7,6 +7,7 @@ from gasabm.flow.hydraulic.grid import copy_of
 from gasabm.flow.layout import Array
 
 _REMEMBERED = 32
+_NEAR = 0.02
 _ALIKE = 0.002
 """A state replaces one whose flow limits differ, in all, by less than this share of the demand."""
 
@@ -24,14 +25,17 @@ class Precedents:
         shut = len(setting.scale) - np.count_nonzero(setting.scale == 1)
         return np.append(np.minimum(setting.devices["hi"], self._demand), shut * self._demand)
 
-    def start_for(self, setting: Setting) -> State:
-        """A copy of the nearest state. It is kept as a precedent for this setting, so it must be settled in place."""
+    def start_for(self, setting: Setting) -> tuple[State, bool]:
+        """A copy of the nearest state, and whether that is near.
+
+        It is kept as a precedent for this setting, so it must be settled in place.
+        """
         marks = self._marks_of(setting)
         distance = np.abs(self._marks[: len(self._states)] - marks).sum(1)
         nearest = int(distance.argmin())
         state = copy_of(self._states[nearest])
         self._keep(marks, state, nearest if distance[nearest] < _ALIKE * self._demand else None)
-        return state
+        return state, distance[nearest] < _NEAR * self._demand
 
     def _keep(self, marks: Array, state: State, place: int | None) -> None:
         if place is None:

@@ -42,7 +42,7 @@ class Probe:
 
     def shortfall(self, question: Question, relief: Relief, *, inject: bool = True) -> float:
         """The kg/s that the exits of the states lack."""
-        solver, exits, (situation, _, floor, held, *_) = self.solver, self.mesh.exit_devices, question
+        solver, exits, (situation, _, floor, held, _, gates) = self.solver, self.mesh.exit_devices, question
         plant = situation.plant.dispatched(relief.dispatching)
         self.setting = solver.controls.setting(plant, relief, Rates.of(plant, relief, situation.stocks))
         devices = self.setting.devices
@@ -54,8 +54,8 @@ class Probe:
         devices["hi"][exits], devices["lo"][exits] = self.want, -UNLIMITED * (live & inject)
         devices["min_in"][exits[held]] = floor[held]
         # Behind a throttled border, a steady state keeps the line pack of the state that it starts from.
-        self.state = self._precedents.start_for(self.setting) if question.gates is None else copy_of(self.state)
-        solver.settle(self.setting, self.state, 1e10, _PRECISION)
+        self.state, near = self._precedents.start_for(self.setting) if gates is None else (copy_of(self.state), True)
+        solver.settle(self.setting, self.state, 1e11 if near else 1e7, _PRECISION)
         self.taken = self.state.q[self.mesh.cell_count + exits]
         counts = self._in_a_state & ~plant.open_ended
         self.starving = counts & (self.want - self.taken > 1e-6)

@@ -22,6 +22,7 @@ class Solver:
         self.mesh = mesh = Mesh.of(layout)
         self.controls = Controls(mesh)
         self.scratch = mesh.scratch()
+        self.initial: State | None = None
         self._compressors = mesh.station_devices[: len(layout.network.compressors)]
         efficiency = np.array([station.efficiency for station in layout.network.compressors], float)
         self._watts = Devices(layout.scenario.gas).enthalpy / efficiency
@@ -65,16 +66,16 @@ class Solver:
             raise self.failure(float(spans[:steps].sum()))
         return record if steps == len(spans) else Record(*(column[:steps] for column in record)), bool(stopped)
 
-    def steady(self, setting: Setting) -> State:
-        """The steady state that is reached by filling empty pipes.
+    def steady(self, setting: Setting, near: State | None = None) -> State:
+        """The steady state that is reached by filling empty pipes, or from one `near` it.
 
         They are filled with a little supply to spare. Where supply exactly meets demand, any line pack would be
         steady, and the one meant is the highest.
         """
-        state, generous = self.mesh.at_rest(), own_devices(setting)
+        state, generous = copy_of(near) if near else self.mesh.at_rest(), own_devices(setting)
         generous.devices["hi"][self.mesh.source_devices] *= _SURPLUS
         generous.devices["lo"][self.mesh.source_devices] /= _SURPLUS
-        self.settle(generous, state, 10.0, 1e-7, from_rest=True)
+        self.settle(generous, state, 1e7 if near else 10.0, 1e-7, from_rest=True)
         self.settle(setting, state, 1e6, 1e-11)
         return state
 
@@ -86,6 +87,7 @@ class Solver:
 
         key = self.mesh.device, [array.tobytes() for array in setting]
         state, scratch = self.layout.shelf.once("first steady state", solve, key)
+        self.initial = state
         for own, kept in zip(self.scratch, scratch, strict=True):
             own[:] = kept
         return copy_of(state)
