@@ -54,7 +54,10 @@ class Drawing:
         self._drawn_from = inputs
         allowed = sum(cuts, self.layout.export * 1.0)
         relief, use, helped = self.relief_with(desk.draw, sizes, allowed, lingering)
-        self.relief = self.safeguard.guarded(relief, demand)
+        guarded = self.safeguard.guarded(relief, demand)
+        # What has been worked out for the same relief still stands, and the market has nothing new to look at.
+        if guarded.key != self.relief.key:
+            self.relief = guarded
         self.cut = np.maximum(np.minimum(allowed, 1), relief.shed) * self.layout.domestic
         self.received = need.gap - helped.gap
         self._note_use(use)
@@ -110,7 +113,7 @@ class Drawing:
             if not offer.drawn:
                 continue
             if effect is Effect.DEMAND:
-                used[:, k] = (steps.demand[:, where] * self.relief.shares.get(k, 0.0)).sum(1) * spans
+                used[:, k] = (steps.demand.take(where, 1) * self.relief.shares.get(k, 0.0)).sum(1) * spans
             elif effect is Effect.REVERSE_FLOW:
                 used[:, k] = np.clip(-flows.link_flow[:, where].min(1), 0, offer.drawn) * spans
             elif effect is Effect.DISPATCH:
@@ -119,7 +122,7 @@ class Drawing:
                 n = int(where[0])
                 normal = plant.supply[n] * plant.intact[n] if self.desk.situation().stocks.open[n] > 0 else 0.0
                 left = beyond_normal.setdefault(n, flows.supplied[:, n] - normal * spans)
-                used[:, k] = np.clip(left, 0, offer.drawn * plant.intact[n] * spans)
+                used[:, k] = np.minimum(np.maximum(left, 0), offer.drawn * plant.intact[n] * spans)
                 left -= used[:, k]
         for k, order in enumerate(market.sheddings, len(market.offers)):
             if order.in_use:

@@ -32,7 +32,7 @@ from gasabm.crisis.steps import Steps, read
 from gasabm.crisis.timeline import Timeline
 from gasabm.crisis.world import World
 from gasabm.flow.core import Core
-from gasabm.flow.layout import NO_STATE, Array, sum_by
+from gasabm.flow.layout import NO_STATE, Array
 from gasabm.flow.settings import Plant, Relief, Stocks
 from gasabm.model.catalogue import STORE_TABLES, Target
 from gasabm.model.conditions import Condition, Gauge, read_condition
@@ -89,9 +89,7 @@ class Region(mesa.Model):  # type: ignore[misc]
             ):
                 offer.provider = self._provider_of(offer)
                 offers.append(offer)
-        self._claim_consumer = np.full(len(layout.claim_exit), len(self.consumers))
-        for k, consumer in enumerate(self.consumers.values()):
-            self._claim_consumer[consumer.claims] = k
+        self._lacking = bytes(len(layout.claim_exit))
         self.desk = Desk(self.clock, self.core, self.board, self.stocks, self.timeline, self.announced, self._empty_by)
         self.market = market = Market(self.clock, self.desk, plan, offers, sheddings)
         self.drawing = Drawing(market)
@@ -247,10 +245,13 @@ class Region(mesa.Model):  # type: ignore[misc]
             standing = Standing(self.levels, self._calm.shed, *called)
             return np.zeros((len(steps.ends), 0)), np.full((len(steps.ends), 1), np.nan), standing
         short, market = steps.short, self.market
-        lacking = sum_by(self._claim_consumer, short, len(self.consumers) + 1) > 0
-        for consumer, is_short in zip(self.consumers.values(), lacking.T, strict=False):
-            if np.count_nonzero(is_short) != consumer.is_short * len(is_short):
+        # Mostly the same customers are short in every step as in the one before.
+        if (lacking := short > 0).tobytes() != self._lacking * len(short):
+            self._lacking = lacking[-1].tobytes()
+            for consumer in self.consumers.values():
                 consumer.notice(steps, short)
+        else:
+            lacking = lacking[:1]
         for k, offer in enumerate(market.offers):
             called[:, k] = offer.called, offer.in_force
         for k, order in enumerate(market.sheddings, len(market.offers)):
@@ -258,7 +259,8 @@ class Region(mesa.Model):  # type: ignore[misc]
                 load = market.plans[min(market.plans)].load
                 called[:, k] = order.call.level @ load, order.call.in_force @ load
         standing = Standing(self.levels, self.drawing.cut, *called)
-        return self.drawing.used(steps, short, len(self.measures)), self.drawing.prices(short), standing
+        prices = np.broadcast_to(self.drawing.prices(lacking), (len(short), len(self.levels) + 1))
+        return self.drawing.used(steps, short, len(self.measures)), prices, standing
 
     @property
     def has_ships_to_order(self) -> bool:

@@ -31,7 +31,7 @@ class Safeguard:
         No order counts on another's extra, so their sequence does not matter.
         """
         situation = self.desk.situation()
-        key = (order, situation, _key(relief), demand.tobytes(), most.tobytes())
+        key = (order, situation, relief.key, demand.tobytes(), most.tobytes())
         if key not in self._known:
             if len(self._known) > _REMEMBERED:
                 self._known.clear()
@@ -45,8 +45,3 @@ class Safeguard:
         orders = [order for order in self.market.sheddings if self.applies and order.call.in_force.any()]
         extras = [self.extra(order, relief, demand, order.call.in_force) for order in orders]
         return replace(relief, shed=relief.shed + np.max(extras, axis=0)) if np.any(extras) else relief
-
-
-def _key(relief: Relief) -> tuple[object, ...]:
-    arrays = (value.tobytes() for value in vars(relief).values() if isinstance(value, np.ndarray))
-    return *arrays, *(measure.id for measure in relief.dispatching)

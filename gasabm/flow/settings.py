@@ -186,6 +186,13 @@ class Relief:
             sources, sources.copy(), links, claims, claims.copy(), sources.astype(bool), rights or Rights.of(layout)
         )
 
+    @property
+    def key(self) -> tuple[object, ...]:
+        """The same for two that do the same."""
+        arrays = (value.tobytes() for value in vars(self).values() if isinstance(value, np.ndarray))
+        shares = ((k, share.tobytes()) for k, share in self.shares.items())
+        return self.rights, *arrays, *shares, *(measure.id for measure in self.dispatching)
+
     def includes(self, other: "Relief") -> bool:
         """Whether it adds at least as much gas and takes at least as much demand off, with the same routes."""
         if self is other:
@@ -246,8 +253,9 @@ class Rates(NamedTuple):
         """Stocks count only as empty, full or neither."""
         from_open = np.where(stocks.open > 0, np.minimum(plant.supply + relief.supply, plant.maximum), 0.0)
         from_reserve = np.zeros(len(from_open))
-        for k in np.flatnonzero((relief.reserve > 0) & (stocks.reserve > 0) & (from_open < plant.maximum)):
-            from_reserve[k] = min(relief.reserve[k], plant.maximum[k] - from_open[k])
+        for k in relief.reserve.nonzero()[0].tolist():
+            if stocks.reserve[k] > 0 and from_open[k] < plant.maximum[k]:
+                from_reserve[k] = min(relief.reserve[k], plant.maximum[k] - from_open[k])
         # A store that is called on to withdraw does not inject as well.
         injects = (stocks.inventory < stocks.capacity) & ~relief.suspended & (relief.supply + relief.reserve == 0)
         return cls(

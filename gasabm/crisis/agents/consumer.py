@@ -23,10 +23,10 @@ class Consumer(Provider):
 
     def notice(self, steps: Steps, short: Array) -> None:
         """Says when a shortage begins or ends, at the start of that step. `short` is by step and claim."""
-        own = short[:, self.claims]
-        for row, is_short in enumerate(np.count_nonzero(own, axis=1) > 0):
+        own = short.take(self.claims, 1)
+        for row, is_short in enumerate(own.any(1).tolist()):
             if is_short != self.is_short:
-                self.is_short = bool(is_short)
+                self.is_short = is_short
                 reason = (
                     self._lack(own[row], steps.demand[row]) if is_short else because("gets all that it asks for again")
                 )

@@ -103,16 +103,18 @@ class Controls:
         devices, turns = own_devices(setting).devices, setting.turns
         devices["hi"][mesh.source_devices] = np.minimum(rates.withdrawal, UNLIMITED)
         devices["lo"][mesh.source_devices] = -np.minimum(rates.injection, UNLIMITED)
-        for k in np.flatnonzero(rates.injection).tolist():
+        for k in rates.injection.nonzero()[0].tolist():
             devices["names"][mesh.source_devices[k], AT_LO] = injection_mode(plant, k)
         for target in self._split_entries:
             self._split_supply(devices, plant, target)
-        for k in np.flatnonzero((rates.injection == 0) & (plant.injection > 0)).tolist():
+        for k in plant.injection.nonzero()[0].tolist():
+            if rates.injection[k]:
+                continue
             # It withdraws for a measure, so its pressure is no longer that for injecting.
             target = self.layout.source_targets[k]
             idle = plant.now(target, self.layout.sources[k]).model_copy(update={"max_injection": 0.0})
             devices["max_out"][mesh.device[target]] = self._make.source(idle)[0].values["max_out"]
-        for k in np.flatnonzero(relief.backflow).tolist():
+        for k in relief.backflow.nonzero()[0].tolist():
             target = self.layout.link_targets[k]
             if target.table != "pipes" and plant.may_reverse(target):
                 self._reverse(devices, plant, target, relief.backflow[k])
