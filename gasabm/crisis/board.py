@@ -70,8 +70,8 @@ class Board:
         self._fill[storage] = fill
         self.plant = self.plant_with(())
 
-    def plant_with(self, expected: Sequence[Slip]) -> Plant:
-        """The plant as it stands, or will stand once the expected slips are on the board too."""
+    def plant_with(self, expected: Sequence[Slip], fills: Sequence[tuple[Target, float]] = ()) -> Plant:
+        """The plant as it stands, or will stand with the expected slips on the board and storages at these fills."""
         changes: dict[Target, tuple[Slip, ...]] = {}
         outage: dict[Target, float] = {}
         ruptures: dict[Target, bool] = {}
@@ -84,7 +84,7 @@ class Board:
                 if slip.isolated is not None:
                     ruptures[target] = ruptures.get(target, False) or slip.isolated
         elements = {target: self._changed(target, slips) for target, slips in changes.items()}
-        return self.own.with_differences(elements, outage, ruptures, self._usual_flow, dict(self._fill))
+        return self.own.with_differences(elements, outage, ruptures, self._usual_flow, self._fill | dict(fills))
 
     def _changed(self, target: Target, slips: tuple[Slip, ...]) -> Element:
         """While its slips are the same, so is the object. What others have worked out from it then still stands."""

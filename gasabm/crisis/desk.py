@@ -1,6 +1,7 @@
 """The TSOs' joint planning desk: it keeps the forecast, puts questions to the core, and remembers the answers."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Collection, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,6 +12,10 @@ from gasabm.flow.core import Core, Need, Outlook, Situation
 from gasabm.flow.layout import Array
 from gasabm.flow.levers import Lever
 from gasabm.flow.settings import Rights, Stocks
+from gasabm.model.catalogue import Target
+
+if TYPE_CHECKING:
+    from gasabm.crisis.agents.facility import Store
 
 FORECAST_CHANGE = 0.01
 """Where line pack can make up the difference, a forecast stands until it is off by this share."""
@@ -26,10 +31,10 @@ class Desk:
         stocks: Stocks,
         timeline: Timeline,
         announced: dict[Slip, float],
-        empty_by: Callable[[float], tuple[int, ...]],
+        stores: Collection["Store"],
     ) -> None:
         self.clock, self.core, self.board, self.stocks, self.timeline = clock, core, board, stocks, timeline
-        self.announced, self.empty_by = announced, empty_by
+        self.announced, self.stores = announced, stores
         self.levers: Sequence[Lever] = ()
         self.sheddable = np.zeros(0, bool)
         self.refill: Array | None = None
@@ -77,17 +82,26 @@ class Desk:
             () if time is None else tuple(slip for slip, due in self.announced.items() if due <= time + SAME_TIME)
         )
         empty = () if time is None else self.empty_by(time)
+        fills = () if time is None else self._fills_at(time)
         extra = self.refill if refill else None
-        key = (expected, empty, None if extra is None else extra.tobytes(), rights or self.rights)
+        key = (expected, empty, fills, None if extra is None else extra.tobytes(), rights or self.rights)
         if key not in self._situations:
             assert self._day
-            plant, stocks = self.board.plant_with(expected) if expected else self.board.plant, self.stocks.copy()
+            plant = self.board.plant_with(expected, fills) if expected or fills else self.board.plant
+            stocks = self.stocks.copy()
             stocks.open[list(empty)] = 0
             # Spot gas is there whenever its offer counts.
             stocks.reserve[self._terminals] = np.maximum(stocks.reserve[self._terminals], 1.0)
             outlook = Outlook(*(plant.demand * factor[self.timeline.claim_profile] for factor in self._day[:3]))
             self._situations[key] = Situation(plant, stocks, outlook, rights or self.rights, extra)
         return self._situations[key]
+
+    def empty_by(self, time: float) -> tuple[int, ...]:
+        """The sources whose open stock will have run out."""
+        return tuple(store.k for store in self.stores if self.stocks.open[store.k] > 0 and not store.has_gas_at(time))
+
+    def _fills_at(self, time: float) -> tuple[tuple[Target, float], ...]:
+        return tuple((store.target, fill) for store in self.stores if (fill := store.fill_at(time)) is not None)
 
     def plan(self, situation: Situation, sizes: Array, caps: Array | None = None) -> Need:
         """`caps` is the most that may be shed of each claim, where the orders cannot cut all that they reach."""

@@ -90,7 +90,9 @@ class Region(mesa.Model):  # type: ignore[misc]
                 offer.provider = self._provider_of(offer)
                 offers.append(offer)
         self._lacking = bytes(len(layout.claim_exit))
-        self.desk = Desk(self.clock, self.core, self.board, self.stocks, self.timeline, self.announced, self._empty_by)
+        self.desk = Desk(
+            self.clock, self.core, self.board, self.stocks, self.timeline, self.announced, self.stores.values()
+        )
         self.market = market = Market(self.clock, self.desk, plan, offers, sheddings)
         self.drawing = Drawing(market)
         self.headroom = Headroom(self.drawing)
@@ -125,11 +127,6 @@ class Region(mesa.Model):  # type: ignore[misc]
         if target not in self.facilities:
             self.facilities[target] = self.cast(Facility, target.id)(self, target)
         return self.facilities[target]
-
-    def _empty_by(self, time: float) -> tuple[int, ...]:
-        return tuple(
-            store.k for store in self.stores.values() if self.stocks.open[store.k] > 0 and not store.has_gas_at(time)
-        )
 
     @cached_property
     def neighbours(self) -> list[list[int]]:

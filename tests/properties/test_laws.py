@@ -124,6 +124,7 @@ RARE = {
     "an exit of several classes is full": [("transient", 375), ("steady", 571)],
     "a neighbour does not cut its share": [("steady", 383), ("steady", 998), ("steady", 1060)],
     "the order does not reach the last tier": [("steady", 1389)],
+    "a storage's rate keeps falling": [("steady", 1653)],
     "the borders move once line pack is restored": [("transient", 1759)],
 }
 

@@ -59,7 +59,7 @@ class Buyer(Actor):
         """Why the plan that needs most of the offer needs it."""
         model, market = self.model, self.model.market
         until, gap = wanted.time + market.plan.review - 2 * SAME_TIME, model.tsos[self.state].gap
-        if model.desk.situation(until).plant is not model.board.plant:
+        if any(due <= until + SAME_TIME for due in model.announced.values()):
             return because("a disruption is announced")
         ending = [other.measure.id for other in market.offers if other.ends_before(wanted.time, market.plan.review)]
         ending += [self.layout.sources[k].id for k in model.desk.empty_by(until)]

@@ -10,6 +10,7 @@ from gasabm.crisis.clock import SAME_TIME, Process
 from gasabm.crisis.offers import Offer
 from gasabm.model.catalogue import Target
 from gasabm.model.measures import Effect
+from gasabm.model.units import DAY
 
 if TYPE_CHECKING:
     from gasabm.crisis.region import Region
@@ -78,6 +79,18 @@ class Store(Facility):
                 (self._band + 1) * width + hair,
             )
             self.model.board.rate_by_fill(self.target, (self._band + 0.5) * FILL_BAND)
+
+    def fill_at(self, time: float) -> float | None:
+        """The fill by which it will be rated then, if its envelope holds it back now. Its rate is falling."""
+        if not self._has_envelope:
+            return None
+        plant, flow = self.model.board.plant, self.model.last.flows.source_flow[-1, self.k]
+        rate = float(plant.maximum[self.k] * plant.intact[self.k])
+        if not 0 < rate * (1 - 1e-6) <= flow:
+            return None
+        # Its present rate overstates the fall, and more so the further that is carried.
+        left = max(self.inventory - rate * min(time - self.clock.now, DAY / 2), 0.0)
+        return (int(left / self.capacity / FILL_BAND) + 0.5) * FILL_BAND
 
     def dock(self, cargo: float, *, spot: bool = False) -> None:
         """For a spot cargo that must wait, the terminal lends gas of its own: sending that out makes the room."""
