@@ -15,7 +15,7 @@ from gasabm.crisis.steps import Steps
 from gasabm.flow.layout import Array, Layout, integers
 from gasabm.flow.modes import MODE
 from gasabm.flow.settings import Plant
-from gasabm.model.catalogue import Target
+from gasabm.model.catalogue import ELEMENT_TABLES, Target
 from gasabm.model.element import Element
 from gasabm.model.links import Compressor, Link
 from gasabm.model.units import BAR, DAY, Kind
@@ -75,14 +75,10 @@ class LimitWatch:
         self._first: dict[tuple[Target, str], Passed] = {}
         self._history: dict[tuple[str, str], Array] = {}
         """By table and limit, then by position: when it was last passed, and its worst value in its direction."""
-        rows = {Target("nodes", node.id): node for node in layout.network.nodes} | layout.elements
-        self._own = layout.shelf.once("limits", lambda: {at: self._limits_of(at, row) for at, row in rows.items()})
         self._differences: dict[Target, list[Watched]] = {}
         self._changed: Mapping[Target, Element] = {}
-        tables = dict.fromkeys(target.table for target in rows)
-        self._by_table = dict(
-            layout.shelf.once("groups of limits", lambda: {name: self._groups(name) for name in tables})
-        )
+        tables = ("nodes", *ELEMENT_TABLES)
+        self._by_table = dict(layout.shelf.once("limits", lambda: {name: self._groups(name) for name in tables}))
         self.groups = [group for groups in self._by_table.values() for group in groups]
 
     def follow(self, plant: Plant) -> None:
@@ -91,8 +87,11 @@ class LimitWatch:
             return
         before, self._differences = self._differences, {}
         for target, row in plant.changed.items():
-            own = self._own[target]
-            limits = before.get(target, own) if row is self._changed.get(target) else self._limits_of(target, row)
+            if row is self._changed.get(target):
+                if target in before:
+                    self._differences[target] = before[target]
+                continue
+            limits, own = (self._limits_of(target.table, each) for each in (row, self.layout.elements[target]))
             if limits != own:
                 self._differences[target] = limits
         self._changed = plant.changed
@@ -100,24 +99,23 @@ class LimitWatch:
             self._by_table[table] = self._groups(table)
         self.groups = [group for groups in self._by_table.values() for group in groups]
 
-    def _limits_of(self, target: Target, row: Element) -> list[Watched]:
-        watched = (
-            limit for limit in row.limits if _worth_watching(row, target.table, limit, self.layout.scenario.core)
-        )
+    def _limits_of(self, table: str, row: Element) -> list[Watched]:
+        watched = (limit for limit in row.limits if _worth_watching(row, table, limit, self.layout.scenario.core))
         return [Watched(limit, row.level_of(limit), row.bound(limit) or 0.0) for limit in watched]
 
     def _groups(self, table: str) -> list[Group]:
         found: dict[tuple[str, str], list[tuple[int, float]]] = defaultdict(list)
         own = getattr(self.layout.network, table)
-        for k, target in enumerate(Target(table, row.id) for row in own):
-            for limit, level, value in self._differences.get(target, self._own[target]):
+        changed = {target.id: limits for target, limits in self._differences.items() if target.table == table}
+        for k, row in enumerate(own if own and own[0].limits else ()):
+            for limit, level, value in changed[row.id] if row.id in changed else self._limits_of(table, row):
                 found[limit, level].append((k, value))
         groups = []
         for (limit, level), members in found.items():
             rows, bound = tuple(own[k] for k, _ in members), np.array([value for _, value in members])
             # A device gives a little before it holds, so a limit counts only a little beyond its value.
             margin = np.full(len(rows), 0.01 * BAR) if limit.endswith("pressure") else 5e-4 * bound + 1e-6
-            position = integers(self.layout.position[Target(table, row.id)] for row in rows)
+            position = self.layout.position[Target(table, own[0].id)] + integers(k for k, _ in members)
             edge = bound + margin if limit.startswith("max") != (level == "stop") else bound - margin
             groups.append(Group(table, limit, level, rows, position, bound, edge))
         return groups
@@ -238,9 +236,10 @@ class LimitWatch:
 
 
 def _worth_watching(row: Element, table: str, limit: str, core: str) -> bool:
-    control = getattr(row, "control", None)
     if row.bound(limit) is None or (core == "fair" and not limit.endswith(("max_flow", "min_flow"))):
         return False
+    # pydantic is slow to say that a row has no such field.
+    control = vars(row).get("control")
     if control and (
         control.mode == "closed" or (control.mode == "bypass" and table != "valves" and limit != "max_flow")
     ):

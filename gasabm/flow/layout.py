@@ -59,13 +59,16 @@ class Layout:
             for k, target in enumerate(targets)
         }
         self.compressors = slice(len(network.pipes), len(network.pipes) + len(network.compressors))
+        self.leaky = {event.target for event in scenario.events if event.isolated_after}
+        """The pipes that may blow off gas before they are isolated."""
         self._place()
         self._rank_claims()
 
     def _place(self) -> None:
         node = {row.id: k for k, row in enumerate(self.network.nodes)}
+        zones = {zone: k for k, zone in enumerate(self.zones)}
         owner = {zone: k for k, state in enumerate(self.states) for zone in state.territory}
-        self.node_zone = integers(self.position[Target("zones", row.zone)] for row in self.network.nodes)
+        self.node_zone = integers(zones[row.zone] for row in self.network.nodes)
         self.zone_state = integers(owner.get(zone, NO_STATE) for zone in self.zones)
         self.node_state = self.zone_state[self.node_zone]
         self.tail = integers(node[link.from_node] for link in self.links)

@@ -60,8 +60,7 @@ class FairCore(Memoryless):
         self.estimated = [pipe.id for pipe in layout.network.pipes if pipe.capacity is None]
         self._estimates = np.zeros(0)
         if self.estimated:
-            leaky = {event.target for event in layout.scenario.events if event.isolated_after}
-            key = Stocks.of(layout).inventory.tobytes(), leaky
+            key = Stocks.of(layout).inventory.tobytes(), layout.leaky
             self._estimates = layout.shelf.once("estimated capacities", lambda: estimated_capacities(layout), key)
         own = Plant.of(layout)
         self._own = Limits(np.zeros((self._inner, 3)), np.zeros(len(layout.links), np.int8), np.zeros(0))

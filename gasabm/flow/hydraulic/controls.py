@@ -72,6 +72,8 @@ class Controls:
                     element.efficiency * plant.carries(target) * (target not in plant.ruptures or target in mesh.device)
                 )
                 scale[mesh.pipe_start[k] : mesh.pipe_start[k + 1]] = 1 / share if share else 0.0
+                if target not in mesh.device:
+                    continue
                 made = (self._make.leak(element) if plant.ruptures.get(target) is False else shut(), shut())
             elif isinstance(element, Station):
                 made = self._make.station(element, _limit(plant, target, element), plant.carries(target))

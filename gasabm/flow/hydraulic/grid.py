@@ -37,7 +37,7 @@ class Mesh:
         self._near_node = list(range(len(layout.node_zone)))
         self._ends: list[tuple[int, int]] = []
         self._cells: list[tuple[Any, ...]] = []
-        self._leaky = _leaky(layout)
+        self._leaky = layout.leaky
         self._head = layout.head.tolist()
         gated = layout.borders.tolist() if Rights.of(layout).national else []
         for k in gated:
@@ -65,7 +65,7 @@ class Mesh:
     @classmethod
     def of(cls, layout: Layout) -> "Mesh":
         """Shares its arrays with the other runs of this network."""
-        mesh = copy.copy(layout.shelf.once("mesh", lambda: cls(layout), _leaky(layout)))
+        mesh = copy.copy(layout.shelf.once("mesh", lambda: cls(layout), layout.leaky))
         mesh.layout = layout
         return mesh
 
@@ -112,13 +112,7 @@ class Mesh:
                 k = layout.position[target]
                 ends = (self._ends[(self.pipe_start[k] + self.pipe_start[k + 1]) // 2][0], OUTSIDE)
             else:
-                nodes = layout.nodes_of(target).tolist()
-                if isinstance(element, Station):
-                    nodes[-1] = self._head[layout.position[target]]
-                ends = (
-                    OUTSIDE if isinstance(element, Source) else nodes[0],
-                    OUTSIDE if isinstance(element, Exit) else nodes[-1],
-                )
+                ends = self._ends_of_device(element, layout.position[target])
             self.device[target] = len(self._ends) - self.cell_count
             self._ends.append(ends)
             if OUTSIDE not in ends and not isinstance(element, Valve):
@@ -128,6 +122,13 @@ class Mesh:
             else:
                 continue
             self.second[target] = self.device[target] + 1
+
+    def _ends_of_device(self, element: object, k: int) -> tuple[int, int]:
+        if isinstance(element, Station):
+            return int(self.layout.tail[k]), self._head[k]
+        if isinstance(element, Source):
+            return OUTSIDE, int(self.layout.source_node[k])
+        return int(self.layout.exit_node[k]), OUTSIDE
 
     def _number_points(self) -> None:
         gas, count = self.layout.scenario.gas, len(self._volume)
@@ -154,7 +155,6 @@ class Mesh:
             compressors,
         )
         self.probes = Probes(rank[: len(self.layout.node_zone)].copy(), integers(self._zone)[order], self.pipe_start)
-        self.point_node = integers(self._near_node)[order]
         self._pipe_volume = np.array(self._volume)[order]
 
     def capacity(self, shut: "set[int] | frozenset[int]" = frozenset()) -> Array:
@@ -256,10 +256,6 @@ class Mesh:
             return self.layout.link_targets[int(self.layout.borders[link - self.cell_count - self.gates[0]])].named
         owner = max((k, target) for target, k in self.device.items() if k <= link - self.cell_count)[1]
         return owner.named
-
-
-def _leaky(layout: Layout) -> set[Target]:
-    return {event.target for event in layout.scenario.events if event.isolated_after}
 
 
 def _needs_second_device(element: object) -> bool:
