@@ -13,6 +13,7 @@ _FROM_FLOWS = (
     "pressure", "linepack", "link_flow", "link_mode", "power", "fuel",
     "source_flow", "source_mode", "claim_flow", "exit_mode", "inventory", "link_price",
 )  # fmt: skip
+_WIDE = 200
 
 
 class Totals(NamedTuple):
@@ -79,7 +80,7 @@ class Recorder:
         running = np.concatenate(moved, axis=1)
         # Added step by step, so that no digit depends on how the steps were batched.
         running[0] += self._total
-        running.cumsum(0, out=running)
+        _add_up(running)
         self._total, self.last = running[-1], steps
         last_row = int(self.times.searchsorted(steps.ends[-1] + SAME_TIME))
         if last_row > self.count:
@@ -110,3 +111,12 @@ class Recorder:
         left = totals.supplied.sum() - totals.delivered.sum() - totals.burnt.sum() - totals.vented.sum()
         scale = self.initial_linepack + np.maximum(totals.supplied, 0).sum()
         return float(abs(left - packed) / scale) if scale else 0.0
+
+
+def _add_up(rows: Array) -> None:
+    """The running sum down each column, in place. numpy's goes column by column, which is slow for wide rows."""
+    if rows.shape[1] < _WIDE:
+        rows.cumsum(0, out=rows)
+        return
+    for before, row in pairwise(rows):
+        row += before

@@ -209,7 +209,8 @@ class Simulation:
 
     def _steps(self, ends: Array, demand: Array, relief: Relief, flows: Flows) -> Steps:
         open_ended = self._board.plant.open_ended[self._layout.claim_exit]
-        return Steps(ends, np.where(open_ended, flows.claim_flow, demand), demand * relief.reduced, flows, open_ended)
+        asked = np.where(open_ended, flows.claim_flow, demand) if open_ended.any() else demand
+        return Steps(ends, asked, demand * relief.reduced, flows, open_ended)
 
     def _book(self, steps: Steps) -> None:
         self._time = float(steps.ends[-1])

@@ -84,7 +84,7 @@ class Timeline:
         """The ends of up to `most` steps towards `until`, and each one's factors by claim."""
         first, last = self.piece(now), int(self.ticks.searchsorted(until - SAME_TIME))
         last = min(max(last, first + 1), first + most)
-        return np.minimum(self.ticks[first + 1 : last + 1], until), self.factors[first:last, self.claim_profile]
+        return np.minimum(self.ticks[first + 1 : last + 1], until), self.factors[first:last].take(self.claim_profile, 1)
 
     def next_change(self, now: float) -> float:
         k = int(self._changes.searchsorted(now + SAME_TIME))

@@ -12,7 +12,7 @@ from gasabm.flow.hydraulic.devices import UNLIMITED
 from gasabm.flow.hydraulic.grid import Mesh, copy_of
 from gasabm.flow.hydraulic.precedents import Precedents
 from gasabm.flow.hydraulic.solver import Solver
-from gasabm.flow.layout import Array
+from gasabm.flow.layout import NO_STATE, Array
 from gasabm.flow.levers import Lever
 from gasabm.flow.settings import Rates, Relief
 
@@ -38,7 +38,12 @@ class Probe:
     def __init__(self, solver: Solver, setting: Setting, calm: State, demand: float) -> None:
         self.solver, self.mesh, self.layout, self.state = solver, solver.mesh, solver.layout, calm
         self._precedents = Precedents(setting, calm, demand)
-        self._in_a_state = self.layout.node_state[self.layout.exit_node] >= 0
+        layout = self.layout
+        self._in_a_state = layout.node_state[layout.exit_node] != NO_STATE
+        # Exits with one floor and no loss between them could share a shortfall in any way. It falls on the lowest.
+        self._tie_break = (
+            _AT_FLOOR / 2 * layout.by_exit(layout.tier * layout.claim_share) / (layout.tier.max(initial=0) + 1)
+        )
 
     def shortfall(self, question: Question, relief: Relief, *, inject: bool = True) -> float:
         """The kg/s that the exits of the states lack."""
@@ -52,7 +57,7 @@ class Probe:
         live = held & (devices["hi"][exits] > 1e-9)
         self.want = devices["hi"][exits] + (0 if situation.refill is None else situation.refill * live)
         devices["hi"][exits], devices["lo"][exits] = self.want, -UNLIMITED * (live & inject)
-        devices["min_in"][exits[held]] = floor[held]
+        devices["min_in"][exits[held]] = (floor + self._tie_break)[held]
         # Behind a throttled border, a steady state keeps the line pack of the state that it starts from.
         self.state, near = self._precedents.start_for(self.setting) if gates is None else (copy_of(self.state), True)
         solver.settle(self.setting, self.state, 1e11 if near else 1e7, _PRECISION)

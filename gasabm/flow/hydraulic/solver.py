@@ -75,7 +75,7 @@ class Solver:
         state, generous = copy_of(near) if near else self.mesh.at_rest(), own_devices(setting)
         generous.devices["hi"][self.mesh.source_devices] *= _SURPLUS
         generous.devices["lo"][self.mesh.source_devices] /= _SURPLUS
-        self.settle(generous, state, 1e7 if near else 10.0, 1e-7, from_rest=True)
+        self.settle(generous, state, 1e7 if near else 1e3, 1e-7, from_rest=True)
         self.settle(setting, state, 1e6, 1e-11)
         return state
 
@@ -112,10 +112,14 @@ class Solver:
             flow[:, mains] = main_flow + self._second_sign * second_flow
             moved[:, mains] = moved.take(mains, 1) + self._second_sign * moved.take(seconds, 1)
         wanted = layout.by_exit(asked)
-        whole = wanted.take(layout.claim_exit, 1)
-        share = np.divide(asked, whole, out=layout.claim_share[None].repeat(len(asked), 0), where=whole > 0)
         exits, sources, compressors = mesh.exit_devices, mesh.source_devices, self._compressors
         exit_mode, claims = mode.take(exits, 1), exits[layout.claim_exit]
+        claim_flow, delivered = flow.take(claims, 1), moved.take(claims, 1)
+        if len(claims) > len(exits):
+            whole = wanted.take(layout.claim_exit, 1)
+            share = np.divide(asked, whole, out=layout.claim_share[None].repeat(len(asked), 0), where=whole > 0)
+            claim_flow *= share
+            delivered *= share
         exit_mode[(exit_mode == MODE["demand"]) & (wanted > self.controls.standing(plant).passes)] = MODE["max_flow"]
         link_mode = np.concatenate([self._pipe_modes(plant, len(spans)), mode.take(mesh.station_devices, 1)], axis=1)
         if len(mesh.gates):
@@ -123,7 +127,7 @@ class Solver:
             link_mode[:, layout.borders] = np.where(held_back, MODE["held_back"], link_mode[:, layout.borders])
         return Flows(
             span=spans,
-            pressure=record.p * BAR,
+            pressure=np.multiply(record.p, BAR, out=record.p),
             linepack=record.linepack,
             link_flow=np.concatenate([record.pipe_flow, flow.take(mesh.station_devices, 1)], axis=1),
             link_mode=link_mode,
@@ -131,11 +135,11 @@ class Solver:
             fuel=fuel.take(compressors, 1) + fuel.take(compressors + 1, 1),
             source_flow=flow.take(sources, 1),
             source_mode=mode.take(sources, 1),
-            claim_flow=flow.take(claims, 1) * share,
+            claim_flow=claim_flow,
             exit_mode=exit_mode,
             inventory=record.inventory,
             supplied=moved.take(sources, 1),
-            delivered=moved.take(claims, 1) * share,
+            delivered=delivered,
             burnt=record.burnt,
             vented=vented,
         )
