@@ -50,7 +50,7 @@ class _Speaker(string.Formatter):
         return self.units.say(value, Kind[format_spec.upper()]) if format_spec else str(value)
 
 
-class Entry(NamedTuple):
+class LogEntry(NamedTuple):
     time: float
     actor: str
     action: str
@@ -65,10 +65,10 @@ _ROUTINE = ("daily_report", "review_emergency", "go_short", "served", "limit_pas
 class Log:
     def __init__(self, clock: Clock) -> None:
         self.clock = clock
-        self.entries: list[Entry] = []
+        self.entries: list[LogEntry] = []
         self.news = 0
         """How many of them are more than routine."""
 
     def add(self, actor: str, action: str, target: object, reason: Reason, time: float | None = None) -> None:
         self.news += action not in _ROUTINE
-        self.entries.append(Entry(self.clock.now if time is None else time, actor, action, str(target), reason))
+        self.entries.append(LogEntry(self.clock.now if time is None else time, actor, action, str(target), reason))

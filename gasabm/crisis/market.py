@@ -12,7 +12,7 @@ from gasabm.crisis.desk import Desk
 from gasabm.crisis.offers import EMERGENCY, Offer, Shedding
 from gasabm.crisis.pools import pools_among
 from gasabm.flow.core import Need
-from gasabm.flow.layout import Array, flags
+from gasabm.flow.layout import NO_STATE, Array, flags
 from gasabm.flow.settings import Rights
 from gasabm.model.measures import ROUTES, Effect
 from gasabm.model.plan import Plan
@@ -63,7 +63,7 @@ class Market:
         sheddable &= ~np.isin(layout.claim_state, [order.state for order in self.sheddings])
         for order in self.sheddings:
             sheddable |= order.covers
-        sheddable |= layout.export & (layout.claim_state >= 0)
+        sheddable |= layout.export & (layout.claim_state != NO_STATE)
         return sheddable
 
     def _sizes(self, each: Iterable[float]) -> Array:

@@ -154,7 +154,7 @@ class Shedding(Commitment):
     ) -> None:
         layout = ranking.layout
         super().__init__(measure, layout, clock, len(layout.claim_exit), lambda: carry_out(self))
-        self._ranking, self._reach = ranking, _marked(measure.reach(layout.scenario), layout) & layout.domestic
+        self._ranking, self.reach = ranking, _marked(measure.reach(layout.scenario), layout) & layout.domestic
         self.follow(Rights.of(layout))
         self.wards: Array = layout.node_state[layout.exit_node] == self.state
         """The exits whose protected customers it is to serve."""
@@ -164,13 +164,13 @@ class Shedding(Commitment):
         """Whether it is used in full, though a steady state needs less, as the pipes hold too little."""
         notice = [of_class(layout.states[self.state].notice, name) for name in layout.classes]
         leads = np.maximum(np.array(notice, float)[layout.claim_class], measure.lead)
-        self.leads = [(lead, leads == lead) for lead in np.unique(leads[self._reach]).tolist()]
+        self.leads = [(lead, leads == lead) for lead in np.unique(leads[self.reach]).tolist()]
         """Each span from the order to the cut, and the claims for which it holds."""
         self.lead = float(leads[self.covers].max(initial=measure.lead))
 
     def follow(self, rights: Rights) -> None:
         ranking = self._ranking
-        self.covers = self._reach & (~ranking.spared(rights) | ranking.outranked(rights))
+        self.covers = self.reach & (~ranking.spared(rights) | ranking.outranked(rights))
         self._tier = ranking.tier(rights)
 
     def resize(self, shares: Array) -> None:

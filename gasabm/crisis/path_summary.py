@@ -18,7 +18,7 @@ _SHUT_ON_PURPOSE = (MODE["closed"], MODE["outage"], MODE["ruptured"])
 
 
 def path_figures(run: Run) -> dict[str, Any]:
-    if not (found := run.findings):
+    if not (found := run.caveats):
         return {}
     return {
         "duality_gap": found.duality_gap if run.layout.scenario.fairness.rule == "proportional" else None,
@@ -29,7 +29,7 @@ def path_figures(run: Run) -> dict[str, Any]:
 
 
 def path_caveats(run: Run, units: UnitSystem) -> Iterator[str]:
-    if not (found := run.findings):
+    if not (found := run.caveats):
         return
 
     def named(kind: str, names: Iterable[str]) -> str:

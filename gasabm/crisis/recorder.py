@@ -29,7 +29,7 @@ class Totals(NamedTuple):
     vented: Array
 
 
-class Standing(NamedTuple):
+class Decisions(NamedTuple):
     """What the agents have decided, which holds from one instant to the next."""
 
     level: Array
@@ -49,7 +49,6 @@ class Recorder:
         self._parts = [slice(*pair) for pair in pairwise(edges)]
         self._total = np.zeros(edges[-1])
         self.initial_linepack = float(np.nansum(first.flows.linepack))
-        self.last = first
         # One spare row, for a run that ends between two.
         self.times = np.append(self.times, np.inf)
         self._readings = [name for name in _FROM_FLOWS if len(getattr(first.flows, name))]
@@ -62,7 +61,7 @@ class Recorder:
     def totals(self, table: Array | None = None) -> Totals:
         return Totals(*((self._total if table is None else table)[..., part] for part in self._parts))
 
-    def book(self, steps: Steps, used: Array, price: Array, standing: Standing) -> None:
+    def book(self, steps: Steps, used: Array, price: Array, decisions: Decisions) -> None:
         """`used` is the kg by step and measure. `price` is by step and state, and last that outside any state."""
         flows, spans = steps.flows, steps.flows.span[:, None]
         demanded, reduced = steps.demand * spans, steps.reduced * spans
@@ -81,7 +80,7 @@ class Recorder:
         # Added step by step, so that no digit depends on how the steps were batched.
         running[0] += self._total
         _add_up(running)
-        self._total, self.last = running[-1], steps
+        self._total = running[-1]
         last_row = int(self.times.searchsorted(steps.ends[-1] + SAME_TIME))
         if last_row > self.count:
             rows = slice(self.count, last_row)
@@ -95,7 +94,7 @@ class Recorder:
                 self.columns[name][rows] = getattr(flows, name)[taken]
             for name, value in values.items():
                 self.columns[name][rows] = value[taken]
-            for name, value in zip(Standing._fields, standing, strict=True):
+            for name, value in zip(Decisions._fields, decisions, strict=True):
                 self.columns[name][rows] = value
             self.count = last_row
 

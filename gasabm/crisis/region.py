@@ -25,7 +25,7 @@ from gasabm.crisis.headroom import Headroom
 from gasabm.crisis.market import Market
 from gasabm.crisis.offers import Offer, Shedding
 from gasabm.crisis.portfolios import Portfolios
-from gasabm.crisis.recorder import Standing, Totals
+from gasabm.crisis.recorder import Decisions, Totals
 from gasabm.crisis.refill import Refill
 from gasabm.crisis.reviews import Reviews
 from gasabm.crisis.steps import Steps, read
@@ -235,12 +235,12 @@ class Region(mesa.Model):  # type: ignore[misc]
         if (len(self.log.entries), [order.lingers for order in self.market.sheddings]) != before:
             self._draw()
 
-    def observe(self, steps: Steps) -> tuple[Array, Array, Standing]:
+    def observe(self, steps: Steps) -> tuple[Array, Array, Decisions]:
         """Takes note of steps taken. Returns, for the books, what each measure gave, the prices and what stands."""
         self.last, called = steps, np.zeros((2, len(self.measures)))
         if not self.plan:
-            standing = Standing(self.levels, self._calm.shed, *called)
-            return np.zeros((len(steps.ends), 0)), np.full((len(steps.ends), 1), np.nan), standing
+            decisions = Decisions(self.levels, self._calm.shed, *called)
+            return np.zeros((len(steps.ends), 0)), np.full((len(steps.ends), 1), np.nan), decisions
         short, market = steps.short, self.market
         # Mostly the same customers are short in every step as in the one before.
         if (lacking := short > 0).tobytes() != self._lacking * len(short):
@@ -255,9 +255,9 @@ class Region(mesa.Model):  # type: ignore[misc]
             if order.call.level.any():
                 load = market.plans[min(market.plans)].load
                 called[:, k] = order.call.level @ load, order.call.in_force @ load
-        standing = Standing(self.levels, self.drawing.cut, *called)
+        decisions = Decisions(self.levels, self.drawing.cut, *called)
         prices = np.broadcast_to(self.drawing.prices(lacking), (len(short), len(self.levels) + 1))
-        return self.drawing.used(steps, short, len(self.measures)), prices, standing
+        return self.drawing.used(steps, short, len(self.measures)), prices, decisions
 
     @property
     def has_ships_to_order(self) -> bool:

@@ -8,11 +8,11 @@ import numpy as np
 
 from gasabm.crisis.accounts import Accounts, Payment, Terms
 from gasabm.crisis.limits import LimitWatch, Passed
-from gasabm.crisis.log import Entry, Reason
+from gasabm.crisis.log import LogEntry, Reason
 from gasabm.crisis.recorder import Recorder, Totals
 from gasabm.crisis.region import Region
 from gasabm.crisis.steps import shortfall
-from gasabm.flow.core import Findings
+from gasabm.flow.core import PathCaveats
 from gasabm.flow.layout import Array, Layout, sum_by
 from gasabm.model.measures import Measure
 
@@ -24,16 +24,16 @@ class Run:
     ended_because: Reason | None
     times: Array
     columns: dict[str, Array]
-    """By result row: the fields of `Flows`, those of `Standing`, `demand` and `reduced` by claim, `price` by state."""
+    """By result row: the fields of `Flows`, those of `Decisions`, `demand` and `reduced` by claim, `price` by state."""
     totals: Totals
     """By result row."""
     measures: tuple[Measure, ...]
     """In the order of `totals.used`."""
-    entries: tuple[Entry, ...]
+    entries: tuple[LogEntry, ...]
     passed: tuple[Passed, ...]
     estimated: tuple[str, ...]
     mass_balance_error: float
-    findings: Findings | None
+    caveats: PathCaveats | None
     accounts: Accounts | None
     replaced: dict[str, str]
     """The agents that a class of the user's played, and its name."""
@@ -56,7 +56,7 @@ class Run:
             passed=tuple(limits.passed()),
             estimated=tuple(region.core.estimated),
             mass_balance_error=recorder.mass_balance_error(recorder.count - 1, region.core.has_linepack),
-            findings=deepcopy(region.core.findings),
+            caveats=deepcopy(region.core.caveats),
         )
 
     @cached_property

@@ -52,7 +52,7 @@ class World:
     def happen(self, event: Event, slip: Slip, time: float, cause: str) -> Process:
         if time > self.clock.now + SAME_TIME:
             self.announced[slip] = time
-            ahead = because("in {span:span}: {what}", span=time - self.clock.now, what=_describe(event))
+            ahead = because("in {span:span}: {what}", span=time - self.clock.now, what=event_in_words(event))
             self._log(slip.actor, "announce", event, ahead, cause)
             yield self.clock.until(time)
             del self.announced[slip]
@@ -65,7 +65,7 @@ class World:
 
     def begin(self, event: Event, slip: Slip, cause: str = "") -> None:
         action = "ship" if event.ship else "rupture" if event.rupture else "set" if event.changes else "outage"
-        self._log(slip.actor, action, event, _describe(event), cause)
+        self._log(slip.actor, action, event, event_in_words(event), cause)
         if event.ship:
             self.dock(event.target, event.ship)
         else:
@@ -135,7 +135,7 @@ class World:
         self.log.add(actor, action, event.target, because("{what}{cause}{note}", what=what, cause=cause, note=note))
 
 
-def _describe(event: Event) -> Reason:
+def event_in_words(event: Event) -> Reason:
     if event.ship:
         return because("a ship arrives with {cargo:mass}", cargo=event.ship)
     if event.rupture:

@@ -9,11 +9,9 @@ import numpy as np
 
 from gasabm.flow.layout import Array, Layout
 from gasabm.flow.levers import Lever
-from gasabm.flow.modes import MODE
 from gasabm.flow.ranking import Ranking
-from gasabm.flow.settings import Plant, Rates, Relief, Rights, Stocks
+from gasabm.flow.settings import Plant, Relief, Rights, Stocks
 from gasabm.model.catalogue import Target
-from gasabm.model.points import Exit
 
 
 class Unsolved(ArithmeticError):
@@ -123,7 +121,7 @@ class Need:
 
 
 @dataclass
-class Findings:
+class PathCaveats:
     """What a run on paths must own up to. Each held for at least one moment."""
 
     duality_gap: float = 0.0
@@ -142,7 +140,7 @@ class Core(ABC):
     """If not, pressure decides who is served until an order to shed acts."""
     resolution = 0.0
     """Plans that differ by fewer kg/s than this are the same."""
-    findings: Findings | None = None
+    caveats: PathCaveats | None = None
 
     def __init__(self, layout: Layout) -> None:
         self.layout, self.ranking = layout, Ranking(layout)
@@ -204,42 +202,3 @@ class Core(ABC):
     def suction_limits(self) -> dict[Target, float]:
         """For compressors, the inlet pressure that leaves the customers behind them enough."""
         return {}
-
-
-_LIMIT_NAMES = {"entries": "max_flow", "storages": "max_withdrawal", "lng_terminals": "max_send_out"}
-
-
-def supply_modes(plant: Plant, rates: Rates, stocks: Stocks) -> Array:
-    """By source, what binds when it delivers all that it may."""
-    modes = np.empty(len(rates.open), np.int8)
-    for k, (target, rate) in enumerate(zip(plant.layout.source_targets, rates.withdrawal.tolist(), strict=True)):
-        control = plant.now(target, plant.layout.sources[k]).control
-        if control.mode == "closed":
-            name = "closed"
-        elif plant.intact[k] < 1:
-            name = "outage"
-        elif control.mode == "flow" and control.value < 0:
-            idle = "full" if stocks.inventory[k] >= stocks.capacity[k] else "supply"
-            name = "min_pressure" if rates.injection[k] else idle
-        elif stocks.open[k] <= 0 and not rate:
-            name = "empty"
-        elif control.mode == "flow" and rate == control.value:
-            name = "flow"
-        elif control.mode == "flow" and rate == getattr(plant.layout.sources[k], "min_flow", None):
-            name = "min_flow"
-        else:
-            name = _LIMIT_NAMES[target.table] if rate >= plant.maximum[k] else "supply"
-        modes[k] = MODE[name]
-    return modes
-
-
-def injection_mode(plant: Plant, k: int) -> int:
-    """What binds when a storage injects all that it may."""
-    control = plant.now(plant.layout.source_targets[k], plant.layout.sources[k]).control
-    as_asked = control == ("flow", -plant.injection[k])
-    return MODE["outage" if plant.intact[k] < 1 else "flow" if as_asked else "max_injection"]
-
-
-def exit_limit(point: Exit) -> float:
-    """The most kg/s that can pass it."""
-    return 0.0 if point.control.mode == "closed" else point.held("max_flow", np.inf)

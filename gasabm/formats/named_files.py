@@ -25,7 +25,7 @@ _TEXT_TABLES = (".csv", ".tsv", ".txt")
 
 
 @dataclass
-class Findings:
+class Remarks:
     """The mistakes of all files, so that one bad table does not hide those in another."""
 
     mistakes: list[Mistake] = field(default_factory=list)
@@ -57,8 +57,8 @@ def beside(folder: Path, written: str) -> Path:
 
 
 class NamedFiles:
-    def __init__(self, folder: Path, habits: Habits, findings: Findings) -> None:
-        self.folder, self.habits, self.findings = folder, habits, findings
+    def __init__(self, folder: Path, habits: Habits, remarks: Remarks) -> None:
+        self.folder, self.habits, self.remarks = folder, habits, remarks
 
     def read_into(self, document: Document) -> Document:
         """The document with rows in place of each path."""
@@ -70,7 +70,7 @@ class NamedFiles:
         if isinstance(document.get("profiles"), list):
             document["profiles"] = [row for row in map(self.profile, document["profiles"]) if row is not None]
         if isinstance(weather := document.get("weather"), dict) and (written := weather.get("temperatures")):
-            weather["temperatures"] = self.findings.attempt("weather.temperatures", lambda: self.record(written))
+            weather["temperatures"] = self.remarks.attempt("weather.temperatures", lambda: self.record(written))
         return document
 
     def path(self, written: Text) -> Path:
@@ -94,7 +94,7 @@ class NamedFiles:
         """The network brings its gas, over which the scenario's own keys are laid."""
         own = {key: value for key, value in document.items() if key != "network" and value is not None}
         study = read_gaslib(self.path(document["network"]))
-        self.findings.assumed += study.warnings()
+        self.remarks.assumed += study.warnings()
         return merged(study.document(), own)
 
     def network(self, written: object) -> object:
@@ -115,7 +115,7 @@ class NamedFiles:
         return read_network(path, self.habits)
 
     def table(self, table: str, file: Text | Path) -> object:
-        return self.findings.attempt(table, lambda: self.rows(file, row_at("network", table), table)) or []
+        return self.remarks.attempt(table, lambda: self.rows(file, row_at("network", table), table)) or []
 
     def table_folder(self, folder: Path) -> Document:
         tables: Document = {}
@@ -124,14 +124,14 @@ class NamedFiles:
             if file.name.startswith((".", "~")) or not (suffix in _TEXT_TABLES or is_workbook(file)):
                 continue
             if name in tables:
-                self.findings.mistakes.append(Mistake(f"another file holds the {name} too. Move one.", place=place))
+                self.remarks.mistakes.append(Mistake(f"another file holds the {name} too. Move one.", place=place))
             elif name in ROW_TYPES:
                 tables[Text.at(name, place)] = self.table(name, file)
             elif not name.startswith(("profile", "weather", "temperature")) and _may_be_meant(name, suffix):
                 # A table that was skipped for its name would leave a silently smaller network.
                 message = f"this is not named after a table. Rename or move it.{suggest(name, ROW_TYPES)}"
-                self.findings.mistakes.append(Mistake(message, place=place))
-                self.findings.unreadable.update(filter(None, [closest(name, ROW_TYPES)]))
+                self.remarks.mistakes.append(Mistake(message, place=place))
+                self.remarks.unreadable.update(filter(None, [closest(name, ROW_TYPES)]))
         return tables
 
     def record(self, written: object) -> object:
@@ -145,7 +145,7 @@ class NamedFiles:
     def profile(self, row: object) -> object:
         if not isinstance(row, dict) or not isinstance(row.get("file"), Text):
             return row
-        return self.findings.attempt("profiles", lambda: self.profile_column(row))
+        return self.remarks.attempt("profiles", lambda: self.profile_column(row))
 
     def profile_column(self, row: Document) -> Document:
         """A profile whose times and factors are the `time` column and one other of a table."""

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from gasabm.formats.bundled import SCENARIO_FILE, SCENARIO_WORKBOOK, bundled_studies, bundled_variants
 from gasabm.formats.file_shape import FILE_KEYS, file_shape
 from gasabm.formats.limits import LONGEST_EXTENDS
-from gasabm.formats.named_files import Findings, NamedFiles, beside
+from gasabm.formats.named_files import NamedFiles, Remarks, beside
 from gasabm.formats.notation import OR_STATE_THE_MARK, Habits, Notation
 from gasabm.formats.text import refuse, refuse_at
 from gasabm.formats.workbook import is_workbook
@@ -34,7 +34,7 @@ def load(study: str | os.PathLike[str]) -> Scenario:
 
 @in_bulk()
 def load_with_files(study: str | os.PathLike[str]) -> Loaded:
-    found, files = Findings(), list[Path]()
+    found, files = Remarks(), list[Path]()
     document = _document(_find(os.fspath(study), Path()), files, found)
     try:
         scenario = Scenario._from_document(document, frozenset(found.unreadable), tuple(dict.fromkeys(found.assumed)))
@@ -61,7 +61,7 @@ def _find(name: str, folder: Path) -> Path:
     raise refuse_at(message, name)
 
 
-def _document(path: Path, files: list[Path], found: Findings) -> Document:
+def _document(path: Path, files: list[Path], found: Remarks) -> Document:
     if any(map(path.samefile, files)):
         raise refuse("this extends itself, directly or through another file.", path)
     if len(files) > LONGEST_EXTENDS:
@@ -84,7 +84,7 @@ def _document(path: Path, files: list[Path], found: Findings) -> Document:
     return merged(_document(_find(parent, path.parent), files, found), document)
 
 
-def _read(path: Path, found: Findings) -> tuple[Document, Habits]:
+def _read(path: Path, found: Remarks) -> tuple[Document, Habits]:
     if is_workbook(path):
         from gasabm.formats.workbook.reading import read_study
 

@@ -273,6 +273,11 @@ class Exit(Point):
         return ((EXPORT, 1.0),) if self.kind == EXPORT else self.customers
 
     @property
+    def passes(self) -> float:
+        """The most kg/s that can pass it."""
+        return 0.0 if self.control.mode == "closed" else self.held("max_flow", math.inf)
+
+    @property
     def takes_what_arrives(self) -> bool:
         return self.demand is None and self.control.mode == "pressure"
 

@@ -14,7 +14,7 @@ from gasabm.crisis.recorder import Totals
 from gasabm.crisis.region import Region
 from gasabm.crisis.result import Result
 from gasabm.crisis.simulation import Simulation
-from gasabm.crisis.world import _describe
+from gasabm.crisis.world import event_in_words
 from gasabm.flow.layout import Array
 from gasabm.flow.shelf import Shelf
 from gasabm.model.checks import impossible_event
@@ -202,7 +202,7 @@ class Game(Simulation):
 def describe(event: Event) -> Reason:
     place = "" if event.outage else because("at {target}, ", target=event.target)
     lasts = because(", for {span:span}", span=event.lasts) if event.lasts else ""
-    return because("{place}{what}{lasts}", place=place, what=_describe(event), lasts=lasts)
+    return because("{place}{what}{lasts}", place=place, what=event_in_words(event), lasts=lasts)
 
 
 def _roles(region: Region) -> dict[str, Player]:

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from gasabm.crisis.log import Entry
+from gasabm.crisis.log import LogEntry
 from gasabm.report.facts import Facts
 from gasabm.report.wording import listed, money
 
 
-def _first(facts: Facts, action: str) -> list[Entry]:
+def _first(facts: Facts, action: str) -> list[LogEntry]:
     """For each actor and target, the first entry of this action."""
     found = {(entry.actor, entry.target): entry for entry in reversed(facts.run.entries) if entry.action == action}
     return sorted(found.values(), key=lambda entry: entry.time)

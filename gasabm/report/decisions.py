@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import groupby
 
-from gasabm.crisis.log import Entry
+from gasabm.crisis.log import LogEntry
 from gasabm.model.conditions import LEVELS
 from gasabm.report import periods
 from gasabm.report.facts import Facts, Use
@@ -34,7 +34,7 @@ def events(facts: Facts) -> Iterator[str]:
         yield "No event took place."
 
 
-def _event(facts: Facts, entry: Entry) -> str:
+def _event(facts: Facts, entry: LogEntry) -> str:
     place = "" if entry.action == "outage" else f"at {entry.target}, "
     by = ", by the user's order" if entry.actor == "user" else ""
     notices = [e.time for e in facts.run.entries if e.action == "announce" and e.actor == entry.actor]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gasabm.crisis.log import Entry
+from gasabm.crisis.log import LogEntry
 from gasabm.crisis.result import Result
 from gasabm.flow.layout import NO_STATE, Array
 from gasabm.flow.modes import MODE
@@ -53,7 +53,7 @@ class Use(NamedTuple):
     """What became of one measure."""
 
     measure: Measure
-    calls: list[Entry]
+    calls: list[LogEntry]
     so_far: Array
     """By result row, the kg that it has given."""
     cost: float
@@ -151,7 +151,7 @@ class Facts:
     @cached_property
     def uses(self) -> list[Use]:
         """In the order of their first calls; those never called come last."""
-        calls: dict[str, list[Entry]] = {}
+        calls: dict[str, list[LogEntry]] = {}
         for entry in self.run.entries:
             if entry.action in ("call", "order"):
                 calls.setdefault(entry.target, []).append(entry)

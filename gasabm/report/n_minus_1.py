@@ -135,7 +135,7 @@ def _borders(exam: Examination, units: UnitSystem) -> Iterator[Part]:
     for k, link in enumerate(layout.links):
         zones = [layout.zones[layout.node_zone[end[k]]] for end in (layout.tail, layout.head)]
         if owner.get(zones[0]) != owner.get(zones[1]):
-            flows = (converted(capacities._carries(k, forwards), Kind.FLOW, units) for forwards in (True, False))
+            flows = (converted(capacities.carries(k, forwards), Kind.FLOW, units) for forwards in (True, False))
             rows.append([link.id, *(owner.get(zone, zone) for zone in zones), *flows])
     if rows:
         flow = units.unit(Kind.FLOW)

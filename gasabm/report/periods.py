@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gasabm.crisis.log import Entry
+from gasabm.crisis.log import LogEntry
 from gasabm.crisis.run_record import Run
 from gasabm.flow.layout import Array
 from gasabm.model.conditions import LEVELS
@@ -15,7 +15,7 @@ _BEGINNINGS = ("outage", "rupture", "set", "ship")
 
 
 class Period(NamedTuple):
-    entry: Entry
+    entry: LogEntry
     """The line of the log that began it."""
     end: float | None
     """None if the log does not end it."""
@@ -43,7 +43,7 @@ def levels(run: Run, state: str) -> list[tuple[int, Period]]:
     return [(_level_after(entry), Period(entry, end)) for entry, end in zip(changes, ends, strict=False)]
 
 
-def _level_after(entry: Entry) -> int:
+def _level_after(entry: LogEntry) -> int:
     if entry.action in DECLARATIONS:
         return DECLARATIONS[entry.action]
     return LEVELS.index(entry.reason.figures["left"].replace(" ", "_"))

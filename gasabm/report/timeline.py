@@ -4,7 +4,7 @@ import textwrap
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from gasabm.crisis.log import Entry
+from gasabm.crisis.log import LogEntry
 from gasabm.model.conditions import LEVELS
 from gasabm.report import periods
 from gasabm.report.chart import BLUE, GREY, INK, ORANGE, PINK, RED, YELLOW, Canvas, Chart, Trace, label
@@ -97,7 +97,7 @@ def _measures(facts: Facts) -> Iterator[Mark]:
             yield Mark(lane, kind, start, end, f"{facts.say.time(start)} to {facts.say.time(end)}: {use.what}")
 
 
-def _logged(facts: Facts, entry: Entry) -> str:
+def _logged(facts: Facts, entry: LogEntry) -> str:
     return f"{facts.say.time(entry.time)}, {entry.actor}: {entry.reason.said(facts.units)}"
 
 

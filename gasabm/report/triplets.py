@@ -11,7 +11,7 @@ from gasabm.model.units import HOUR
 from gasabm.report.estimates import cell, in_row, records
 from gasabm.report.frame import Cell, Matrix, Ranged, Sheet
 from gasabm.report.wording import figure, money_unit, percent
-from gasabm.risk.assessment import RiskResult, _class_of
+from gasabm.risk.assessment import RiskResult, class_of
 from gasabm.risk.simulate import PROTECTED
 
 _MOST_IN_A_CELL = 6
@@ -80,7 +80,7 @@ class Triplets:
         shares = np.divide(unserved, demand, np.zeros(unserved.shape), where=demand != 0)
         for number, k in enumerate(self._order.tolist(), 1):
             if not np.isnan(shares[k]).any():
-                yield number, k, list(_class_of(shares[k], runs.scenario.risk.impact_classes))
+                yield number, k, list(class_of(shares[k], runs.scenario.risk.impact_classes))
 
 
 def _spans(begins: Sequence[float]) -> Iterator[str]:

@@ -93,8 +93,8 @@ class RiskResult(Sampled):
                 f"risk [{amount}]": sample.probability * consequence[:, 0],
                 f"worst_unserved [{amount}]": unserved[worst] * per_kg,
                 "worst_run": worst + 1,
-                "likelihood_class": _class_of(sample.probability, risk.likelihood_classes),
-                "impact_class": _class_of(share, risk.impact_classes),
+                "likelihood_class": class_of(sample.probability, risk.likelihood_classes),
+                "impact_class": class_of(share, risk.impact_classes),
             }
         )
 
@@ -231,7 +231,7 @@ class RiskResult(Sampled):
         return f"<RiskResult of {self.scenario.name!r}: {len(self._study.tickets):,} runs, {unserved}>"
 
 
-def _class_of(values: Array, begins: tuple[float, ...]) -> Any:
+def class_of(values: Array, begins: tuple[float, ...]) -> Any:
     """From 1 up, and empty for a value that is not known."""
     classes = np.searchsorted(begins, values * (1 + 1e-9), "right") + 1
     return pd.array(np.where(np.isnan(values), np.nan, classes), dtype="Int64")

@@ -125,6 +125,7 @@ RARE = {
     "a neighbour does not cut its share": [("steady", 383), ("steady", 998), ("steady", 1060)],
     "the order does not reach the last tier": [("steady", 1389)],
     "a storage's rate keeps falling": [("steady", 1653)],
+    "two offers take a source to its maximum": [("fair", 1290)],
     "the borders move once line pack is restored": [("transient", 1759)],
 }
 

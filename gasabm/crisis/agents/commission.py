@@ -9,6 +9,7 @@ from gasabm.crisis.agents.actor import Actor
 from gasabm.crisis.clock import SAME_TIME
 from gasabm.crisis.log import because, joined
 from gasabm.crisis.offers import EMERGENCY
+from gasabm.flow.layout import NO_STATE
 from gasabm.model.contracts import Contract
 
 if TYPE_CHECKING:
@@ -93,7 +94,7 @@ class Commission(Actor):
         holdings, in_force, found = model.core.ranking.holdings, model.market.in_force(), []
         gap = desk.plan(desk.situation(), in_force).gap
         for k, claims in enumerate(holdings.claims):
-            buyer = int(layout.claim_state[claims & layout.domestic].max(initial=-1))
+            buyer = int(layout.claim_state[claims & layout.domestic].max(initial=NO_STATE))
             if buyer not in short or k in desk.rights.honoured:
                 continue
             keepers = [state for state in self._route(k) - {buyer} if buyer in model.tsos[state].holds_back_from]
@@ -118,5 +119,5 @@ class Commission(Actor):
                 for start in layout.source_node[holdings.sources[contract]].tolist()
                 for node in ways.get(start, [])[1:]
             ]
-            self._routes[contract] = set(layout.node_state[nodes].tolist()) - {-1}
+            self._routes[contract] = set(layout.node_state[nodes].tolist()) - {NO_STATE}
         return self._routes[contract]

@@ -24,7 +24,7 @@ class Consumer(Provider):
     def notice(self, steps: Steps, short: Array) -> None:
         """Says when a shortage begins or ends, at the start of that step. `short` is by step and claim."""
         own = short.take(self.claims, 1)
-        for row, is_short in enumerate(own.any(1).tolist()):
+        for row, is_short in enumerate((own.sum(1) > 0).tolist()):
             if is_short != self.is_short:
                 self.is_short = is_short
                 reason = (

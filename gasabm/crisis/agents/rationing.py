@@ -10,7 +10,6 @@ from gasabm.crisis.clock import SAME_TIME
 from gasabm.crisis.log import Reason, because
 from gasabm.crisis.lookout import LOOK_AHEAD, Lookout
 from gasabm.crisis.offers import Shedding
-from gasabm.flow.core import exit_limit
 from gasabm.flow.layout import Array
 
 if TYPE_CHECKING:
@@ -111,7 +110,7 @@ class Rationing:
         peak = situation.outlook.peak * (1 - self.model.relief.reduced)
         asked, protected = layout.by_exit(peak), layout.by_exit(peak * layout.protected)
         for k in np.unique(exits).tolist():
-            if protected[k] and asked[k] > exit_limit(situation.plant.now(layout.exit_targets[k], layout.exits[k])):
+            if protected[k] and asked[k] > situation.plant.now(layout.exit_targets[k], layout.exits[k]).passes:
                 return str(layout.exits[k].id)
         return None
 

@@ -8,15 +8,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gasabm.flow.core import Flows, Need, Situation, exit_limit, injection_mode, supply_modes
+from gasabm.flow.core import Flows, Need, Situation
 from gasabm.flow.fair.capacity import estimated_capacities
-from gasabm.flow.fair.kernel import fill_up, graph_of, ration, remove_circulations
+from gasabm.flow.fair.kernel import fill_up, ration, remove_circulations
+from gasabm.flow.fair.supply_graph import supply_graph
 from gasabm.flow.layout import Array, Layout, integers
 from gasabm.flow.levers import Lever, Precision, relief_of, size_levers
 from gasabm.flow.memoryless import Memoryless
 from gasabm.flow.modes import MODE
 from gasabm.flow.ranking import Stage
 from gasabm.flow.settings import Plant, Rates, Relief, Stocks
+from gasabm.flow.source_modes import injection_mode, supply_modes
 from gasabm.model.catalogue import LINK_TABLES, Target
 from gasabm.model.links import Compressor, Link, Pipe, Station, Valve
 
@@ -44,19 +46,10 @@ class Allocated(NamedTuple):
 
 
 class FairCore(Memoryless):
-    """The graph has the network's nodes, one more behind each exit, and the two ends of all flow."""
-
     def __init__(self, layout: Layout) -> None:
         super().__init__(layout)
-        nodes, exits = len(layout.node_zone), len(layout.exits)
-        self._origin, self._end = nodes + exits, nodes + exits + 1
-        claim_nodes = np.concatenate([nodes + layout.claim_exit, layout.source_node])
-        tails = [layout.tail, layout.exit_node, np.full(len(layout.sources), self._origin), claim_nodes]
-        heads = [layout.head, nodes + np.arange(exits), layout.source_node, np.full(len(claim_nodes), self._end)]
-        self._graph = graph_of(np.concatenate(tails), np.concatenate(heads), nodes + exits + 2)
-        self._inner = len(layout.links) + exits
-        self._source_arcs = 2 * (self._inner + np.arange(len(layout.sources)))
-        self._claim_arcs = 2 * (self._inner + len(layout.sources) + np.arange(len(claim_nodes)))
+        self._graph, self._origin, self._end, self._source_arcs, self._claim_arcs = supply_graph(layout)
+        self._inner = len(layout.links) + len(layout.exits)
         self.estimated = [pipe.id for pipe in layout.network.pipes if pipe.capacity is None]
         self._estimates = np.zeros(0)
         if self.estimated:
@@ -108,7 +101,7 @@ class FairCore(Memoryless):
         for target in targets:
             k = layout.position[target]
             if target.table == "exits":
-                limits.edges[len(layout.links) + k, 0] = exit_limit(plant.now(target, layout.exits[k]))
+                limits.edges[len(layout.links) + k, 0] = plant.now(target, layout.exits[k]).passes
             elif target.table in LINK_TABLES:
                 limits.edges[k], mode = self._link_limits(plant, target, plant.now(target, layout.links[k]))
                 limits.full_mode[k] = MODE[mode]

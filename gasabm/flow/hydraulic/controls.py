@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gasabm.flow.core import exit_limit, injection_mode
 from gasabm.flow.hydraulic.arrays import DEVICE, TURN, Setting, own_devices
 from gasabm.flow.hydraulic.devices import UNLIMITED, Devices, check_valve, shut
 from gasabm.flow.hydraulic.grid import Mesh
@@ -15,6 +14,7 @@ from gasabm.flow.hydraulic.kernel import AT_HI, AT_LO
 from gasabm.flow.layout import Array, integers
 from gasabm.flow.modes import MODE
 from gasabm.flow.settings import Plant, Rates, Relief
+from gasabm.flow.source_modes import injection_mode
 from gasabm.model.catalogue import Target
 from gasabm.model.links import Compressor, Pipe, Station, Valve
 from gasabm.model.points import Entry, Exit, Source
@@ -82,7 +82,7 @@ class Controls:
             else:
                 assert isinstance(element, Exit)
                 made = self._make.exit(element)
-                standing.passes[k] = min(exit_limit(element), UNLIMITED)
+                standing.passes[k] = min(element.passes, UNLIMITED)
             for places, device in zip((mesh.device, mesh.second), made, strict=True):
                 if target in places:
                     devices[places[target]] = device.row()

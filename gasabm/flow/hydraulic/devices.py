@@ -3,7 +3,6 @@
 import math
 from typing import Any
 
-from gasabm.flow.core import exit_limit
 from gasabm.flow.hydraulic import kernel
 from gasabm.flow.hydraulic.arrays import DEVICE
 from gasabm.flow.modes import MODE
@@ -169,7 +168,7 @@ class Devices:
         main = Device("max_flow" if point.takes_what_arrives else "demand", hi=0).tighten(
             "min_in", least, "min_pressure"
         )
-        if exit_limit(point) == 0:
+        if point.passes == 0:
             return shut("closed" if mode == "closed" else "max_flow"), shut()
         if mode == "pressure":
             main.tighten("min_in", value / BAR, "pressure")

@@ -11,7 +11,7 @@ import numpy as np
 
 from gasabm.flow.core import Ahead, Situation
 from gasabm.flow.hydraulic import kernel
-from gasabm.flow.hydraulic.arrays import STORE, Setting, State
+from gasabm.flow.hydraulic.arrays import STORE, Setting, State, own_devices
 from gasabm.flow.hydraulic.devices import UNLIMITED
 from gasabm.flow.hydraulic.grid import copy_of
 from gasabm.flow.hydraulic.planner import Planner
@@ -116,7 +116,7 @@ class Foresight:
 
     def gain(self, shed: Array, wards: Array) -> Array:
         """By claim, the most that these exits get for each kg/s shed there, were they to hold their pressures."""
-        setting, state = self.setting._replace(devices=self.setting.devices.copy()), copy_of(self.now)
+        setting, state = own_devices(self.setting), copy_of(self.now)
         exits, best = self.mesh.exit_devices, np.zeros(len(state.p))
         setting.devices["lo"][exits[wards]] = -UNLIMITED
         setting.devices["min_in"][exits[wards]] = self._aim(2 * THREAT)[-1, wards]

@@ -91,7 +91,8 @@ class Planner:
     def plan(self, situation: Situation, levers: Sequence[Lever], sizes: Array, sheddable: Array) -> Need:
         need = self._plan(situation, levers, sizes, sheddable)
         # The probe knows only the sum of the gaps, and a state that keeps its gas orders nothing for the others.
-        lavish = [k for k, (_, _, state, _) in enumerate(levers) if need.use[k] and state >= 0 and not need.gap[state]]
+        states = [lever.state for lever in levers]
+        lavish = [k for k, state in enumerate(states) if need.use[k] and state != NO_STATE and not need.gap[state]]
         if not (situation.rights.national and need.gap.any() and lavish):
             return need
 

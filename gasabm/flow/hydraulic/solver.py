@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gasabm.flow.core import Flows, Unsolved, supply_modes
+from gasabm.flow.core import Flows, Unsolved
 from gasabm.flow.hydraulic import kernel
 from gasabm.flow.hydraulic.arrays import Record, Setting, State, own_devices
 from gasabm.flow.hydraulic.controls import Controls
@@ -11,6 +11,7 @@ from gasabm.flow.hydraulic.grid import Mesh, copy_of
 from gasabm.flow.layout import Array, Layout, integers
 from gasabm.flow.modes import MODE
 from gasabm.flow.settings import Plant, Rates, Relief, Stocks
+from gasabm.flow.source_modes import supply_modes
 from gasabm.model.units import BAR
 
 _SURPLUS = 1.001

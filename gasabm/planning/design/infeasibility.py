@@ -7,7 +7,6 @@ from dataclasses import replace
 import networkx as nx
 import numpy as np
 
-from gasabm.flow.core import exit_limit
 from gasabm.flow.layout import Array
 from gasabm.model.mistakes import ScenarioError
 from gasabm.model.part import Fault
@@ -67,7 +66,7 @@ def _cause(problem: Problem, k: int, stretch: Stretch, units: UnitSystem) -> str
     sources = [target for target, row in zip(layout.source_targets, layout.sources, strict=True) if row.node in area]
     supply = sum(problem.supply[target] + problem.most_extra.get(target, 0.0) for target in sources)
     need = sum(float(flow) for flow, other in zip(demand, layout.exits, strict=True) if other.node in area)
-    if exit_limit(point) < demand[k]:
+    if point.passes < demand[k]:
         return "it is closed, or its max_flow is too low"
     if not supply:
         return "no pipe or candidate joins it to a source with a supply"

@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gasabm.flow.core import exit_limit
 from gasabm.flow.layout import Array
 from gasabm.model.catalogue import Target
 from gasabm.model.controls import OPEN
@@ -123,7 +122,7 @@ class SecondStage:
 
     def _exit(self, k: int) -> Sum:
         point, firm = self._problem.layout.exits[k], float(self._state.firm[k])
-        flow = self._program.variable(0, min(float(self._state.demand[k]), exit_limit(point)) / self._unit)
+        flow = self._program.variable(0, min(float(self._state.demand[k]), point.passes) / self._unit)
         self._program.at_most(firm / self._unit - flow, 0.0)
         if self._squared:
             lack = (least_at(point) / self._pressure) ** 2 - self._squared[point.node]

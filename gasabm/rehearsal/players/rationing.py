@@ -37,9 +37,9 @@ class AdvisedRationing(Rationing):
 
     def classes(self, order: Shedding) -> dict[str, Array]:
         """The claims of each class that an order reaches, in the order in which they should go."""
-        layout, claims = self.layout, np.flatnonzero(order._reach)
+        layout, claims = self.layout, np.flatnonzero(order.reach)
         ranked = layout.claim_class[claims[np.argsort(-layout.tier[claims], kind="stable")]].tolist()
-        return {layout.classes[k]: order._reach & (layout.claim_class == k) for k in dict.fromkeys(ranked)}
+        return {layout.classes[k]: order.reach & (layout.claim_class == k) for k in dict.fromkeys(ranked)}
 
     def ration(self, order: Shedding) -> None:
         if order in self._in_full:

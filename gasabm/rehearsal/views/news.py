@@ -4,7 +4,7 @@ from collections import defaultdict
 from typing import Any
 
 from gasabm.crisis.agents.commission import NAME as COMMISSION
-from gasabm.crisis.log import Entry
+from gasabm.crisis.log import LogEntry
 from gasabm.rehearsal.game import Game
 from gasabm.rehearsal.players.providers import FacilityPlayer
 from gasabm.rehearsal.players.seat import Player
@@ -47,7 +47,7 @@ class News:
         self._read[player] = len(entries), lines[-_MOST:]
         return lines[-_MOST:][::-1]
 
-    def _knows(self, player: Player, entry: Entry) -> bool:
+    def _knows(self, player: Player, entry: LogEntry) -> bool:
         public = entry.action in _EVENTS or entry.action.startswith(("declare_", "lift_")) or entry.actor == COMMISSION
         if public or entry.actor == player.name:
             return True
@@ -60,7 +60,7 @@ class News:
             return at_home and entry.action in told
         return at_home
 
-    def _line(self, number: int, entry: Entry) -> dict[str, Any]:
+    def _line(self, number: int, entry: LogEntry) -> dict[str, Any]:
         # An event's id is the study's own, and could give away that more are to come.
         actor = entry.target if entry.action in _EVENTS else entry.actor
         return {

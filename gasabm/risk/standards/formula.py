@@ -83,7 +83,7 @@ class Capacities:
                 term = "production" if source.kind == "production" else "border_entries"
             yield Asset(target, term, self._delivers(target, source, fill))
         for k in np.flatnonzero(inside[layout.tail] != inside[layout.head]):
-            yield Asset(layout.link_targets[k], "border_entries", self._carries(int(k), bool(inside[layout.head[k]])))
+            yield Asset(layout.link_targets[k], "border_entries", self.carries(int(k), bool(inside[layout.head[k]])))
 
     def _delivers(self, target: Target, source: Source, fill: float | None) -> float:
         if self._stays_closed(target, source):
@@ -102,7 +102,7 @@ class Capacities:
             return supply
         return self._checked(target, most)
 
-    def _carries(self, k: int, forwards: bool) -> float:
+    def carries(self, k: int, forwards: bool) -> float:
         """Into the area."""
         target, link = self._layout.link_targets[k], self._layout.links[k]
         if isinstance(link, Pipe):

@@ -4,11 +4,11 @@ from functools import lru_cache
 
 import numpy as np
 
-from gasabm.flow.core import Findings, Flows
+from gasabm.flow.core import Flows, PathCaveats
 from gasabm.flow.fair.core import Allocated, FairCore
 from gasabm.flow.fair.paths.bookings import Bookings
+from gasabm.flow.fair.paths.caveats import note
 from gasabm.flow.fair.paths.dispatch import Dispatch
-from gasabm.flow.fair.paths.findings import note
 from gasabm.flow.fair.paths.kernel import left_of
 from gasabm.flow.fair.paths.problem import Rule
 from gasabm.flow.fair.paths.proportional import proportional
@@ -29,7 +29,7 @@ def fair_core(layout: Layout) -> FairCore:
 
 
 class PathCore(FairCore):
-    findings: Findings
+    caveats: PathCaveats
 
     def __init__(self, layout: Layout) -> None:
         super().__init__(layout)
@@ -42,7 +42,7 @@ class PathCore(FairCore):
         for measure in layout.scenario.plan.measures if layout.scenario.plan else ():
             if measure.effect is Effect.REVERSE_FLOW:
                 self._all_reversed.backflow[[layout.position[link] for link in measure.targets]] += measure.volume
-        self.findings = Findings()
+        self.caveats = PathCaveats()
 
     def _contracts_under(self, plant: Plant, stocked: bytes) -> tuple[Bookings, Array]:
         """The contracts on their paths, and by source the part of its normal supply that is spot gas."""
@@ -93,7 +93,7 @@ class PathCore(FairCore):
             offered, alike = np.minimum(unused, left_of(rates.withdrawal, supplied)), np.zeros(len(none), np.int64)
             injected, more, given = self._spot.serve(room, offered, self._spot.stores, none, [Stage(injection, alike)])
             supplied, flow = supplied + given, flow + more[::2]
-        note(self.findings, dispatch, self._limits(plant).full_mode)
+        note(self.caveats, dispatch, self._limits(plant).full_mode)
         got = np.concatenate([dispatch.got, injected])
         return Allocated(got, np.minimum(dispatch.capacity, most).reshape(-1, 2), supplied, flow)
 

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gasabm.flow.fair.kernel import Graph, fill_up, graph_of, ration
+from gasabm.flow.fair.kernel import fill_up, ration
 from gasabm.flow.fair.paths.routes import Book, by_name, in_order
+from gasabm.flow.fair.supply_graph import supply_graph
 from gasabm.flow.layout import Array
 from gasabm.flow.ranking import Stage
 
@@ -30,24 +31,10 @@ class Spot:
 
     def __init__(self, book: Book) -> None:
         layout = self.layout = book.layout
-        nodes, links, exits = len(layout.node_zone), len(layout.links), len(layout.exits)
-        sources, claims = len(layout.sources), len(layout.claim_exit)
-        self._origin, self._end = nodes + exits, nodes + exits + 1
-        takers = np.concatenate([nodes + layout.claim_exit, layout.source_node])
-        tails = [layout.tail, layout.exit_node, np.full(sources, self._origin), takers]
-        heads = [layout.head, nodes + np.arange(exits), layout.source_node, np.full(len(takers), self._end)]
-        first_source = links + exits
-        first_taker = first_source + sources
-        order = [
-            by_name(layout.link_targets),
-            links + book.exit_order,
-            first_source + book.source_order,
-            first_taker + np.arange(len(takers)),
-        ]
-        graph = graph_of(np.concatenate(tails), np.concatenate(heads), nodes + exits + 2)
-        self._graph: Graph = in_order(graph, np.concatenate(order))
-        self._sources = 2 * np.arange(first_source, first_taker)
-        self.claims, self.stores = np.split(2 * (first_taker + np.arange(len(takers))), [claims])
+        graph, self._origin, self._end, self._sources, takers = supply_graph(layout)
+        exits, sources = len(layout.links) + book.exit_order, self._sources[book.source_order] // 2
+        self._graph = in_order(graph, np.concatenate([by_name(layout.link_targets), exits, sources, takers // 2]))
+        self.claims, self.stores = np.split(takers, [len(layout.claim_exit)])
         """The two kinds of taker."""
 
     def serve(self, room: Array, offered: Array, takers: Array, had: Array, stages: Sequence[Stage]) -> Moved:
