@@ -110,7 +110,10 @@ class Foresight:
         record, _ = self.solver.advance(self.setting, copy_of(self.now), _NO_STORES, stocks, takes, spans, spans[0])
         want = takes[:, : len(exits)]
         served = np.divide(record.flow.take(exits, 1), want, out=np.ones(want.shape), where=want > 0)
-        reading = Reading(record.p.take(self.layout.exit_node, 1), served)
+        pressure = record.p.take(self.layout.exit_node, 1)
+        # A long step lags behind a fall, and levels a peak that ends within the next. So the fall counts once more.
+        fall = np.maximum(-np.diff(pressure, axis=0, prepend=self.now.p[self.at][None]), 0)
+        reading = Reading(pressure - fall, served)
         safe: Array = (~self._threat(reading, self._aim(2 * THREAT))).cumprod(0).sum(0)
         return safe
 
