@@ -9,11 +9,16 @@ import numpy as np
 
 from gasabm.crisis.drawing import Drawing
 from gasabm.crisis.lookout import FIRST_STEP, LONGEST_STEP
+from gasabm.crisis.timeline import subdivided
 from gasabm.flow.core import Ahead
 from gasabm.flow.layout import Array
 from gasabm.model.units import DAY
 
 _FURTHEST = 3 * DAY
+_AT_ONE_DEMAND = DAY / 3
+"""The longest step while demand stays the same."""
+_LAG = 0.3
+"""At one demand, an implicit step misses at most this share of the fall in pressure that it shows."""
 
 
 class Headroom:
@@ -39,7 +44,16 @@ class Headroom:
 
     def _look(self, span: float) -> None:
         desk = self.desk
-        edges = desk.clock.now + np.append([0, FIRST_STEP], LONGEST_STEP * np.arange(1, span / LONGEST_STEP + 1))
+        edges, hidden = self._edges(desk.clock.now, span)
         demand = desk.board.plant.demand * desk.timeline.means_between(edges)[:, desk.timeline.claim_profile]
-        safe = desk.core.safe_steps(desk.situation(), self.drawing.relief, Ahead(np.diff(edges), demand))
+        safe = desk.core.safe_steps(desk.situation(), self.drawing.relief, Ahead(np.diff(edges), demand), hidden)
         self._safe_until, self._seen_until, self._relief = edges[safe], edges[-1], self.drawing.relief
+
+    def _edges(self, now: float, span: float) -> tuple[Array, float]:
+        """The ends of the steps, and how much of its fall in pressure each may hide."""
+        timeline, end = self.desk.timeline, now + span + LONGEST_STEP
+        changes = timeline.changes_between(now + 2 * FIRST_STEP, end)
+        if end > timeline.ticks[-1] or (np.diff(changes) < LONGEST_STEP).any():
+            # Such steps also level a peak that ends within the next.
+            return now + np.append([0, FIRST_STEP], np.arange(LONGEST_STEP, end - now, LONGEST_STEP)), 1.0
+        return subdivided(np.concatenate([[now, now + FIRST_STEP], changes, [end]]), _AT_ONE_DEMAND), _LAG

@@ -146,6 +146,7 @@ class Region(mesa.Model):  # type: ignore[misc]
         if self.reviews.linepack_is_due:
             self.refill.review(any(tso.gap for tso in self.tsos))
             self.forewarning.review()
+            self.reviews.note_linepack()
         for authority in self.authorities:
             authority.set_level()
             authority.protect_power()

@@ -18,6 +18,7 @@ class Reviews:
     def __init__(self, region: "Region") -> None:
         self.region, self.clock, self.market, self.desk = region, region.clock, region.market, region.desk
         self._cleared_on: tuple[object, ...] = ()
+        self._linepack_seen_on: tuple[object, ...] = ()
         self._quiet_until = 0.0
         self._next = self._demand_change = self._day_ends = 0.0
 
@@ -28,18 +29,15 @@ class Reviews:
         return self.region.log.news, self.desk.inputs, refill, self.region.relief, spent
 
     @property
-    def has_news(self) -> bool:
-        return self._circumstances() != self._cleared_on
-
-    @property
     def market_is_due(self) -> bool:
-        return self.clock.now >= self._quiet_until - SAME_TIME or self.has_news
+        return self.clock.now >= self._quiet_until - SAME_TIME or self._circumstances() != self._cleared_on
 
     @property
     def linepack_is_due(self) -> bool:
         """It is also looked at as each day begins, which keeps its looks in step with the daily report."""
         now = self.clock.now + SAME_TIME
-        return now >= self._next_for_linepack or now % DAY < 2 * SAME_TIME or self._watching or self.has_news
+        is_time = now >= self._next_for_linepack or now % DAY < 2 * SAME_TIME or self._watching
+        return is_time or self._circumstances() != self._linepack_seen_on
 
     @property
     def _next_for_linepack(self) -> float:
@@ -50,17 +48,27 @@ class Reviews:
         """Whether a plan has triggers of its own, which only the gauges can tell."""
         return any(state.triggers.model_fields_set for state in self.market.plan.states)
 
+    def note_linepack(self) -> None:
+        self._linepack_seen_on = self._circumstances()
+
     def begin_clearing(self) -> None:
-        self._cleared_on, self._quiet_until = self._circumstances(), -math.inf
+        self._cleared_on = self._linepack_seen_on = self._circumstances()
+        self._quiet_until = -math.inf
 
     def schedule(self, *, settling: bool) -> None:
         region, now, interval = self.region, self.clock.now, self.market.plan.review
-        if self.has_news or region.cast.replaced or region.commission.is_watching or region.has_ships_to_order:
+        circumstances = self._circumstances()
+        # A clearing's own calls and cuts are no news to it, unless neighbours are asked or hold gas back.
+        if self._quiet_until == -math.inf and not (self.market.plan.has_solidarity or self.desk.rights.national):
+            self._cleared_on = circumstances
+        restless = region.cast.replaced or region.commission.is_watching or region.has_ships_to_order
+        if restless or circumstances != self._cleared_on:
             self._quiet_until = now
         elif self._quiet_until == -math.inf:
             self._quiet_until = quiet_until(self.market, region.stores.values())
         looks = (self._next_for_linepack, *(authority.rationing.next_look for authority in region.authorities))
-        quiet = now if self._watching else min(self._quiet_until, *looks)
+        unseen = region.core.has_linepack and region.refill.drained and circumstances != self._linepack_seen_on
+        quiet = now if self._watching or unseen else min(self._quiet_until, *looks)
         if quiet < region.timeline.end:
             due = interval * max(
                 math.floor((now + SAME_TIME) / interval) + 1, math.ceil((quiet - SAME_TIME) / interval)

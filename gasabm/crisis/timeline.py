@@ -49,9 +49,9 @@ class Timeline:
         ramps = any(profile.between == "linear" for profile in profiles)
         watched = {name for event in scenario.events for name in _gauges(event)}
         if ramps and "demand" in watched:  # a rule sees a ramp as the stairs of its steps
-            ticks = _subdivided(ticks, min(scenario.hydraulics.max_step, RULE_PRECISION))
+            ticks = subdivided(ticks, min(scenario.hydraulics.max_step, RULE_PRECISION))
         elif scenario.core == "transient" or ramps or "inventory" in watched:  # stocks move even in a steady state
-            ticks = _subdivided(ticks, scenario.hydraulics.max_step)
+            ticks = subdivided(ticks, scenario.hydraulics.max_step)
         self.ticks = ticks
         self._has_linepack = scenario.core == "transient"
         middles = (ticks[:-1] + ticks[1:]) / 2
@@ -89,6 +89,10 @@ class Timeline:
     def next_change(self, now: float) -> float:
         k = int(self._changes.searchsorted(now + SAME_TIME))
         return float(self._changes[k]) if k < len(self._changes) else math.inf
+
+    def changes_between(self, start: float, end: float) -> Array:
+        """When demand changes. Past the run, that is known for a day."""
+        return self._changes[slice(*self._changes.searchsorted([start, end]))]
 
     def forecast_stands_until(self, now: float) -> float:
         if self._forecasts is None:
@@ -188,7 +192,7 @@ def _merged(exact: Array, others: list[Array]) -> Array:
     return np.sort(np.concatenate([exact, extra[distance > 1e-3]]))
 
 
-def _subdivided(ticks: Array, longest: float) -> Array:
+def subdivided(ticks: Array, longest: float) -> Array:
     spans = np.diff(ticks)
     parts = np.ceil(spans / longest - 1e-9).astype(np.int64)
     within = np.arange(parts.sum()) - (parts.cumsum() - parts).repeat(parts)

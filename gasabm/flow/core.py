@@ -191,8 +191,11 @@ class Core(ABC):
         """By exit, whether the present line pack would leave its protected customers short, or `nearly`."""
         return np.zeros(len(self.layout.exits), bool)
 
-    def safe_steps(self, situation: Situation, relief: Relief, ahead: Ahead) -> Array:
-        """By exit, how many of these steps pass before it comes anywhere near being threatened."""
+    def safe_steps(self, situation: Situation, relief: Relief, ahead: Ahead, hidden: float) -> Array:
+        """By exit, how many of these steps pass before it comes anywhere near being threatened.
+
+        Each step's fall in pressure counts for the share `hidden` more.
+        """
         return np.full(len(self.layout.exits), len(ahead.spans))
 
     def rescue(self, situation: Situation, relief: Relief, ahead: Ahead, rescue: Rescue) -> Array:

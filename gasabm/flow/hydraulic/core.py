@@ -151,8 +151,8 @@ class TransientCore(HydraulicCore):
     def first_to_fail(self, situation: Situation, relief: Relief, span: float, exits: Array) -> tuple[int, float]:
         return self._watch.first_to_fail(self._state, situation, relief, span, exits)
 
-    def safe_steps(self, situation: Situation, relief: Relief, ahead: Ahead) -> Array:
-        return Foresight(self.planner, self._state, situation, relief, ahead).safe_steps()
+    def safe_steps(self, situation: Situation, relief: Relief, ahead: Ahead, hidden: float) -> Array:
+        return Foresight(self.planner, self._state, situation, relief, ahead).safe_steps(hidden)
 
     def threatened(self, situation: Situation, relief: Relief, ahead: Ahead, *, nearly: bool = True) -> Array:
         return Foresight(self.planner, self._state, situation, relief, ahead).threatened(THREAT * nearly)

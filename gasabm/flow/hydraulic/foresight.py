@@ -102,7 +102,7 @@ class Foresight:
         threatened: Array = np.any([exits for _, exits in self.threats(self.readings(self.relief.shed), margin)], 0)
         return threatened
 
-    def safe_steps(self) -> Array:
+    def safe_steps(self, hidden: float) -> Array:
         """The look is long and nothing ends it early, so the kernel takes it in one call."""
         mesh, spans, stocks, exits = self.mesh, self.ahead.spans, self.situation.stocks, self.mesh.exit_devices
         takes = self.solver.controls.takes(self.plant, self.layout.by_exit(self._demand * (1 - self.relief.shed)))
@@ -111,9 +111,8 @@ class Foresight:
         want = takes[:, : len(exits)]
         served = np.divide(record.flow.take(exits, 1), want, out=np.ones(want.shape), where=want > 0)
         pressure = record.p.take(self.layout.exit_node, 1)
-        # A long step lags behind a fall, and levels a peak that ends within the next. So the fall counts once more.
         fall = np.maximum(-np.diff(pressure, axis=0, prepend=self.now.p[self.at][None]), 0)
-        reading = Reading(pressure - fall, served)
+        reading = Reading(pressure - hidden * fall, served)
         safe: Array = (~self._threat(reading, self._aim(2 * THREAT))).cumprod(0).sum(0)
         return safe
 
