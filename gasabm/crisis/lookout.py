@@ -72,7 +72,8 @@ class Lookout:
         until, before = self._clear.get(order, (now, ()))
         if now < until and seen == before:
             return planned
-        eases = (planned < order.call.level - 1e-9).any()
+        # The long look is for what is cut now, so it says nothing where the plan would cut less.
+        eases = (planned < np.minimum(order.call.level, model.relief.shed) - 1e-9).any()
         if not eases and model.headroom.covers(order.wards, order.lead + LOOK_AHEAD):
             return planned
         level = order.within_limits(self._rescue(order, planned), load)

@@ -238,9 +238,9 @@ class Region(mesa.Model):  # type: ignore[misc]
 
     def observe(self, steps: Steps) -> tuple[Array, Array, Decisions]:
         """Takes note of steps taken. Returns, for the books, what each measure gave, the prices and what stands."""
-        self.last, called = steps, np.zeros((2, len(self.measures)))
+        self.last, called, in_force = steps, np.zeros(len(self.measures)), np.zeros(len(self.measures))
         if not self.plan:
-            decisions = Decisions(self.levels, self._calm.shed, *called)
+            decisions = Decisions(self.levels, self._calm.shed, called, in_force)
             return np.zeros((len(steps.ends), 0)), np.full((len(steps.ends), 1), np.nan), decisions
         short, market = steps.short, self.market
         # Mostly the same customers are short in every step as in the one before.
@@ -251,13 +251,13 @@ class Region(mesa.Model):  # type: ignore[misc]
         else:
             lacking = lacking[:1]
         for k, offer in enumerate(market.offers):
-            called[:, k] = offer.called, offer.in_force
+            called[k], in_force[k] = offer.called, offer.in_force
         for k, order in enumerate(market.sheddings, len(market.offers)):
             if order.call.level.any():
                 load = market.plans[min(market.plans)].load
-                called[:, k] = order.call.level @ load, order.call.in_force @ load
-        decisions = Decisions(self.levels, self.drawing.cut, *called)
-        prices = np.broadcast_to(self.drawing.prices(lacking), (len(short), len(self.levels) + 1))
+                called[k], in_force[k] = order.call.level @ load, order.call.in_force @ load
+        decisions = Decisions(self.levels, self.drawing.cut, called, in_force)
+        prices = self.drawing.prices(lacking).repeat(len(short) // len(lacking), 0)
         return self.drawing.used(steps, short, len(self.measures)), prices, decisions
 
     @property

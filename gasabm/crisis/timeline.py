@@ -57,7 +57,7 @@ class Timeline:
         middles = (ticks[:-1] + ticks[1:]) / 2
         self._shape, self._weather = _factors(self._profiles, middles), _factors(self._heating, middles)
         self.factors = self._shape * self._weather
-        self.first_factors = self.mean_over(0.0, 0.0)
+        self.first_factors = self._factors_at(np.zeros(1))[0]
         self._changes = ticks[1:-1][(self.factors[1:] != self.factors[:-1]).any(1)]
         self._forecasts = self._new_forecasts()
 
@@ -114,19 +114,21 @@ class Timeline:
         lowest = taken.min(0)
         return Day(np.minimum(mean, peak), peak, taken.max(0) - lowest, -lowest)
 
-    def mean_over(self, start: float, end: float) -> Array:
-        """The mean factor by column. Past the run, profiles go on and the last known weather holds."""
-        edges = _merged(np.array([start, end]), self._knots(start, end))
-        weights = np.diff(edges) / (end - start) if end > start else np.ones(1)
-        middles = (edges[:-1] + edges[1:]) / 2
-        return np.asarray(weights @ (_factors(self._profiles, middles) * _factors(self._heating, middles)))
-
     def means_between(self, times: Array) -> Array:
-        """The same by step, from each of these times to the next."""
-        edges = np.unique(np.concatenate([times, *self._knots(times[0], times[-1])]))
+        """From each of these times to the next, the mean factor by column.
+
+        Past the run, profiles go on and the last known weather holds.
+        """
+        within = times[-1] <= self.ticks[-1]
+        knots = [self.changes_between(times[0], times[-1])] if within else self._knots(times[0], times[-1])
+        edges = np.sort(np.concatenate([times, *knots]))
         middles = (edges[:-1] + edges[1:]) / 2
-        amounts = np.diff(edges)[:, None] * _factors(self._profiles, middles) * _factors(self._heating, middles)
-        return np.asarray(np.add.reduceat(amounts, np.searchsorted(edges, times[:-1])) / np.diff(times)[:, None])
+        factors = self.factors[self.ticks[1:].searchsorted(middles)] if within else self._factors_at(middles)
+        amounts = np.add.reduceat((edges[1:] - edges[:-1])[:, None] * factors, edges.searchsorted(times[:-1]))
+        return np.asarray(amounts / (times[1:] - times[:-1])[:, None])
+
+    def _factors_at(self, times: Array) -> Array:
+        return np.asarray(_factors(self._profiles, times) * _factors(self._heating, times))
 
 
 def _columns(layout: Layout) -> tuple[Array, list[Profile | None], list[Profile | None]]:

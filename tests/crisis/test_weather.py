@@ -142,7 +142,7 @@ def test_a_scenario_with_weather_survives_pickling_and_its_hash_knows_the_temper
 def test_a_forecast_is_the_mean_factor_and_holds_the_last_known_weather(start, end, mean):
     climate = weather([0, -9, -18, None, 18])
     timeline = Timeline(Layout(town(climate, duration="1 d", exits=[HOMES | {"profile": "P"}], profiles=[NIGHTS])))
-    assert timeline.mean_over(start * HOUR, end * HOUR)[timeline.claim_profile] == approx([mean])
+    assert timeline.means_between(np.array([start, end]) * HOUR)[0, timeline.claim_profile] == approx([mean])
 
 
 @pytest.mark.parametrize(

@@ -92,7 +92,8 @@ class Tso(Buyer):
             self._reported_on = None
         elif day != self._reported_on:
             self._reported_on, flows, timeline = day, model.last.flows, model.timeline
-            demand = model.board.plant.demand * timeline.mean_over(now, now + FORECAST)[timeline.claim_profile]
+            (factors,) = timeline.means_between(np.array([now, now + FORECAST]))
+            demand = model.board.plant.demand * factors[timeline.claim_profile]
             inside = layout.node_state == self.state
             self.say(
                 "daily_report",

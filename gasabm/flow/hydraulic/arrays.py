@@ -69,7 +69,7 @@ class Setting(NamedTuple):
 
 def own_devices(setting: Setting) -> Setting:
     """The setting with devices that may be changed. They are copied as bytes, which is many times quicker."""
-    return setting._replace(devices=setting.devices.view(np.uint8).copy().view(DEVICE))
+    return setting._replace(devices=np.frombuffer(bytearray(setting.devices.tobytes()), DEVICE))
 
 
 class State(NamedTuple):

@@ -13,7 +13,7 @@ from gasabm.flow.hydraulic.grid import Mesh
 from gasabm.flow.hydraulic.kernel import AT_HI, AT_LO
 from gasabm.flow.layout import Array, integers
 from gasabm.flow.modes import MODE
-from gasabm.flow.settings import Plant, Rates, Relief
+from gasabm.flow.settings import Plant, Rates, Relief, Stocks
 from gasabm.flow.source_modes import injection_mode
 from gasabm.model.catalogue import Target
 from gasabm.model.links import Compressor, Pipe, Station, Valve
@@ -99,9 +99,9 @@ class Controls:
         watched = mesh.exit_devices[~plant.open_ended]
         return turns, np.column_stack([watched, section[mesh.device_tail[watched]]])
 
-    def setting(self, plant: Plant, relief: Relief, rates: Rates) -> Setting:
+    def setting(self, plant: Plant, relief: Relief, stocks: Stocks) -> Setting:
         """A setting of its own, with everything but the demand."""
-        mesh, setting = self.mesh, self.standing(plant).setting
+        mesh, setting, rates = self.mesh, self.standing(plant).setting, Rates.of(plant, relief, stocks)
         devices, turns = own_devices(setting).devices, setting.turns
         devices["hi"][mesh.source_devices] = np.minimum(rates.withdrawal, UNLIMITED)
         devices["lo"][mesh.source_devices] = -np.minimum(rates.injection, UNLIMITED)
@@ -150,15 +150,15 @@ class Controls:
         if devices["lo"][main] < 0:
             return
         if isinstance(station, Valve):
-            devices[main] = check_valve(0, "closed").row()
+            devices[main] = _check_valve(0, "closed")
             devices["lo"][main], devices["names"][main, AT_LO:] = -backflow, MODE["reverse_flow"]
             devices["names"][main, AT_HI] = MODE["closed"]
             return
         if isinstance(station, Compressor) and station.control.mode != "closed":
-            devices[main] = check_valve(limit, "passing").row()  # else it would push the gas round in a ring
+            devices[main] = _check_valve(limit, "passing")  # else it would push the gas round in a ring
         if isinstance(station, Compressor) or devices["hi"][main + 1] == 0:
             two_way = getattr(station, "reverse", "blocked") != "blocked" and station.control.mode != "closed"
-            devices[main + 1] = check_valve(limit if two_way else backflow, "reverse_flow").row()
+            devices[main + 1] = _check_valve(limit if two_way else backflow, "reverse_flow")
 
     def takes(self, plant: Plant, asked: Array) -> Array:
         """The `hi` of the varying devices, for rows of what each exit asks."""
@@ -176,6 +176,11 @@ class Controls:
             elif point.max_flow is not None and point.held("max_pressure", 0):
                 second[..., column] = passes[k] - main[..., k]
         return np.concatenate([main, second], axis=-1)
+
+
+@lru_cache(maxsize=64)
+def _check_valve(most: float, name: str) -> Array:
+    return np.array(check_valve(most, name).row(), DEVICE)
 
 
 def _differs(target: Target, plant: Plant, other: Plant) -> bool:

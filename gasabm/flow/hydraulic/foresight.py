@@ -43,7 +43,7 @@ class Foresight:
         self.solver, self.mesh, self.layout, self.at = planner.solver, planner.mesh, planner.layout, planner.at
         self.now, self.situation, self.relief, self.ahead = now, situation, relief, ahead
         self.plant = situation.plant.dispatched(relief.dispatching)
-        self.setting, _ = self.solver.setting(self.plant, relief, situation.stocks)
+        self.setting = self.solver.controls.setting(self.plant, relief, situation.stocks)
         self._supply = self._supply_by_step()
         self.least = self.setting.devices["min_in"][self.mesh.exit_devices]
         self._room = np.maximum(planner.floors(situation.plant) - self.least, 0)
@@ -56,7 +56,7 @@ class Foresight:
         settings = [self.setting]
         if ahead.supply is not None:
             settings = [
-                self.solver.setting(self.plant, replace(self.relief, supply=s), stocks)[0] for s in ahead.supply
+                self.solver.controls.setting(self.plant, replace(self.relief, supply=s), stocks) for s in ahead.supply
             ]
         most = [setting.devices["hi"][self.mesh.source_devices] for setting in settings]
         return np.asarray(np.minimum(most, stocks.inventory / ahead.spans.sum()))

@@ -43,16 +43,13 @@ class Ladder:
         shed = shed.copy()
         for top, most, tier in self._rungs:
             open_ = (worth > 0) & (most > shed) & (top > 0)
-            for rank in np.unique(tier[open_])[::-1].tolist():
-                k = np.flatnonzero(open_ & (tier == rank))
-                levels = np.unique(1 - (1 - np.concatenate([shed[k], most[k]])) / np.tile(top[k], 2))
-                gained = worth[k] @ (
-                    np.clip(1 - (1 - levels) * top[k, None], shed[k, None], most[k, None]) - shed[k, None]
-                )
+            for rank in sorted(set(tier[open_].tolist()), reverse=True):
+                (k,) = (open_ & (tier == rank)).nonzero()
+                low, high, whole = shed[k], most[k], top[k]
+                levels = np.array(sorted({*(1 - (1 - low) / whole).tolist(), *(1 - (1 - high) / whole).tolist()}))
+                gained = _between(1 - (1 - levels[:, None]) * whole, low, high) @ worth[k]
                 level = np.interp(short + spare, gained, levels)
-                shed[k] += self._largest_first(
-                    k, np.clip(1 - (1 - level) * top[k], shed[k], most[k]) - shed[k], most[k] - shed[k], worth[k]
-                )
+                shed[k] += self._largest_first(k, _between(1 - (1 - level) * whole, low, high), high - low, worth[k])
                 short -= gained[-1]
                 if short <= 1e-3 * spare:
                     return shed
@@ -68,3 +65,9 @@ class Ladder:
                 whole = room[alike] @ worth[alike]
                 more[alike], relief = room[alike] * min(relief / whole, 1.0), max(relief - whole, 0.0)
         return more
+
+
+def _between(shares: Array, low: Array, high: Array) -> Array:
+    """How far the shares lie above `low`, up to `high`."""
+    above: Array = np.minimum(np.maximum(shares, low), high) - low
+    return above

@@ -15,8 +15,7 @@ from gasabm.model.units import DAY
 
 BAND = 1.0
 """A lack of less than this many bar, over a whole area, is not made up."""
-_FURTHEST = DAY
-"""The peak that is known is the coming day's."""
+_FURTHEST = 2 * DAY
 
 
 class Aim(NamedTuple):
@@ -77,7 +76,7 @@ class LinepackWatch:
     def _at_peak(self, situation: Situation, relief: Relief, span: float) -> tuple[Setting, Array]:
         """The setting for a look ahead, and what each exit asks for in it."""
         solver, plant, sources = self.solver, situation.plant.dispatched(relief.dispatching), self.mesh.source_devices
-        setting, _ = solver.setting(plant, relief, situation.stocks)
+        setting = solver.controls.setting(plant, relief, situation.stocks)
         asked = self.layout.by_exit(relief.asked(situation.outlook.peak))
         setting.devices["hi"][solver.controls.varying] = solver.controls.takes(plant, asked)
         setting.devices["hi"][sources] = np.minimum(setting.devices["hi"][sources], situation.stocks.inventory / span)
@@ -91,11 +90,9 @@ class LinepackWatch:
         area = self.mesh.areas(setting.scale, (setting.devices["hi"] > 0) | (setting.devices["lo"] < 0))[at]
         watched = (self.layout.by_exit(self.layout.domestic * 1.0) > 0) & (asked > 0) & np.isin(area, area[exits])
         floors, sources = self.planner.floors(situation.plant), self.mesh.source_devices
-        most = max(2, int(2 * _FURTHEST / span))
-        if (situation.stocks.inventory < setting.devices["hi"][sources] * span * most / 2)[
-            situation.stocks.capacity < np.inf
-        ].any():
-            most = 2  # a store may run out
+        rates, stocks = setting.devices["hi"][sources], situation.stocks.inventory
+        until_a_store_is_empty = (stocks[rates > 0] / rates[rates > 0]).min(initial=np.inf)
+        most = max(2, int(2 * min(_FURTHEST, until_a_store_is_empty) / span))
         for count in range(1, most + 1):
             step(self.solver, setting, state, span / 2)
             spare = state.p[at] - floors

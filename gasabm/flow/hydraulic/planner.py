@@ -64,7 +64,7 @@ class Planner:
         """The first plan's demand, on the network's own settings, is what counts as calm."""
         if self._probe is None:
             solver, plant = self.solver, Plant.of(self.layout)
-            setting, _ = solver.setting(plant, Relief.none(self.layout), Stocks.of(self.layout))
+            setting = solver.controls.setting(plant, Relief.none(self.layout), Stocks.of(self.layout))
             factor = np.divide(
                 situation.outlook.mean,
                 situation.plant.demand,

@@ -3,27 +3,29 @@
 import numpy as np
 
 from gasabm.flow.hydraulic.arrays import Setting, State
-from gasabm.flow.hydraulic.grid import copy_of
+from gasabm.flow.hydraulic.grid import Mesh, copy_of
 from gasabm.flow.layout import Array
 
-_REMEMBERED = 32
-_NEAR = 0.02
-_ALIKE = 0.002
-"""A state replaces one whose flow limits differ, in all, by less than this share of the demand."""
+_REMEMBERED = 96
+_NEAR, _ALIKE = 0.02, 0.002
+"""By how much of the demand the limits of two settings may differ, in all. A state replaces one that is alike."""
 
 
 class Precedents:
-    def __init__(self, setting: Setting, state: State, demand: float) -> None:
+    def __init__(self, mesh: Mesh, setting: Setting, state: State, demand: float) -> None:
         self._demand = demand
-        self._marks = np.zeros((_REMEMBERED, len(self._marks_of(setting))))
-        self._states: list[State] = []
-        self._oldest = 0
-        self._keep(self._marks_of(setting), state, None)
+        # Each source counts alone, exits by zone, and all the stations together.
+        layout, self._group = mesh.layout, np.zeros(len(setting.devices), np.int64)
+        self._group[mesh.exit_devices] = 1 + layout.node_zone[layout.exit_node]
+        self._group[mesh.source_devices] = 1 + len(layout.zones) + np.arange(len(layout.sources))
+        self._marks = np.tile(self._marks_of(setting), (_REMEMBERED, 1))
+        self._states, self._oldest = [state] * _REMEMBERED, 0
 
     def _marks_of(self, setting: Setting) -> Array:
-        """What tells settings apart, in kg/s: each device's limit, and how far the pipes are throttled."""
-        shut = len(setting.scale) - np.count_nonzero(setting.scale == 1)
-        return np.append(np.minimum(setting.devices["hi"], self._demand), shut * self._demand)
+        """What tells settings apart, in kg/s: the limits on flow, where a throttled cell counts as a shut station."""
+        marks = np.bincount(self._group, np.minimum(setting.devices["hi"], self._demand), 1)
+        marks[0] -= self._demand * np.count_nonzero(setting.scale != 1)
+        return marks
 
     def start_for(self, setting: Setting) -> tuple[State, bool]:
         """A copy of the nearest state, and whether that is near.
@@ -31,13 +33,10 @@ class Precedents:
         It is kept as a precedent for this setting, so it must be settled in place.
         """
         marks = self._marks_of(setting)
-        distance = np.abs(self._marks[: len(self._states)] - marks).sum(1)
-        nearest = int(distance.argmin())
+        distance = np.abs(self._marks - marks).sum(1)
+        place = nearest = int(distance.argmin())
         state = copy_of(self._states[nearest])
-        self._keep(marks, state, nearest if distance[nearest] < _ALIKE * self._demand else None)
+        if distance[nearest] >= _ALIKE * self._demand:
+            place = self._oldest = self._oldest % (_REMEMBERED - 1) + 1  # the first, which is calm, stays
+        self._marks[place], self._states[place] = marks, state
         return state, distance[nearest] < _NEAR * self._demand
-
-    def _keep(self, marks: Array, state: State, place: int | None) -> None:
-        if place is None:
-            place, self._oldest = self._oldest, (self._oldest + 1) % _REMEMBERED
-        self._marks[place], self._states[place : place + 1] = marks, [state]

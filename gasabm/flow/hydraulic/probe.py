@@ -14,7 +14,7 @@ from gasabm.flow.hydraulic.precedents import Precedents
 from gasabm.flow.hydraulic.solver import Solver
 from gasabm.flow.layout import NO_STATE, Array
 from gasabm.flow.levers import Lever
-from gasabm.flow.settings import Rates, Relief
+from gasabm.flow.settings import Relief
 
 _PRECISION = 1e-7
 _AT_FLOOR = 1e-4
@@ -37,7 +37,7 @@ class Probe:
 
     def __init__(self, solver: Solver, setting: Setting, calm: State, demand: float) -> None:
         self.solver, self.mesh, self.layout, self.state = solver, solver.mesh, solver.layout, calm
-        self._precedents = Precedents(setting, calm, demand)
+        self._precedents = Precedents(solver.mesh, setting, calm, demand)
         layout = self.layout
         self._in_a_state = layout.node_state[layout.exit_node] != NO_STATE
         # Exits with one floor and no loss between them could share a shortfall in any way. It falls on the lowest.
@@ -49,7 +49,7 @@ class Probe:
         """The kg/s that the exits of the states lack."""
         solver, exits, (situation, _, floor, held, _, gates) = self.solver, self.mesh.exit_devices, question
         plant = situation.plant.dispatched(relief.dispatching)
-        self.setting = solver.controls.setting(plant, relief, Rates.of(plant, relief, situation.stocks))
+        self.setting = solver.controls.setting(plant, relief, situation.stocks)
         devices = self.setting.devices
         devices["hi"][solver.controls.varying] = solver.controls.takes(
             plant, self.layout.by_exit(relief.asked(situation.outlook.mean))

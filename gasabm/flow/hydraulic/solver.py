@@ -34,7 +34,7 @@ class Solver:
     def setting(self, plant: Plant, relief: Relief, stocks: Stocks) -> tuple[Setting, Rates]:
         """The kernel's setting, with the names of what binds each source."""
         rates = Rates.of(plant, relief, stocks)
-        setting = self.controls.setting(plant, relief, rates)
+        setting = self.controls.setting(plant, relief, stocks)
         setting.devices["names"][self.mesh.source_devices, kernel.AT_HI] = supply_modes(plant, rates, stocks)
         return setting, rates
 
@@ -103,7 +103,7 @@ class Solver:
         """`asked` is by step and claim. Pressure knows no classes, so those at one exit share its gas pro rata."""
         mesh, layout, seconds = self.mesh, self.layout, self._seconds
         flow, moved, mode, work, fuel = record.flow, record.moved, record.mode, record.work, record.fuel
-        vented = moved[:, mesh.leak_devices].sum(1)
+        vented = moved.take(mesh.leak_devices, 1).sum(1) if len(mesh.leak_devices) else np.zeros(len(spans))
         if len(seconds):
             mains, second_flow, second_mode = seconds - 1, flow.take(seconds, 1), mode.take(seconds, 1)
             main_flow = flow.take(mains, 1)
