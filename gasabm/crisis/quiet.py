@@ -44,7 +44,9 @@ def _crossings(market: Market) -> Iterator[float]:
     for time in arrivals:
         use = market.plans[time].use.tolist() if time in market.plans else [math.inf] * len(market.offers)
         yield from (
-            time - offer.lead - early for offer, needed in zip(market.offers, use, strict=True) if needed > offer.called
+            time - offer.lead - early
+            for offer, needed in zip(market.offers, use, strict=True)
+            if needed > offer.called + (market.desk.core.resolution if offer.called else 0.0)
         )
 
 

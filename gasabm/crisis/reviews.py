@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from gasabm.crisis.clock import SAME_TIME, day_of
+from gasabm.crisis.offers import Offer
 from gasabm.crisis.quiet import quiet_until
 from gasabm.model.units import DAY
 
@@ -19,6 +20,8 @@ class Reviews:
         self.region, self.clock, self.market, self.desk = region, region.clock, region.market, region.desk
         self._cleared_on: tuple[object, ...] = ()
         self._linepack_seen_on: tuple[object, ...] = ()
+        self._relief_seen = region.relief
+        self._on_their_way: list[Offer] = []
         self._quiet_until = 0.0
         self._next = self._demand_change = self._day_ends = 0.0
 
@@ -49,17 +52,23 @@ class Reviews:
         return any(state.triggers.model_fields_set for state in self.market.plan.states)
 
     def note_linepack(self) -> None:
-        self._linepack_seen_on = self._circumstances()
+        self._linepack_seen_on, self._relief_seen = self._circumstances(), self.region.relief
 
     def begin_clearing(self) -> None:
-        self._cleared_on = self._linepack_seen_on = self._circumstances()
-        self._quiet_until = -math.inf
+        self._cleared_on, self._quiet_until = self._circumstances(), -math.inf
+        self._on_their_way = [offer for offer in self.market.offers if offer.call.pending]
+
+    def _learns_nothing_from_itself(self) -> bool:
+        """A clearing foresees its own calls and cuts. It does not foresee what neighbours make of them, or how its
+        plans will look without a call that it has taken back on the way.
+        """
+        taken_back = any(not offer.call.pending for offer in self._on_their_way)
+        return not (taken_back or self.market.plan.has_solidarity or self.desk.rights.national)
 
     def schedule(self, *, settling: bool) -> None:
         region, now, interval = self.region, self.clock.now, self.market.plan.review
         circumstances = self._circumstances()
-        # A clearing's own calls and cuts are no news to it, unless neighbours are asked or hold gas back.
-        if self._quiet_until == -math.inf and not (self.market.plan.has_solidarity or self.desk.rights.national):
+        if self._quiet_until == -math.inf and self._learns_nothing_from_itself():
             self._cleared_on = circumstances
         restless = region.cast.replaced or region.commission.is_watching or region.has_ships_to_order
         if restless or circumstances != self._cleared_on:
@@ -67,7 +76,10 @@ class Reviews:
         elif self._quiet_until == -math.inf:
             self._quiet_until = quiet_until(self.market, region.stores.values())
         looks = (self._next_for_linepack, *(authority.rationing.next_look for authority in region.authorities))
-        unseen = region.core.has_linepack and region.refill.drained and circumstances != self._linepack_seen_on
+        # Line pack is looked at before the market clears, so once more if that has left less gas or less cut.
+        if not (region.core.has_linepack and region.refill.drained) or region.relief.includes(self._relief_seen):
+            self.note_linepack()
+        unseen = circumstances != self._linepack_seen_on
         quiet = now if self._watching or unseen else min(self._quiet_until, *looks)
         if quiet < region.timeline.end:
             due = interval * max(

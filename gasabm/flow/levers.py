@@ -23,7 +23,7 @@ class Lever(NamedTuple):
 def relief_of(layout: Layout, levers: Sequence[Lever], use: Array, demand: Array, rights: Rights) -> Relief:
     """What these kg/s of each lever do, at this demand by claim. Earlier levers take their demand first."""
     relief = Relief.none(layout, rights)
-    for k in np.flatnonzero(use > 0).tolist():
+    for k in use.nonzero()[0].tolist():
         effect, where, _, measure = levers[k]
         if effect is Effect.SUPPLY:
             relief.supply[where[0]] += use[k]

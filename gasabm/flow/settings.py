@@ -251,16 +251,19 @@ class Rates(NamedTuple):
     @classmethod
     def of(cls, plant: Plant, relief: Relief, stocks: Stocks) -> "Rates":
         """Stocks count only as empty, full or neither."""
-        from_open = np.where(stocks.open > 0, np.minimum(plant.supply + relief.supply, plant.maximum), 0.0)
+        from_open = np.minimum(plant.supply + relief.supply, plant.maximum)
+        from_open[stocks.open <= 0] = 0.0
         from_reserve = np.zeros(len(from_open))
         for k in relief.reserve.nonzero()[0].tolist():
             if stocks.reserve[k] > 0 and from_open[k] < plant.maximum[k]:
                 from_reserve[k] = min(relief.reserve[k], plant.maximum[k] - from_open[k])
-        # A store that is called on to withdraw does not inject as well.
-        injects = (stocks.inventory < stocks.capacity) & ~relief.suspended & (relief.supply + relief.reserve == 0)
-        return cls(
-            from_open * plant.intact, from_reserve * plant.intact, np.where(injects, plant.injection, 0) * plant.intact
-        )
+        injection = np.zeros(len(from_open))
+        for k in plant.injection.nonzero()[0].tolist():
+            # A store that is called on to withdraw does not inject as well.
+            busy = relief.suspended[k] or relief.supply[k] or relief.reserve[k]
+            if not busy and stocks.open[k] + stocks.reserve[k] < stocks.capacity[k]:
+                injection[k] = plant.injection[k]
+        return cls(from_open * plant.intact, from_reserve * plant.intact, injection * plant.intact)
 
     @property
     def withdrawal(self) -> Array:

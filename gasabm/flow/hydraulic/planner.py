@@ -58,6 +58,7 @@ class Planner:
         layout = self.layout
         self._last_exports = layout.export & (layout.tier > layout.tier[~layout.export].max(initial=-1))
         self._ranking = ranking
+        self._short_in: tuple[object, ...] = ()
         self._governed = layout.node_state[layout.exit_node] != NO_STATE
 
     def _begin(self, situation: Situation) -> Probe:
@@ -150,9 +151,13 @@ class Planner:
     ) -> tuple[Array, Array, Question]:
         """The use of each lever and the share shed of each claim. The probe is left in that state."""
         use, shed = np.zeros(len(sizes)), np.zeros(len(sheddable))
-        if not probe.shortfall(question, self._relief(question, use, shed)):
-            return use, shed, question
-        if question.situation.plant.injection.any():
+        injects = question.situation.plant.injection.any()
+        # Plans for several times of arrival all begin with this question.
+        if self._short_in != (key := (question.situation, question.floor.tobytes())):
+            if not probe.shortfall(question, self._relief(question, use, shed)):
+                return use, shed, question
+            self._short_in = () if injects else key
+        if injects:
             at = self.mesh.device_head[self.mesh.source_devices]
             helps = (probe.relief(probe.starving)[at] >= USELESS) & (question.situation.plant.injection > 0)
             question = question._replace(
