@@ -43,7 +43,7 @@ FAULTS = (
     Fault("nobody_gets_more and fair", "serves demand that was given up", "flow/fair/core.py",
           "Rates.of(plant, relief, stocks), relief.asked(demand)", "Rates.of(plant, relief, stocks), demand"),
     Fault("pressures_are_positive and transient", "reports gauge pressures as absolute", "flow/hydraulic/solver.py",
-          "pressure=record.p * BAR", "pressure=record.p * BAR - 101325"),
+          "BAR, out=record.p)", "BAR, out=record.p) - 101325"),
     Fault("no_non_market and transient", "allows non-market measures at any level", "crisis/region.py",
           "self.authorities[item.state].permits(item.measure)", "True"),
     Fault("no_non_market and fair", "sheds load during an alert", "crisis/agents/authority.py",

@@ -92,7 +92,8 @@ class Timeline:
 
     def changes_between(self, start: float, end: float) -> Array:
         """When demand changes. Past the run, that is known for a day."""
-        return self._changes[slice(*self._changes.searchsorted([start, end]))]
+        first, last = self._changes.searchsorted([start, end]).tolist()
+        return np.asarray(self._changes[first:last])
 
     def forecast_stands_until(self, now: float) -> float:
         if self._forecasts is None:

@@ -53,7 +53,7 @@ def gates_for(probe: Probe, question: Question, short: Array, spare: float) -> A
     if question.gates is None:
         return None
     gates, area = question.gates.copy(), probe.areas()
-    sources, exits = mesh.device_head[mesh.source_devices], mesh.device_tail[mesh.exit_devices]
+    sources, exits = mesh.device_head[mesh.source_devices], mesh.exit_points
     unused = probe.setting.devices["hi"][mesh.source_devices] - state.q[mesh.cell_count + mesh.source_devices]
     strained = question.held & (probe.want > 0) & (state.p[exits] < question.floor + _NEAR_FLOOR)
     for gate, origin, taker, flow in _crossings(probe, short):

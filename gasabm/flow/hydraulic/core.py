@@ -16,6 +16,7 @@ from gasabm.flow.hydraulic.linepack import LinepackWatch
 from gasabm.flow.hydraulic.planner import Planner
 from gasabm.flow.hydraulic.rescuer import Rescuer
 from gasabm.flow.hydraulic.solver import Solver
+from gasabm.flow.hydraulic.suction import suction_limits
 from gasabm.flow.hydraulic.trapped import Trapped
 from gasabm.flow.layout import Array, Layout
 from gasabm.flow.levers import Lever
@@ -53,7 +54,7 @@ class HydraulicCore(Core):
         return state, solver.flows(record, np.zeros(1), plant, asked[None])._replace(vented=leaking)
 
     def suction_limits(self) -> dict[Target, float]:
-        return self.planner.suction_limits()
+        return suction_limits(self.solver.mesh, self.planner.calm_setting, self.planner.calm)
 
 
 class SteadyCore(HydraulicCore, Memoryless):

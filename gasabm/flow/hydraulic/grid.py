@@ -61,6 +61,7 @@ class Mesh:
         )
         self.leak_devices = integers(k for target, k in self.device.items() if target.table == "pipes")
         self.device_tail, self.device_head = self.grid.tail[self.cell_count :], self.grid.head[self.cell_count :]
+        self.exit_points = self.device_tail[self.exit_devices]
 
     @classmethod
     def of(cls, layout: Layout) -> "Mesh":

@@ -1,6 +1,7 @@
 """The planner's instrument: a steady state in which exits hold their floors, by injecting if need be."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from gasabm.flow.hydraulic.grid import Mesh, copy_of
 from gasabm.flow.hydraulic.precedents import Precedents
 from gasabm.flow.hydraulic.solver import Solver
 from gasabm.flow.layout import NO_STATE, Array
-from gasabm.flow.levers import Lever
+from gasabm.flow.levers import Lever, relief_of
 from gasabm.flow.settings import Relief
 
 _PRECISION = 1e-7
@@ -30,6 +31,13 @@ class Question(NamedTuple):
     suspended: Array
     gates: Array | None = None
     """How far the plan has throttled the borders so far, as in `Relief`."""
+
+    def relief(self, use: Array, shed: Array) -> Relief:
+        """With so many kg/s of each lever, and these shares shed."""
+        situation = self.situation
+        relief = relief_of(situation.plant.layout, self.levers, use, situation.outlook.mean, situation.rights)
+        relief.shed[:], relief.suspended[:] = shed, self.suspended
+        return relief if self.gates is None else replace(relief, gates=self.gates)
 
 
 class Probe:
@@ -69,7 +77,7 @@ class Probe:
     def relief(self, starving: Array) -> Array:
         """By point, the shortfall of these exits that each kg/s added there removes."""
         # Exits at one node with one floor share its gas in no fixed way, so they count together.
-        at = self.mesh.device_tail[self.mesh.exit_devices]
+        at = self.mesh.exit_points
         # So does an exit that is just served at its floor: what it is spared goes on to the others.
         exits = self.mesh.exit_devices
         starving = starving | (

@@ -8,7 +8,7 @@ import numpy as np
 from gasabm.flow.core import Rescue
 from gasabm.flow.hydraulic.foresight import THREAT, Foresight, Reading
 from gasabm.flow.hydraulic.ladder import Ladder
-from gasabm.flow.hydraulic.planner import SHED_AT, USELESS
+from gasabm.flow.hydraulic.shedder import SHED_AT, USELESS
 from gasabm.flow.layout import Array
 from gasabm.flow.ranking import Ranking
 from gasabm.flow.settings import Rates
