@@ -134,7 +134,7 @@ def test_a_scenario_with_weather_survives_pickling_and_its_hash_knows_the_temper
     [
         (0, 24, 1),
         (6, 30, (6 * 1.5 + 12 * 0.5 + 6 * 1.5 * 1.4) / 24),
-        (30, 30, 1.5 * 1.4),
+        (30, 30.1, 1.5 * 1.4),
         (24, 96, (1.4 + 1.8 + 1.8) / 3),
         (2400, 2412, 1.5 * 1.8),
     ],

@@ -73,12 +73,19 @@ class Solver:
         They are filled with a little supply to spare. Where supply exactly meets demand, any line pack would be
         steady, and the one meant is the highest.
         """
-        state, generous = copy_of(near) if near else self.mesh.at_rest(), own_devices(setting)
+        generous = own_devices(setting)
         generous.devices["hi"][self.mesh.source_devices] *= _SURPLUS
         generous.devices["lo"][self.mesh.source_devices] /= _SURPLUS
-        self.settle(generous, state, 1e7 if near else 1e3, 1e-7, from_rest=True)
-        self.settle(setting, state, 1e6, 1e-11)
-        return state
+
+        def fill(state: State, first_step: float) -> State:
+            self.settle(generous, state, first_step, 1e-7, from_rest=True)
+            self.settle(setting, state, 1e6, 1e-11)
+            return state
+
+        try:
+            return fill(copy_of(near), 1e7) if near else fill(self.mesh.at_rest(), 1e3)
+        except Unsolved:  # shorter steps take longer, and another way
+            return fill(self.mesh.at_rest(), 10.0)
 
     def first_steady(self, setting: Setting) -> State:
         """The same, for a solver that has done nothing yet. Runs that begin alike share the work."""
