@@ -19,7 +19,7 @@ from typing import Any
 import numpy as np
 
 from analysis.networks import SHARED
-from gasabm.formats.csv_table import table_text
+from gasabm.formats.csv_writing import table_text
 from gasabm.formats.gaslib import read_gaslib
 
 Row = dict[str, Any]

@@ -14,7 +14,7 @@ from typing import Any
 
 from analysis import entsog
 from analysis.networks import EUROPE
-from gasabm.formats.csv_table import table_text
+from gasabm.formats.csv_writing import table_text
 from gasabm.formats.scigrid.files import KWH_PER_M3, read_files
 from gasabm.formats.scigrid.grid import Grid
 from gasabm.formats.scigrid.market import MCM_PER_DAY, Market

@@ -17,7 +17,7 @@ import gasabm
 from analysis import europe_findings, europe_pictures
 from analysis.europe_findings import WHOLE
 from analysis.networks import EUROPE, europe
-from gasabm.formats.csv_table import document_row
+from gasabm.formats.csv_writing import document_row
 from gasabm.formats.scigrid.market import MCM_PER_DAY
 from gasabm.formats.scigrid.trade import LNG
 from gasabm.model.mistakes import Place

@@ -17,8 +17,8 @@ if TYPE_CHECKING:
     from gasabm.model.scenario import Scenario
     from gasabm.planning.braess.analog import Wheatstone
     from gasabm.planning.braess.result import BraessResult, screen_braess
+    from gasabm.planning.design.front import design
     from gasabm.planning.design.result import DesignResult
-    from gasabm.planning.design.search import design
     from gasabm.report.save import load_results, save
     from gasabm.risk.assessment import RiskResult, assess_risk
     from gasabm.risk.comparison import Comparison, compare
@@ -64,7 +64,7 @@ _HOMES = {
     "assess_risk": "risk.assessment",
     "check_standards": "risk.standards.verdicts",
     "compare": "risk.comparison",
-    "design": "planning.design.search",
+    "design": "planning.design.front",
     "load": "formats.scenario_file",
     "load_results": "report.save",
     "run": "crisis.simulation",

@@ -32,8 +32,9 @@ def compare(
     """Run variants of a study on the same draws, and say what each avoids and costs."""
     with study_errors() as stop_if_asked:
         from gasabm import Comparison, load, save
+        from gasabm.report.compare_story import comparison_story
         from gasabm.report.destination import require_usable
-        from gasabm.report.risk_story import comparison_story, scope
+        from gasabm.report.sampled import scope
         from gasabm.risk.comparison import comparing, distinct
         from gasabm.risk.sampling import Request
 

@@ -43,7 +43,7 @@ def study_errors() -> Iterator[Callable[[], None]]:
     with plain_errors(), interruptible() as stop_if_asked:
         from gasabm import SimulationError
         from gasabm.report.destination import UnusableFolder
-        from gasabm.risk.ledger import Refused
+        from gasabm.risk.refused import Refused
         from gasabm.risk.workers import WorkersLost
 
         try:

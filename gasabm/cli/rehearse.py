@@ -14,7 +14,8 @@ if TYPE_CHECKING:
     from fastapi import FastAPI
 
     from gasabm.rehearsal.address import Address
-    from gasabm.rehearsal.journal import Journal, Links
+    from gasabm.rehearsal.journal import Journal
+    from gasabm.rehearsal.links import Links
     from gasabm.rehearsal.session import Session
 
 Out = Annotated[
@@ -55,7 +56,8 @@ def rehearse(
             from gasabm.rehearsal.address import USUAL_PORT, Address, Unusable, listen
             from gasabm.rehearsal.app import application
             from gasabm.rehearsal.game import require_playable
-            from gasabm.rehearsal.journal import Links, Unresumable, opened
+            from gasabm.rehearsal.journal import Unresumable, opened
+            from gasabm.rehearsal.links import Links
             from gasabm.rehearsal.session import Session
             from gasabm.rehearsal.table import Table
 

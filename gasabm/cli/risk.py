@@ -42,7 +42,8 @@ def risk(
     with study_errors() as stop_if_asked:
         from gasabm import RiskResult, load, save
         from gasabm.report.destination import require_usable
-        from gasabm.report.risk_story import risk_story, scope
+        from gasabm.report.risk_story import risk_story
+        from gasabm.report.sampled import scope
         from gasabm.risk import sampling
 
         scenario, folder = load(study), (out or default_folder(study) / "risk").expanduser()

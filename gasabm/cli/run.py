@@ -58,7 +58,7 @@ def _read_replay(written: str) -> tuple[Path, int]:
 
 
 def _saved_run(scenario: "Scenario", folder: Path, number: int) -> "Scenario":
-    from gasabm.risk.ledger import Refused
+    from gasabm.risk.refused import Refused
     from gasabm.risk.replay import saved_run
 
     try:

@@ -1,25 +1,22 @@
-"""CSV text to a grid, and rows to CSV text."""
+"""CSV text to a grid."""
 
 import csv
 import io
 import re
-from collections.abc import Collection, Iterable, Iterator, Mapping
-from functools import lru_cache
+from collections.abc import Collection, Iterator
 from itertools import islice, pairwise
 from pathlib import Path
-from typing import Any
 
-from gasabm.formats.formulas import guarded, unguarded
+from gasabm.formats.formulas import unguarded
 from gasabm.formats.grid import Cell, Grid, Line
 from gasabm.formats.limits import LONGEST_TEXT, MOST_COLUMNS
 from gasabm.formats.notation import Habits
 from gasabm.formats.table import LAST_HEADER_LINE, header_and_body, key_columns, marks_the_header, split_header
 from gasabm.formats.text import read_text, refuse
 from gasabm.model.fields import keyword
-from gasabm.model.mistakes import Mistake, Place, ScenarioError, Text
+from gasabm.model.mistakes import Mistake, Place, ScenarioError
 from gasabm.model.numbers import NUMBER, decimal_mark
 from gasabm.model.shape import NAME, Shape
-from gasabm.model.units import joined
 
 _BLANKS = " \t\n\f\v\0"
 
@@ -122,39 +119,3 @@ def read_cells(
     figures = (NUMBER.match(cells.get(name, "")) for _, cells in rows for name in numbers)
     marks = {decimal_mark(figure.group()) for figure in figures if figure} - {None} or {grid.usual_mark}
     return columns, rows, marks.pop() if len(marks) == 1 else None
-
-
-def document_row(row: Mapping[str, object], place: Place) -> dict[str, Any]:
-    """What reading would make of a row that `table_text` wrote, without the file between."""
-    written: dict[str, Any] = {}
-    for header, value in row.items():
-        if value is not None and value != "":
-            key, inner, unit = _header(header)
-            text = value if isinstance(value, str) else _cell(value)
-            text = joined(text, unit) if unit and (text is not value or NUMBER.fullmatch(text)) else text
-            (written.setdefault(key, {}) if inner else written)[inner or key] = Text.at(text, place)
-    return written
-
-
-@lru_cache(maxsize=256)
-def _header(header: str) -> tuple[str, str, str]:
-    name, unit = split_header(header)
-    key, _, inner = name.partition(".")
-    return key, inner, unit
-
-
-def table_text(rows: Iterable[Mapping[str, object]], columns: Collection[str] = ()) -> str:
-    """Rows as CSV, keyed by header. Columns come in the order given, then as they appear; empty ones are left out."""
-    filled = [{key: value for key, value in row.items() if value is not None} for row in rows]
-    used = dict.fromkeys(key for row in filled for key in row)
-    out = io.StringIO()
-    writer = csv.DictWriter(
-        out, list(dict.fromkeys([*(key for key in columns if key in used), *used])), lineterminator="\n"
-    )
-    writer.writeheader()
-    writer.writerows({key: _cell(value) for key, value in row.items()} for row in filled)
-    return out.getvalue()
-
-
-def _cell(value: object) -> str:
-    return f"{value:.10g}" if isinstance(value, float | int) else guarded(str(value))

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from gasabm.formats.bundled import SCENARIO_FILE, TABLE_FOLDER
-from gasabm.formats.csv_table import table_text
+from gasabm.formats.csv_writing import table_text
 from gasabm.formats.folder import replacing
 from gasabm.formats.scenario_file import load
 from gasabm.formats.text import read_bytes, refuse

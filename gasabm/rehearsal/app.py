@@ -15,7 +15,7 @@ from starlette.requests import ClientDisconnect
 
 from gasabm.rehearsal.actions import Forbidden, Malformed, Refusal, read_action
 from gasabm.rehearsal.guards import OwnAddressOnly, refusal
-from gasabm.rehearsal.journal import Links
+from gasabm.rehearsal.links import Links
 from gasabm.rehearsal.session import Unlawful
 from gasabm.rehearsal.table import Table
 from gasabm.rehearsal.views.network import ground

@@ -1,14 +1,13 @@
 """A rehearsal on disk, so that it goes on where it was stopped.
 
 `rehearsal.jsonl` is only ever added to. Its first line says which study it is of, and each other line is an action or
-a move of the clock. The links' tokens are kept apart in `links.json`, so that the log can be handed on.
+a move of the clock.
 """
 
 import json
 import math
 import os
-import secrets
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from datetime import UTC, datetime
 from io import FileIO
@@ -22,7 +21,7 @@ from gasabm.rehearsal.actions import Action, Refusal, read_action
 from gasabm.version import __version__
 
 FORMAT = 1
-LOG, LINKS = "rehearsal.jsonl", "links.json"
+LOG = "rehearsal.jsonl"
 
 
 class Line(NamedTuple):
@@ -62,7 +61,7 @@ class Journal:
             self._write(b"\n")
         if not rows:
             self._add({"format": FORMAT, "version": __version__, "study": scenario.name, "input": scenario.input_hash})
-            _sync_folder(self.path.parent)
+            sync_folder(self.path.parent)
 
     @property
     def next_number(self) -> int:
@@ -126,53 +125,7 @@ def opened(folder: Path, scenario: Scenario) -> Iterator[Journal]:
         yield Journal(stack.enter_context(FileIO(folder / LOG, "a+")), scenario)
 
 
-class Links(NamedTuple):
-    port: int
-    facilitator: str
-    roles: dict[str, str]
-    """Each role's token."""
-
-    @classmethod
-    def kept_in(cls, folder: Path) -> "Links | None":
-        try:
-            kept = json.loads((folder / LINKS).read_bytes())
-            links = cls(kept["port"], kept["facilitator"], dict(kept["roles"]))
-            tokens = (links.facilitator, *links.roles.values())
-            if kept["format"] == FORMAT and 0 < links.port < 2**16 and all(map(_is_token, tokens)):
-                return links
-        except FileNotFoundError:
-            return None
-        except (KeyError, TypeError, ValueError):
-            pass
-        raise Unresumable(folder / LINKS, "cannot be read; without it the rehearsal would go on with new links")
-
-    @classmethod
-    def issued(cls, roles: Iterable[str], port: int, kept: "Links | None") -> "Links":
-        old = kept or cls(port, _token(), {})
-        return cls(port, old.facilitator, {role: old.roles.get(role) or _token() for role in roles})
-
-    def keep_in(self, folder: Path) -> None:
-        """For its owner's eyes alone."""
-        new = folder / f"{LINKS}.new"
-        with open(new, "w", encoding="utf-8", opener=lambda path, flags: os.open(path, flags, 0o600)) as file:
-            json.dump({"format": FORMAT, **self._asdict()}, file, indent=2)
-            file.flush()
-            os.fsync(file.fileno())
-        new.replace(folder / LINKS)
-        _sync_folder(folder)
-
-
-def _token() -> str:
-    """128 bits, in characters that no mail program takes for the end of a link."""
-    return secrets.token_hex(16)
-
-
-def _is_token(text: object) -> bool:
-    """Long enough to hold 128 bits, at six to a character."""
-    return isinstance(text, str) and len(text) >= 22
-
-
-def _sync_folder(folder: Path) -> None:
+def sync_folder(folder: Path) -> None:
     """A new file's name must reach the disk too. Windows cannot open a folder, and does not need to."""
     with suppress(OSError):
         handle = os.open(folder, os.O_RDONLY)

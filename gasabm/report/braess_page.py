@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from gasabm.model.unit_systems import rounded
 from gasabm.planning.braess.result import BraessResult
-from gasabm.planning.braess.screen import HARMLESS, NEEDED, PARADOXICAL, UNSOLVED, Finding
+from gasabm.planning.braess.screen import HARMFUL_TO_ENLARGE, HARMLESS, PARADOXICAL, UNSOLVED, Finding
 from gasabm.report import braess_story as story
 from gasabm.report.chart import BLUE, GREY, INK, ORANGE, RED, Chart
 from gasabm.report.frame import Alarm, Bullets, Note, Page, Part, Section, Sheet, Topics
@@ -14,7 +14,7 @@ from gasabm.report.outline import outline
 
 _MARKS = {
     UNSOLVED: ("Not solved", INK, 3),
-    NEEDED: ("Harmful to enlarge", ORANGE, 3),
+    HARMFUL_TO_ENLARGE: ("Harmful to enlarge", ORANGE, 3),
     PARADOXICAL: ("Paradoxical", RED, 5),
 }
 _METHOD = (

@@ -7,11 +7,11 @@ from gasabm.report import sampled
 from gasabm.report.bars import intervals
 from gasabm.report.changes import changes
 from gasabm.report.chart import Chart
+from gasabm.report.compare_story import comparison_story
 from gasabm.report.draws import other_draws
 from gasabm.report.estimates import amounts, cell, estimate, known, ranged
 from gasabm.report.frame import Bullets, Cell, Note, Page, Part, Section, Sheet, Topics
 from gasabm.report.hazards import hazards
-from gasabm.report.risk_story import comparison_story, scope
 from gasabm.report.wording import counted, figure, money_unit, percent
 from gasabm.risk.comparison import Comparison
 
@@ -33,7 +33,7 @@ def page(result: Comparison) -> Page:
         kind="Comparison",
         title=result.scenario.name,
         description=f'{counted(len(summary["differences"]), "variant")} beside "{summary["baseline"]}", run by run.',
-        scope=scope(summary),
+        scope=sampled.scope(summary),
         findings=list(_findings(result)),
         sections=[Section(title, list(parts)) for title, parts in sections.items()],
         summary=summary,

@@ -13,7 +13,7 @@ from gasabm.report.exceedance import curves
 from gasabm.report.frame import Bullets, Cell, Heading, Headline, Note, Page, Part, Section, Sheet, Topics
 from gasabm.report.hazards import hazards
 from gasabm.report.network_map import Ground
-from gasabm.report.risk_story import risk_story, scope
+from gasabm.report.risk_story import risk_story
 from gasabm.report.system import system
 from gasabm.report.triplets import Triplets
 from gasabm.report.wording import percent, spaced
@@ -38,7 +38,7 @@ def page(result: RiskResult) -> Page:
         kind="Risk assessment",
         title=scenario.name,
         description=scenario.description or "",
-        scope=scope(summary),
+        scope=sampled.scope(summary),
         findings=list(_findings(result, exam)),
         sections=[Section(title, list(parts)) for title, parts in sections.items()],
         summary=summary,

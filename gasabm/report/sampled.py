@@ -1,8 +1,10 @@
-"""What the pages of `risk` and `compare` share: single runs, those that failed, and the method."""
+"""What the reports of `risk` and `compare` share: their scope, single runs, those that failed, and the method."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 from gasabm.model.unit_systems import say_span
+from gasabm.model.units import HOUR
 from gasabm.report.assumptions import of_the_model
 from gasabm.report.frame import Bullets, Command, Part
 from gasabm.report.outline import outline
@@ -10,6 +12,12 @@ from gasabm.report.wording import Wording, counted, listed, percent
 from gasabm.risk.sampled import Sampled
 
 WORST_RUNS = 10
+
+
+def scope(summary: Mapping[str, Any]) -> str:
+    runs = f"{counted(summary['runs'], 'run')} of {say_span(summary['hours'] * HOUR)} on the {summary['core']} core"
+    failed = f"{summary['failed']:,} FAILED" if summary["failed"] else "none failed"
+    return f"{runs}, seed {summary['seed']}; {failed}. Figures are for one such period, and ranges are 95 % intervals."
 
 
 def what_happened(result: Sampled, run: int) -> str:

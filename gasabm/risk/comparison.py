@@ -19,7 +19,7 @@ from gasabm.model.unit_systems import UnitSystem
 from gasabm.model.units import HOUR
 from gasabm.risk.estimates import Estimate, exceeds
 from gasabm.risk.findings import table, with_interval
-from gasabm.risk.ledger import Refused
+from gasabm.risk.refused import Refused
 from gasabm.risk.runs import Runs
 from gasabm.risk.sampled import Sampled
 from gasabm.risk.sampling import Request, Study

@@ -20,6 +20,7 @@ from numpy.typing import ArrayLike
 
 from gasabm.model.scenario import Scenario
 from gasabm.risk.draws import Ticket
+from gasabm.risk.refused import Refused
 from gasabm.risk.simulate import Failure, Outcome
 from gasabm.version import __version__
 
@@ -33,10 +34,6 @@ _SPREAD = 10
 """How many saved runs another version repeats, besides the worst of each stratum."""
 _SYNC_EVERY = 2.0
 """Seconds. A power cut loses no more than this."""
-
-
-class Refused(ValueError):
-    """A study cannot be run as it was asked for. Nothing has been changed."""
 
 
 def identity(scenarios: Sequence[Scenario], seed: int) -> dict[str, Any]:

@@ -14,7 +14,7 @@ from gasabm.flow.shelf import Shelf
 from gasabm.model.scenario import Scenario
 from gasabm.risk import ledger, simulate
 from gasabm.risk.draws import Ticket
-from gasabm.risk.ledger import Refused
+from gasabm.risk.refused import Refused
 from gasabm.risk.sampling import Lottery, Study
 from gasabm.risk.simulate import Failure, Outcome, varied
 

@@ -18,7 +18,8 @@ from gasabm.model.scenario import Scenario
 from gasabm.risk import ledger, simulate
 from gasabm.risk.draws import Draw, Ticket, Urn
 from gasabm.risk.estimates import Estimate, Sample, exceeds
-from gasabm.risk.ledger import Ledger, Outcomes, Refused
+from gasabm.risk.ledger import Ledger, Outcomes
+from gasabm.risk.refused import Refused, require_scenario
 from gasabm.risk.runs import Runs
 from gasabm.risk.schedule import Schedule, Seat
 from gasabm.risk.strata import Strata
@@ -202,12 +203,6 @@ class _Reporter:
             return None
         sample = Sample(design.probability, design.exact, stratum, 1 / counts[stratum])
         return Runs(self._study.scenarios[0], sample, [saved[row][0] for row in tickets if row in saved]).unserved()
-
-
-def require_scenario(given: object) -> Scenario:
-    if not isinstance(given, Scenario):
-        raise TypeError(f"a Scenario is expected, not {type(given).__name__}. Read a file with gasabm.load first.")
-    return given
 
 
 def _require_comparable(scenarios: Sequence[Scenario]) -> None:

@@ -10,7 +10,7 @@ from typer.testing import CliRunner
 
 import gasabm
 from gasabm.cli import app
-from gasabm.formats.csv_table import document_row
+from gasabm.formats.csv_writing import document_row
 from gasabm.formats.scigrid import read_scigrid
 from gasabm.model.mistakes import Place
 from tests.studies import SHARED, needs_shared

@@ -8,7 +8,8 @@ from contextlib import contextmanager
 import pytest
 
 from gasabm.rehearsal.actions import Refusal
-from gasabm.rehearsal.journal import LINKS, LOG, Links, Unresumable, opened
+from gasabm.rehearsal.journal import LOG, Unresumable, opened
+from gasabm.rehearsal.links import LINKS, Links
 from tests.crisis.plans import cut
 from tests.rehearsal.playing import Rehearsal, assert_same, town
 

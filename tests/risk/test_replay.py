@@ -6,7 +6,7 @@ import pytest
 
 import gasabm
 from gasabm.risk import simulate
-from gasabm.risk.ledger import Refused
+from gasabm.risk.refused import Refused
 from gasabm.risk.replay import saved_run
 from tests.risk.cases import KG_A_DAY, town
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from gasabm.formats.csv_table import document_row
+from gasabm.formats.csv_writing import document_row
 from gasabm.formats.gaslib.gas import gas_keys
 from gasabm.formats.gaslib.network_file import NetworkFile, read_network
 from gasabm.formats.gaslib.nomination_file import Nomination, read_nomination

@@ -12,9 +12,9 @@ from gasabm.flow.core import Unsolved
 from gasabm.model.scenario import Scenario
 from gasabm.model.unit_systems import UnitSystem
 from gasabm.model.units import BAR, Kind
-from gasabm.planning.braess.screen import NEEDED, PARADOXICAL, SUSPECT, UNSOLVED, Screen, Watcher
+from gasabm.planning.braess.screen import HARMFUL_TO_ENLARGE, PARADOXICAL, SUSPECT, UNSOLVED, Screen, Watcher
 from gasabm.risk.findings import Findings, table
-from gasabm.risk.sampling import require_scenario
+from gasabm.risk.refused import require_scenario
 
 
 def screen_braess(scenario: Scenario, *, units: str = "gas", progress: Watcher | None = None) -> "BraessResult":
@@ -79,7 +79,7 @@ class BraessResult(Findings):
                 "volume_reference": units.volume_reference,
             },
             "paradoxical": judged(PARADOXICAL),
-            "harmful_to_enlarge": judged(NEEDED),
+            "harmful_to_enlarge": judged(HARMFUL_TO_ENLARGE),
             "unsolved": judged(UNSOLVED),
             "harmful_by_power_loss": [row.pipe.id for row in rows if row.power_slope > SUSPECT],
             "pipes": sum(not row.candidate for row in rows),

@@ -16,7 +16,7 @@ from gasabm.planning.braess import figures
 from gasabm.planning.braess.bench import NO_FLOW, Bench, Case
 from gasabm.planning.braess.bottlenecks import bottlenecks
 
-PARADOXICAL, NEEDED, UNSOLVED, CLEARED, HARMLESS = VERDICTS = (
+PARADOXICAL, HARMFUL_TO_ENLARGE, UNSOLVED, CLEARED, HARMLESS = VERDICTS = (
     "paradoxical", "harmful to enlarge", "unsolved", "cleared", "harmless"
 )  # fmt: skip
 HARMS = ("pressure", "capacity")
@@ -112,7 +112,7 @@ class Screen:
         suspected = self.harm(row.slope) > SUSPECT
         return (
             _judged(row, PARADOXICAL, np.where(suspected, -self.harm(row.without), 0.0))
-            or _judged(row, NEEDED, np.where(suspected, self.harm(row.with_more), 0.0))
+            or _judged(row, HARMFUL_TO_ENLARGE, np.where(suspected, self.harm(row.with_more), 0.0))
             or row._replace(verdict=CLEARED)
         )
 

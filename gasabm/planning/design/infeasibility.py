@@ -12,9 +12,9 @@ from gasabm.model.mistakes import ScenarioError
 from gasabm.model.part import Fault
 from gasabm.model.unit_systems import UnitSystem, rounded
 from gasabm.model.units import DAY, Kind
-from gasabm.planning.design.front import Search
 from gasabm.planning.design.pressures import least_at
 from gasabm.planning.design.problem import Problem, refusal
+from gasabm.planning.design.search import Search
 from gasabm.planning.design.states import State, Stretch
 from gasabm.planning.design.two_stage import TwoStage
 

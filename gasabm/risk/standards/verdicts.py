@@ -10,7 +10,8 @@ import pandas as pd
 from gasabm.model.scenario import Scenario
 from gasabm.model.units import DAY, HOUR, Kind
 from gasabm.risk.findings import Findings, table
-from gasabm.risk.sampling import Request, require_scenario
+from gasabm.risk.refused import require_scenario
+from gasabm.risk.sampling import Request
 from gasabm.risk.simulate import Failure
 from gasabm.risk.standards.areas import Area
 from gasabm.risk.standards.examination import Examination

@@ -9,7 +9,7 @@ from typer.testing import CliRunner
 import gasabm
 from gasabm.cli import app
 from gasabm.formats.conversion import write_scenario
-from gasabm.planning.design import front
+from gasabm.planning.design.search import Search
 from tests.browser import browser as browser
 from tests.planning.design.studies import with_options
 from tests.report.examples import MARKUP
@@ -59,14 +59,14 @@ def test_a_shorter_front_leaves_no_design_of_the_last_and_a_users_file_is_never_
 
 
 def after_the_first_design(monkeypatch, happen):
-    pursue, calls = front.Search._pursue, itertools.count()
+    pursue, calls = Search._pursue, itertools.count()
 
     def watched(search, aim):
         if next(calls):
             happen(search)
         pursue(search, aim)
 
-    monkeypatch.setattr(front.Search, "_pursue", watched)
+    monkeypatch.setattr(Search, "_pursue", watched)
 
 
 def interrupt(_):

@@ -1,0 +1,13 @@
+"""How a request for many runs is turned down before any is made."""
+
+from gasabm.model.scenario import Scenario
+
+
+class Refused(ValueError):
+    """A study cannot be run as it was asked for. Nothing has been changed."""
+
+
+def require_scenario(given: object) -> Scenario:
+    if not isinstance(given, Scenario):
+        raise TypeError(f"a Scenario is expected, not {type(given).__name__}. Read a file with gasabm.load first.")
+    return given
