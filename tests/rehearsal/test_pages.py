@@ -172,3 +172,23 @@ def test_one_person_plays_it_all_and_markup_stays_text(browser, marked_up):
     assert_text_alone(debrief)
     browser.assert_clean()
     browser.close_pages()
+
+
+def test_a_time_typed_into_the_rewind_box_counts_once_a_player_has_acted(browser, tmp_path):
+    (tmp_path / "study.yaml").write_text(json.dumps({"gasabm": 1, **town()._document}))
+    with Server(tmp_path / "study.yaml", tmp_path / "out") as server:
+        page = browser.open(server.links[FACILITATOR], PROJECTOR)
+        press(page, "Take all roles")
+        expect(page.get_by_role("button", name="Hand back")).to_have_count(4)
+        skip_to(page, "Hour 10")
+        page.get_by_label("Page").select_option("A_SHIPPER")
+        press(page, "Call")
+        expect(page.locator("#orders li")).to_have_count(1)
+        press(page, "Rewind…")
+        expect(page.locator("dialog .moments input").first).to_be_checked()
+        page.get_by_label("Time", exact=True).fill("4 h")
+        press(page, "Rewind")
+        expect(page.locator("#notice")).to_contain_text("Rewound")
+        assert page.inner_text("#notice") == "Rewound to hour 4."
+        browser.assert_clean()
+        browser.close_pages()

@@ -109,10 +109,11 @@ function rewind(view) {
   const choice = (value, checked, ...label) => h("label", { class: "choice" }, h("input", { type: "radio", name: "before", value, checked }), h("span", {}, label));
   const { moments } = view.facilitator;
   const time = h("input", { name: "to", "aria-label": "Time", value: view.facilitator.day_before, autocomplete: "off" });
-  time.onfocus = () => (time.form.elements.namedItem("before").value = "");
+  const toTime = choice("", !moments.length, "To the time ", time);
+  time.onfocus = time.oninput = () => (toTime.control.checked = true);
   dialog("Rewind", [
     h("p", { class: "note" }, "Everything from there on is undone, and stays in the log. The players keep their roles."),
-    choice("", !moments.length, "To the time ", time),
+    toTime,
     h("div", { class: "moments" }, moments.map(({ line, time, role, text }, k) =>
       choice(line, k === 0, h("span", { class: "note" }, `To before ${time} · ${role ?? "injected"}`), h("br"), text))),
   ], "Rewind", ({ before, to }) => (before ? { do: "rewind", before: Number(before) } : { do: "rewind", to }));
