@@ -12,9 +12,10 @@ from gasabm.model.catalogue import LINK_TABLES, Target
 from gasabm.model.checks import written_events
 from gasabm.model.events import Change
 from gasabm.model.fields import keyword
-from gasabm.model.links import Link, Station
+from gasabm.model.links import Link, Pipe, Station
 from gasabm.model.network import Network
 from gasabm.model.part import Fault, Path
+from gasabm.model.short_circuits import short_circuits
 from gasabm.model.unit_systems import UnitSystem, rounded
 from gasabm.model.units import Kind
 
@@ -68,6 +69,7 @@ def doubts(scenario: "Scenario") -> Iterator[Fault]:
     yield from _idle_hazards(scenario)
     if scenario.core != "fair":
         yield from _set_points_beyond_limits(scenario.network)
+        yield from _few(short_circuits(scenario))
 
 
 def _few(alike: Iterator[Fault]) -> Iterator[Fault]:
@@ -170,7 +172,7 @@ def _idle_events(scenario: "Scenario") -> Iterator[Fault]:
             yield (*where, "at"), "this is at or after the end of the run, so it changes no result."
         if scenario.core == "fair" and event.outage and event.target.table == "compressors":
             yield (*where, "outage"), "the fair core knows no boost, so this changes no flow. Set max_flow."
-        yield from _idle_changes(event.changes, scenario.core, where)
+        yield from _idle_changes(event.changes, event.target, scenario, where)
 
 
 def _idle_hazards(scenario: "Scenario") -> Iterator[Fault]:
@@ -178,16 +180,23 @@ def _idle_hazards(scenario: "Scenario") -> Iterator[Fault]:
         if not hazard.windows(scenario.start, scenario.duration or 0.0):
             yield ("hazards", row, "season"), "the run is outside this season, so the hazard never occurs."
         if hazard.changes:
-            yield from _idle_changes(hazard.changes[0], scenario.core, ("hazards", row))
+            each = zip(hazard.changes, hazard.targets, strict=True)
+            yield from islice((one for pair in each for one in _idle_changes(*pair, scenario, ("hazards", row))), 1)
         elif scenario.core == "fair" and any(target.table == "compressors" for target in hazard.targets):
             yield ("hazards", row, "target"), "the fair core knows no boost, so a compressor's outage changes no flow."
 
 
-def _idle_changes(changes: tuple[Change, ...], core: str, where: Path) -> Iterator[Fault]:
+def _idle_changes(changes: tuple[Change, ...], target: Target, scenario: "Scenario", where: Path) -> Iterator[Fault]:
     """A study that serves both kinds of core may set a field for each, so one that acts is enough."""
+    core = scenario.core
     unknown, mend = (_HYDRAULIC_ONLY, "Limit a flow instead.") if core == "fair" else (_FAIR_ONLY, "Use an outage.")
     if changes and all(change.field in unknown for change in changes):
         yield (*where, "set"), f"the {core} core knows no {changes[0].field}, so this changes no flow. {mend}"
+    elif core == "fair" and [change.field for change in changes] == ["efficiency"]:
+        pipe = scenario.network.element(target)
+        if isinstance(pipe, Pipe) and pipe.capacity is not None:
+            why = f"{target.named} has a capacity, which the fair core takes as it is"
+            yield (*where, "set"), f"{why}, so its efficiency changes no flow. Set its capacity instead."
 
 
 def _set_points_beyond_limits(network: Network) -> Iterator[Fault]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from typing import Annotated, Any, NamedTuple, get_args
+from typing import Annotated, Any, NamedTuple, TypeVar, get_args
 
 from pydantic import Field, ValidationInfo, field_validator
 
@@ -17,6 +17,7 @@ from gasabm.model.part import Fault, Part, refusal
 from gasabm.model.shape import Shape
 from gasabm.model.units import Kind
 
+AnyElement = TypeVar("AnyElement", bound=Element)
 _TARGET_TABLES = {
     "outage": (*LINK_TABLES, *SOURCE_TABLES, "zones"),
     "ship": ("lng_terminals",),
@@ -79,7 +80,7 @@ def _said(value: object) -> str:
     return str(value)
 
 
-def changed(element: Element, changes: tuple[Change, ...]) -> Element:
+def changed(element: AnyElement, changes: tuple[Change, ...]) -> AnyElement:
     return element.model_copy(update={change.field: change.value for change in changes})
 
 

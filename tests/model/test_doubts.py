@@ -110,3 +110,20 @@ def test_a_misspelt_core_is_the_only_mistake():
     with pytest.raises(gasabm.ScenarioError) as raised:
         warnings({"exits": [open_ended]}, core="transiant", events=[rule])
     assert [mistake.subject for mistake in raised.value.mistakes] == ["core"]
+
+
+@pytest.mark.parametrize("kind", ["events", "hazards"])
+@pytest.mark.parametrize(
+    ("core", "given", "also", "idle"),
+    [
+        ("fair", {"capacity": "9 kg/s"}, {}, True),
+        ("fair", {"capacity": "9 kg/s"}, {"capacity": "5 kg/s"}, False),
+        ("fair", {}, {}, False),
+        ("steady", {"capacity": "9 kg/s"}, {}, False),
+    ],
+)
+def test_an_efficiency_is_idle_where_the_fair_core_is_given_the_capacity(kind, core, given, also, idle):
+    when = {"at": "1 h"} if kind == "events" else {"id": "H", "rate": "1 /year"}
+    row = {"target": "AB", "set": {"efficiency": "50 %", **also}, **when}
+    told = warnings({"pipes": [{"id": "AB", **given}]}, core=core, **{kind: [row]})
+    assert ["pipe AB has a capacity" in warning for warning in told] == [True] * idle
