@@ -9,6 +9,7 @@ from typing import Any, get_args
 
 from pydantic.fields import FieldInfo
 
+from gasabm.formats.file_shape import FILE_KEYS, PROFILE_KEYS
 from gasabm.model.candidates import CandidatePipe
 from gasabm.model.conditions import GAUGES
 from gasabm.model.controls import Control
@@ -68,6 +69,8 @@ SECTIONS: dict[str, type[Part]] = {
     "design: stations": StationUnits,
     "design: sources": SourceCosts,
 }
+# These say where and how tables are written, so they are used up before the model sees a study.
+_OF_THE_FILE = {Scenario: FILE_KEYS, Profile: PROFILE_KEYS}
 # The unit in which a default reads best.
 _SHOWN_IN = {
     Kind.PRESSURE: "barg", Kind.LENGTH: "m", Kind.POWER: "MW", Kind.VOLUME_FLOW: "m3/s", Kind.VELOCITY: "m/s",
@@ -113,6 +116,9 @@ def lines() -> Iterator[str]:
         yield f"\n## {title}\n\n| Key | Takes | Default | Meaning |\n|---|---|---|---|"
         for name, field in part.model_fields.items():
             yield f"| `{field.alias or name}` | {takes(field)} | {default(field)} | {field.description} |"
+        for key, shape in _OF_THE_FILE.get(part, {}).items():
+            words = ", ".join(f"`{word}`" for word in shape.words)
+            yield f"| `{key}` | {words or 'text'} |  | {shape.meaning} |"
         if part is not CandidatePipe and (settable := getattr(part, "settable", ())):
             yield f"\nAn event or an order may set {', '.join(f'`{name}`' for name in settable)}."
     yield "\n## Kinds of measure\n"

@@ -7,6 +7,7 @@ import pytest
 
 import gasabm
 from analysis.write_reference import PAGE, page
+from gasabm.formats.file_shape import file_shape
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = sorted([ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("scenarios/*/README.md")])
@@ -18,6 +19,18 @@ def examples(name, language):
 
 def test_the_reference_is_up_to_date():
     assert PAGE.read_text(encoding="utf-8") == page(), "run: python -m analysis.write_reference"
+
+
+def keys_of_parts(shape):
+    yield from shape.keys if shape.title else ()
+    for inner in filter(None, [shape.item, *shape.keys.values()]):
+        yield from keys_of_parts(inner)
+
+
+def test_the_reference_has_every_key_that_a_file_may_hold():
+    """A table of the network has a heading, and the temperatures' one fixed column is named in their row."""
+    named = re.findall(r"^(?:\| `|## network: )(\w+)", page(), re.MULTILINE)
+    assert set(keys_of_parts(file_shape())) - set(named) == {"date"}
 
 
 def test_the_python_examples_run(tmp_path, monkeypatch):

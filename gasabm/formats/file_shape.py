@@ -14,7 +14,7 @@ FILE_KEYS = {
     "decimal_mark": Shape(words=tuple(MARKS), meaning="Settles figures such as 1,250 in this file and its tables."),
     "date_order": Shape(words=ORDERS, meaning="Settles dates such as 03/04/2009."),
 }
-_PROFILE_KEYS = {
+PROFILE_KEYS = {
     "file": replace(NAME, meaning="A table with a column `time`, in place of times and factors."),
     "column": replace(NAME, meaning="Its column of factors; by default the profile's id."),
 }
@@ -31,7 +31,7 @@ def file_shape() -> Shape:
         **FILE_KEYS,
         network=_or_a_path(with_keys(network, **tables)),
         weather=with_keys(weather, temperatures=_or_a_path(weather.keys["temperatures"])),
-        profiles=replace(profiles, item=with_keys(profiles.row, **_PROFILE_KEYS)),
+        profiles=replace(profiles, item=with_keys(profiles.row, **PROFILE_KEYS)),
     )
 
 
