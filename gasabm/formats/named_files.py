@@ -76,7 +76,7 @@ class NamedFiles:
     def path(self, written: Text) -> Path:
         path = beside(self.folder, written)
         if not os.path.exists(path):  # noqa: PTH110
-            match = closest(path.name, (other.name for other in _listed(path.parent)))
+            match = closest(path.name, (other.name for other in files_in(path.parent)))
             mend = f' Did you mean "{match}"?' if match else ""
             message = f'there is no "{written}". Paths count from the folder of the scenario file.{mend}'
             raise refuse_at(message, written)
@@ -119,7 +119,7 @@ class NamedFiles:
 
     def table_folder(self, folder: Path) -> Document:
         tables: Document = {}
-        for file in _listed(folder):
+        for file in files_in(folder):
             name, suffix, place = keyword(file.name.partition(".")[0]), file.suffix.lower(), Place(str(file))
             if file.name.startswith((".", "~")) or not (suffix in _TEXT_TABLES or is_workbook(file)):
                 continue
@@ -175,7 +175,7 @@ def _may_be_meant(name: str, suffix: str) -> bool:
     return suffix == ".csv" or closest(name, ROW_TYPES) is not None
 
 
-def _listed(folder: Path) -> list[Path]:
+def files_in(folder: Path) -> list[Path]:
     try:
         return sorted(folder.iterdir())
     except (OSError, ValueError):

@@ -1,21 +1,25 @@
 """Loads a scenario: its YAML file or workbook, what that extends, and the tables that it names."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 from gasabm.formats.bundled import SCENARIO_FILE, SCENARIO_WORKBOOK, bundled_studies, bundled_variants
 from gasabm.formats.file_shape import FILE_KEYS, file_shape
 from gasabm.formats.limits import LONGEST_EXTENDS
-from gasabm.formats.named_files import NamedFiles, Remarks, beside
+from gasabm.formats.named_files import NamedFiles, Remarks, beside, files_in
 from gasabm.formats.notation import OR_STATE_THE_MARK, Habits, Notation
 from gasabm.formats.text import refuse, refuse_at
 from gasabm.formats.workbook import is_workbook
+from gasabm.formats.workbook.layout import STUDY, sheet_of
 from gasabm.formats.yaml_file import read_yaml
 from gasabm.model.bulk import in_bulk
 from gasabm.model.document import Document, merged, place_of
-from gasabm.model.mistakes import Mistake, Place, ScenarioError, suggest
+from gasabm.model.mistakes import Mistake, Place, ScenarioError, closest, suggest
 from gasabm.model.scenario import FORMAT, Scenario
+
+_STUDY_SUFFIXES = {".yaml", ".yml", ".xlsx"}
 
 
 class Loaded(NamedTuple):
@@ -41,10 +45,18 @@ def load_with_files(study: str | os.PathLike[str]) -> Loaded:
     except ScenarioError as error:
         told = {(mistake.message.removesuffix(OR_STATE_THE_MARK), mistake.place) for mistake in found.mistakes}
         news = [one for one in error.mistakes if found.is_news(one) and (one.message, one.place) not in told]
-        raise ScenarioError([*found.mistakes, *news]) from None
+        raise ScenarioError([*found.mistakes, *map(_on_its_sheet, news)]) from None
     if found.mistakes:
         raise ScenarioError(found.mistakes)
     return Loaded(scenario, files)
+
+
+def _on_its_sheet(mistake: Mistake) -> Mistake:
+    """What a workbook lacks has no cell, but it has a sheet on which it belongs."""
+    place = mistake.place
+    if not place or place.sheet or not is_workbook(Path(place.file)):
+        return mistake
+    return replace(mistake, place=Place(place.file, sheet=sheet_of(mistake.subject)))
 
 
 def _find(name: str, folder: Path) -> Path:
@@ -55,10 +67,27 @@ def _find(name: str, folder: Path) -> Path:
     if files:
         message = f'the folder "{name}" has both {SCENARIO_FILE} and {SCENARIO_WORKBOOK}. Name the file.'
     elif os.path.isdir(path):  # noqa: PTH112, which is False for too long a name too
-        message = f'the folder "{name}" has no {SCENARIO_FILE} or {SCENARIO_WORKBOOK}.'
+        message = f'the folder "{name}" has no {SCENARIO_FILE} or {SCENARIO_WORKBOOK}.{_file_meant(name, path)}'
     else:
-        message = f'there is no file or bundled study "{name}".{suggest(name, bundled)}'
+        mend = _file_meant(name, path) or suggest(name, bundled)
+        message = f'there is no file or bundled study "{name}".{mend}'
     raise refuse_at(message, name)
+
+
+def _file_meant(name: str, path: Path) -> str:
+    """A sentence that offers a study's file nearby. Windows hides the ends of names, and Notepad adds ".txt"."""
+    written, asking = Path(name.replace("\\", "/")), place_of(name)
+    beside_it = {
+        file.name: file.name.partition(".")[0].casefold()
+        for file in files_in(path.parent)
+        if _STUDY_SUFFIXES & set(map(str.lower, file.suffixes)) and not (asking and file == Path(asking.file))
+    }
+    stem = path.name.partition(".")[0].casefold()
+    found = [written / file.name for file in files_in(path) if file.name.lower().startswith("scenario.")]
+    found += [written.parent / file for file, own in beside_it.items() if own == stem]
+    if not found and (match := closest(stem, [*beside_it.values(), *bundled_studies()])):
+        found = [written.parent / file for file, own in beside_it.items() if own == match]
+    return f' Did you mean "{found[0].as_posix()}"?' if found else ""
 
 
 def _document(path: Path, files: list[Path], found: Remarks) -> Document:
@@ -69,12 +98,11 @@ def _document(path: Path, files: list[Path], found: Remarks) -> Document:
     files.append(path)
     written, habits = _read(path, found)
     if "gasabm" not in written:
-        mend = (
-            f'the key "gasabm" with the value {FORMAT}'
-            if is_workbook(path)
-            else f'"gasabm: {FORMAT}" as the first line'
-        )
-        found.mistakes.append(Mistake(f"the format's version is missing. Add {mend}.", place=Place(str(path), 1)))
+        if is_workbook(path):
+            mend, place = f'a row with the key "gasabm" and the value {FORMAT}', Place(str(path), sheet=STUDY)
+        else:
+            mend, place = f'"gasabm: {FORMAT}" as the first line', Place(str(path), 1)
+        found.mistakes.append(Mistake(f"the format's version is missing. Add {mend}.", place=place))
     own = {key: value for key, value in written.items() if key not in FILE_KEYS}
     document = NamedFiles(path.parent, habits, found).read_into(own)
     if (parent := written.get("extends")) is None:

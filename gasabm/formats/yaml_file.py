@@ -19,11 +19,13 @@ _NULLS = ("", "~", "null", "Null", "NULL")
 _MENDS = {
     "cannot start any token": "Indent with spaces, not tabs, and put quotes around a value that begins with a sign.",
     "tab character": "Indent with spaces, not tabs.",
-    "mapping values": "Check the indentation, and put quotes around a value that holds a colon.",
+    "mapping values": "Check the indentation and the space after each colon, and quote a value that holds a colon.",
+    "expected ':'": 'Write each key as "key: value", with a space after the colon.',
     "expected ','": "Check that every { and [ is closed.",
 }
 _TOO_DEEP = f"this is nested more than {DEEPEST_NESTING} deep. Check the brackets."
 _ENDS_IN_A_WHOLE_NUMBER = re.compile(r"(?:^|[\s<>=])[+\-−]?\d[\d.]*$")
+_GLUED = re.compile(r"([^\W\d]\w*):(?!//)(.+)")
 _PLAIN = re.compile(r"""(?:\w|[-+.]\w)(?:[^\x00-\x1f,\[\]{}:#?"\\]|:(?=\d))*""")
 
 
@@ -51,8 +53,8 @@ def parse_yaml(text: str, first_line: Place) -> Any:
             raise builder.refuse(_TOO_DEEP, error.problem_mark.line if error.problem_mark else 0) from None
         said = f"{error.context or ''} {error.problem}"
         mend = next((mend for sign, mend in _MENDS.items() if sign in said), "Check this line and the one before it.")
-        # An unclosed bracket is noticed lines later, so the place where it opened says more.
-        mark = ("flow" in said and error.context_mark) or error.problem_mark
+        # An unclosed bracket or key is noticed lines later, so the place where it began says more.
+        mark = (("flow" in said or "simple key" in said) and error.context_mark) or error.problem_mark
         raise builder.refuse(f"this is not valid YAML ({error.problem}). {mend}", mark.line if mark else 0) from None
 
 
@@ -163,6 +165,9 @@ class _Builder:
             elif value is None and last_key and _one_number(last_event, key_event):
                 # In {length: 12,5 km} YAML ends the value at the comma, but no key begins with a digit.
                 own[last_key], last_event = Text.at(f"{own[last_key]},{key}", place), key_event
+            elif value is None and not key_event.style and (glued := _GLUED.fullmatch(key)):
+                message = f'"{key}" needs a space after its colon. Write "{glued[1]}: {glued[2]}".'
+                self.mistakes.append(Mistake(message, place=place))
             elif key in own:
                 self.mistakes.append(Mistake(f'"{key}" is given twice. Remove one.', place=place))
             else:

@@ -16,6 +16,7 @@ from gasabm.model.catalogue import Catalogue
 from gasabm.model.fields import SHARE, SHARES_SLACK, Reads, keyword
 from gasabm.model.mistakes import suggest
 from gasabm.model.shape import Shape
+from gasabm.model.units import RangeError
 
 Floats = npt.NDArray[np.float64]
 _NORMAL = NormalDist()
@@ -140,7 +141,10 @@ def drawn(figure: Reads, *, bounded: bool = False) -> Reads:
         if isinstance(written, list | tuple):
             raise ValueError("say how this is drawn, as in {uniform: [low, high]}, or give one figure.")
         if not isinstance(written, Mapping):
-            return Table((figure.read(written, catalogue),))
+            try:
+                return Table((figure.read(written, catalogue),))
+            except RangeError:
+                raise ValueError("write a range as {uniform: [low, high]}, with a unit on each figure.") from None
         if len(written) != 1:
             raise ValueError(f"one figure or one distribution is expected: {', '.join(_SHAPES)}.")
         ((shape, figures),) = written.items()

@@ -54,7 +54,9 @@ def place_of(value: object) -> Place | None:
     if isinstance(value, Text):
         return value.place
     if isinstance(value, Mapping):
-        return place_of(list(value)) or place_of(list(value.values()))
+        # In a workbook, the key of a table within a row has the whole of that table's sheet as its place.
+        of_keys = place_of(list(value))
+        return of_keys if of_keys and of_keys.line else place_of(list(value.values())) or of_keys
     if isinstance(value, list | tuple):
         return next(filter(None, map(place_of, value)), None)
     return None
@@ -73,6 +75,8 @@ def mistake_at(document: Mapping[str, Any], path: Path, message: str) -> Mistake
         else:
             fields.append(step)
             key = next((key for key in here if str(key) == step), None) if isinstance(here, Mapping) else None
+            if key is None and isinstance(here, Mapping) and not row and place and place.sheet:
+                place = Place(place.file)  # the sheet of a key beside it is not to blame
             here = None if key is None else here[key]
             place = place_of(key) or place_of(here) or place
     return Mistake(message, ", ".join(filter(None, [row, ".".join(fields)])), place)

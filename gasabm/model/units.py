@@ -157,6 +157,12 @@ USUAL_UNITS = {
 }
 # Zero is the same in every unit of the other kinds, so it may stand alone.
 _ZERO_NEEDS_UNIT = (Kind.PRESSURE, Kind.TEMPERATURE)
+_UP_TO = re.compile(r"(?:\S+ +)?(?:[-–]|to|\.{2,}|…) *\d[^-]*")
+"""What follows the first figure of a range, as in "1-5 d" or "1 d to 5 d"."""
+
+
+class RangeError(ValueError):
+    """A range stands where one figure is read."""
 
 
 def read_quantity(value: object, kind: Kind, basis: Basis) -> float:
@@ -170,6 +176,8 @@ def read_quantity(value: object, kind: Kind, basis: Basis) -> float:
     if not rest and figure == 0 and kind not in _ZERO_NEEDS_UNIT:
         return 0.0
     if (unit := find_unit(rest, kind, basis)) is None:
+        if _UP_TO.fullmatch(rest):
+            raise RangeError(f"this is a range, but one {kind} is expected here.")
         raise ValueError(_wrong_unit(text, number, rest.replace(" ", ""), kind, basis))
     if not math.isfinite(si := figure * unit.scale + unit.offset):
         raise ValueError(f'"{text}" is too large.')

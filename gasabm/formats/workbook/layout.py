@@ -68,6 +68,11 @@ def sheets() -> tuple[Sheet, ...]:
     return tuple(_sheets(workbook_shape(), (), None))
 
 
+def sheet_of(key: str) -> str:
+    """The name of the sheet for a key outside any row, such as "plan.states" or "duration"."""
+    return next((sheet.name for sheet in sheets() if not sheet.owner and ".".join(sheet.path) == key), STUDY)
+
+
 def _sheets(shape: Shape, within: tuple[str, ...], owner: Sheet | None) -> Iterator[Sheet]:
     for key, inner in shape.keys.items():
         path = (*within, key)
