@@ -1,6 +1,7 @@
 """What users stored in format 1 opens whole. The files in `format-1` are never renewed.
 
-The study loses 2 of its 5 mcm/d for two days, and the works bear it all. The stored run leaves out its report.
+The study loses 2 of its 5 mcm/d for two days, and the works bear it all. `finished-risk` is of the study without a
+plan, which loses as much a day while its hazard lasts. The stored results leave out their reports.
 """
 
 import json
@@ -10,8 +11,10 @@ from pathlib import Path
 
 import pytest
 from pytest import approx
+from typer.testing import CliRunner
 
 import gasabm
+from gasabm.cli import app
 from tests.rehearsal.serving import Server
 
 
@@ -49,6 +52,24 @@ def test_the_unfinished_risk_study_goes_on(stored):
     afresh = gasabm.assess_risk(scenario, runs=20, seed=7, workers=1)
     assert resumed.summary["unserved"] == approx(afresh.summary["unserved"])
     assert resumed.triplets["probability"].max() == approx(math.exp(-6 * 4 / 365.25))
+
+
+def test_the_finished_risk_study_opens(stored):
+    saved = gasabm.load_results(stored / "finished-risk")
+    assert set(saved.tables) == {file.stem for file in (stored / "finished-risk").glob("*.csv")}
+    assert saved.summary["probability_of_shortfall"]["mean"] == approx(0.25)
+    assert (len(saved.runs), saved.runs["weight"].sum()) == (8, approx(1))
+    assert saved.runs["unserved [MSm3]"].tolist() == approx((2 * saved.runs["loss_of_load [h]"] / 24).tolist())
+
+
+def test_a_later_version_replays_each_run_of_the_finished_risk_study(stored, monkeypatch):
+    monkeypatch.setattr("gasabm.risk.ledger.__version__", "99")
+    folder = stored / "finished-risk"
+    runs = gasabm.load_results(folder).runs
+    for run, hours in zip(runs["run"], runs["loss_of_load [h]"], strict=True):
+        done = CliRunner().invoke(app, ["run", str(stored / "without-a-plan.yaml"), "--replay", f"{folder}:{run}"])
+        assert done.exit_code == 0, done.stderr
+        assert gasabm.load_results(folder / f"run-{run}").summary["unserved"] == approx(2 * hours / 24)
 
 
 def test_the_rehearsal_goes_on(stored):
