@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from gasabm.cli.common import Study, Units, UnitsOption, XlsxOption, default_folder, tell, warn
-from gasabm.cli.errors import study_errors
+from gasabm.cli.errors import FAILED, fail, study_errors
 from gasabm.cli.sampling import Cluster, Workers
 
 Out = Annotated[
@@ -46,3 +46,5 @@ def standards(
         result = StandardsResult(exam, units.value)
         save(result, folder, xlsx=xlsx)
     tell(result, scope(result.summary), standards_story(result), folder)
+    if result.summary["failed"] == result.summary["runs"]:
+        fail("Every run failed, so only the formula has a result.", FAILED)

@@ -10,6 +10,7 @@ from gasabm.model.mistakes import Text
 from gasabm.model.network import ROW_TYPES
 from gasabm.model.scenario import Scenario
 from gasabm.model.temperatures import Record
+from gasabm.risk.refused import ANOTHER_FOLDER
 
 TABLES = ("nodes", "links", "points", "zones", "log", "measures", "payments", "audit")
 SUMMARY, REPORT, WORKBOOK = "summary.json", "report.html", "results.xlsx"
@@ -18,7 +19,7 @@ FILES = (*(f"{table}.csv" for table in TABLES), SUMMARY, REPORT)
 
 class UnusableFolder(ValueError):
     def __init__(self, folder: Path, why: str) -> None:
-        super().__init__(f'The results cannot go to "{folder}": {why}. Choose another folder.')
+        super().__init__(f'The results cannot go to "{folder}": {why}. Choose {ANOTHER_FOLDER}.')
 
 
 def require_usable(folder: Path, scenario: Scenario, files: Sequence[str] = FILES, *, xlsx: bool = False) -> None:

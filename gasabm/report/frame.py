@@ -1,5 +1,6 @@
 """A page as plain data, and the one HTML file that is made of it. All text is escaped here."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 from typing import Any, NamedTuple
@@ -137,6 +138,12 @@ def rendered(template: str, **values: object) -> str:
     return _environment().get_template(template).render(**values)
 
 
+def _unbroken(shown: object) -> object:
+    """Keeps a figure on one line with its per cent sign. Markup, such as a script, stays as it is."""
+    is_text = isinstance(shown, str) and not hasattr(shown, "__html__")
+    return re.sub(r"(?<=\d) %", "\N{NO-BREAK SPACE}%", str(shown)) if is_text else shown
+
+
 @cache
 def _environment() -> Environment:
     environment = Environment(
@@ -145,6 +152,7 @@ def _environment() -> Environment:
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
+        finalize=_unbroken,
     )
     environment.filters["kind"] = lambda part: type(part).__name__
     # NaN is not JSON, and the browser would draw no chart from there on.

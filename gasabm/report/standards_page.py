@@ -32,7 +32,6 @@ def page(result: StandardsResult) -> Page:
         "The system": system(scenario, result._units, ground),
         "Notes and assumptions": _notes(result),
     }
-    failed = f"{summary['failed']:,} of the {counted(summary['runs'], 'run')} failed, and give no verdict."
     return Page(
         kind="Infrastructure and supply standards",
         title=scenario.name,
@@ -41,8 +40,15 @@ def page(result: StandardsResult) -> Page:
         findings=list(_findings(result)),
         sections=[Section(title, list(parts)) for title, parts in sections.items()],
         summary=summary,
-        caution=failed if summary["failed"] else "",
+        caution=_caution(summary),
     )
+
+
+def _caution(summary: Mapping[str, Any]) -> str:
+    if summary["failed"] == summary["runs"]:
+        return "Every run failed. Only the formula has a result, and nothing here shows that customers are served."
+    failed = f"{summary['failed']:,} of the {counted(summary['runs'], 'run')} failed. A failed run gives no verdict."
+    return failed if summary["failed"] else ""
 
 
 def _areas(result: StandardsResult) -> Iterator[tuple[str, str, Mapping[str, Any], Mapping[str, Any]]]:
@@ -74,6 +80,8 @@ def _simulation_findings(result: StandardsResult) -> Iterator[str]:
     if served:
         how = "It" if short else f"Simulated for {_lasts(result)} at peak demand, N-1"
         yield f"{how} leaves nobody short in {listed(served)}."
+    if failed := [name for name, row in rows.items() if row["unserved"] is None]:
+        yield f"It is not known whether N-1 leaves customers short in {listed(failed)}, as the simulation failed."
     if misled := [name for name, row in short.items() if row["passes_formula"]]:
         yield f"In {listed(misled)} the formula passes, but the simulation fails."
 

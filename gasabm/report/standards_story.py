@@ -55,6 +55,8 @@ def _n_minus_1(area: str, summary: Mapping[str, Any]) -> Iterator[str]:
         yield f"N-1 {verdict} by the formula: {score(row['formula'])} {without}{rest}."
     if row["passes_simulation"]:
         yield f"Simulated {without}, nobody goes short."
+    elif row["unserved"] is None:
+        yield f"The simulation {without} has no result, as its run failed."
     elif row["passes_simulation"] is not None:
         anyway = row["unserved_without_the_loss"]
         yield (
@@ -96,9 +98,13 @@ def outages(result: StandardsResult, most: int = _MOST) -> Iterator[str]:
     harmful, amount = harmful_outages(result), amounts(result.summary)
     more = "more" if _unserved_anyway(result) else "some"
     single = result.outages[result.outages["table"] != ""]
-    count = f"{len(harmful):,} of {counted(len(single), 'single outage')} leave {more} gas unserved."
-    failed = int((single["failure"] != "").sum())
-    yield f"{count} For {failed:,} more it is not known, as the run failed." if failed else count
+    of_all, failed = f"of {counted(len(single), 'single outage')}", int((single["failure"] != "").sum())
+    if failed and not len(harmful):
+        others = f" None of the others leaves {more} gas unserved." if failed < len(single) else ""
+        yield f"For {failed:,} {of_all} the harm is not known, as the run failed.{others}"
+    else:
+        count = f"{len(harmful):,} {of_all} {'leaves' if len(harmful) == 1 else 'leave'} {more} gas unserved."
+        yield f"{count} For {failed:,} more it is not known, as the run failed." if failed else count
     if len(harmful):
         losses = zip(harmful["id"], harmful[f"unserved [{result._amount}]"], strict=True)
         yield f"Worst first: {listed((f'{name} ({amount(lost)})' for name, lost in losses), most + 1)}."

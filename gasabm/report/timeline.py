@@ -9,7 +9,7 @@ from gasabm.model.conditions import LEVELS
 from gasabm.report import periods
 from gasabm.report.chart import BLUE, GREY, INK, ORANGE, PINK, RED, YELLOW, Canvas, Chart, Trace, label
 from gasabm.report.facts import Facts
-from gasabm.report.wording import spaced
+from gasabm.report.wording import counted, spaced
 
 _MOST_LANES = 12
 """Of each of the three kinds, so that the chart fits a printed page."""
@@ -54,7 +54,7 @@ def timeline(canvas: Canvas) -> Iterator[Chart]:
     }
     left_out = sum(map(len, named)) - len(lanes)
     note = (
-        f"The highest levels and largest measures are shown. See the decisions for {left_out} more lanes."
+        f"The highest levels and largest measures are shown. See the decisions for {counted(left_out, 'more lane')}."
         if left_out
         else ""
     )

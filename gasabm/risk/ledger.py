@@ -20,7 +20,7 @@ from numpy.typing import ArrayLike
 
 from gasabm.model.scenario import Scenario
 from gasabm.risk.draws import Ticket
-from gasabm.risk.refused import Refused
+from gasabm.risk.refused import ANOTHER_FOLDER, Refused
 from gasabm.risk.simulate import Failure, Outcome
 from gasabm.version import __version__
 
@@ -100,7 +100,8 @@ def opened(results: Path | None, study: Mapping[str, Any], run: Runner) -> Itera
             # The system lifts this lock when its process dies, however that happens.
             stack.enter_context(FileLock(folder / "lock", timeout=0))
         except Timeout:
-            raise Refused(f'Another study is running in "{results}". Wait for it, or choose another folder.') from None
+            mend = f"Wait for it, or choose {ANOTHER_FOLDER}."
+            raise Refused(f'Another study is running in "{results}". {mend}') from None
         version = _claim(folder, study)
         ledger = Ledger(stack.enter_context((folder / "runs.jsonl").open("a+b")))
         if version != study["version"] and not _repeatable(ledger.runs, run):
@@ -128,7 +129,7 @@ def _claim(folder: Path, study: Mapping[str, Any]) -> object:
 
 
 def _refusal(folder: Path, why: str) -> Refused:
-    mend = "Choose another folder, or delete that one to start afresh."
+    mend = f"Choose {ANOTHER_FOLDER}, or delete that one to start afresh."
     return Refused(f'The runs saved in "{folder}" {why}. They are kept as they were. {mend}')
 
 

@@ -2,6 +2,8 @@
 
 from gasabm.model.scenario import Scenario
 
+ANOTHER_FOLDER = 'another folder (with --out, or with "folder" in Python)'
+
 
 class Refused(ValueError):
     """A study cannot be run as it was asked for. Nothing has been changed."""

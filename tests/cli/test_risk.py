@@ -91,7 +91,7 @@ def test_another_study_is_refused_and_the_runs_are_kept(risk, study, tmp_path, m
 
     def refusal(*words):
         done = risk("--out", "a", *words)
-        assert done.exit_code == 2
+        assert done.exit_code == 2 and "--out" in done.stderr
         assert (files(tmp_path / "a"), files(tmp_path / "a/saved-runs")) == before
         return done.stderr
 
@@ -170,3 +170,11 @@ def test_a_workbook_of_results_never_replaces_the_study(command, study, tmp_path
     done = command("run", "results.xlsx", "--out", ".", "--xlsx")
     assert done.exit_code == 2 and "input to this study" in done.stderr
     assert (tmp_path / "results.xlsx").read_bytes() == before
+
+
+def test_standards_whose_runs_all_fail_end_with_1_and_keep_the_formula(command, study, tmp_path, monkeypatch):
+    monkeypatch.setattr(simulate, "outcome", lambda *_: simulate.Failure("No solution near N."))
+    done = command("standards", study, "--workers", 1, "--out", "a")
+    assert done.exit_code == 1 and "No solution near N." in done.stderr and "Every run failed" in done.stderr
+    assert "The simulation without IN has no result" in done.stdout
+    assert set(pd.read_csv(tmp_path / "a/n_minus_1.csv")["formula [%]"]) == {0}  # its only entry is lost

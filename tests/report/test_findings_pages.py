@@ -250,3 +250,20 @@ def test_every_axis_of_figures_names_its_unit_and_follows_the_units_asked_for(ki
     figures = [axis for axis in axes if axis.get("type") != "date" and not axis.get("fixedrange")]
     units = {re.fullmatch(r".+ \[(.+)\]", axis["title"]["text"])[1] for axis in figures}
     assert units & {"GWh", "GWh/d"} and units <= {"GWh", "GWh/d", "%"}
+
+
+def test_standards_whose_runs_all_failed_do_not_read_as_harmless(monkeypatch):
+    monkeypatch.setattr(simulate, "outcome", lambda *_: simulate.Failure("No solution."))
+    page = page_of(gasabm.check_standards(valley(), workers=1))
+    findings = " ".join(page.findings)
+    assert page.caution.startswith("Every run failed.")
+    assert "It is not known whether N-1 leaves customers short in LAND" in findings
+    assert "For 3 of 3 single outages the harm is not known" in findings
+    assert "gas unserved" not in findings
+
+
+def test_a_figure_is_not_parted_from_its_per_cent_sign():
+    text = page_of(result_of("compare")).html().partition("<body>")[2].partition('<script id="times"')[0]
+    text = re.sub(r"<script.*?</script>", "", text, flags=re.DOTALL)
+    assert "95\N{NO-BREAK SPACE}%" in text
+    assert not re.search(r"\d %", text)

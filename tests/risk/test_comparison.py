@@ -3,6 +3,7 @@
 import pytest
 
 import gasabm
+from gasabm.report.compare_story import comparison_story
 from tests.risk.cases import KG_A_DAY, covers, hazard, mean_unserved, town
 
 LOSS = hazard("LOSS", "A", 5)
@@ -82,3 +83,24 @@ def test_a_standing_cost_is_spread_over_the_gas_avoided():
 def test_studies_that_cannot_be_paired_are_refused(other, words):
     with pytest.raises(ValueError, match=words):
         compare(now=town(LOSS), other=town(LOSS, **other))
+
+
+def test_a_standing_cost_is_told_as_certain_where_no_run_pays_for_use():
+    """The hazard does no harm, so nothing is bought. 30 days at 365,250 EUR a year are 30,000 EUR."""
+    harmless = {"hazards": [{"id": "LOSS", "target": "B"}]}
+    free, dear = (with_reserve(**keys)[1].with_changes(**harmless) for keys in ({}, {"cost": "365250 EUR/year"}))
+    for first, variant, way in ((free, dear, "higher"), (dear, free, "lower")):
+        result = compare(8, first=first, variant=variant)
+        _, standing, use = dict(comparison_story(result))["variant"]
+        assert standing == f"Its standing cost is 30,000 EUR {way}."
+        assert use.startswith("No finished run paid for using a measure")
+        cost = result.summary["differences"]["variant"]["cost"]
+        assert (cost["low"], cost["high"]) == (None, None)
+
+
+def test_the_cost_of_use_is_told_apart_where_it_may_outweigh_the_standing_cost():
+    """30 days at 365.25 EUR a year are 30 EUR. Both buy the same gas."""
+    free, dear = (with_reserve(**keys)[1] for keys in ({}, {"cost": "365.25 EUR/year"}))
+    _, standing, use = dict(comparison_story(compare(8, free=free, dear=dear)))["dear"]
+    assert standing == "Its standing cost is 30 EUR higher."
+    assert use.startswith("What is paid for using measures changes by 0 EUR (-")

@@ -135,7 +135,7 @@ def test_the_studys_own_crisis_is_left_out_and_missing_data_are_noted():
     cases = result.supply_standard.query("area == 'X'").set_index("case")
     assert cases["verdict"].to_dict() == {"cold_week": "skipped", "cold_month": "skipped", "largest_loss": "not met"}
     assert cases.loc["largest_loss", "unserved_protected [kg]"] == pytest.approx(10 * 30 * DAY)
-    assert "follows no weather" in told(result) and "timed events are left out" in told(result)
+    assert "follows no weather" in told(result) and "The study's timed event is left out" in told(result)
 
 
 def test_unlimited_entries_give_no_figure():

@@ -45,7 +45,8 @@ class Examination:
         self.supply = {area: dict(self._supply_cases(area)) for area in self._winters}
         self.notes += capacities.notes
         if dropped := sum(not is_routine(event) for event in scenario.events):
-            self.notes.append(f"The study's {dropped} timed events are left out. Its rules and its ships stay.")
+            events = "timed event is" if dropped == 1 else f"{dropped:,} timed events are"
+            self.notes.append(f"The study's {events} left out. Its rules and its ships stay.")
         self.outcomes: dict[Trial, Outcome | Failure] = {}
         self._groups = list(areas.groups(layout))
 
@@ -77,8 +78,10 @@ class Examination:
         without = sum(point.peak_demand is None and point.kind != EXPORT for point in exits)
         day = self._winters[state].extreme(1) if without else None
         if without:
-            source = f"that of {day.begins}, {_rarity(day)}" if day else "their demand"
-            self.notes.append(f"In {state.id}, {without} of {len(exits)} exits have no peak_demand, so it is {source}.")
+            source = f"that of {day.begins}, {_rarity(day)}" if day else f"{'its' if without == 1 else 'their'} demand"
+            which = f"{without} of {len(exits)} exits {'has' if without == 1 else 'have'}"
+            which = which if len(exits) > 1 else "the only exit has"
+            self.notes.append(f"In {state.id}, {which} no peak_demand, so it is {source}.")
         return day
 
     def _outages(self) -> Iterator[Outage]:

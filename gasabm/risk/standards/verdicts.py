@@ -97,9 +97,9 @@ class StandardsResult(Findings):
     def _figures(self) -> dict[str, Any]:
         exam = self._exam
         failures = [row.why for row in exam.outcomes.values() if isinstance(row, Failure)]
-        failed = [
-            f"{len(failures)} runs failed, and have no figures. One of them: {why}" for why in sorted(failures)[:1]
-        ]
+        some = f"{len(failures):,} runs failed, and have no figures. One of them"
+        lead = some if failures[1:] else "A run failed, and has no figures"
+        failed = [f"{lead}: {min(failures)}"] if failures else []
         return {
             "hours": self.scenario.standards.lasts / HOUR,
             "runs": len(exam.outcomes),
