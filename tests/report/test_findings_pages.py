@@ -182,7 +182,8 @@ def test_a_cost_that_no_run_bounds_is_not_told_as_exact():
     now = valley(hazards=[loss], plan={"measures": [order]})
     dearer = now.with_changes(plan={"measures": [{"id": "SHED", "cost": "8766000 EUR/year"}]})
     page = page_of(gasabm.compare({"now": now, "dearer": dearer}, runs=20, workers=1))
-    assert "it changes by 10,000 EUR (no bounds are known)." in page.findings[1]
+    assert "Its standing cost is 10,000 EUR higher. No finished run paid for using a measure" in page.findings[1]
+    assert page.findings[1].endswith("so these runs cannot tell how that part changes.")
 
 
 def test_a_comparison_says_what_a_variant_avoids_and_what_it_is():

@@ -10,7 +10,7 @@ from tests.studies import one_node
 def test_a_result_shows_its_findings_as_text_and_loads_no_script(kind):
     shown = result_of(kind, MARKUP)._repr_html_()
     assert "&lt;b&gt;Αθήνα" in shown and "<b>" not in shown and "<script" not in shown
-    figure = {"run": "72,000 kg", "risk": "10,800 kg", "compare": "8,640 kg", "standards": "(50 %)"}[kind]
+    figure = {"run": "72,000 kg", "risk": "10,800 kg", "compare": "8,640 kg", "standards": "(50\xa0%)"}[kind]
     assert figure in shown
 
 

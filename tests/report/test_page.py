@@ -73,7 +73,7 @@ def test_users_names_stay_text_in_the_page_and_in_its_charts():
 
 def test_the_table_of_customers_has_the_amounts_worked_out_by_hand():
     # 6 kg/s for 48 h; at worst 5 of those 6 are lacking.
-    assert "A|industry|1,036,800|806,400|0|230,400|22.2 %|83.3 %|" in Read(crisis()).text
+    assert "A|industry|1,036,800|806,400|0|230,400|22.2\xa0%|83.3\xa0%|" in Read(crisis()).text
 
 
 def test_every_chart_of_figures_names_its_unit():
