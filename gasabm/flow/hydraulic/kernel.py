@@ -39,6 +39,8 @@ MOST_ITERATIONS = 25
 SHORTEST_STEP = 1e-4
 STEADY_STEP = 1e5
 """The shortest step that can show a state to be steady."""
+FOREVER = 1e13
+"""In a step that is longer still, devices are ten times as stiff, and their flows have as much more rounding."""
 PATIENCE = 600
 """After so many steps, the march to a steady state keeps below the lengths that fail."""
 PRESSURES_MET = 0.01
@@ -252,11 +254,8 @@ def linearise_cells(g: Grid, scale: Array, s: State, w: Scratch, per_time: float
 
 @inlined
 def stiffness(usual: float, q0: float) -> float:
-    """A device's G, in kg/s for each bar. `usual` is what the length of the step asks for.
-
-    It is stiffer still in the very longest steps, where a valve's inertia would keep a loop's flows from settling.
-    """
-    return min(max(usual, 10 * abs(q0)), max(1e7, 1e-7 * usual))
+    """A device's G, in kg/s for each bar. `usual` is what the length of the step asks for."""
+    return min(max(usual, 10 * abs(q0)), 1e7 if usual <= 100 * FOREVER else 1e8)
 
 
 @inner
@@ -592,7 +591,7 @@ def settle(g: Grid, setting: Setting, s: State, w: Scratch, dt: float, precision
 
     The state is steady when what the pipes gain or lose is below `precision` times the gas that passes.
     """
-    turns_left, growth, longest = 3 * len(setting.turns), 8.0, 1e13
+    turns_left, growth, longest = 3 * len(setting.turns), 8.0, FOREVER
     for step in range(5 * PATIENCE):
         set_bounds(g, setting, s, w)
         if implicit_step(g, setting, s, w, dt, 0.0, 0.0 if from_rest else 1.0) < 0:
@@ -609,7 +608,11 @@ def settle(g: Grid, setting: Setting, s: State, w: Scratch, dt: float, precision
         for e in range(len(s.q)):
             change = max(change, abs(s.q[e] - w.q_before[e]))
             passing += abs(s.q[e]) * (g.tail[e] == OUTSIDE)
-        if dt >= STEADY_STEP and drift <= precision * passing and change <= 1e-4 + 1e4 * precision * passing:
+        still, flows_stand = drift <= precision * passing, change <= 1e-4 + 1e4 * precision * passing
+        if still and not flows_stand and dt >= FOREVER:
+            dt = 10 * FOREVER  # only the valves' inertia keeps the flows round a loop from settling
+            continue
+        if still and flows_stand and STEADY_STEP <= dt <= FOREVER:
             if not turns_left or not turn_stations(g, setting, s):
                 return True
             turns_left, dt = turns_left - 1, 1e3
@@ -727,11 +730,11 @@ def relief(g: Grid, setting: Setting, s: State, w: Scratch, starving: Array, gai
     """One transposed solve. `gain` comes as zeros by point, and ends as the kg/s that the `starving` exit devices
     get for each kg/s added there.
     """
-    forever, cells, count = 1e13, len(g.cells), len(s.capacity)
+    cells, count = len(g.cells), len(s.capacity)
     copy_into(w.q0, s.q)
     linearise_cells(g, setting.scale, s, w, 0.0, 1.0)
-    linearise_devices(g, setting.devices, s, w, forever, 0.0, 1.0)
-    assemble(g, s, w, forever)
+    linearise_devices(g, setting.devices, s, w, FOREVER, 0.0, 1.0)
+    assemble(g, s, w, FOREVER)
     solve(g, w)  # only for the factors that it leaves in `excess` and `off`
     for k in starving:
         gain[g.tail[cells + k]] += w.line[cells + k, 1]
