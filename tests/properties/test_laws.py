@@ -126,6 +126,7 @@ RARE = {
     "the order does not reach the last tier": [("steady", 1389)],
     "a storage's rate keeps falling": [("steady", 1653)],
     "two offers take a source to its maximum": [("fair", 1290)],
+    "the flows round a loop settle slowly": [("steady", 43), ("steady", 747)],
     "the borders move once line pack is restored": [("transient", 1759)],
 }
 

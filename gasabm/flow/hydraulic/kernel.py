@@ -602,15 +602,17 @@ def settle(g: Grid, setting: Setting, s: State, w: Scratch, dt: float, precision
             if dt < SHORTEST_STEP:
                 return False
             continue
-        drift, change, passing = 0.0, 0.0, 0.01
+        drift, change, passing, largest = 0.0, 0.0, 0.01, 0.0
         for i in range(len(s.capacity)):
             drift += s.capacity[i] * abs(s.rho[i] - w.rho0[i]) / dt
         for e in range(len(s.q)):
-            change = max(change, abs(s.q[e] - w.q_before[e]))
+            change, largest = max(change, abs(s.q[e] - w.q_before[e])), max(largest, abs(s.q[e]))
             passing += abs(s.q[e]) * (g.tail[e] == OUTSIDE)
-        still, flows_stand = drift <= precision * passing, change <= 1e-4 + 1e4 * precision * passing
-        if still and not flows_stand and dt >= FOREVER:
-            dt = 10 * FOREVER  # only the valves' inertia keeps the flows round a loop from settling
+        # A station may drive far more gas round a loop than passes the network.
+        still, flows_stand = drift <= precision * passing, change <= 1e-4 + 1e4 * precision * max(passing, largest)
+        # Only the valves' inertia keeps the flows round a loop from settling. From rest, they have none.
+        if still and not flows_stand and dt >= FOREVER and not from_rest and step < PATIENCE // 4:
+            dt = 10 * FOREVER
             continue
         if still and flows_stand and STEADY_STEP <= dt <= FOREVER:
             if not turns_left or not turn_stations(g, setting, s):
