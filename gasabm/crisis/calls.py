@@ -29,7 +29,10 @@ class Call:
         return self.pending[-1].level if self.pending else self.in_force
 
     def level_at(self, time: float) -> Array:
-        return next((part.level for part in reversed(self.pending) if part.due <= time + SAME_TIME), self.in_force)
+        for part in reversed(self.pending):
+            if part.due <= time + SAME_TIME:
+                return part.level
+        return self.in_force
 
     def resize(self, level: Array, leads: Iterable[tuple[float, Array | float]] = ()) -> None:
         """`leads` says after what spans which shares of an increase arrive. The shares add up to 1."""

@@ -105,9 +105,12 @@ class Drawing:
         return prices
 
     def used(self, steps: Steps, short: Array, measures: int) -> Array:
-        """The kg that each offer, and then each order to shed, gave in each step. Only this is paid for."""
+        """The kg that each offer, and then each order to shed, gave in each step. Only this is paid for.
+
+        What the orders have cut is taken off `short`.
+        """
         market, flows, plant, spans = self.market, steps.flows, self.desk.board.plant, steps.flows.span
-        used, beyond_normal = np.zeros((len(spans), measures)), dict[int, Array]()
+        used, earlier = np.zeros((len(spans), measures)), dict[int, float]()
         for k, offer in enumerate(market.offers):
             effect, where = offer.lever[:2]
             if not offer.drawn:
@@ -120,12 +123,16 @@ class Drawing:
                 used[:, k] = offer.drawn * spans
             else:
                 n = int(where[0])
-                normal = plant.supply[n] * plant.intact[n] if self.desk.situation().stocks.open[n] > 0 else 0.0
-                left = beyond_normal.setdefault(n, flows.supplied[:, n] - normal * spans)
-                used[:, k] = np.minimum(np.maximum(left, 0), offer.drawn * plant.intact[n] * spans)
-                left -= used[:, k]
+                intact = plant.intact.item(n)
+                normal = plant.supply.item(n) * intact if self.desk.situation().stocks.open[n] > 0 else 0.0
+                left = flows.supplied[:, n] - (normal + earlier.get(n, 0.0)) * spans
+                np.minimum(np.maximum(left, 0), offer.drawn * intact * spans, out=used[:, k])
+                earlier[n] = earlier.get(n, 0.0) + offer.drawn * intact
         for k, order in enumerate(market.sheddings, len(market.offers)):
             if order.in_use:
-                cut = np.minimum(short, (steps.demand - steps.reduced) * order.call.in_force)
-                used[:, k], short = cut.sum(1) * spans, short - cut
+                (claims,) = order.call.in_force.nonzero()
+                wanted = steps.demand.take(claims, 1) - steps.reduced.take(claims, 1)
+                cut = np.minimum(short.take(claims, 1), wanted * order.call.in_force[claims])
+                used[:, k] = cut.sum(1) * spans
+                short[:, claims] -= cut
         return used

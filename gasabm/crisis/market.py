@@ -93,7 +93,7 @@ class Market:
         return self._sizes(0.0 if offer.spent else float(offer.call.level_at(time)[0]) for offer in self.offers)
 
     def in_force(self) -> Array:
-        return self._sizes(offer.in_force if offer.in_force and not offer.spent else 0.0 for offer in self.offers)
+        return self._sizes([size if (size := offer.in_force) and not offer.spent else 0.0 for offer in self.offers])
 
     def clear(self, solidarity: frozenset[tuple[int, int]]) -> list[Wanted]:
         """Plans once for each time of arrival, so that a quick offer bridges to a slow one.
@@ -113,7 +113,7 @@ class Market:
         for time in sorted(times, reverse=True):
             use = self.plan_for(time).use
             for k in use.nonzero()[0].tolist():
-                if (amount := self._to_call(self.offers[k], float(use[k]), time)) >= wanted[k].amount:
+                if (amount := self._to_call(self.offers[k], use.item(k), time)) >= wanted[k].amount:
                     wanted[k] = Wanted(amount, time)
         causes, self._causes = self._causes, frozenset([*self.desk.board.slips, *self.desk.announced])
         for k, offer in enumerate(self.offers):

@@ -15,7 +15,7 @@ from gasabm.flow.levers import Lever
 from gasabm.flow.ranking import Ranking
 from gasabm.flow.settings import Rights
 from gasabm.model.conditions import LEVELS
-from gasabm.model.measures import Effect, Measure
+from gasabm.model.measures import ROUTES, Effect, Measure
 from gasabm.model.plan import of_class
 
 if TYPE_CHECKING:
@@ -53,7 +53,10 @@ class Commitment:
         """When drawn in full."""
         if not self.budgets:
             return math.inf
-        return min(min(each.time_left, each.stock_left / (self.measure.volume or 1e-9)) for each in self.budgets)
+        left, rate = math.inf, self.measure.volume or 1e-9
+        for each in self.budgets:
+            left = min(left, each.time_left, each.stock_left / rate)
+        return left
 
     @property
     def what(self) -> Reason:
@@ -82,6 +85,9 @@ class Offer(Commitment):
     def __init__(self, measure: Measure, layout: Layout, clock: Clock) -> None:
         super().__init__(measure, layout, clock, 1, lambda: self.provider.confirm(self))
         assert measure.volume is not None
+        routes = measure.targets if measure.effect in ROUTES else ()
+        self.crosses = list(dict.fromkeys(state for target in routes for state in layout.states_at(target)))
+        """The states whose links it uses."""
         self.volume = measure.volume
         self.lever = _lever(measure, layout, NO_STATE if measure.market else self.state)
         self.withheld = False

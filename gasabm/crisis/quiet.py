@@ -5,7 +5,7 @@ last because time has passed. Leaving out those that cannot lets the core take a
 """
 
 import math
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 
 from gasabm.crisis.agents.facility import Store
 from gasabm.crisis.clock import SAME_TIME
@@ -22,7 +22,7 @@ def quiet_until(market: Market, stores: Collection[Store]) -> float:
     )
 
 
-def _crossings(market: Market) -> Iterator[float]:
+def _crossings(market: Market) -> list[float]:
     """When a time that moves with the clock, such as now plus a lead, passes one that is fixed."""
     now, plan = market.clock.now, market.plan
     arrivals = [part.due for item in (*market.offers, *market.sheddings) for part in item.call.pending]
@@ -37,17 +37,18 @@ def _crossings(market: Market) -> Iterator[float]:
             ahead |= set() if offer.drawn else {offer.time_left, offer.lead + offer.time_left}
             starts = [part.due for part in offer.call.pending] + ([now] if offer.drawn else [])
             ends += [start + offer.time_left for start in starts]
-    yield from (time - span for time in arrivals for span in (*ahead, plan.market_horizon))
+    times = [time - span for time in arrivals for span in (*ahead, plan.market_horizon)]
     # A plan looks for ends until just before the next review, and an offer is called at the last that is in time.
     early = plan.review - 3 * SAME_TIME
-    yield from (time - span - early for time in ends for span in ahead)
+    times += [time - span - early for time in ends for span in ahead]
     for time in arrivals:
         use = market.plans[time].use.tolist() if time in market.plans else [math.inf] * len(market.offers)
-        yield from (
+        times += [
             time - offer.lead - early
             for offer, needed in zip(market.offers, use, strict=True)
             if needed > offer.called + (market.desk.core.resolution if offer.called else 0.0)
-        )
+        ]
+    return times
 
 
 def _stocks_suffice_until(market: Market, stores: Collection[Store]) -> float:

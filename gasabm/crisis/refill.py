@@ -48,7 +48,9 @@ class Refill:
         so_far, hurried = sum_by(area, ordered, len(lack)), np.zeros(len(lack))
         np.maximum.at(hurried, area, self._to_hurry_with(need))
         # What flows is not given up while that would threaten anybody, as it takes its lead time to come back.
-        spared = sum(max(offer.drawn - use, 0) for offer, use in zip(self.market.offers, need.use, strict=True))
+        spared = sum(
+            max(offer.drawn - use, 0) for offer, use in zip(self.market.offers, need.use.tolist(), strict=True)
+        )
         hurried = np.minimum(hurried, np.maximum((np.maximum(lack, 0) + band) / HURRY, spared))
         calmly = np.where(lack > band, lack / DAY, 0.0)
         more = (lack > so_far * DAY + band) | (hurried > 1.5 * so_far + desk.core.resolution)

@@ -235,7 +235,7 @@ class Stocks(NamedTuple):
 
     def condition(self) -> bytes:
         """Which stocks are empty and which stores are full: all that rates and plans depend on."""
-        return np.concatenate([self.open > 0, self.reserve > 0, self.inventory < self.capacity]).tobytes()
+        return (self.open > 0).tobytes() + (self.reserve > 0).tobytes() + (self.inventory < self.capacity).tobytes()
 
     def copy(self) -> "Stocks":
         return Stocks(*(array.copy() for array in self))

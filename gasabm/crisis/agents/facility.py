@@ -155,16 +155,16 @@ class Store(Facility):
                 self.stocks.reserve[self.k]
                 > min(offer.volume, plant.maximum[self.k]) * plant.intact[self.k] * (time - start)
             )
-        return self.has_gas_at(time, start, min(plant.supply[self.k] + offer.volume, plant.maximum[self.k]))
+        return self.has_gas_at(time, start, min(plant.supply.item(self.k) + offer.volume, plant.maximum.item(self.k)))
 
     def life(self, offers: list[Offer]) -> float:
         """The seconds until a stock could run out, with these offers drawn in full and the ships that are due."""
         plant, k = self.model.board.plant, self.k
-        rate = min(plant.supply[k] + sum(offer.volume for offer in offers), plant.maximum[k])
+        rate = min(plant.supply.item(k) + sum(offer.volume for offer in offers), plant.maximum.item(k))
         if rate == math.inf or not rate * plant.intact[k]:
             return math.inf
-        rate, now = rate * plant.intact[k], self.clock.now
-        own, reserve = (float(stock[k] / rate) or math.inf for stock in (self.stocks.open, self.stocks.reserve))
+        rate, now = rate * plant.intact.item(k), self.clock.now
+        own, reserve = (float(stock.item(k) / rate) or math.inf for stock in (self.stocks.open, self.stocks.reserve))
         for due, cargo in self.schedule:
             own += cargo / rate if now + SAME_TIME < due < now + own else 0.0
         return min(own, reserve)
@@ -172,17 +172,18 @@ class Store(Facility):
     def has_gas_at(self, time: float, start: float = math.inf, raised: float = 0.0) -> bool:
         """Whether any open stock is left at `time`: at the normal supply, `raised` from `start`, with the ships due."""
         plant, now = self.model.board.plant, self.clock.now
-        stock, intact = (
-            float(self.stocks.open[self.k]) + sum(ship.cargo - ship.spot for ship in self.ships),
-            float(plant.intact[self.k]),
-        )
-        normal = float(plant.supply[self.k])
-        if normal == math.inf or time <= now:
-            return stock > 0 and (time > now or self.stocks.open[self.k] > 0)
+        stock = self.stocks.open.item(self.k)
+        if time <= now:
+            return bool(stock > 0)
+        for ship in self.ships:
+            stock += ship.cargo - ship.spot
+        intact, normal = plant.intact.item(self.k), plant.supply.item(self.k)
+        if normal == math.inf:
+            return bool(stock > 0)
         if stock > intact * max(normal, raised) * (time - now):
             return True
         ships = [(due, cargo) for due, cargo in self.schedule if now + SAME_TIME < due < time]
         for due, cargo in [*ships, (time, 0.0)]:
             turn = min(max(start, now), due)
             stock, now = max(stock - intact * (normal * (turn - now) + raised * (due - turn)), 0.0) + cargo, due
-        return stock > 0
+        return bool(stock > 0)

@@ -109,8 +109,8 @@ class Rationing:
         layout, situation = self.layout, self.model.desk.situation()
         peak = situation.outlook.peak * (1 - self.model.relief.reduced)
         asked, protected = layout.by_exit(peak), layout.by_exit(peak * layout.protected)
-        for k in np.unique(exits).tolist():
-            if protected[k] and asked[k] > situation.plant.now(layout.exit_targets[k], layout.exits[k]).passes:
+        for k in np.unique(exits[protected[exits] > 0]).tolist():
+            if asked[k] > situation.plant.now(layout.exit_targets[k], layout.exits[k]).passes:
                 return str(layout.exits[k].id)
         return None
 

@@ -14,7 +14,7 @@ from gasabm.flow.core import Need
 from gasabm.flow.layout import Array, Layout
 from gasabm.flow.settings import Rates
 from gasabm.model.events import Change
-from gasabm.model.measures import ROUTES, Measure
+from gasabm.model.measures import Measure
 from gasabm.model.units import DAY
 
 if TYPE_CHECKING:
@@ -49,10 +49,7 @@ class Tso(Buyer):
 
     def partners(self, offer: Offer) -> list["Tso"]:
         """The other TSOs whose links an offer uses."""
-        if offer.lever.effect not in ROUTES:
-            return []
-        states = dict.fromkeys(state for target in offer.measure.targets for state in self.layout.states_at(target))
-        return [self.model.tsos[state] for state in states if state != self.state]
+        return [self.model.tsos[state] for state in offer.crosses if state != self.state]
 
     def ask_for(self, offer: Offer) -> None:
         """An offer needs its provider, and the TSOs whose links it uses."""

@@ -266,4 +266,4 @@ def _needs_second_device(element: object) -> bool:
 
 
 def copy_of(state: State) -> State:
-    return State(*(array.copy() for array in state))
+    return State._make([array.copy() for array in state])

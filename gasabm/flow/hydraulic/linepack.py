@@ -65,8 +65,9 @@ class LinepackWatch:
         area, count = self._aim.area, self._aim.area.max() + 1
         exit_area = area[self.planner.at]
         by_point, behind = state.capacity * (self._aim.rho - state.rho[:-1]), self._aim.behind
-        out_of_reach = (behind >= 0) & (np.bincount(behind + 1, by_point)[behind + 1] < 0)
-        lack = sum_by(area, by_point * ~out_of_reach, count)
+        out_of_reach = np.bincount(behind + 1, by_point) < 0
+        out_of_reach[0] = False
+        lack = sum_by(area, by_point * ~out_of_reach[behind + 1], count)
         return (
             exit_area,
             lack - sum_by(exit_area, self.layout.by_exit(drawn), count),
