@@ -25,6 +25,7 @@ _EMPTY = 1.5
 """The bar at which pipes have nothing left to give."""
 _BEYOND_LINEPACK = 3.0
 """A swing that takes an exit this many bar below its minimum, whatever its floor, is more than the pipes can hold."""
+_REMEMBERED = 256
 _SWING_ATTEMPTS = 4
 _CHECKING_STEPS = 4
 """One implicit step understates a fall in pressure. That will do for a first estimate, but not for its check."""
@@ -47,7 +48,7 @@ class Planner:
         self.at = self.mesh.exit_points
         self._probe: Probe | None = None
         self._shedder = Shedder(solver, ranking, self.spare)
-        self._short_in: tuple[object, ...] = ()
+        self._shortfalls: dict[tuple[object, ...], float] = {}
         self._governed = self.layout.node_state[self.layout.exit_node] != NO_STATE
 
     def _begin(self, situation: Situation) -> Probe:
@@ -133,12 +134,9 @@ class Planner:
     ) -> tuple[Array, Array, Question]:
         """The use of each lever and the share shed of each claim. The probe is left in that state."""
         use, shed = np.zeros(len(sizes)), np.zeros(len(sheddable))
-        # Plans for several times of arrival all begin with this question.
-        key, injects = (question.situation, question.floor.tobytes()), question.situation.plant.injection.any()
-        if injects or key != self._short_in:
-            if not probe.shortfall(question, question.relief(use, shed)):
-                return use, shed, question
-            self._short_in = key
+        injects = bool(question.situation.plant.injection.any())
+        if not self._shortfall(probe, question, use, shed, afresh=injects):
+            return use, shed, question
         if injects:
             at = self.mesh.device_head[self.mesh.source_devices]
             helps = (probe.relief(probe.starving)[at] >= USELESS) & (question.situation.plant.injection > 0)
@@ -155,10 +153,10 @@ class Planner:
         no_exports = self._shedder.last_exports * sheddable * 1.0
 
         def gaps(trial: Array) -> Array:
-            return np.array([probe.shortfall(question, question.relief(trial, no_exports))])
+            return np.array([self._shortfall(probe, question, trial, no_exports)])
 
         def unsheddable(trial: Array) -> Array:
-            return np.array([probe.shortfall(question, question.relief(trial, sheddable * 1.0))])
+            return np.array([self._shortfall(probe, question, trial, sheddable * 1.0)])
 
         rights = question.situation.rights
         shares = rights.solidarity or not rights.national
@@ -167,6 +165,16 @@ class Planner:
         if rights.national:
             question = question._replace(gates=np.full((len(self.mesh.gates), 2), np.inf))
         return use, self._shedder.fill(probe, question, use, sheddable), question
+
+    def _shortfall(self, probe: Probe, question: Question, use: Array, shed: Array, *, afresh: bool = False) -> float:
+        """Plans for several times of arrival try many of the same uses. A known shortfall leaves the probe as it is."""
+        arrays = (question.floor, question.held, question.suspended, use, shed)
+        key = (question.situation, b"".join(array.tobytes() for array in arrays))
+        if afresh or not self._shortfalls.get(key):
+            if len(self._shortfalls) > _REMEMBERED:
+                self._shortfalls.clear()
+            self._shortfalls[key] = probe.shortfall(question, question.relief(use, shed))
+        return self._shortfalls[key]
 
     def _within_reach(self, probe: Probe, question: Question, utmost: Relief) -> Question:
         """Gives up the floors that even the utmost relief cannot reach although there is gas to spare.

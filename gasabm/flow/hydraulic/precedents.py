@@ -7,7 +7,7 @@ from gasabm.flow.hydraulic.grid import Mesh, copy_of
 from gasabm.flow.layout import Array
 
 _REMEMBERED = 96
-_NEAR, _ALIKE = 0.02, 0.002
+_FAR, _ALIKE = 0.4, 0.002
 """By how much of the demand the limits of two settings may differ, in all. A state replaces one that is alike."""
 
 
@@ -27,8 +27,8 @@ class Precedents:
         marks[0] -= self._demand * np.count_nonzero(setting.scale != 1)
         return marks
 
-    def start_for(self, setting: Setting) -> tuple[State, bool]:
-        """A copy of the nearest state, and whether that is near.
+    def start_for(self, setting: Setting) -> tuple[State, float]:
+        """A copy of the nearest state, and the seconds of a first step that is likely to converge from it.
 
         It is kept as a precedent for this setting, so it must be settled in place.
         """
@@ -39,4 +39,4 @@ class Precedents:
         if distance[nearest] >= _ALIKE * self._demand:
             place = self._oldest = self._oldest % (_REMEMBERED - 1) + 1  # the first, which is calm, stays
         self._marks[place], self._states[place] = marks, state
-        return state, distance[nearest] < _NEAR * self._demand
+        return state, 1e4 if distance[nearest] > _FAR * self._demand else 1e7

@@ -67,8 +67,8 @@ class Probe:
         devices["hi"][exits], devices["lo"][exits] = self.want, -UNLIMITED * (live & inject)
         devices["min_in"][exits[held]] = (floor + self._tie_break)[held]
         # Behind a throttled border, a steady state keeps the line pack of the state that it starts from.
-        self.state, near = self._precedents.start_for(self.setting) if gates is None else (copy_of(self.state), True)
-        solver.settle(self.setting, self.state, 1e11 if near else 1e7, _PRECISION)
+        self.state, span = self._precedents.start_for(self.setting) if gates is None else (copy_of(self.state), 1e11)
+        solver.settle(self.setting, self.state, span, _PRECISION)
         self.taken = self.state.q[self.mesh.cell_count + exits]
         counts = self._in_a_state & ~plant.open_ended
         self.starving = counts & (self.want - self.taken > 1e-6)
