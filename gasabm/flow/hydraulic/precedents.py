@@ -7,7 +7,7 @@ from gasabm.flow.hydraulic.grid import Mesh, copy_of
 from gasabm.flow.layout import Array
 
 _REMEMBERED = 96
-_FAR, _ALIKE = 0.4, 0.002
+_FAR, _ALIKE = 0.6, 0.002
 """By how much of the demand the limits of two settings may differ, in all. A state replaces one that is alike."""
 
 
