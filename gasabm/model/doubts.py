@@ -3,27 +3,24 @@
 import unicodedata
 from collections.abc import Iterable, Iterator
 from itertools import islice
-from statistics import fmean
 from typing import TYPE_CHECKING, NamedTuple
 
 import networkx as nx
 
-from gasabm.model.catalogue import LINK_TABLES, Target
+from gasabm.model.catalogue import LINK_TABLES, SOURCE_TABLES, Target, rows_of
 from gasabm.model.checks import written_events
+from gasabm.model.demand_factors import demand_factors
 from gasabm.model.events import Change
 from gasabm.model.fields import keyword
 from gasabm.model.links import Link, Pipe, Station
 from gasabm.model.network import Network
 from gasabm.model.part import Fault, Path
 from gasabm.model.short_circuits import short_circuits
-from gasabm.model.unit_systems import UnitSystem, rounded
-from gasabm.model.units import Kind
+from gasabm.model.unit_systems import rounded
+from gasabm.model.units import ATMOSPHERE, Kind, find_unit, split_quantity, units_of
 
 if TYPE_CHECKING:
     from gasabm.model.scenario import Scenario
-
-_MOST_ALIKE = 5
-"""A wrong unit in a header would otherwise give a warning for every row."""
 
 
 class _Usual(NamedTuple):
@@ -62,26 +59,21 @@ _LOOKALIKES = str.maketrans("ΑΒΕΖΗΙΚΜΝΟΡΤΥΧοАВЕКМНОРСТ�
 
 def doubts(scenario: "Scenario") -> Iterator[Fault]:
     yield from _unusual_figures(scenario)
-    yield from _few(_unreached_exits(scenario))
+    yield from _unreached_exits(scenario)
     yield from _demand_above_all_supply(scenario)
     yield from _names_alike(scenario.network)
     yield from _idle_events(scenario)
     yield from _idle_hazards(scenario)
-    if scenario.core != "fair":
+    if scenario.core == "fair":
+        yield from _ignored_minimum_pressures(scenario.network)
+    else:
         yield from _set_points_beyond_limits(scenario.network)
-        yield from _few(short_circuits(scenario))
-
-
-def _few(alike: Iterator[Fault]) -> Iterator[Fault]:
-    first = list(islice(alike, _MOST_ALIKE))
-    if more := sum(1 for _ in alike):
-        first[-1] = first[-1][0], f"{first[-1][1]} The same goes for {more} more."
-    yield from first
+        yield from short_circuits(scenario)
 
 
 def _unusual_figures(scenario: "Scenario") -> Iterator[Fault]:
     for usual in _USUAL:
-        yield from _few(_outside(usual, scenario.network))
+        yield from _outside(usual, scenario.network)
     if not 3e6 <= scenario.gas.calorific_value <= 150e6:  # from blast furnace gas to hydrogen
         figure = rounded(scenario.gas.calorific_value / 1e6)
         yield ("gas", "calorific_value"), f"this is {figure} MJ/kg, and natural gas has about 50. Check its unit."
@@ -130,16 +122,44 @@ def _changing(scenario: "Scenario") -> Iterator[Target]:
 
 
 def _demand_above_all_supply(scenario: "Scenario") -> Iterator[Fault]:
-    network, units = scenario.network, UnitSystem("gas", scenario.gas.basis)
-    factors = {profile.id: fmean(profile.factors) for profile in scenario.profiles}
-    demand = sum(point.normal_demand * factors.get(point.profile or "", 1.0) for point in network.exits)
+    network, factors = scenario.network, demand_factors(scenario)
+    means = [
+        point.normal_demand * sum(share * factors[point.id, name].mean for name, share in point.classes)
+        for point in network.exits
+    ]
     changing = {target.id for target in _changing(scenario)}
     supply = sum(source.maximum if source.id in changing else source.normal_supply for source in network.sources)
-    if network.sources and demand > 1.01 * supply:
-        figures = f"{units.say(demand, Kind.FLOW)}, and all sources give {units.say(supply, Kind.FLOW)}"
-        largest = max(range(len(network.exits)), key=lambda row: network.exits[row].normal_demand)
+    if network.sources and sum(means) > 1.01 * supply:
+        largest = means.index(max(means))
+        unit, scale = _unit_of_demand(scenario, network.exits[largest].id)
+        when = " in this weather" if scenario.weather else ""
+        figures = f"{rounded(sum(means) / scale)} {unit}{when}, and all sources give {rounded(supply / scale)} {unit}"
         message = f"all exits ask for {figures}. This exit is the largest. Check the units of both."
         yield ("network", "exits", largest, "demand"), message
+
+
+def _unit_of_demand(scenario: "Scenario", exit_id: str) -> tuple[str, float]:
+    """The unit in which an exit's demand was written, and its kg/s. The user can then compare the figures."""
+    rows, basis = rows_of(scenario._document.get("network"), "exits"), scenario.gas.basis
+    written = next((row.get("demand") for row in rows if str(row.get("id")).strip() == exit_id), "")
+    name = split_quantity(str(written))[1].strip()
+    if unit := find_unit(name, Kind.FLOW, basis):
+        return name, unit.scale
+    return "MSm3/d", units_of(Kind.FLOW, basis)["MSm3/d"].scale
+
+
+def _ignored_minimum_pressures(network: Network) -> Iterator[Fault]:
+    """One warning for all, as a study that also serves the hydraulic cores has many."""
+    written = [
+        ("network", table, row, "min_pressure")
+        for table in ("exits", *SOURCE_TABLES)
+        for row, point in enumerate(getattr(network, table))
+        if "min_pressure" in point.model_fields_set and (point.min_pressure or 0.0) > ATMOSPHERE
+    ]
+    if written:
+        others = f", nor {len(written) - 1:,} more like it" if len(written) > 1 else ""
+        mend = "Use core: steady or transient to see whether gas arrives at this pressure."
+        yield written[0], f"the fair core knows no pressures, so it does not hold this minimum{others}. {mend}"
 
 
 def _names_alike(network: Network) -> Iterator[Fault]:

@@ -1,10 +1,12 @@
 """Whether a plan can work on its network. One function for each kind of mistake."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Mapping
 from itertools import combinations
 from typing import TYPE_CHECKING
 
 from gasabm.model.catalogue import Catalogue, Target
+from gasabm.model.demand_factors import demand_factors
 from gasabm.model.measures import Effect, Measure
 from gasabm.model.mistakes import closest
 from gasabm.model.part import Fault
@@ -85,7 +87,6 @@ def _idle_keys(plan: Plan) -> Iterator[Fault]:
 
 def _too_little_load(measure: Measure, scenario: "Scenario") -> Iterator[Fault]:
     target, loads, usual = measure.targets[0], measure.loads(scenario), measure.about.customers
-    highest = max((max(profile.factors) for profile in scenario.profiles), default=1.0)
     if not measure.reach(scenario):
         what = "none of these classes" if measure.customers else "no customers"
         yield "customers" if measure.customers else "target", f"{target} has {what}, so this takes nothing."
@@ -93,8 +94,16 @@ def _too_little_load(measure: Measure, scenario: "Scenario") -> Iterator[Fault]:
         yield "target", "all these customers are protected, and no order cuts them."
     elif usual and not measure.customers and not {name for _, name in loads} & set(usual):
         yield "target", f"{target} has no {usual[0]} customers, so this takes from its other ones."
-    elif measure.effect is Effect.DEMAND and (measure.volume or 0.0) > sum(loads.values()) * max(highest, 1.001):
+    elif measure.effect is Effect.DEMAND and (measure.volume or 0.0) > 1.001 * _highest_load(loads, scenario):
         yield "volume", f"this is more than the demand that it can take at {target}; only that much is offered."
+
+
+def _highest_load(loads: Mapping[tuple[str, str], float], scenario: "Scenario") -> float:
+    """On the coldest day and at the peak of the profile. Where something sets an exit's demand, it is not known."""
+    if any(scenario._may_set(Target("exits", point), "demand", "control") for point in {point for point, _ in loads}):
+        return math.inf
+    factors = demand_factors(scenario)
+    return sum(load * factors[claim].highest for claim, load in loads.items())
 
 
 def _shared_pools(plan: Plan, scenario: "Scenario") -> Iterator[Fault]:

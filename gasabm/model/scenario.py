@@ -10,6 +10,7 @@ from typing import Annotated, Any
 from pydantic import PrivateAttr, ValidationError
 
 from gasabm.model import candidates, checks, design_checks, plan_checks, size
+from gasabm.model.alike_warnings import alike_joined
 from gasabm.model.catalogue import DEFAULT_ZONE, EXPORT, Catalogue, Target, ids_of, rows_of
 from gasabm.model.dates import read_calendar
 from gasabm.model.design import Design
@@ -170,6 +171,12 @@ class Scenario(Part):
         ends = [getattr(element, end) for end in ("node", "from_node", "to_node") if hasattr(element, end)]
         return tuple(node.zone for end in ends for node in self.network.nodes if node.id == end)
 
+    def _may_set(self, target: Target, *fields: str) -> bool:
+        """Whether an event, a listed scenario or a hazard sets one of these fields of an element."""
+        settings = [(event.target, event.changes) for _, event in checks.written_events(self)]
+        settings += [pair for hazard in self.hazards for pair in zip(hazard.targets, hazard.changes, strict=False)]
+        return any(where == target and change.field in fields for where, changes in settings for change in changes)
+
     def with_changes(self, /, **changes: Any) -> "Scenario":
         """A new scenario with these keys laid over this one's, as `extends` does in a file."""
         return self._from_document(merged(self._document, copy.deepcopy(changes)), assumed=self._assumed)
@@ -185,7 +192,8 @@ class Scenario(Part):
         found += self.fairness.doubts(self.network, self.core)
         found += plan_checks.doubts(self.plan, self) if self.plan else ()
         found += self.weather.doubts(self.network, self.start, self.duration or 0.0) if self.weather else ()
-        return (*self._locate(found), *self._assumed)
+        document = _with_new_infrastructure(self._document)
+        return (*alike_joined(found, lambda fault: next(_located(document, [fault])), self._catalogue), *self._assumed)
 
     def _locate(self, faults: Iterable[Fault]) -> Iterator[Mistake]:
         return _located(_with_new_infrastructure(self._document), faults)

@@ -80,10 +80,65 @@ def test_a_likely_study_gets_none(network, keys):
     assert warnings(network, **keys) == []
 
 
-def test_a_wrong_unit_in_a_whole_column_gives_a_few_warnings():
+def test_a_wrong_unit_in_a_whole_column_gives_one_warning():
     told = warnings({"pipes": [pipe("A", "B", id=f"P{k}", diameter="800 m") for k in range(100)]})
-    assert len(told) == 5
-    assert told[-1].endswith("The same goes for 95 more.")
+    assert len(told) == 1
+    assert "The same goes for 99 more: pipe P1, pipe P2," in told[0]
+
+
+def test_warnings_that_differ_only_in_names_and_figures_are_one_and_others_stay_apart():
+    late = [{"id": f"SHIP {name}", "at": f"{3 + k} d", "target": "IN", "outage": 1} for k, name in enumerate("XYZ")]
+    wide = [pipe("A", "B", id=name, diameter=f"{800 + k} m") for k, name in enumerate(["EAST", "WEST", "SOUTH"])]
+    told = warnings({"pipes": [*wide, {"id": "AB", "diameter": "0.8 mm"}]}, events=late)
+    assert [warning.partition(":")[0] for warning in told] == [
+        "pipe AB, diameter",
+        "pipe EAST, diameter",
+        "event SHIP X, at",
+    ]
+    assert told[2].endswith("The same goes for 2 more: event SHIP Y, event SHIP Z.")
+
+
+def in_weather(celsius):
+    """Demand is 8 kg/s at 0 °C, and 0.8 kg/s more for each degree below."""
+    return {
+        "temperatures": [{"date": f"2024-01-0{day}", "AIR": f"{celsius} degC"} for day in (1, 2, 3)],
+        "stations": [{"id": "AIR", "reference": "0 degC"}],
+        "heating": [{"customers": "household", "share": "100 %", "base": "10 degC"}],
+    }
+
+
+@pytest.mark.parametrize(("celsius", "volume", "is_too_much"), [(-10, 15, False), (-10, 17, True), (5, 5, True)])
+def test_a_demand_measure_is_held_against_the_demand_in_that_weather(celsius, volume, is_too_much):
+    switch = MORE_GAS | {"kind": "fuel_switching", "target": "OUT", "volume": f"{volume} kg/s"}
+    plenty = {"entries": [{"id": "IN", "max_flow": "99 kg/s"}]}
+    told = warnings(plenty, weather=in_weather(celsius), plan=IN_A_STATE | {"measures": [switch]})
+    assert ["more than the demand" in warning for warning in told] == [True] * is_too_much
+
+
+def test_demand_is_held_against_supply_in_that_weather_and_in_the_unit_that_was_written():
+    (warning,) = warnings({}, weather=in_weather(-10))
+    assert "all exits ask for 16 kg/s in this weather, and all sources give 10 kg/s" in warning
+    assert warnings({"exits": [{"id": "OUT", "demand": "16 kg/s"}]}, weather=in_weather(5)) == []
+    in_energy = {"entries": [{"id": "IN", "max_flow": "10 GWh/d"}], "exits": [{"id": "OUT", "demand": "20 GWh/d"}]}
+    assert "ask for 20 GWh/d, and all sources give 10 GWh/d" in warnings(in_energy)[0]
+
+
+def test_a_measure_is_not_called_idle_where_an_event_or_a_stock_of_its_own_makes_room():
+    plan = IN_A_STATE | {"measures": [MORE_GAS]}
+    assert "already supplies its maximum" in warnings({}, plan=plan)[0]
+    assert warnings({}, plan=plan, events=[{"at": "1 h", "target": "IN", "set": {"supply": "2 kg/s"}}]) == []
+    storage = {"id": "UGS", "node": "A", "capacity": "9 t", "inventory": "9 t", "max_withdrawal": "5 kg/s"}
+    release = {"id": "M", "kind": "strategic_storage", "target": "UGS", "volume": "5 kg/s"}
+    network = {"storages": [storage | {"strategic_stock": "4 t"}]}
+    assert warnings(network, plan=IN_A_STATE | {"measures": [release]}) == []
+
+
+def test_the_fair_core_says_once_that_it_holds_no_minimum_pressure():
+    exits = [{"id": f"E{k}", "node": "C", "demand": "0.1 kg/s", "min_pressure": "30 barg"} for k in range(4)]
+    (warning,) = warnings({"exits": exits}, core="fair")
+    assert "exit E0, min_pressure: the fair core knows no pressures" in warning
+    assert "nor 3 more" in warning
+    assert warnings({"exits": exits}, core="steady") == []
 
 
 @pytest.mark.parametrize("name", bundled_studies() | bundled_variants())

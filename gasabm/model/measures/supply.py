@@ -10,7 +10,7 @@ from gasabm.model.events import Change, changed
 from gasabm.model.links import Compressor, Station
 from gasabm.model.measures.kind import Changes, Effect, MeasureKind
 from gasabm.model.part import Fault
-from gasabm.model.points import Entry, LngTerminal, Source
+from gasabm.model.points import Entry, LngTerminal, Source, Storage
 
 if TYPE_CHECKING:
     from gasabm.model.measures.measure import Measure
@@ -30,15 +30,22 @@ class SupplyMeasure(MeasureKind):
         assert isinstance(source, Source)
         assert measure.volume is not None
         yield from wrong_entry(self, source, self.entry_kind)
+        if scenario._may_set(target, *source.settable):
+            return  # its supply and its maximum may change during the run
         if source.control.mode == "closed":
             yield "target", f"{target} is closed, and a measure does not open it."
-        elif measure.effect is Effect.CARGO:
+        elif measure.effect is Effect.CARGO or (measure.effect is Effect.RESERVE and _has_strategic_stock(source)):
+            # These bring gas of their own, which helps when the open stock is gone.
             if measure.volume > source.maximum * 1.001:
                 yield "volume", f"this is more than {target} can send out; only that much is offered."
         elif source.normal_supply >= source.maximum:
             yield "target", f"{target} already supplies its maximum, so this adds nothing. Give it a lower supply."
         elif measure.volume > (source.maximum - source.normal_supply) * 1.001:
             yield "volume", f"this is more than {target} has to spare above its supply; only that much is offered."
+
+
+def _has_strategic_stock(source: Source) -> bool:
+    return isinstance(source, Storage) and source.strategic_stock > 0
 
 
 def wrong_entry(kind: MeasureKind, source: object, expected: str | None) -> Iterator[Fault]:
