@@ -63,10 +63,13 @@ events:
 
 # Without a plan, facilities hold their controls and nobody else acts.
 plan:
+  regulation: 2017/1938    # the law in force; without this key, 994/2010
   states:
     - id: HOME
       zones: [INLAND, COAST]
       protected: [household]                    # never cut by order
+      solidarity_protected: [household]         # for whom it may ask other states for gas (Article 2(6))
+      complies: true                            # with a request of the Commission that does not bind it
       delays: {alert: 1 h, emergency: 4 h}      # how long the grounds must hold before a level is declared
       stand_down: 12 h                          # how long they must be gone before it is lifted
   measures:

@@ -13,6 +13,7 @@ from gasabm.model.fields import (
     SHARES_SLACK,
     SPAN,
     ClassNames,
+    Flag,
     Interval,
     Name,
     Price,
@@ -78,7 +79,8 @@ class State(Part):
     protected: ClassNames = ()
     """Classes that rank ahead of all others and are never shed by order."""
     solidarity_protected: ClassNames | None = None
-    """Under 2017/1938, those of them for whom it may ask its neighbours; by default all."""
+    """Under 2017/1938, those of them for whom it may ask its neighbours; by default all. Article 2(6) allows only
+    households, essential social services, and district heating that serves these."""
     critical_plants: Annotated[tuple[Annotated[str, name_in("exits")], ...], BeforeValidator(listed)] = ()
     """Under 2017/1938, exits that in an emergency outrank all but the solidarity-protected customers."""
     delays: Delays = Delays.model_construct()
@@ -95,6 +97,8 @@ class State(Part):
     """The least time from an order to shed to the cut."""
     tso_steps_in: Span = hours(2)
     """How much later than a shipper the TSO buys what that shipper cannot pay for."""
+    complies: Flag = True
+    """Whether it lets gas through when the Commission asks, or answers with its reasons. It obeys what binds it."""
 
     def faults(self, catalogue: Catalogue) -> Iterator[Fault]:
         zones = catalogue.names.get("zones", frozenset())
@@ -133,7 +137,7 @@ class Shipper(Part):
 
 class Plan(Part):
     regulation: Annotated[str, choice(*REGULATIONS)] = REGULATIONS[0]
-    """The rule set."""
+    """The rule set. 2017/1938 is the law in force."""
     sharing: Annotated[str, choice("equal", "national_first")] = "equal"
     """Whether a tier is served alike in all states, or each state exports only what it has to spare."""
     base_price: Price | None = None

@@ -13,6 +13,9 @@ from gasabm.model.plan import Plan
 if TYPE_CHECKING:
     from gasabm.model.scenario import Scenario
 
+_SOLIDARITY_CLASSES = ("household", "essential", "district_heating")
+"""Those that Article 2(6) of Regulation 2017/1938 allows."""
+
 
 def faults(plan: Plan, scenario: "Scenario", catalogue: Catalogue) -> Iterator[Fault]:
     yield from _stateless_measures(plan, scenario)
@@ -25,6 +28,8 @@ def doubts(plan: Plan, scenario: "Scenario") -> Iterator[Fault]:
     yield from _absent_classes(plan, scenario)
     yield from _shared_pools(plan, scenario)
     yield from _idle_keys(plan)
+    yield from _too_wide_solidarity(plan)
+    yield from _idle_dissent(plan, scenario)
     for row, measure in enumerate(plan.measures):
         yield from _in_row(row, measure.about.doubts(measure, scenario))
         if measure.effect in (Effect.DEMAND, Effect.SHEDDING):
@@ -81,6 +86,28 @@ def _idle_keys(plan: Plan) -> Iterator[Fault]:
     for row, state in enumerate(plan.states):
         for key in sorted({"solidarity_protected", "critical_plants"} & state.model_fields_set):
             yield ("plan", "states", row, key), why
+
+
+def _idle_dissent(plan: Plan, scenario: "Scenario") -> Iterator[Fault]:
+    if plan.sharing == "national_first" and scenario.network.contracts:
+        return
+    why = "the Commission rules only on a contract's gas that is kept under sharing: national_first"
+    for row, state in enumerate(plan.states):
+        if not state.complies:
+            yield ("plan", "states", row, "complies"), f"this has no effect here, as {why}."
+
+
+def _too_wide_solidarity(plan: Plan) -> Iterator[Fault]:
+    """A class may have any name, so a state that lists its own is taken at its word."""
+    for row, state in enumerate(plan.states):
+        others = [f'"{name}"' for name in state.protected if name not in _SOLIDARITY_CLASSES]
+        if plan.has_solidarity and state.solidarity_protected is None and others:
+            allowed = ", ".join(name for name in state.protected if name in _SOLIDARITY_CLASSES)
+            why = (
+                f"without solidarity_protected, the {' and '.join(others)} customers count as protected by solidarity. "
+                "Article 2(6) allows only households, essential social services, and their district heating."
+            )
+            yield ("plan", "states", row, "protected"), f"{why} List those, as in solidarity_protected: [{allowed}]."
 
 
 def _too_little_load(measure: Measure, scenario: "Scenario") -> Iterator[Fault]:

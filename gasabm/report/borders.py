@@ -20,6 +20,14 @@ def decisions(facts: Facts) -> Iterator[str]:
         yield f"{keepers} kept gas from {short}, first {at(held[0].time)}."
     if rulings := _first(facts, "rule_against"):
         yield f"The Commission ruled against {listed(f'{entry.target} {at(entry.time)}' for entry in rulings)}."
+    if dissent := _first(facts, "disagree"):
+        answers = listed(f"{entry.actor} {at(entry.time)}" for entry in dissent)
+        yield f"The ruling did not bind, and was answered with reasons and no gas by {answers}."
+    if obeyed := _first(facts, "comply"):
+        yield f"The gas was let through after all by {listed(f'{entry.actor} {at(entry.time)}' for entry in obeyed)}."
+    reviews = (entry for entry in facts.run.entries if entry.action == "review_emergency")
+    if denied := [f"{e.target} {at(e.time)}" for e in reviews if not e.reason.figures.get("justified", True)]:
+        yield f"The Commission found no grounds for the emergency in {listed(denied)}."
     if regional := _first(facts, "declare_regional_emergency"):
         yield f"The Commission declared a regional emergency {at(regional[0].time)}."
     if requests := _first(facts, "request_solidarity"):

@@ -42,6 +42,7 @@ def test_a_new_study_runs_as_it_is_and_shows_a_whole_crisis(command):
     summary = gasabm.run(gasabm.load("my-study")).summary
     assert (summary["highest_level"], summary["warnings"]) == ({"HOME": "emergency"}, [])
     assert all(summary["used_by_measure"].values())
+    assert (gasabm.load("my-study").plan.regulation, summary["audit_findings"]) == ("2017/1938", 0)
 
 
 def test_the_rule_that_a_new_study_offers_in_a_comment_is_valid(command):

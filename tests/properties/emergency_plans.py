@@ -32,6 +32,9 @@ def emergency_plan(draw):
         "measures": [{"id": f"M{k}", **row} for k, row in enumerate(filter(None, measures))],
     }
     contracts = [contract(draw, states, shippers) for _ in range(draw.one(0, 1, 2, 3))]
+    if any(contracts) and plan["sharing"] == "national_first":
+        for row in states:  # without a draw, so that the seeds in the tests keep their crises
+            row["complies"] = row["stand_down"] != "3 h"
     return plan, [{"id": f"CON_{k}", **row} for k, row in enumerate(filter(None, contracts))]
 
 

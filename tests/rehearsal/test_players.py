@@ -287,3 +287,31 @@ def test_what_a_role_cannot_do_is_refused_and_changes_nothing(role, do, fields, 
     with pytest.raises(error, match=words):
         played.do(role, do, **fields)
     assert (played.view(None), played.path.read_bytes()) == before
+
+
+def test_a_player_may_answer_a_ruling_with_reasons(rehearsal):
+    """The Commission rules at 36 h. Until the player answers, the state complies as its plan says."""
+    contracts = [{"id": "TRANSIT", "from": "IN_B", "to": "A", "volume": "20 kg/s"}]
+    plan = {"sharing": "national_first", "commission_review": "12 h"}
+    played = rehearsal(neighbours(plan=plan, contracts=contracts), "B_AUTHORITY")
+    played.until(40)
+    played.answer("B_AUTHORITY", "contract TRANSIT", yes=False)
+    result = played.finish()
+    assert [flow(result, "HOMES_A", hour) for hour in (39, 42)] == pytest.approx([20, 0])
+    assert hours(result, "disagree") == [40]
+    assert_same(result, played.replayed())
+
+
+def test_a_players_request_ends_when_the_emergency_is_found_not_justified(rehearsal):
+    plan = {"regulation": "2017/1938", "commission_review": "12 h"}
+    played = rehearsal(neighbours(plan=plan, events=[]), "A_AUTHORITY")
+    played.do("A_AUTHORITY", "declare", level="emergency", anyway=True)
+    played.until(6)
+    played.do("A_AUTHORITY", "ask_solidarity", on=True, anyway=True)
+    played.until(20)
+    with pytest.raises(Unlawful) as warning:
+        played.do("A_AUTHORITY", "ask_solidarity", on=True)
+    assert [each["article"] for each in warning.value.objections] == ["2017/1938 Art. 13(15)"]
+    played.do("A_AUTHORITY", "ask_solidarity", on=True, anyway=True)
+    result = played.finish()
+    assert [hours(result, f"{step}_solidarity") for step in ("end", "refuse", "give")] == [[6 + 12], [20 + 18], []]

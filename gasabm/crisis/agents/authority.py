@@ -6,6 +6,7 @@ import simpy
 
 from gasabm.crisis.agents.buyer import Buyer
 from gasabm.crisis.agents.commission import NAME as COMMISSION
+from gasabm.crisis.agents.commission import UNJUSTIFIED, Ruling
 from gasabm.crisis.agents.rationing import Rationing
 from gasabm.crisis.agents.solidarity import Request
 from gasabm.crisis.clock import Process
@@ -14,6 +15,7 @@ from gasabm.crisis.losses import lost_by
 from gasabm.crisis.market import Wanted
 from gasabm.crisis.offers import EMERGENCY, Offer
 from gasabm.model.conditions import LEVELS
+from gasabm.model.contracts import Contract
 from gasabm.model.measures import Measure
 from gasabm.model.mistakes import suggest
 
@@ -55,7 +57,11 @@ class Authority(Buyer):
 
     def gives_solidarity(self, state: str) -> bool:
         """Whether it answers a neighbour's request with an offer."""
-        return not self.vital_lack()
+        return not self.vital_lack() and state not in self.model.commission.unjustified
+
+    def complies(self, contract: Contract) -> bool:
+        """Whether it lets a contract's gas through on a ruling that does not bind. If not, it gives its reasons."""
+        return self.rules.complies
 
     def set_level(self) -> None:
         """A level changes once its condition has held for its delay, or been false for the stand-down."""
@@ -95,6 +101,15 @@ class Authority(Buyer):
                 "request_regional_emergency", self.rules.id, "there is an emergency in {states} too", states=states
             )
 
+    def answer_ruling(self, ruling: Ruling, contract: Contract) -> None:
+        """It follows a ruling that binds. Another it may answer with its reasons (Article 11(8))."""
+        followed, ruling.followed = ruling.followed, ruling.binds or self.complies(contract)
+        if followed and not ruling.followed:
+            template = "it keeps the gas of contract {contract}: {ground}"
+            self.say("disagree", COMMISSION, template, contract=contract.id, ground="its own customers need it")
+        elif ruling.followed and not followed:
+            self.say("comply", COMMISSION, "it lets the gas of contract {contract} through", contract=contract.id)
+
     def _wait(self, span: float) -> Process:
         yield self.clock.wait(span)
 
@@ -105,16 +120,8 @@ class Authority(Buyer):
             found[1] = lost
         if tso.gap:
             found[2] = because("{gap:flow} of demand cannot be met without measures", gap=tso.gap)
-        if tso.market_gap:
-            found[EMERGENCY] = because(
-                "{gap:flow} would be lacking even with every market measure that can act within {horizon:span}",
-                gap=tso.market_gap,
-                horizon=self.model.market.plan.market_horizon,
-            )
-        elif drained := self.model.forewarning.grounds.get(self.state):
-            found[EMERGENCY] = drained
-        elif self.level == EMERGENCY and self._still_needs_its_powers():
-            found[EMERGENCY] = because("its non-market measures are still needed")
+        if ground := self.emergency_ground():
+            found[EMERGENCY] = ground
         for level in reversed(_CRISIS_LEVELS):
             trigger = getattr(self.rules.triggers, LEVELS[level])
             if level not in found and trigger and trigger.holds(self.model.read):
@@ -122,6 +129,18 @@ class Authority(Buyer):
             if level not in found and level + 1 in found:
                 found[level] = found[level + 1]
         return found
+
+    def emergency_ground(self) -> Reason | None:
+        """Why the market is not enough, which is the law's condition for an emergency. No trigger stands in for it."""
+        model = self.model
+        if gap := model.tsos[self.state].market_gap:
+            template = "{gap:flow} would be lacking even with every market measure that can act within {horizon:span}"
+            return because(template, gap=gap, horizon=model.market.plan.market_horizon)
+        if drained := model.forewarning.grounds.get(self.state):
+            return drained
+        if self.level == EMERGENCY and self._still_needs_its_powers():
+            return because("its non-market measures are still needed")
+        return None
 
     def _capacity_lost(self) -> Reason | None:
         board, announced = self.model.board, self.model.announced
@@ -224,10 +243,13 @@ class Authority(Buyer):
         """Asks all its neighbours once its own plan is exhausted, and for no longer than it needs them."""
         model, now, lead = self.model, self.clock.now, self.model.market.plan.solidarity_lead
         due = min((request.due for request in self.requests), default=now + lead)
+        if self.level < EMERGENCY:
+            self.end_requests("the emergency is over")
+        elif self.rules.id in model.commission.unjustified:
+            self.end_requests(UNJUSTIFIED)
         # A request that would have to be made again at once stands.
-        lack = (self.vital_lack(due) or self.vital_lack(now + lead)) if self.level == EMERGENCY else 0.0
-        if not lack:
-            self.end_requests("its own measures now suffice" if self.level == EMERGENCY else "the emergency is over")
+        elif not (lack := self.vital_lack(due) or self.vital_lack(now + lead)):
+            self.end_requests("its own measures now suffice")
         elif not self.rationing.riding:
             # A neighbour that had to refuse is asked again once it can give.
             self.requests = [r for r in self.requests if not (r.refused and r.giver.gives_solidarity(self.rules.id))]
@@ -240,6 +262,10 @@ class Authority(Buyer):
         self.say("notify", COMMISSION, "{state} has asked its neighbours for solidarity", state=self.rules.id)
 
     def end_requests(self, why: str) -> None:
+        """By its own decision, which a player may take otherwise."""
+        self.void_requests(why)
+
+    def void_requests(self, why: str) -> None:
         for request in self.requests:
             if not request.refused:
                 request.end(why)

@@ -1,21 +1,45 @@
 """The European Commission."""
 
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import networkx as nx
-import numpy as np
 
 from gasabm.crisis.agents.actor import Actor
 from gasabm.crisis.clock import SAME_TIME
-from gasabm.crisis.log import because, joined
+from gasabm.crisis.log import Reason, because, joined
 from gasabm.crisis.offers import EMERGENCY
 from gasabm.flow.layout import NO_STATE
 from gasabm.model.contracts import Contract
 
 if TYPE_CHECKING:
+    from gasabm.crisis.agents.authority import Authority
     from gasabm.crisis.region import Region
 
 NAME, REGION = "COMMISSION", "REGION"
+UNJUSTIFIED = "the Commission has found the emergency not justified"
+
+
+@dataclass
+class _Emergency:
+    """What the Commission knows of one state's emergency."""
+
+    declared: float
+    review_due: float
+    grounded: float | None = None
+    """When it first met the law's condition."""
+    groundless_since: float | None = None
+    justified: bool | None = None
+    """None until it is reviewed."""
+
+
+@dataclass
+class Ruling:
+    """That a state is to let a contract's gas through."""
+
+    state: int
+    binds: bool
+    followed: bool = True
 
 
 class Commission(Actor):
@@ -24,34 +48,33 @@ class Commission(Actor):
     def __init__(self, model: "Region") -> None:
         super().__init__(model, NAME)
         self.regional = False
-        self._review_due: dict[int, float] = {}
-        self._reviewed: set[int] = set()
+        self.rulings: dict[int, Ruling] = {}
+        """Those that stand, by contract."""
+        self._emergencies: dict[str, _Emergency] = {}
         self._ruling_due: dict[int, float] = {}
         """By contract."""
         self._routes: dict[int, set[int]] = {}
 
     @property
     def is_watching(self) -> bool:
-        return bool(self._ruling_due or self.model.desk.rights.honoured)
+        return bool(self._ruling_due or self.rulings)
+
+    @property
+    def unjustified(self) -> set[str]:
+        """The states whose emergency it has found not justified. Nobody owes them solidarity (Article 13(15))."""
+        return {state for state, emergency in self._emergencies.items() if emergency.justified is False}
 
     def rules_against(self, state: str, contract: Contract) -> bool:
-        """Whether it orders a state to let through the gas of a contract that it holds back."""
+        """Whether it calls on a state to let through the gas of a contract that it holds back."""
         return True
 
     def review(self) -> None:
-        model, now = self.model, self.clock.now
-        for state, authority in enumerate(model.authorities):
+        model, asking = self.model, set()
+        for authority in model.authorities:
             if authority.level < EMERGENCY:
-                self._review_due.pop(state, None)
-                self._reviewed.discard(state)
-            elif state not in self._review_due:
-                self._review_due[state] = self._deadline()
-            if state not in self._reviewed and self._review_due.get(state, np.inf) <= now + SAME_TIME:
-                self._reviewed.add(state)
-                grounds = authority.grounds().get(EMERGENCY)
-                verdict = because("it is justified: {why}", why=grounds) if grounds else "its grounds no longer hold"
-                self.say("review_emergency", authority.rules.id, "{verdict}", verdict=verdict)
-        asking = {state for state in self._reviewed if model.authorities[state].asks_for_regional}
+                self._emergencies.pop(authority.rules.id, None)
+            elif self._verify(authority) and authority.asks_for_regional:
+                asking.add(authority.state)
         linked = [self.layout.states[state].id for state in sorted(asking) if asking & set(model.neighbours[state])]
         if linked and not self.regional:
             self.say(
@@ -61,29 +84,79 @@ class Commission(Actor):
             self.say("lift_regional_emergency", REGION, "no two neighbouring states are in emergency any more")
         self.regional = bool(linked)
 
+    def _verify(self, authority: "Authority") -> bool:
+        """Holds an emergency against the law's condition, and says whether it stands as justified.
+
+        One that gains grounds is justified at once, as a new declaration would entitle the state to solidarity at once.
+        One that loses them is reviewed again if it outlasts the state's own stand-down.
+        """
+        state, now = authority.rules.id, self.clock.now
+        if state not in self._emergencies:
+            self._emergencies[state] = _Emergency(now, self._deadline())
+        emergency, ground = self._emergencies[state], self._ground(authority)
+        due = emergency.review_due
+        if ground:
+            emergency.groundless_since = None
+            emergency.grounded = now if emergency.grounded is None else emergency.grounded
+        else:
+            emergency.groundless_since = now if emergency.groundless_since is None else emergency.groundless_since
+            if emergency.justified:
+                due = emergency.groundless_since + authority.rules.stand_down + self.model.market.plan.commission_review
+        if emergency.justified != bool(ground) and due <= now + SAME_TIME:
+            emergency.justified = bool(ground)
+            self.say(
+                "review_emergency", state, "{verdict}", verdict=_verdict(emergency, ground), justified=bool(ground)
+            )
+            if not ground:
+                authority.void_requests(UNJUSTIFIED)
+        return bool(emergency.justified)
+
+    def _ground(self, authority: "Authority") -> Reason | None:
+        """Demand that is unmet while the market's offers are on their way is a ground too."""
+        ground, state = authority.emergency_ground(), authority.state
+        if not ground and self.model.tsos[state].gap and (gap := self.model.market.with_offers_by(0.0).gap[state]):
+            return because("{gap:flow} is lacking until the market's measures act", gap=gap)
+        return ground
+
     def _deadline(self) -> float:
         self.clock.wait(span := self.model.market.plan.commission_review)
         return self.clock.now + span
 
     def watch_borders(self) -> None:
         """In a regional emergency it rules at once; otherwise when its review of a closed border is over."""
-        model, rights = self.model, self.model.desk.rights
-        if rights.honoured and not any(tso.gap for tso in model.tsos) and not model.levels.any():
+        model, contracts = self.model, self.layout.network.contracts
+        if self.rulings and not any(tso.gap for tso in model.tsos) and not model.levels.any():
             self.say("end_ruling", REGION, "the crisis is over, so no gas is held back")
-            model.market.grant(rights := rights._replace(honoured=frozenset()))
+            self.rulings = {}
+            self._honour()
+        # Only Article 12(6) of 2017/1938 takes away a state's right to answer with its reasons.
+        binds = self.regional and model.market.plan.has_solidarity
+        for k, ruling in self.rulings.items():
+            if binds and not ruling.binds:
+                ruling.binds = True
+                if not ruling.followed:
+                    self._announce(ruling, contracts[k])
         holders = dict(self._held_back())
         self._ruling_due = {k: self._ruling_due[k] if k in self._ruling_due else self._deadline() for k in holders}
-        ruled = set()
         for k, state in holders.items():
-            contract, holder = self.layout.network.contracts[k], self.layout.states[state].id
-            if (self.regional or self._ruling_due[k] <= self.clock.now + SAME_TIME) and self.rules_against(
-                holder, contract
-            ):
-                template = "it must let through the gas that contract {contract} sends across it to {place}"
-                self.say("rule_against", holder, template, contract=contract.id, place=contract.destination.id)
-                ruled.add(k)
-        if ruled:
-            model.market.grant(rights._replace(honoured=rights.honoured | ruled))
+            is_due = self.regional or self._ruling_due[k] <= self.clock.now + SAME_TIME
+            if is_due and self.rules_against(self.layout.states[state].id, contracts[k]):
+                self.rulings[k] = Ruling(state, binds)
+                self._announce(self.rulings[k], contracts[k])
+        for k, ruling in self.rulings.items():
+            model.authorities[ruling.state].answer_ruling(ruling, contracts[k])
+        self._honour()
+
+    def _announce(self, ruling: Ruling, contract: Contract) -> None:
+        gas = "let through the gas that contract {contract} sends across it to {place}"
+        template = f"it must {gas}" if ruling.binds else f"it is asked to {gas}, or to give its reasons"
+        state = self.layout.states[ruling.state].id
+        self.say("rule_against", state, template, contract=contract.id, place=contract.destination.id)
+
+    def _honour(self) -> None:
+        rights, followed = self.model.desk.rights, frozenset(k for k, ruling in self.rulings.items() if ruling.followed)
+        if followed != rights.honoured:
+            self.model.market.grant(rights._replace(honoured=followed))
 
     def _held_back(self) -> list[tuple[int, int]]:
         """Each contract whose destination would lack less if its gas came through, and the state that keeps it."""
@@ -95,14 +168,18 @@ class Commission(Actor):
         gap = desk.plan(desk.situation(), in_force).gap
         for k, claims in enumerate(holdings.claims):
             buyer = int(layout.claim_state[claims & layout.domestic].max(initial=NO_STATE))
-            if buyer not in short or k in desk.rights.honoured:
+            if buyer not in short or k in self.rulings:
                 continue
             keepers = [state for state in self._route(k) - {buyer} if buyer in model.tsos[state].holds_back_from]
             if keepers:
                 rights = desk.rights._replace(honoured=desk.rights.honoured | {k})
                 change = desk.plan(desk.situation(rights=rights), in_force).gap - gap
                 if change[buyer] < -model.core.resolution < model.core.resolution < change[keepers].max():
-                    found.append((k, keepers[int(change[keepers].argmax())]))
+                    # The gas passes only if all who lose by it agree, so the ruling goes to one who does not.
+                    losers = [state for state in keepers if change[state] > model.core.resolution]
+                    contract = layout.network.contracts[k]
+                    unwilling = [state for state in losers if not model.authorities[state].complies(contract)]
+                    found.append((k, max(unwilling or losers, key=lambda state: change[state])))
         return found
 
     def _route(self, contract: int) -> set[int]:
@@ -121,3 +198,15 @@ class Commission(Actor):
             ]
             self._routes[contract] = set(layout.node_state[nodes].tolist()) - {NO_STATE}
         return self._routes[contract]
+
+
+def _verdict(emergency: _Emergency, ground: Reason | None) -> Reason:
+    if emergency.grounded is None:
+        return because("it is not justified: the market's measures can meet all demand")
+    if not ground:
+        return because("it is no longer justified: the market's measures can meet all demand")
+    if late := emergency.grounded - emergency.declared:
+        return because(
+            "its grounds came only {late:span} after it was declared; it is justified now: {why}", late=late, why=ground
+        )
+    return because("it is justified: {why}", why=ground)

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 import simpy
 
+from gasabm.crisis.agents.commission import UNJUSTIFIED
 from gasabm.crisis.clock import Process
 from gasabm.model.units import DAY, HOUR
 
@@ -37,6 +38,7 @@ class Request:
             return
         if not giver.gives_solidarity(asker.rules.id):
             why = "its own solidarity-protected customers are short" if giver.vital_lack() else "it will not give any"
+            why = UNJUSTIFIED if asker.rules.id in self.model.commission.unjustified else why
             giver.say("refuse_solidarity", asker.rules.id, "{why}", why=why)
             return
         template = "offers gas for {price:price}, voluntary cuts first; solidarity-protected customers keep theirs"

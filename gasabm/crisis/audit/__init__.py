@@ -40,7 +40,7 @@ def audit(evidence: Evidence, units: UnitSystem) -> list[Finding]:
         return []
     case = Case(evidence, plan, units)
     findings = (
-        Finding(float(breach.time), rule, article, breach.actor, breach.target, breach.text)
+        Finding(float(breach.time), rule, breach.article or article, breach.actor, breach.target, breach.text)
         for rule, article in rules_of(plan.regulation).items()
         for breach in _CHECKS[rule](case)
     )

@@ -7,8 +7,9 @@ import numpy as np
 
 from gasabm.crisis.audit.case import MATERIAL, Case, named
 from gasabm.crisis.audit.evidence import Array
-from gasabm.crisis.audit.history import COMMISSION, Period, tso
-from gasabm.crisis.audit.law import COMPLY_WITHIN, Breach
+from gasabm.crisis.audit.history import COMMISSION, Period, authority, overlaps, tso
+from gasabm.crisis.audit.law import ANSWER_A_RULING, COMPLY_WITHIN, OBEY_A_RULING, Breach, cited
+from gasabm.crisis.audit.territory import NOWHERE
 from gasabm.model.contracts import Contract
 from gasabm.model.points import Storage
 
@@ -27,9 +28,11 @@ def gas_held_back(case: Case) -> Iterator[Breach]:
 
 def _held_back_in_silence(case: Case) -> Iterator[Breach]:
     territory, history = case.territory, case.history
-    for state, neighbours in territory.neighbours.items():
+    # A third country has no TSO to record what it keeps for its own customers.
+    served_abroad = (case.served & territory.customers_of(NOWHERE) & ~territory.export).any(1)
+    for state, connected in territory.connected.items():
         unprotected = territory.customers_of(state) & ~territory.protected & ~case.has_priority(state)
-        for other in neighbours:
+        for other in connected:
             # Gas that could relieve a neighbour may have to cross a third state, which may be the one that keeps it.
             declared = [
                 period
@@ -40,7 +43,8 @@ def _held_back_in_silence(case: Case) -> Iterator[Breach]:
                 )
             ]
             needy = territory.customers_of(other) & territory.protected
-            for episode in case.served_instead(~history.rows_touching(declared), needy, unprotected, case.plan.review):
+            silent = ~history.rows_touching(declared) & ~(served_abroad & (other not in territory.neighbours[state]))
+            for episode in case.served_instead(silent, needy, unprotected, case.plan.review):
                 text = (
                     f"protected customers in {other} were short for {episode.lasted}, while in {state} "
                     f"{case.load(episode)}, which could have relieved them; the log records no restriction"
@@ -49,24 +53,46 @@ def _held_back_in_silence(case: Case) -> Iterator[Breach]:
 
 
 def _rulings_ignored(case: Case) -> Iterator[Breach]:
-    """The contract's destination must get, from all sides together, at least the contract's gas."""
-    territory, history = case.territory, case.history
-    rulings = history.acts("rule_against", by=COMMISSION)
-    for contract, state in product(territory.network.contracts if rulings else (), case.states):
+    """A state may answer a ruling with its reasons, but under 2017/1938 not in a regional emergency."""
+    history, regulation = case.history, case.plan.regulation
+    rulings, endings = history.acts("rule_against", by=COMMISSION), history.acts("end_ruling", by=COMMISSION)
+    regional = history.regional_emergencies() if case.plan.has_solidarity else []
+    for contract, state in product(case.territory.network.contracts if rulings else (), case.states):
         own = [act for act in rulings if act.target == state and act.figures.get("contract") == contract.id]
-        if not (binding := history.between(own, history.acts("end_ruling", by=COMMISSION))):
+        if not (standing := history.between(own, endings)):
             continue
-        buyer = territory.state_at(contract.destination)
-        rows = history.rows_within(Period(start + COMPLY_WITHIN, end) for start, end in binding)
-        rows &= ~history.rows_touching(p for other in case.states for p in case.solidarity(buyer, other))
-        needy, holder = territory.customers_of(buyer), territory.customers_of(state)
-        rows &= case.columns["claim_flow"] @ needy < (1 - MATERIAL) * _least_delivery(case, contract)
-        for episode in case.served_instead(rows, needy, holder, case.plan.review):
-            text = (
-                f"three days after the Commission's ruling, the gas of contract {contract.id} did not reach {buyer}, "
-                f"while in {state} {case.load(episode)}"
-            )
-            yield Breach(episode.time, tso(state), buyer, text)
+        answers = [
+            act
+            for act in history.acts("disagree", "comply", by=authority(state))
+            if act.figures.get("contract") == contract.id
+        ]
+        reasons = [act for act in answers if act.action == "disagree" and act.figures.get("ground")]
+        excused = history.between(reasons, [*endings, *(act for act in answers if act.action == "comply")])
+        binding = _overdue(case, overlaps(standing, regional))
+        unanswered = _overdue(case, standing) & ~binding & ~history.rows_touching(excused)
+        for rows, article, fault in (
+            (binding, OBEY_A_RULING, "a ruling that binds in a regional emergency"),
+            (unanswered, ANSWER_A_RULING[regulation], "the Commission's request, which got no reasons in answer"),
+        ):
+            for breach in _undelivered(case, contract, state, rows):
+                yield breach._replace(
+                    text=f"three days after {fault}, {breach.text}", article=cited(regulation, article)
+                )
+
+
+def _overdue(case: Case, periods: list[Period]) -> Array:
+    return case.history.rows_within(Period(start + COMPLY_WITHIN, end) for start, end in periods)
+
+
+def _undelivered(case: Case, contract: Contract, state: str, rows: Array) -> Iterator[Breach]:
+    """The contract's destination must get, from all sides together, at least the contract's gas."""
+    territory, buyer = case.territory, case.territory.state_at(contract.destination)
+    needy, holder = territory.customers_of(buyer), territory.customers_of(state)
+    giving = case.history.rows_touching(p for other in case.states for p in case.solidarity(buyer, other))
+    too_little = case.columns["claim_flow"] @ needy < (1 - MATERIAL) * _least_delivery(case, contract)
+    for episode in case.served_instead(rows & ~giving & too_little, needy, holder, case.plan.review):
+        text = f"the gas of contract {contract.id} did not reach {buyer}, while in {state} {case.load(episode)}"
+        yield Breach(episode.time, tso(state), buyer, text)
 
 
 def _least_delivery(case: Case, contract: Contract) -> Array:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import combinations
 
 from gasabm.crisis.audit.case import Case
-from gasabm.crisis.audit.history import COMMISSION, INSTANT, Period, authority, covering
+from gasabm.crisis.audit.history import COMMISSION, INSTANT, Period, authority, covering, overlaps
 from gasabm.crisis.audit.law import REVIEW_WITHIN, Breach
 from gasabm.model.unit_systems import say_span
 
@@ -25,13 +25,11 @@ def late_reviews(case: Case) -> Iterator[Breach]:
 
 
 def _standing_requests(case: Case, state: str) -> Iterator[Period]:
-    """From when an emergency has both been reviewed and asked to be made regional, to its end."""
+    """While an emergency stands as justified by its review, and has been asked to be made regional."""
     history = case.history
     for emergency in history.emergencies[state]:
-        asked = history.first(emergency, "request_regional_emergency", by=authority(state))
-        reviewed = history.first(emergency, "review_emergency", by=COMMISSION, on=state)
-        if asked and reviewed:
-            yield Period(max(asked.time, reviewed.time), emergency.end)
+        if asked := history.first(emergency, "request_regional_emergency", by=authority(state)):
+            yield from overlaps([Period(asked.time, emergency.end)], history.justified[state])
 
 
 def regional_emergencies(case: Case) -> Iterator[Breach]:
@@ -42,12 +40,12 @@ def regional_emergencies(case: Case) -> Iterator[Breach]:
         if act.actor != COMMISSION:
             yield Breach(act.time, act.actor, REGION, "only the Commission may declare a regional emergency")
         elif not any(covering(periods, act.time) for periods in requests.values()):
-            text = "a regional emergency was declared, but no state whose emergency had been reviewed had asked for one"
+            text = "a regional emergency was declared, but no state whose emergency was upheld had asked for one"
             yield Breach(act.time, act.actor, REGION, text)
-    # Emergencies count as linked where the states are neighbours. The law sets no time, so that of a review is allowed.
-    regional = history.between(declarations, history.acts("lift_regional_emergency"))
+    # Emergencies count as linked where the states are connected. The law sets no time, so that of a review is allowed.
+    regional = history.regional_emergencies()
     for state, other in combinations(case.states, 2):
-        pairs = ((a, b) for a in requests[state] for b in requests[other] if other in case.territory.neighbours[state])
+        pairs = ((a, b) for a in requests[state] for b in requests[other] if other in case.territory.connected[state])
         for one, another in pairs:
             start, end = max(one.start, another.start), min(one.end, another.end)
             due = start + REVIEW_WITHIN

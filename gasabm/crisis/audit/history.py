@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -34,6 +35,12 @@ class Period(NamedTuple):
         return self.start - INSTANT <= time <= self.end + INSTANT
 
 
+def overlaps(some: Iterable[Period], others: Iterable[Period]) -> list[Period]:
+    """The periods that lie in both, for more than an instant."""
+    shared = (Period(max(a.start, b.start), min(a.end, b.end)) for a, b in product(some, others))
+    return [period for period in shared if period.end > period.start + INSTANT]
+
+
 def covering(periods: Iterable[Period], time: float) -> Period | None:
     return max((period for period in periods if period.covers(time)), default=None)
 
@@ -51,6 +58,9 @@ class History:
         }
         """By state, the time and the new level of each change."""
         self.emergencies = {state: self.at_level(state, EMERGENCY) for state in self.levels}
+        self.justified = {state: list(self._reviewed(state, justified=True)) for state in self.levels}
+        """By state, while the Commission's last word on its emergency is that it is justified."""
+        self.unjustified = {state: list(self._reviewed(state, justified=False)) for state in self.levels}
 
     def acts(self, *actions: str, by: str | None = None, on: str | None = None) -> list[Act]:
         found = (self._log[k] for k in sorted(k for action in actions for k in self._by_action.get(action, ())))
@@ -74,6 +84,16 @@ class History:
                 row = self.row_after(act.time)
                 level = min(level - 1, int(recorded[row])) if row < len(recorded) else 0
             yield act.time, level
+
+    def _reviewed(self, state: str, *, justified: bool) -> Iterator[Period]:
+        reviews = self.acts("review_emergency", by=COMMISSION, on=state)
+        for emergency in self.emergencies[state]:
+            verdicts = [(act.time, act.figures.get("justified", True)) for act in reviews if emergency.covers(act.time)]
+            for start, end in _periods((time, verdict == justified) for time, verdict in verdicts):
+                yield Period(start, min(end, emergency.end))
+
+    def regional_emergencies(self) -> list[Period]:
+        return self.between(self.acts("declare_regional_emergency"), self.acts("lift_regional_emergency"))
 
     def at_level(self, state: str, least: int) -> list[Period]:
         return _periods((time, level >= least) for time, level in self.levels[state])

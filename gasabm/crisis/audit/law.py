@@ -54,12 +54,19 @@ _ARTICLES: dict[Rule, tuple[str | None, str]] = {
     Rule.SOLIDARITY_IS_PAID: (None, "13(8)"),
     Rule.SOLIDARITY_ENDS: (None, "13(15)"),
 }
+ANSWER_A_RULING = {OLD: "10(8)", NEW: "11(8)"}
+OBEY_A_RULING = "12(6)"
+"""As amended by Regulation 2024/1789. 994/2010 has no such duty."""
+
+
+def cited(regulation: str, article: str) -> str:
+    return f"{regulation} Art. {article}"
 
 
 def rules_of(regulation: str) -> dict[Rule, str]:
     """The rules of one Regulation, each with its citation."""
     column = (OLD, NEW).index(regulation)
-    return {rule: f"{regulation} Art. {both[column]}" for rule, both in _ARTICLES.items() if both[column]}
+    return {rule: cited(regulation, article) for rule, both in _ARTICLES.items() if (article := both[column])}
 
 
 class Breach(NamedTuple):
@@ -69,6 +76,8 @@ class Breach(NamedTuple):
     actor: str
     target: str
     text: str
+    article: str | None = None
+    """Where it is not the rule's own."""
 
 
 class Finding(NamedTuple):

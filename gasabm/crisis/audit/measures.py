@@ -20,7 +20,7 @@ _FROM_A_SOURCE = (Effect.SUPPLY, Effect.RESERVE)
 
 def _empowered(case: Case, state: str) -> list[Period]:
     """While it is in an emergency, or has offered solidarity: its orders need their lead time before it is due."""
-    others = case.territory.neighbours[state] if case.plan.has_solidarity else ()
+    others = case.territory.connected[state] if case.plan.has_solidarity else ()
     helping = (
         period
         for other in others

@@ -9,7 +9,7 @@ import numpy as np
 
 from gasabm.crisis.audit.case import MATERIAL, Case, named
 from gasabm.crisis.audit.evidence import Act, Array
-from gasabm.crisis.audit.history import INSTANT, Period, authority, covering
+from gasabm.crisis.audit.history import INSTANT, Period, authority, covering, overlaps
 from gasabm.crisis.audit.law import CONFIRM_AHEAD, CONFIRM_WITHIN, REQUEST_AHEAD, RESPOND_WITHIN, Breach
 from gasabm.crisis.audit.measures import idle_measures
 from gasabm.model.unit_systems import say_span
@@ -22,7 +22,7 @@ class Request(NamedTuple):
     asker: str
     giver: str
     period: Period
-    """Until it is withdrawn, repeated, or the asker's emergency ends."""
+    """Until it is withdrawn, repeated, or the asker's emergency ends or is found not justified."""
     due: float
     response: Act | None
     confirmation: Act | None
@@ -44,7 +44,8 @@ def _requests(case: Case) -> Iterator[Request]:
         later = history.acts("request_solidarity", "end_solidarity", by=act.actor, on=giver)
         emergency = covering(history.emergencies[asker], act.time)
         end = min((other.time for other in later if other.time > act.time + INSTANT), default=math.inf)
-        period = Period(act.time, min(end, emergency.end if emergency else act.time))
+        voided = (max(start, act.time) for start, until in history.unjustified[asker] if until > act.time + INSTANT)
+        period = Period(act.time, min(end, emergency.end if emergency else act.time, *voided))
         yield Request(
             asker,
             giver,
@@ -69,7 +70,7 @@ def early_requests(case: Case) -> Iterator[Breach]:
             asked = {request.giver for request in own if request.period.covers(time)}
             if not covering(history.emergencies[state], time):
                 yield Breach(time, actor, state, f"solidarity was requested while {state} was in no emergency")
-            elif left_out := [other for other in case.territory.neighbours[state] if other not in asked]:
+            elif left_out := [other for other in case.territory.connected[state] if other not in asked]:
                 text = (
                     f"the request for solidarity must go to every connected state, and did not go to {named(left_out)}"
                 )
@@ -138,7 +139,7 @@ def withheld(case: Case) -> Iterator[Breach]:
     territory = case.territory
     for request in _requests(case):
         asker, giver = request.asker, request.giver
-        if request.was_passed_over or giver not in territory.neighbours[asker]:
+        if request.was_passed_over or giver not in territory.connected[asker]:
             continue
         sheddable, grace = case.sheddable(giver)
         others = sheddable & ~territory.solidarity_protected & ~territory.critical
@@ -222,3 +223,8 @@ def beyond_the_emergency(case: Case) -> Iterator[Breach]:
             elif end > emergency.end + INSTANT:
                 text = f"solidarity from {giver} went on after the emergency in {asker} had ended"
                 yield Breach(emergency.end, authority(asker), giver, text)
+            for void in overlaps([Period(start, end)], case.history.unjustified[asker]):
+                text = (
+                    f"solidarity from {giver} was taken although the Commission had found the emergency not justified"
+                )
+                yield Breach(void.start, authority(asker), giver, text)

@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components
 
 from gasabm.crisis.audit.evidence import Array
 from gasabm.model.catalogue import EXPORT, SOURCE_TABLES, Target
@@ -50,6 +52,23 @@ class Territory:
         self.neighbours = {
             state: [other for other in self.states if other != state and {(state, other), (other, state)} & ends]
             for state in self.states
+        }
+        """By state, those that a link joins to it."""
+        self.connected = self._connected()
+        """Those, and the states that it reaches through third countries, which are the zones of no state."""
+
+    def _connected(self) -> dict[str, list[str]]:
+        count, abroad = len(self.node_state), self.node_state == NOWHERE
+        within = abroad[self.tail] & abroad[self.head]
+        links = csr_array((np.ones(within.sum()), (self.tail[within], self.head[within])), shape=(count, count))
+        _, grid = connected_components(links, directed=False)
+        near, far = np.concatenate([self.tail, self.head]), np.concatenate([self.head, self.tail])
+        grids = {state: set(grid[far[(self.node_state[near] == state) & abroad[far]]]) for state in self.states}
+        return {
+            state: [
+                other for other in self.states if other in direct or (other != state and grids[state] & grids[other])
+            ]
+            for state, direct in self.neighbours.items()
         }
 
     def _by_claim(self, value: Callable[[State, str, str], Any]) -> Array:

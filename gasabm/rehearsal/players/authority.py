@@ -9,6 +9,7 @@ from gasabm.crisis.clock import SAME_TIME
 from gasabm.crisis.log import Reason, because, joined
 from gasabm.crisis.offers import EMERGENCY, Commitment, Offer, Shedding
 from gasabm.model.conditions import LEVELS
+from gasabm.model.contracts import Contract
 from gasabm.rehearsal.actions import Declare, Order, Prioritise, Refusal, Shed
 from gasabm.rehearsal.players.buyer import among
 from gasabm.rehearsal.players.rationing import AdvisedRationing
@@ -18,6 +19,8 @@ from gasabm.report.wording import spaced
 
 if TYPE_CHECKING:
     from gasabm.crisis.region import Region
+
+_WAYS = {True: "Comply", False: "Give reasons"}
 
 
 class AuthorityPlayer(SolidarityPlayer):
@@ -33,6 +36,8 @@ class AuthorityPlayer(SolidarityPlayer):
         """From when each level holds that has been decided on."""
         self._grounds: dict[int, Reason] = {}
         self._grounds_since: dict[int, float] = {}
+        self._compliance: dict[str, bool] = {}
+        """The player's answers to the rulings that stand, by contract. Until there is one, the plan's holds."""
 
     @property
     def aim(self) -> int:
@@ -107,7 +112,7 @@ class AuthorityPlayer(SolidarityPlayer):
 
     def _objections_to_level(self, level: int) -> Iterator[Objection]:
         tso, market = self.model.tsos[self.state], self.model.market
-        if level == EMERGENCY and not tso.market_gap:
+        if level == EMERGENCY and not tso.market_gap and self.state not in self.model.forewarning.grounds:
             template = "{tso} reports no gap that the market's measures cannot close"
             yield self.objection(Rule.EMERGENCY_NEEDS_A_GAP, template, tso=tso.name)
         if level < self.level == EMERGENCY:
@@ -129,6 +134,38 @@ class AuthorityPlayer(SolidarityPlayer):
         idle = [o.what for o, *uses in used if o.market and o.state == self.state and any(uses) and not o.called]
         if idle:
             yield self.objection(Rule.MARKET_FIRST, "{what} could help, and has not been called", what=joined(idle))
+
+    def complies(self, contract: Contract) -> bool:
+        planned = super().complies(contract)
+        return self._compliance.get(contract.id, planned) if self.taken else planned
+
+    def look(self) -> None:
+        super().look()
+        for k, contract in enumerate(self.layout.network.contracts):
+            ruling = self.model.commission.rulings.get(k)
+            if not ruling:
+                self._compliance.pop(contract.id, None)
+            is_open = ruling and ruling.state == self.state and not ruling.binds and contract.id not in self._compliance
+            self.ask(f"ruling {contract.id}", self._question_on(contract) if is_open else None)
+
+    def _question_on(self, contract: Contract) -> Question:
+        planned = self.rules.complies
+        why = because(
+            "the Commission asks for the gas, which does not bind; the plan says to {way}", way=_WAYS[planned].lower()
+        )
+        yes, no = (Choice(_WAYS[on], partial(self._comply, contract, on=on)) for on in (planned, not planned))
+        return Question("answer", self._comply(contract, on=planned).said, why, yes, no)
+
+    def _comply(self, contract: Contract, *, on: bool) -> Move:
+        said = because(
+            "{verb} the gas of contract {contract}", verb="let through" if on else "keep", contract=contract.id
+        )
+
+        def answer() -> None:
+            self._compliance[contract.id] = on
+            self.say("decide", self.rules.id, "to {what}", what=said)
+
+        return Move(said, answer)
 
     def protect_power(self) -> None:
         with self.considering("priority"):

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from gasabm.crisis.agents.authority import Authority
+from gasabm.crisis.agents.commission import UNJUSTIFIED
 from gasabm.crisis.agents.solidarity import Request
 from gasabm.crisis.audit import Rule
 from gasabm.crisis.log import because, joined
@@ -102,6 +103,8 @@ class SolidarityPlayer(BuyingPlayer, Authority):
         unused = [item.what for item in own if item.measure.id in self._questions and not item.call.level.any()]
         if self.level < EMERGENCY:
             yield self.objection(rule, "{state} is in no emergency", state=self.rules.id)
+        elif self.rules.id in self.model.commission.unjustified:
+            yield self.objection(Rule.SOLIDARITY_ENDS, UNJUSTIFIED)
         elif not lack:
             yield self.objection(rule, "the state's own measures can serve its solidarity-protected customers")
         elif unused:
@@ -127,4 +130,5 @@ class SolidarityPlayer(BuyingPlayer, Authority):
             self.say("decide", state, "to {what}", what=said)
 
         lead = max(request.due - self.clock.now, 0.0) if on else 0.0
-        return Move(said, answer, lead, (objection,) * (not on and not self._lack_now))
+        is_owed = not self._lack_now and state not in self.model.commission.unjustified
+        return Move(said, answer, lead, (objection,) * (is_owed and not on))
