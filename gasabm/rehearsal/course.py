@@ -22,6 +22,11 @@ class Course:
     def plays(self) -> list[Line]:
         return [line for line in self.lines if isinstance(line.action, Play)]
 
+    @property
+    def suffix(self) -> str:
+        """For the names of this try's files, as in `team-2`."""
+        return f"-{self.rewinds + 1}" if self.rewinds else ""
+
     def after(self, line: Line) -> "Course":
         action = line.action
         if isinstance(action, Rewind):

@@ -43,10 +43,12 @@ class Played(NamedTuple):
     course: Course
     deeds: tuple[Deed, ...]
     roles: tuple[str, ...]
+    differences: tuple[str, ...] = ()
+    """Between the rehearsal as it was stored and its replay."""
 
     @classmethod
-    def of(cls, game: Game, course: Course) -> "Played":
-        return cls(game.result(), course, tuple(game.deeds), tuple(game.roles))
+    def of(cls, game: Game, course: Course, differences: Sequence[str] = ()) -> "Played":
+        return cls(game.result(), course, tuple(game.deeds), tuple(game.roles), tuple(differences))
 
 
 def yardsticks(played: Played) -> Iterator[tuple[str, Result | Exception]]:
@@ -63,14 +65,21 @@ def _played_out(course: Course, team: Result) -> Result:
     if team._run.ended_because:  # between two rows, and before the time that the clock was asked to reach
         course = replace(course, time=float(team._run.times[-1]))
         replay.game.stop_at(course.time)
-    return replay.finish(course).result()
+    game = replay.finish(course)
+    for line, why in game.passed_over.items():
+        raise Refusal(f"Line {line} of the log cannot be played in it. {game.said(why)}")
+    return game.result()
 
 
 class Debrief:
     def __init__(self, played: Played) -> None:
-        self.result, self.course, self.deeds, _ = played
+        self.result, self.course, self.deeds, _, differences = played
         self.team = Facts(self.result)
-        self.say, self.runs, self.cautions = self.team.say, {TEAM: self.team}, [story.unfinished(self.team)]
+        self.say, self.runs, self.cautions = (
+            self.team.say,
+            {TEAM: self.team},
+            [story.unfinished(self.team), *differences],
+        )
         for name, result in yardsticks(played):
             if isinstance(result, Exception):
                 self.cautions.append(f"{name} could not be run. {result}")
@@ -104,13 +113,9 @@ class Debrief:
 
     def save(self, html: str, folder: Path) -> None:
         """After a rewind under new names, so that the tries can be compared."""
-        save(self.result, folder / f"team{self._try}")
+        save(self.result, folder / f"team{self.course.suffix}")
         with replacing(folder) as new:
-            (new / f"debrief{self._try}.html").write_text(html, encoding="utf-8")
-
-    @property
-    def _try(self) -> str:
-        return f"-{self.course.rewinds + 1}" if self.course.rewinds else ""
+            (new / f"debrief{self.course.suffix}.html").write_text(html, encoding="utf-8")
 
     def _findings(self) -> Iterator[str]:
         layout = self.team.layout
@@ -175,10 +180,12 @@ class Debrief:
             team, plan = of_team.get(step), of_plan.get(step)
             times = ["never" if time is None else self.say.time(time) for time in (team, plan)]
             rows.append([step, *times, _difference(team, plan)] if PLAN in self.runs else [step, times[0], "", ""])
-        return Sheet(["First time", TEAM, PLAN, "The team was"], rows, most=200, rest_in=f"team{self._try}/log.csv")
+        return Sheet(
+            ["First time", TEAM, PLAN, "The team was"], rows, most=200, rest_in=f"team{self.course.suffix}/log.csv"
+        )
 
     def _breaches(self) -> Sheet:
-        return legal.breaches(self.team)._replace(rest_in=f"team{self._try}/audit.csv")
+        return legal.breaches(self.team)._replace(rest_in=f"team{self.course.suffix}/audit.csv")
 
     def _decisions(self) -> Sheet:
         units, say = self.team.units, self.say

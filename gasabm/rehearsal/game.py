@@ -61,6 +61,8 @@ class Game(Simulation):
         super().__init__(scenario, units=units, agents=_CAST)
         self.roles = _roles(self._region)
         self.deeds: list[Deed] = []
+        self.passed_over: dict[int, Reason] = {}
+        """The lines of the log that could not be played again, and why."""
         self.say = Wording(scenario, self._units)
         self._played: dict[str, str] = {}
         self._injected = 0

@@ -42,6 +42,8 @@ class Journal:
         self.path, self._file = Path(str(file.name)), file
         self.lines: list[Line] = []
         """Those that were there when it was opened."""
+        self.said: dict[int, str] = {}
+        """By the number of such a line, its order in the words and figures of the time."""
         self.version = __version__
         """Of the gasabm that began it."""
         file.seek(0)
@@ -68,7 +70,7 @@ class Journal:
         return self._count + 1
 
     def add(self, line: Line, **notes: Any) -> None:
-        """Returns once the line is on the disk. `notes` are for people, and are never read back."""
+        """Returns once the line is on the disk. `notes` are for people, and play no part in a replay."""
         action = {"action": line.action.model_dump(exclude_defaults=True)} if line.action else {}
         written = datetime.now(UTC).isoformat(timespec="seconds")
         self._add({"time": line.time, **action, **notes, "written": written})
@@ -98,6 +100,8 @@ class Journal:
 
     def _line(self, number: int, text: bytes) -> Line:
         record = _parsed(text) or {}
+        if isinstance(said := record.get("said"), str):
+            self.said[number] = said
         with suppress(Refusal):
             if isinstance(time := record.get("time"), float | int) and 0 <= time < math.inf:
                 return Line(number, time, read_action(json.dumps(record["action"])) if "action" in record else None)

@@ -53,7 +53,8 @@ class Replay:
         try:
             game.play(action, game.check(action), number)
         except Refusal as refusal:
-            raise Refusal(f"line {number} cannot be played again ({game.said(refusal.why)})") from None
+            # It was possible when it was logged, so a correction has changed the run since.
+            game.passed_over[number] = refusal.why
         self._played.append(line)
 
 

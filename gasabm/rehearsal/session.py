@@ -1,5 +1,6 @@
 """One rehearsal: who may do what, the clock, and the rule that the log comes before any answer. For one thread."""
 
+import logging
 import math
 import time
 from collections.abc import Callable, Iterator
@@ -14,10 +15,12 @@ from gasabm.rehearsal.actions import Action, Forbidden, Pace, Play, Refusal, Rew
 from gasabm.rehearsal.course import Course
 from gasabm.rehearsal.journal import Journal, Line, Unresumable
 from gasabm.rehearsal.replay import Spares
+from gasabm.rehearsal.resuming import changed_orders, changed_results, last_solved
 from gasabm.report.wording import listed
 
 _STRIDE = 0.08
 """The seconds for which the clock may keep an action waiting."""
+_log = logging.getLogger(__name__)
 
 
 class Unlawful(Refusal):
@@ -35,15 +38,12 @@ class Session:
         self.scenario, self.units, self._journal, self._watch = scenario, units, journal, watch
         self.spares = Spares(scenario, units)
         self.course = reduce(Course.after, journal.lines, Course())
-        try:
-            self.game = self.spares.game_at(self.course)
-        except (Refusal, SimulationError) as error:
-            if not journal.lines:
-                raise
-            raise Unresumable(journal.path, f"was begun by gasabm {journal.version}, and {error}") from None
+        self._on_resuming = self._resume(), self.course.rewinds
+        for difference in self.differences:
+            _log.warning("%s", difference)
         self.version = 0
         """Grows with every change that a page could show."""
-        self.notice = ""
+        self.notice = "The replay differs from what was played. See the debrief." if self.differences else ""
         """Why the clock stopped, for the facilitator."""
         self._goal: float | None = None
         self._paced_from: tuple[float, float] | None = None
@@ -56,6 +56,15 @@ class Session:
     @property
     def is_hurrying(self) -> bool:
         return self.is_running and not self._paced_from
+
+    @property
+    def differences(self) -> list[str]:
+        """Between the rehearsal as it was stored and its replay."""
+        found, rewinds = self._on_resuming
+        return [
+            *changed_orders(self.game, self.course, self._journal),
+            *(found if rewinds == self.course.rewinds else ()),
+        ]
 
     def act(self, holder: str | None, action: Action) -> None:
         """`holder` is the role whose link was used, or None for the facilitator's, which can act for every role."""
@@ -102,6 +111,28 @@ class Session:
     def idle(self) -> bool:
         """Uses a free moment to make a rewind quick. Says whether it has more to do."""
         return self.spares.prepare(self.course)
+
+    def _resume(self) -> list[str]:
+        """Plays the log, as far as the network has a solution. Says what has come out otherwise than it did."""
+        journal = self._journal
+        try:
+            self.game = self.spares.game_at(self.course)
+        except SimulationError as error:
+            if not journal.lines:
+                raise
+            try:
+                solved = last_solved(self.course, self.scenario, self.units)
+                reached, line = (
+                    self.course.time,
+                    Line(journal.next_number, solved, Rewind(do="rewind", to=f"{solved} s")),
+                )
+                self.game = self.spares.game_at(self.course.after(line))
+            except SimulationError:
+                raise Unresumable(journal.path, f"was begun by gasabm {journal.version}, and {error}") from None
+            self._record(line)
+            last, now = self.game.say.time(reached), self.game.say.time(solved)
+            return [f"The log goes to {last}, but its replay fails. {error} It is rewound to {now}."]
+        return list(changed_results(self.game, self.course, journal.path.parent))
 
     def _play(self, action: Play) -> None:
         game = self.game

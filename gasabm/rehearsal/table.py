@@ -92,7 +92,8 @@ class Table:
             return not kept or kept.time != course.time or kept.plays != course.plays
 
         if stale():
-            played = await self._in_turn(lambda: Played.of(self.session.game, self.session.course))
+            session = self.session
+            played = await self._in_turn(lambda: Played.of(session.game, session.course, session.differences))
             if stale():
                 self._papers = played.course, asyncio.wrap_future(self._writer.submit(self._written, played))
 

@@ -7,7 +7,10 @@ from contextlib import contextmanager
 
 import pytest
 
+from gasabm import SimulationError
 from gasabm.rehearsal.actions import Refusal
+from gasabm.rehearsal.debrief import Debrief, Played
+from gasabm.rehearsal.game import Game
 from gasabm.rehearsal.journal import LOG, Unresumable, opened
 from gasabm.rehearsal.links import LINKS, Links
 from tests.crisis.plans import cut
@@ -108,7 +111,6 @@ def test_a_log_that_an_editor_has_saved_loses_nothing(saved, log):
         (b'"format": 1', b'"format": 2', "in format 2, and this version reads format 1"),
         (b'"format": 1,', b"", "is no log of a rehearsal"),
         (b'"take"', b'"tkae"', "damaged in line 2"),
-        (b'"call SPOT"', b'"call SOPT"', "cannot be played again"),
     ],
 )
 def test_a_log_that_cannot_be_resumed_is_left_as_it_is(old, new, words, log):
@@ -116,6 +118,77 @@ def test_a_log_that_cannot_be_resumed_is_left_as_it_is(old, new, words, log):
     with pytest.raises(Unresumable, match=words), resumed(log.parent):
         pass
     assert log.read_bytes() == text
+
+
+def debrief(played, folder):
+    made = Debrief(Played.of(played.game, played.course, played.differences))
+    made.save(made.page().html(), folder)
+    return made.page()
+
+
+def test_an_order_that_has_become_impossible_is_passed_over_and_stays_in_the_log(log, caplog):
+    log.write_bytes(text := log.read_bytes().replace(b'"call SPOT"', b'"call SOPT"'))
+    with resumed(log.parent) as played:
+        assert (played.hour, played.view(SHIPPER)["orders"]) == (12, [])
+        (said,) = played.differences
+        assert '("call 5 kg/s of extra imports at SPOT for 40 EUR/MWh") cannot be played again' in said
+        assert said in caplog.text and "differs" in played.notice
+        played.answer(SHIPPER, "Call")
+        assert played.finish().summary["used_by_measure"]["SPOT"] == pytest.approx(5 * 81 * 3600)
+        assert said in debrief(played, log.parent).caution
+    assert log.read_bytes().startswith(text)
+
+
+def test_an_order_that_comes_out_otherwise_is_shown_with_both_figures(log):
+    log.write_bytes(log.read_bytes().replace(b"call 5 kg/s", b"call 4 kg/s"))
+    with resumed(log.parent) as played:
+        (said,) = played.differences
+        assert "call 4 kg/s" in said and 'is played as "call 5 kg/s' in said
+
+
+@pytest.mark.parametrize("hour", [12, 20.5, 96])
+def test_a_replay_that_repeats_what_was_saved_shows_no_difference_in_any_units(log, hour):
+    with resumed(log.parent) as played:
+        played.until(hour)
+        debrief(played, log.parent)
+        played.until(50)
+    with opened(log.parent, STUDY) as journal:
+        assert Rehearsal(STUDY, journal, "energy").differences == []
+    assert not (log.parent / "earlier").exists()
+
+
+def test_saved_results_that_the_replay_does_not_repeat_are_kept_and_both_are_shown(log):
+    """20 kg/s are lost from hour 10, and 5 kg/s come from hour 15."""
+    with resumed(log.parent) as played:
+        played.finish()
+        debrief(played, log.parent)
+    summary = log.parent / "team-2/summary.json"
+    summary.write_text(stored := json.dumps(json.loads(summary.read_bytes()) | {"unserved": 1000}))
+    for _ in range(2):
+        with resumed(log.parent) as played:
+            both = f"gas unserved 1,000 kg then, and {(20 * 86 - 5 * 81) * 3600:,} kg now"
+            assert both in debrief(played, log.parent).caution
+        assert (log.parent / "earlier/team-2/summary.json").read_text() == stored
+        assert (log.parent / "earlier/debrief-2.html").exists()
+
+
+def test_a_log_whose_replay_has_no_solution_goes_on_from_before_that(log, monkeypatch):
+    def failing(game, target, move=Game._move_gas):
+        if target > 40 * 3600:
+            raise SimulationError("There is no solution.")
+        return move(game, target)
+
+    with resumed(log.parent) as played:
+        played.finish()
+    text = log.read_bytes()
+    monkeypatch.setattr(Game, "_move_gas", failing)
+    with resumed(log.parent) as played:
+        assert 15 <= (hour := played.hour) <= 40
+        assert "There is no solution" in played.differences[0]
+        assert len(played.view(SHIPPER)["orders"]) == 1
+    with resumed(log.parent) as played:
+        assert played.hour == hour
+    assert log.read_bytes().startswith(text)
 
 
 def test_a_changed_study_is_refused_and_so_is_a_second_server(log):

@@ -1,0 +1,92 @@
+"""Going on with a log that another version wrote, and that a correction may play out differently."""
+
+import json
+import math
+import shutil
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from gasabm.crisis.simulation import SimulationError
+from gasabm.model.scenario import Scenario
+from gasabm.model.unit_systems import SYSTEMS, UnitSystem
+from gasabm.model.units import HOUR
+from gasabm.rehearsal.course import Course
+from gasabm.rehearsal.game import Game
+from gasabm.rehearsal.journal import Journal
+from gasabm.rehearsal.replay import Replay
+
+EARLIER = "earlier"
+"""The folder for saved results that a replay does not repeat."""
+_FIGURES = {
+    "unserved": "gas unserved",
+    "unserved_protected": "gas unserved to protected customers",
+    "cost": "cost",
+    "audit_findings": "findings of the audit",
+}
+_SAME = 1e-6
+
+
+def last_solved(course: Course, scenario: Scenario, units: str) -> float:
+    """The time up to which a course can be played, where the network has no solution further on."""
+    replay = Replay(course, scenario, units)
+    with suppress(SimulationError):
+        replay.go_on_for(math.inf, course)
+    return replay.game.now
+
+
+def changed_orders(game: Game, course: Course, journal: Journal) -> Iterator[str]:
+    """The lines of the log that the game has not played as they were logged."""
+    deeds = {deed.line: deed for deed in game.deeds}
+    # The log does not say in which units it was written.
+    systems = [UnitSystem(name, game.say.units.basis) for name in SYSTEMS]
+    for line in course.plays:
+        if not (said := journal.said.get(line.number, "")) and line.number in deeds:
+            continue
+        order = f"Line {line.number} of the log" + f' ("{said}")' * bool(said)
+        if line.number in game.passed_over:
+            yield f"{order} cannot be played again, and is passed over. {game.said(game.passed_over[line.number])}"
+        elif line.number not in deeds and said and line not in course.opening:
+            yield f"{order} is not played, as the run ends before it."
+        elif (deed := deeds.get(line.number)) and all(deed.said.said(units) != said for units in systems):
+            yield f'{order} is played as "{game.said(deed.said)}".'
+
+
+def changed_results(game: Game, course: Course, folder: Path) -> Iterator[str]:
+    """Holds the saved results against the replay. If they differ they are copied, as the next debrief replaces them."""
+    team, debrief, kept = f"team{course.suffix}", f"debrief{course.suffix}.html", folder / EARLIER
+    source = kept if (kept / team).exists() else folder
+    try:
+        then = json.loads((source / team / "summary.json").read_bytes())
+        figures = list(_both_figures(then, game, course))
+    except (OSError, ValueError, KeyError, TypeError):  # none were saved, or they are damaged
+        return
+    if not figures:
+        return
+    yield f"The saved results, up to hour {then['hours']:g}, differ from this replay: {'; '.join(figures)}."
+    try:
+        if source != kept:
+            shutil.copytree(folder / team, kept / team)
+            if (folder / debrief).exists():
+                shutil.copy2(folder / debrief, kept / debrief)
+    except OSError as error:
+        yield f'They cannot be copied ({error}). Keep "{team}" yourself, as the next debrief replaces it.'
+    else:
+        yield f'They are kept in the folder "{EARLIER}".'
+
+
+def _both_figures(then: dict[str, Any], game: Game, course: Course) -> Iterator[str]:
+    end = round(then["hours"] * HOUR, 3)
+    if then["ended_because"] is None and end < game.row_times[-1] and not math.isclose(end, game.row_times[-1]):
+        so_far = replace(course, lines=tuple(line for line in course.lines if line.time <= end), time=end)
+        game = Replay(so_far, game.scenario, game.say.units.name).finish(so_far)
+    now = game.result().in_units(then["units"]["system"]).summary
+    units = {"cost": " EUR", "audit_findings": ""}
+    for key, name in _FIGURES.items():
+        # The audit reads orders that may have been given after a debrief in mid-run.
+        is_final = game.is_over or key != "audit_findings"
+        if is_final and not math.isclose(then[key], now[key], rel_tol=_SAME, abs_tol=_SAME):
+            unit = units.get(key, f" {now['units']['amount']}")
+            yield f"{name} {then[key]:,.8g}{unit} then, and {now[key]:,.8g}{unit} now"
