@@ -83,7 +83,7 @@ def test_an_unjustified_emergency_ends_solidarity():
 
 
 def in_transit(regulation=NEW, b_loses=0, agents=None, **b):
-    """Half of what B imports is A's by contract. The Commission rules at 18 h. A protects nobody, and shares pro rata."""
+    """Half of what B imports is A's by contract. The ruling comes at 18 h. A protects nobody, and shares pro rata."""
     contracts = [{"id": "TRANSIT", "from": "IN_B", "to": "A", "volume": "50 kg/s"}]
     plan = {"regulation": regulation, "commission_review": "12 h", "states": states({"protected": []}, b)}
     events = [cut(100, 6, target="IN_A"), *([cut(b_loses, 24, target="IN_B")] if b_loses else [])]
