@@ -8,11 +8,12 @@ from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from gasabm.model.catalogue import ELEMENT_TABLES, STORE_TABLES, Catalogue, Target
-from gasabm.model.dates import read_time_of_day, seconds_until, time_of_day
+from gasabm.model.dates import is_a_date, read_time_of_day, seconds_until, time_of_day
 from gasabm.model.fields import Reads, keyword, read_moment
 from gasabm.model.mistakes import suggest
 from gasabm.model.shape import Shape, Writing
-from gasabm.model.units import DAY, Kind, read_quantity
+from gasabm.model.stocks import capacity_of, is_a_share, stock
+from gasabm.model.units import DAY, Basis, Kind, find_unit, read_quantity, split_quantity
 
 LEVELS = ("normal", "early_warning", "alert", "emergency")
 _AREAS = ("zones", "states")
@@ -106,6 +107,13 @@ class Comparison:
 
     def __str__(self) -> str:
         return f"{self.gauge} {_RELATIONS[self.relation][1]} {self.other}"
+
+
+@dataclass(frozen=True)
+class Reached(Comparison):
+    """A time that was written alone. It holds from then on."""
+
+    other: Value
 
 
 @dataclass(frozen=True)
@@ -241,6 +249,8 @@ class _Parser:
     def value(self, written: str, gauge: Gauge) -> float:
         if gauge.name == "time":
             return read_moment(written, self.catalogue)
+        if gauge.name == "inventory" and is_a_share(written):
+            return float(stock(capacity_of(gauge.target, self.catalogue)).read(written, self.catalogue))
         if gauge.name != "level":
             return read_quantity(written, GAUGES[gauge.name].kind, self.catalogue.basis)
         if written in ("0", "1", "2", "3"):
@@ -250,14 +260,23 @@ class _Parser:
         return float(LEVELS.index(keyword(written)))
 
 
+def is_a_time(text: str) -> bool:
+    """Whether a condition is a calendar time or a span from the start, and nothing else."""
+    number, unit = split_quantity(text)
+    is_a_span = bool(number) and find_unit(unit, Kind.SPAN, Basis()) is not None
+    return is_a_span or (is_a_date(text) and not re.search("[<>=≤≥≠]", text))
+
+
 def read_condition(written: object, catalogue: Catalogue) -> Condition:
     text = " ".join(str(written).split())
     if len(text) > _LONGEST:
         raise ValueError(f'"{text[:40]}..." is too long. Split it into several rules.')
+    if is_a_time(text):
+        return Reached(Gauge("time", Target("", "")), ">=", Value(read_moment(written, catalogue), text))
     try:
         return _Parser(text, catalogue).whole()
     except ValueError as error:
         raise ValueError(f'in "{text}": {error}') from None
 
 
-CONDITION = Reads(read_condition, "condition", shape=Shape(writing=Writing.CONDITION))
+CONDITION = Reads(read_condition, "condition, or time", shape=Shape(writing=Writing.CONDITION))

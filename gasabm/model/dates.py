@@ -76,6 +76,12 @@ def looks_like_a_date(text: str) -> bool:
     return bool(_LOOKS_LIKE_A_DATE.match(text.translate(_DASHES)))
 
 
+def is_a_date(value: object) -> bool:
+    """Whether a value that stands with its unit, if it has one, is meant as a calendar time."""
+    text = str(value).strip()
+    return isinstance(value, date) or looks_like_a_date(text) or bool(re.match(r"(?:19|20)\d{6}(?:$|[ T]\d\d?:)", text))
+
+
 def order_proved_by(text: str) -> Order | None:
     """13/01/2009 proves that days come first; 06/01/2009 proves nothing."""
     found = _EITHER_ORDER.match(text)

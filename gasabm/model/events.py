@@ -7,7 +7,7 @@ from typing import Annotated, Any, NamedTuple, TypeVar, get_args
 from pydantic import Field, ValidationInfo, field_validator
 
 from gasabm.model.catalogue import ELEMENT_TABLES, LINK_TABLES, SOURCE_TABLES, Catalogue, Target, singular
-from gasabm.model.conditions import CONDITION, Condition
+from gasabm.model.conditions import CONDITION, Condition, Reached
 from gasabm.model.controls import SET_POINTS
 from gasabm.model.element import Element
 from gasabm.model.fields import Flag, Interval, Moment, Name, Reads, Share, Span, catalogue_of, positive, read_name
@@ -92,7 +92,7 @@ class Event(Part):
     when: Annotated[Condition, CONDITION] | None = None
     """It happens once, as soon as this holds. Such an event is a rule."""
     until: Annotated[Condition, CONDITION] | None = None
-    """It is undone as soon as this holds. A rule can then act again."""
+    """It is undone at this time, or as soon as this holds. A rule can then act again."""
     lasts: Interval | None = Field(None, alias="for")
     """It is undone after this span."""
     notice: Span = 0.0
@@ -128,6 +128,10 @@ class Event(Part):
             raise ValueError("a zone has no settings. Name one element.")
         return () if target is None else read_changes(value, target.table, catalogue_of(info))
 
+    @property
+    def _earliest(self) -> float:
+        return self.when.other.si if isinstance(self.when, Reached) else self.at or 0.0
+
     def faults(self, catalogue: Catalogue) -> Iterator[Fault]:
         if (self.at is None) == (self.when is None):
             yield "at", "an event needs either a time (at) or a condition (when), and not both."
@@ -135,5 +139,8 @@ class Event(Part):
             yield "target", "an event does exactly one of set, outage, ship and rupture. Write one event for each."
         if self.ship and (self.lasts or (self.until and not self.when)):
             yield "ship", "a cargo cannot be undone. Remove for or until."
+        if isinstance(self.until, Reached) and self.until.other.si <= self._earliest:
+            mend = 'A span counts from the start, and a date from 00:00. For how long it lasts, write "for".'
+            yield "until", f'"{self.until.other}" is not after the event begins. {mend}'
         if self.isolated_after and not self.rupture:
             yield "isolated_after", 'this belongs to a rupture. Add "rupture: true", or remove it.'

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from datetime import date
 from functools import lru_cache
 from typing import Annotated, Any
 
@@ -11,7 +10,7 @@ from pydantic import BeforeValidator, GetCoreSchemaHandler, ValidationInfo
 from pydantic_core import CoreSchema, core_schema
 
 from gasabm.model.catalogue import EXPORT, Catalogue
-from gasabm.model.dates import ZonedTime, looks_like_a_date, on_the_clock, read_calendar
+from gasabm.model.dates import ZonedTime, is_a_date, on_the_clock, read_calendar
 from gasabm.model.mistakes import suggest
 from gasabm.model.shape import CALENDAR, NAME, UNKNOWN, Shape, Writing
 from gasabm.model.units import ATMOSPHERE, BAR, HOUR, Kind, read_quantity
@@ -50,7 +49,13 @@ class Reads:
 
 def quantity(kind: Kind, allowed: Callable[[float], bool] = lambda _: True, rule: str = "") -> Reads:
     def read(value: object, catalogue: Catalogue) -> float:
-        number = read_quantity(value, kind, catalogue.basis)
+        try:
+            number = read_quantity(value, kind, catalogue.basis)
+        except ValueError:
+            if kind is Kind.SPAN and is_a_date(value):
+                mend = 'Write one such as "48 h". An event ends on a date with "until".'
+                raise ValueError(f'"{value}" is a date, but a span of time is expected here. {mend}') from None
+            raise
         if not allowed(number):
             raise ValueError(f'"{value}" is not possible: it must be {rule}.')
         return number
@@ -126,7 +131,7 @@ def one_of(*tables: str) -> Reads:
 
 def read_moment(value: object, catalogue: Catalogue) -> float:
     """Seconds from the start, from a span or a calendar time."""
-    if not isinstance(value, date) and not looks_like_a_date(str(value).strip()):
+    if not is_a_date(value):
         return float(SPAN.read(value, catalogue))
     moment, start = read_calendar(value), catalogue.start
     if start is None:

@@ -6,6 +6,8 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import Annotated
 
+from pydantic import ValidationInfo, field_validator
+
 from gasabm.model.catalogue import DEFAULT_ZONE, EXPORT, Catalogue
 from gasabm.model.controls import OPEN, Control, one_control
 from gasabm.model.element import Element
@@ -22,6 +24,7 @@ from gasabm.model.fields import (
     Share,
     as_pairs,
     barg,
+    catalogue_of,
     choice,
     name_in,
     quantity,
@@ -30,6 +33,7 @@ from gasabm.model.fields import (
 )
 from gasabm.model.part import Fault, Part, out_of_order
 from gasabm.model.shape import NAME
+from gasabm.model.stocks import stock
 from gasabm.model.units import ATMOSPHERE, Kind
 
 UNCLASSIFIED = "unclassified"
@@ -125,8 +129,13 @@ class Entry(Source):
 class Store(Source):
     capacity: Mass
     """Working gas when full."""
-    inventory: Mass
+    inventory: Annotated[float, stock()]
     """Working gas at the start."""
+
+    @field_validator("inventory", "strategic_stock", mode="plain", check_fields=False)
+    @classmethod
+    def _stock(cls, value: object, info: ValidationInfo) -> float:
+        return float(stock(info.data.get("capacity", 0.0)).read(value, catalogue_of(info)))
 
     def faults(self, catalogue: Catalogue) -> Iterator[Fault]:
         yield from super().faults(catalogue)
@@ -156,7 +165,7 @@ class Storage(Store):
     """It does not inject at a network pressure below this."""
     envelope: tuple[EnvelopeRow, ...] = ()
     """Rates by fill."""
-    strategic_stock: Mass = 0.0
+    strategic_stock: Annotated[float, stock()] = 0.0
     """The part of the inventory that only `strategic_storage` may draw."""
 
     def faults(self, catalogue: Catalogue) -> Iterator[Fault]:

@@ -30,6 +30,7 @@ from gasabm.model.profiles import Profile
 from gasabm.model.risk import Risk
 from gasabm.model.shape import Shape
 from gasabm.model.standards import Standards
+from gasabm.model.stocks import CatalogueWithStores, capacities
 from gasabm.model.units import MINUTE, Kind
 from gasabm.model.weather import Weather
 
@@ -222,7 +223,10 @@ def _catalogue(document: Document, unreadable: frozenset[str]) -> Catalogue:
         with suppress(ValueError):
             start = read_calendar(document["start"])
     core = keyword(document.get("core") or "transient")
-    return Catalogue(gas.basis, start, core if core in CORES else "fair", names, unreadable, core not in CORES)
+    stores, is_misspelt = capacities(document.get("network"), gas.basis), core not in CORES
+    return CatalogueWithStores(
+        gas.basis, start, "fair" if is_misspelt else core, names, unreadable, is_misspelt, stores
+    )
 
 
 def _names(document: Document) -> dict[str, frozenset[str]]:

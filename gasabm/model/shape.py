@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import Enum, auto
 
-from gasabm.model.units import Kind
+from gasabm.model.units import USUAL_UNITS, Kind
 
 
 class Writing(Enum):
@@ -40,6 +40,8 @@ class Shape:
     meaning: str = ""
     default: float | str | None = None
     """In SI units."""
+    share_of: str = ""
+    """What the figure is a share of, if it may be given in % as well."""
 
     @property
     def may_be_single(self) -> bool:
@@ -48,6 +50,11 @@ class Shape:
     @property
     def may_have_keys(self) -> bool:
         return bool(self.keys or self.other)
+
+    @property
+    def usual_units(self) -> str:
+        assert self.kind
+        return USUAL_UNITS[self.kind] + (f", or % of {self.share_of}" if self.share_of else "")
 
     @property
     def row(self) -> "Shape | None":

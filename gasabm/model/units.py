@@ -7,7 +7,6 @@ from enum import StrEnum
 from functools import lru_cache
 from typing import NamedTuple
 
-from gasabm.model.mistakes import closest
 from gasabm.model.numbers import NUMBER, plain_signs, read_number
 
 ATMOSPHERE = 101_325.0
@@ -64,7 +63,10 @@ class Basis:
 
 
 _SPANS = {"s": 1.0, "min": MINUTE, "h": HOUR, "d": DAY, "year": YEAR}
-_ENERGIES = {"kWh": MWH / 1e3, "MWh": MWH, "GWh": MWH * 1e3, "TWh": MWH * 1e6, "MJ": 1e6, "GJ": 1e9}
+_ENERGIES = {
+    "kWh": MWH / 1e3, "MWh": MWH, "GWh": MWH * 1e3, "TWh": MWH * 1e6,
+    "kJ": 1e3, "MJ": 1e6, "GJ": 1e9, "TJ": 1e12, "PJ": 1e15,
+}  # fmt: skip
 _MONEY = {"EUR": 1.0, "kEUR": 1e3, "MEUR": 1e6}
 _DIFFERENCES = {"bar": BAR, "mbar": 100.0, "psi": PSI, "Pa": 1.0, "kPa": 1e3, "MPa": 1e6}
 _SPELLINGS = {
@@ -74,9 +76,10 @@ _SPELLINGS = {
     "a": "year", "annum": "year", "hrs": "h", "euro": "EUR", "percent": "%", "tonne": "t", "tonnes": "t",
     "metre": "m", "metres": "m", "meter": "m", "meters": "m", "miles": "mi", "inches": "in", '"': "in", "oc": "degC",
 }  # fmt: skip
-_MULTIPLES = {"thousand": 1e3, "million": 1e6, "mio": 1e6, "mln": 1e6, "billion": 1e9, "bn": 1e9}
+MULTIPLES = {"thousand": 1e3, "million": 1e6, "mio": 1e6, "mln": 1e6, "billion": 1e9, "bn": 1e9}
 _MULTIPLE = re.compile(
-    rf"[×x*·] ?(?:10\^(?P<power>-?\d\d?)(?!\d)|(?P<round>10+)(?!\d)|1(?=/))|(?P<word>{'|'.join(_MULTIPLES)})\b\.?",
+    rf"[×x*·] ?(?:10\^(?P<power>-?\d\d?)(?!\d)|(?P<round>10+|0[.,]0*1)(?![\d.,])|1(?=/))"
+    rf"|(?P<word>{'|'.join(MULTIPLES)})\b\.?",
     re.IGNORECASE,
 )
 
@@ -98,8 +101,8 @@ def _scales(kind: Kind, basis: Basis) -> dict[str, float]:
     amounts = {"kg": 1.0, "t": 1e3} | volumes | {name: j / basis.calorific_value for name, j in _ENERGIES.items()}
     flows = {f"{name}/{per}": kg / seconds for name, kg in amounts.items() for per, seconds in _SPANS.items()}
     flows |= {f"{name}d": volumes[name] / DAY for name in ("MMscf", "Mscf", "scf")}
-    flows |= {"MW": 1e6 / basis.calorific_value, "GW": 1e9 / basis.calorific_value}
-    per_amount = {"kg": 1.0, "m3": volumes["mcm"] / 1e6, "Sm3": volumes["Sm3"], "Nm3": volumes["Nm3"]}
+    flows |= {name: watts / basis.calorific_value for name, watts in (("kW", 1e3), ("MW", 1e6), ("GW", 1e9))}
+    per_amount = {"kg": 1.0, "t": 1e3, "m3": volumes["mcm"] / 1e6} | volumes
     return {
         Kind.PRESSURE: {"bara": BAR, "psia": PSI, "kPa": 1e3, "MPa": 1e6, "Pa": 1.0},
         Kind.PRESSURE_DIFFERENCE: _DIFFERENCES,
@@ -115,8 +118,10 @@ def _scales(kind: Kind, basis: Basis) -> dict[str, float]:
         Kind.TEMPERATURE: {"K": 1.0},
         Kind.GAS_CONSTANT: {"J/kg/K": 1.0, "J/(kgK)": 1.0, "kJ/kg/K": 1e3},
         Kind.VISCOSITY: {"Pa*s": 1.0, "Pas": 1.0, "Pa.s": 1.0, "Pa·s": 1.0, "kg/m/s": 1.0, "cP": 1e-3},
-        Kind.CALORIFIC_VALUE: {f"{e}/{a}": _ENERGIES[e] / kg for e in ("MJ", "kWh") for a, kg in per_amount.items()},
-        Kind.PRICE: {"EUR/MWh": basis.calorific_value / MWH},
+        Kind.CALORIFIC_VALUE: {f"{e}/{a}": j / kg for e, j in _ENERGIES.items() for a, kg in per_amount.items()},
+        Kind.PRICE: {
+            f"{m}/{e}": eur * basis.calorific_value / j for m, eur in _MONEY.items() for e, j in _ENERGIES.items()
+        },
         Kind.COST: {f"{name}/{per}": eur / span for name, eur in _MONEY.items() for per, span in _SPANS.items()},
         Kind.SHARE: {"%": 0.01, "": 1.0},
         Kind.NUMBER: {"": 1.0, "%": 0.01, "°": 1.0, "deg": 1.0, "degrees": 1.0},
@@ -138,8 +143,8 @@ USUAL_UNITS = {
     Kind.PRESSURE: "barg, bara, psig, psia, kPa or MPa",
     Kind.PRESSURE_DIFFERENCE: "bar, psi, kPa or MPa",
     Kind.LENGTH: "km, m, mm, mi, ft or in",
-    Kind.MASS: "MSm3, MNm3, mcm, bcm, MMscf, GWh, t or kg",
-    Kind.FLOW: "MSm3/d, MNm3/d, kNm3/h, mcm/d, bcm/year, MMscfd, GWh/d, MW or kg/s",
+    Kind.MASS: "MSm3, MNm3, mcm, bcm, MMscf, GWh, TJ, t or kg",
+    Kind.FLOW: "MSm3/d, MNm3/d, kNm3/h, mcm/d, bcm/year, MMscfd, GWh/d, TJ/d, MW or kg/s",
     Kind.VOLUME_FLOW: "m3/s or m3/h",
     Kind.VELOCITY: "m/s or ft/s",
     Kind.POWER: "MW, kW, W or hp",
@@ -150,7 +155,7 @@ USUAL_UNITS = {
     Kind.GAS_CONSTANT: "J/kg/K",
     Kind.VISCOSITY: "Pa*s, kg/m/s or cP",
     Kind.CALORIFIC_VALUE: "MJ/kg, MJ/Sm3, MJ/Nm3, kWh/Nm3 or kWh/m3",
-    Kind.PRICE: "EUR/MWh",
+    Kind.PRICE: "EUR/MWh or EUR/GJ",
     Kind.COST: "EUR/year, kEUR/year, MEUR/year or EUR/d",
     Kind.SHARE: "%",
     Kind.NUMBER: "no unit",
@@ -178,7 +183,7 @@ def read_quantity(value: object, kind: Kind, basis: Basis) -> float:
     if (unit := find_unit(rest, kind, basis)) is None:
         if _UP_TO.fullmatch(rest):
             raise RangeError(f"this is a range, but one {kind} is expected here.")
-        raise ValueError(_wrong_unit(text, number, rest.replace(" ", ""), kind, basis))
+        raise ValueError(_wrong_unit(text, number, rest, kind))
     if not math.isfinite(si := figure * unit.scale + unit.offset):
         raise ValueError(f'"{text}" is too large.')
     return si
@@ -201,14 +206,17 @@ def find_unit(written: str, kind: Kind, basis: Basis) -> Unit | None:
     units, factor = units_of(kind, basis), 1.0
     if multiple := _MULTIPLE.match(written):
         power, word, written = multiple["power"], multiple["word"], written[multiple.end() :]
-        factor = _MULTIPLES[word.lower()] if word else float(f"1e{power}" if power else multiple["round"] or 1)
+        figure = f"1e{power}" if power else (multiple["round"] or "1").replace(",", ".")
+        factor = MULTIPLES[word.lower()] if word else float(figure)
     name = re.sub(r"(?i) per ", "/", written).replace(" ", "")
     spelt = "/".join(_SPELLINGS.get(part, part) for part in name.lower().replace("^", "").split("/")).lower()
     unit = units.get(name) or next((unit for known, unit in units.items() if known.lower() == spelt), None)
     return unit and Unit(unit.scale * factor, unit.offset)
 
 
-def _wrong_unit(text: str, number: str, name: str, kind: Kind, basis: Basis) -> str:
+def _wrong_unit(text: str, number: str, written: str, kind: Kind) -> str:
+    """It offers no unit that is spelt alike: TJ/d is a letter from t/d, and about 19 times as much."""
+    name = written.replace(" ", "")
     if kind is Kind.PRESSURE and re.fullmatch("bar|psi", name.lower()):
         gauge, absolute = (f'"{number} {name.lower()}{end}"' for end in "ga")
         return f'"{text}" could be gauge or absolute. Write {gauge} (gauge) or {absolute} (absolute).'
@@ -216,6 +224,5 @@ def _wrong_unit(text: str, number: str, name: str, kind: Kind, basis: Basis) -> 
         return f'"{text}" has no unit. Add {USUAL_UNITS[kind]}.'
     if kind in (Kind.MASS, Kind.FLOW) and re.match(r"(?i)(?:.*[\d.]|million|mio|thousand|[kM])?m\^?3(?:/|$)", name):
         return f'"{text}" does not say at what temperature it is counted. Write Sm3 (15 °C) or Nm3 (0 °C) for m3.'
-    match = closest(name, units_of(kind, basis))
-    mend = f'Did you mean "{number} {match}"?' if match else f"Use {USUAL_UNITS[kind]}."
-    return f'"{name}" is not a unit of {kind}. {mend}'
+    mend = "Write the figure alone." if kind is Kind.NUMBER else f"Convert the figure to {USUAL_UNITS[kind]}."
+    return f'"{written.removeprefix("× ")}" is not a unit of {kind}. {mend}'

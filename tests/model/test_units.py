@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from gasabm.model.numbers import read_number
-from gasabm.model.units import Basis, Kind, read_quantity
+from gasabm.model.units import Basis, Kind, read_quantity, units_of
 
 METHANE = Basis(gas_constant=8314.463 / 16.043, calorific_value=50e6)
 # An ideal kmol fills 22.41397 m³ at 0 °C and 23.64483 m³ at 15 °C; a pound-mole fills 379.484 ft³ at 60 °F.
@@ -40,10 +40,41 @@ NORMAL, STANDARD, CUBIC_FOOT = 16.043 / 22.41397, 16.043 / 23.64483, 16.043 * 0.
         ("2 million Sm3", Kind.MASS, 2e6 * STANDARD),
         ("1 bcm/a", Kind.FLOW, 1e9 * STANDARD / 31_557_600),
         ("12,5 %", Kind.SHARE, 0.125),
+        ("1 PJ", Kind.MASS, 2e7),
+        ("4.32 TJ/d", Kind.FLOW, 1),
+        ("180 GJ/h", Kind.FLOW, 1),
+        ("10 EUR/GJ", Kind.PRICE, 0.5),
+        ("0.01 €/MJ", Kind.PRICE, 0.5),
+        ("50 GJ/t", Kind.CALORIFIC_VALUE, 50e6),
+        ("-60 × 0.1 degC", Kind.TEMPERATURE, 267.15),
     ],
 )
 def test_units_have_their_published_size(written, kind, si):
     assert read_quantity(written, kind, METHANE) == approx(si, rel=1e-5)
+
+
+@pytest.mark.parametrize("kind", Kind)
+def test_no_two_units_differ_only_in_letter_case(kind):
+    names = units_of(kind, METHANE)
+    assert len({name.lower() for name in names}) == len(names)
+
+
+@pytest.mark.parametrize(
+    ("written", "kind"),
+    [
+        ("130 EJ/d", Kind.FLOW),
+        ("130 mcf/d", Kind.FLOW),
+        ("5 Mt", Kind.MASS),
+        ("30 USD/MWh", Kind.PRICE),
+        ("-60 [0.1 degC]", Kind.TEMPERATURE),
+        ("50 mbarg", Kind.PRESSURE),
+        ("3 months", Kind.SPAN),
+    ],
+)
+def test_the_figure_is_never_offered_with_another_unit(written, kind):
+    with pytest.raises(ValueError, match="Convert the figure to") as refusal:
+        read_quantity(written, kind, METHANE)
+    assert f'"{written.split()[0]} ' not in str(refusal.value)
 
 
 def test_only_mcm_follows_the_volume_reference():
