@@ -4,16 +4,17 @@ import hashlib
 import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from datetime import date, timedelta
+from datetime import date, timedelta, tzinfo
 from typing import Any
 
 import numpy as np
 import numpy.typing as npt
 
-from gasabm.model.dates import read_calendar
+from gasabm.model.catalogue import Catalogue
 from gasabm.model.document import place_of
 from gasabm.model.fields import keyword
 from gasabm.model.mistakes import Mistake, ScenarioError
+from gasabm.model.stamps import Dated, dated
 from gasabm.model.units import DAY, NORMAL_TEMPERATURE, Basis, Kind, read_quantity
 
 Daily = npt.NDArray[np.float64]
@@ -28,8 +29,8 @@ _MOST_YEARS = 500
 _BASIS = Basis()
 
 
-def read_date(value: object, _: object = None) -> date:
-    return read_calendar(value).date()
+def read_date(value: object, catalogue: Catalogue) -> date:
+    return dated(value, catalogue.start.tzinfo if catalogue.start else None).day
 
 
 def read_air_temperature(value: object, _: object = None) -> float:
@@ -49,25 +50,38 @@ class Record:
     A column that cannot be read is a mistake only where a station names it, so a table may also hold notes.
     """
 
-    def __init__(self, rows: Sequence[Mapping[str, Any]]) -> None:
-        """Raises ScenarioError for dates that are absent, malformed or repeated."""
-        dated = _by_date(rows)
+    def __init__(self, rows: Sequence[Mapping[str, Any]], clock: tzinfo | None = None) -> None:
+        """`clock` is the study's. Raises ScenarioError for dates that are absent, malformed or repeated."""
+        stamped = _stamped(rows, clock)
+        by_day = {stamp.day: row for stamp, row in stamped}
+        self.doubt = next((_doubt(row["date"], stamp.day) for stamp, row in stamped if stamp.in_doubt), None)
+        """About the day for which a stamp was taken."""
+        self._follows_the_clock = any(stamp.follows_the_clock for stamp, _ in stamped)
+        self._clock, self._on_other_clocks = clock, dict[tzinfo | None, Record]()
         self.place = place_of(rows)
-        self.first, self.last = min(dated), max(dated)
+        self.first, self.last = min(by_day), max(by_day)
         if self.last.year - self.first.year > _MOST_YEARS:
             message = f"the dates go from {self.first} to {self.last}, more than {_MOST_YEARS} years. Check both."
-            raise ScenarioError([Mistake(message, place=place_of(dated[self.last]))])
+            raise ScenarioError([Mistake(message, place=place_of(by_day[self.last]))])
         self.rows = rows
         """As they were written."""
         self.columns: dict[str, Daily] = {}
         self.mistakes: dict[str, Mistake] = {}
         """The first in each column."""
-        for day, row in dated.items():
+        for day, row in by_day.items():
             for name, cell in _cells(row):
                 self._enter(name, self.index(day), cell)
         self._derived: dict[tuple[str, int, float], Daily] = {}
         content = b"".join(name.encode() + self.columns[name].round(6).tobytes() for name in sorted(self.columns))
         self._digest = hashlib.sha256(content).hexdigest()
+
+    def on_the_clock(self, clock: tzinfo | None) -> "Record":
+        """With its days as a study in this time zone counts them. A table is read before that zone is known."""
+        if not self._follows_the_clock or clock == self._clock:
+            return self
+        if clock not in self._on_other_clocks:
+            self._on_other_clocks[clock] = Record(self.rows, clock)
+        return self._on_other_clocks[clock]
 
     def _enter(self, name: str, day: int, cell: object) -> None:
         if name not in self.columns:
@@ -78,8 +92,8 @@ class Record:
             self.mistakes.setdefault(name, Mistake(str(error), str(self.day(day)), place_of(cell)))
 
     def __getstate__(self) -> dict[str, Any]:
-        """A worker needs the figures only."""
-        return vars(self) | {"rows": ()}
+        """A worker needs the figures only, unless it may have to date them."""
+        return vars(self) | {"rows": self.rows if self._follows_the_clock else ()}
 
     def __deepcopy__(self, _: object) -> "Record":
         return self
@@ -113,24 +127,32 @@ class Record:
         return self._derived[key]
 
 
-def _by_date(rows: Sequence[Mapping[str, Any]]) -> dict[date, Mapping[str, Any]]:
-    dated: dict[date, Mapping[str, Any]] = {}
+def _doubt(written: object, day: date) -> str:
+    return (
+        f'"{written}" is in the evening, and could close one day or open the next. It is taken for {day}, and '
+        "the others likewise. To be sure, write dates alone, or give the stamps an offset and the start a time zone."
+    )
+
+
+def _stamped(rows: Sequence[Mapping[str, Any]], clock: tzinfo | None) -> list[tuple[Dated, Mapping[str, Any]]]:
+    found: dict[date, tuple[Dated, Mapping[str, Any]]] = {}
     mistakes = []
     for row in rows:
         try:
             if not isinstance(row, Mapping) or row.get("date") is None:
                 raise ValueError("this row has no date. Each needs one, as in {date: 2009-01-06, SOFIA: -4 degC}.")
-            if (day := read_date(row["date"])) in dated:
-                raise ValueError(f"{day} is given twice. Give one row for each day, with a column for each station.")
-            dated[day] = row
+            if (stamp := dated(row["date"], clock)).day in found:
+                mend = "Give one row for each day, with a column for each station."
+                raise ValueError(f"{stamp.day} is given twice. {mend}")
+            found[stamp.day] = stamp, row
         except ValueError as error:
             mistakes.append(Mistake(str(error), place=place_of(row)))
     if len(mistakes) > _MOST_MISTAKES:
         more = f"the dates of {len(mistakes) - _MOST_MISTAKES + 1} rows from here on are faulty too."
         mistakes[_MOST_MISTAKES - 1 :] = [Mistake(more, place=mistakes[_MOST_MISTAKES - 1].place)]
-    if mistakes or not dated:
+    if mistakes or not found:
         raise ScenarioError(mistakes or [Mistake("the table of temperatures has no rows.")])
-    return dated
+    return list(found.values())
 
 
 def _cells(row: Mapping[str, Any]) -> Iterator[tuple[str, object]]:

@@ -24,12 +24,13 @@ READINGS = Shape(keys={"date": CALENDAR}, required=("date",), other=_AIR.forms, 
 AirTemperature = Annotated[float, _AIR]
 
 
-def _read_record(written: object, _: Catalogue) -> Record:
+def _read_record(written: object, catalogue: Catalogue) -> Record:
+    clock = catalogue.start.tzinfo if catalogue.start else None
     if isinstance(written, Record):
-        return written
+        return written.on_the_clock(clock)
     if not isinstance(written, list | tuple):
         raise ValueError("rows such as {date: 2009-01-06, SOFIA: -4 degC} are expected, or in a file a CSV's path.")
-    return Record(written)
+    return Record(written, clock)
 
 
 class WeatherStation(Part):
@@ -224,6 +225,8 @@ class Weather(Part):
                 yield ("stations", row), message
 
     def doubts(self, network: Network, start: datetime | None, duration: float) -> Iterator[Fault]:
+        if self.temperatures.doubt:
+            yield ("weather", "temperatures"), self.temperatures.doubt
         used = {law.heating for law in self.laws(network) if law}
         for row, heating in enumerate(self.heating):
             if heating not in used:
