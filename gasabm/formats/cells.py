@@ -4,17 +4,16 @@ import re
 from datetime import datetime, time, timedelta
 from typing import Any
 
+from gasabm.formats.formulas import failure, has_failed
 from gasabm.formats.grid import Cell, Merged, Typed, Unreadable
-from gasabm.formats.notation import Notation, is_unit, known_key
+from gasabm.formats.notation import TIME, Notation, known_key
+from gasabm.formats.shown_figures import read_figure
 from gasabm.formats.yaml_file import parse_yaml
 from gasabm.model.mistakes import Place, Text
 from gasabm.model.numbers import shortest
 from gasabm.model.shape import Shape, Writing
 from gasabm.model.units import HOUR, Kind, joined
 
-# As a spreadsheet writes a failed formula into a CSV file, in its own language.
-_FAILED_FORMULA = re.compile(r"#(?:N/[ABD]|NV|Н/Д|Δ/Υ|¡?¿?[^\W\d]+(?:/0)?[!?])")
-_LITERAL = re.compile(r'"([^"]*)"|\\(.)')
 _NEXT_PAIR = re.compile(r"[;\n]|,\s(?=[^,;:=]*[:=])")
 _AS_TEXT = "Format the column as text, and type it again."
 
@@ -26,7 +25,7 @@ def read_cell(cell: Cell, shape: Shape, unit: str, notation: Notation, place: Pl
     if isinstance(cell, Unreadable):
         raise ValueError(cell.why)
     if isinstance(cell, Typed):
-        return Text.at(_read_typed(cell, shape, unit, notation), place)
+        return Text.at(_read_typed(cell, shape, unit, notation, place), place)
     if shape.kind or shape.writing is Writing.ANYTHING:
         raise ValueError(f"{cell.cells} are merged, so the figure could hold for each or for all. Unmerge them.")
     assert isinstance(cell, Merged)
@@ -34,8 +33,8 @@ def read_cell(cell: Cell, shape: Shape, unit: str, notation: Notation, place: Pl
 
 
 def _read_text(text: str, shape: Shape, unit: str, notation: Notation, place: Place) -> Any:
-    if shape.writing is Writing.NAME and text[0] == "#" and _FAILED_FORMULA.fullmatch(text):
-        raise ValueError(f'"{text}" is what a formula gives when it fails. Mend the formula.')
+    if shape.writing is Writing.NAME and text[0] in "#E" and has_failed(text):
+        raise ValueError(failure(text))
     if text == "null" and (shape.writing is not Writing.NAME or shape.title):
         return None
     if shape.item or shape.may_have_keys or shape.writing is Writing.ANYTHING:
@@ -65,8 +64,10 @@ def _read_keys(text: str, shape: Shape, unit: str, notation: Notation, place: Pl
     return keys
 
 
-def _read_typed(cell: Typed, shape: Shape, unit: str, notation: Notation) -> str:
+def _read_typed(cell: Typed, shape: Shape, unit: str, notation: Notation, place: Place) -> str:
     value = cell.value
+    if shape.writing is Writing.CONDITION:
+        shape = TIME  # no other condition can be a date or a number
     if isinstance(value, datetime):
         if shape.writing is not Writing.CALENDAR:
             mend = "Format the cell as a number, and type it again." if shape.kind else _AS_TEXT
@@ -78,11 +79,7 @@ def _read_typed(cell: Typed, shape: Shape, unit: str, notation: Notation) -> str
         return _as_shown(value, cell.shown_as)
     if cell.shown_as == "General":
         return joined(shortest(value), unit)
-    if "%" in _LITERAL.sub("", cell.shown_as):
-        return f"{shortest(float(f'{value * 100:.15g}'))} %"
-    # With a format such as 0 "km", the user sees a unit that the cell does not hold.
-    shown = "".join(quoted or sign for quoted, sign in _LITERAL.findall(cell.shown_as.split(";")[0])).strip()
-    return joined(shortest(value), shown if shown and shape.kind and is_unit(shown, shape.kind) else unit)
+    return read_figure(value, cell.shown_as, shape, unit, notation, place)
 
 
 def _read_span(value: time | timedelta, shape: Shape) -> str:

@@ -1,10 +1,11 @@
 """The cells of a CSV file or of a sheet, before anything is made of them."""
 
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, field
 from datetime import datetime, time, timedelta
 from typing import NamedTuple
 
-from gasabm.model.mistakes import Mistake, Place, ScenarioError
+from gasabm.model.mistakes import Mistake, Place, ScenarioError, column_letters
 
 
 class Typed(NamedTuple):
@@ -34,6 +35,14 @@ class Line(NamedTuple):
     """Those that are not empty, by their column from 1."""
 
 
+class Hidden(NamedTuple):
+    """What a spreadsheet does not show of a sheet."""
+
+    sheet: bool = False
+    rows: frozenset[int] = frozenset()
+    columns: frozenset[int] = frozenset()
+
+
 @dataclass(frozen=True)
 class Grid:
     file: str
@@ -42,9 +51,22 @@ class Grid:
     sheet: str = ""
     usual_mark: str | None = None
     """The decimal mark of its text, unless a figure proves the other."""
+    hidden: Hidden = field(default_factory=Hidden)
 
     def place(self, line: int = 0, column: int = 0) -> Place:
         return Place(self.file, line, column, self.sheet) if self.sheet else Place(self.file, line)
+
+    def unseen(self, lines: Sequence[Line], columns: Collection[int]) -> Iterator[Mistake]:
+        """Warnings of what is hidden among the lines and columns that are read."""
+        if self.hidden.sheet and lines:
+            yield Mistake("this sheet is hidden, and counts like the others.", place=self.place())
+        if rows := [line.number for line in lines if line.number in self.hidden.rows]:
+            message = f"{len(rows)} of the rows are hidden or filtered out, and count like the others."
+            yield Mistake(message, place=self.place(rows[0]))
+        for k in sorted(self.hidden.columns.intersection(columns)):
+            if first := next((line.number for line in lines if k in line.cells), None):
+                message = f"column {column_letters(k)} is hidden, and counts like the others."
+                yield Mistake(message, place=self.place(first, k))
 
     def refuse(self, message: str, line: int = 0, column: int = 0) -> ScenarioError:
         return ScenarioError([Mistake(message, place=self.place(line, column))])

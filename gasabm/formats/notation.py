@@ -11,11 +11,13 @@ from datetime import datetime
 from typing import Any, TypeVar
 
 from gasabm.model.catalogue import Catalogue
+from gasabm.model.conditions import is_a_time
 from gasabm.model.dates import Order, in_order, looks_like_a_date, order_proved_by
 from gasabm.model.document import place_of
 from gasabm.model.fields import choice, keyword
 from gasabm.model.mistakes import Mistake, Place, ScenarioError, Text
 from gasabm.model.numbers import (
+    NUMBER,
     ambiguous,
     decimal_mark,
     has_thousands_mark,
@@ -25,6 +27,7 @@ from gasabm.model.numbers import (
     shortest,
 )
 from gasabm.model.shape import Shape, Writing
+from gasabm.model.stocks import is_a_share
 from gasabm.model.units import Basis, Kind, find_unit, joined, split_quantity
 
 T = TypeVar("T")
@@ -36,6 +39,7 @@ FIGURE_IN_A_CONDITION = re.compile(rf"{_BEFORE_A_VALUE}(-?\d[\d.,]*)(?![\w.,]*[-
 _DATE_IN_A_CONDITION = re.compile(rf"{_BEFORE_A_VALUE}(\d\d?[-/]\d\d?[-/]\d{{4}})", re.IGNORECASE)
 _DATE_PATTERN = re.compile(r"(?i)[dmyhjt\W]+")
 _BASIS = Basis()
+TIME = Shape(Kind.SPAN, writing=Writing.CALENDAR)
 
 
 @dataclass(frozen=True)
@@ -63,6 +67,11 @@ class Habits:
 
 def is_unit(text: str, kind: Kind) -> bool:
     return find_unit(joined("", plain_signs(text)).strip(), kind, _BASIS) is not None
+
+
+def fits(unit: str, shape: Shape) -> bool:
+    """Whether a figure of this shape may have this unit."""
+    return bool(shape.kind and is_unit(unit, shape.kind)) or bool(shape.share_of and is_a_share(joined("1", unit)))
 
 
 class Notation:
@@ -109,6 +118,8 @@ class Notation:
 
     def single(self, text: str, shape: Shape, unit: str = "") -> str:
         """A value that is neither a list nor keys. `unit` is that of its column."""
+        if shape.writing is Writing.CONDITION and (is_a_time(text) or (unit and NUMBER.fullmatch(text))):
+            shape = TIME
         if shape.writing is Writing.CONDITION:
             text = _DATE_IN_A_CONDITION.sub(lambda found: found[1] + found[2] + self.date(found[3]), text)
             return FIGURE_IN_A_CONDITION.sub(lambda found: self._in_a_condition(found, shape), text)

@@ -6,7 +6,7 @@ from typing import Any
 from gasabm.formats.file_shape import file_shape
 from gasabm.model.scenario import FORMAT
 from gasabm.model.shape import Shape, Writing
-from gasabm.model.units import USUAL_UNITS, Kind
+from gasabm.model.units import Kind
 
 Schema = dict[str, Any]
 _FIGURE = r"^\s*[-+−]?[.,]?\d"
@@ -32,7 +32,7 @@ def schema() -> Schema:
 
 
 def _schema(shape: Shape) -> Schema:
-    about = {"description": " ".join(filter(None, [shape.meaning, _units(shape.kind)]))}
+    about = {"description": " ".join(filter(None, [shape.meaning, _units(shape)]))}
     about = about if about["description"] else {}
     if shape.writing is Writing.ANYTHING:
         return about
@@ -51,8 +51,8 @@ def _schema(shape: Shape) -> Schema:
     return {**about, "type": types, **rules}
 
 
-def _units(kind: Kind | None) -> str:
-    return f"In {USUAL_UNITS[kind]}." if kind and kind is not Kind.NUMBER else ""
+def _units(shape: Shape) -> str:
+    return f"In {shape.usual_units}." if shape.kind and shape.kind is not Kind.NUMBER else ""
 
 
 def _single(shape: Shape) -> Schema:

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from gasabm.formats.cells import read_cell
-from gasabm.formats.grid import Cell, Grid, Line, Merged, Typed
-from gasabm.formats.notation import Habits, Notation, is_unit
+from gasabm.formats.formulas import failure, has_failed
+from gasabm.formats.grid import Cell, Grid, Line, Merged, Typed, Unreadable
+from gasabm.formats.notation import Habits, Notation, fits
 from gasabm.model.fields import keyword
 from gasabm.model.mistakes import Mistake, Place, ScenarioError, Text, suggest
 from gasabm.model.numbers import plain_signs, shortest
@@ -21,6 +22,7 @@ _HEADER = re.compile(r"(?P<name>.*?) ?(?:\[(?P<unit>[^\[\]]*)\]|\((?P<round>(?:[
 _OWN = "#"
 """Begins a header that is the user's own, and is not read."""
 _COMMENT = re.compile(r"#+\s")
+_NUMBERED = re.compile(r"#\s+\w{0,3}\d\S*")
 _DECIMAL = re.compile(r"-?\d+[.,]\d+")
 _REMARKS = ("name", "description", "remark", "remarks", "comment", "comments", "note", "notes")
 
@@ -87,7 +89,8 @@ def read_rows(grid: Grid, row: Shape, habits: Habits) -> list[Row]:
     rows = notation.whole(lambda: [found for line in lines if (found := _row(grid, line, columns, notation))])
     if mistakes := mistakes + notation.mistakes:
         raise ScenarioError(mistakes)
-    habits.assumed.extend([*_commented_out(rows), *_half_converted(grid, lines, columns)])
+    habits.assumed.extend(grid.unseen(lines, [k for k, column in columns.items() if column]))
+    habits.assumed.extend([*_commented_out(rows), *_numbered(grid, header), *_half_converted(grid, lines, columns)])
     return rows
 
 
@@ -96,6 +99,14 @@ def _commented_out(rows: list[Row]) -> Iterator[Mistake]:
     if marked and len(marked) < len(rows):
         message = f'"{marked[0]}" is read as an id, and its row counts. To leave a row out, remove it.'
         yield Mistake(message, place=marked[0].place)
+
+
+def _numbered(grid: Grid, header: Line) -> Iterator[Mistake]:
+    """A node may be called "# 1", and needs no other cell."""
+    for line in grid.lines:
+        if line.number > header.number and _is_comment(line) and _NUMBERED.fullmatch(text := str(line.cells[1])):
+            mend = f'If it is a name, write it without the space, as "#{text[1:].strip()}".'
+            yield Mistake(f'"{text}" is taken for a comment, and is not read. {mend}', place=grid.place(line.number))
 
 
 def _half_converted(grid: Grid, lines: list[Line], columns: dict[int, Column | None]) -> Iterator[Mistake]:
@@ -119,8 +130,19 @@ def header_and_body(grid: Grid, row: Shape) -> tuple[Line, list[Line]]:
             if stray := next((above for above in lines[:k] if _is_a_row(above, line)), None):
                 message = f"this looks like a row, but the header is further down, in line {line.number}."
                 raise grid.refuse(f"{message} Move the header above it, or remove it.", stray.number)
+            if failed := list(_failed_headers(grid, line, lines[k + 1 :])):
+                raise ScenarioError(failed)
             return line, lines[k + 1 :]
     raise grid.refuse(f'no line has a column "{key_columns(row)[0]}". The table needs a header with one.', 1)
+
+
+def _failed_headers(grid: Grid, header: Line, lines: list[Line]) -> Iterator[Mistake]:
+    """#REF! begins like the header of a column of the user's own, but nobody chose to leave that column out."""
+    for k, cell in header.cells.items():
+        name = split_header(cell)[0] if isinstance(cell, str) else ""
+        why = cell.why if isinstance(cell, Unreadable) else failure(name) if has_failed(name) else None
+        if why and any(k in line.cells for line in lines):
+            yield Mistake(why, "header", grid.place(header.number, k))
 
 
 def has_header(grid: Grid, row: Shape) -> bool:
@@ -146,7 +168,7 @@ def _columns(grid: Grid, header: Line, lines: list[Line], row: Shape) -> tuple[d
     filled, seen, mistakes = {k for line in lines for k in line.cells}, set[tuple[str, ...]](), []
     for k, cell in header.cells.items():
         text = shortest(cell.value) if isinstance(cell, Typed) and isinstance(cell.value, float) else cell
-        if k not in filled or (isinstance(text, str) and _is_own(text, row)):
+        if k not in filled or (isinstance(text, str) and is_own(text, row)):
             continue
         try:
             if not isinstance(text, str) or not (column := read_column(text, row)).path:
@@ -161,7 +183,7 @@ def _columns(grid: Grid, header: Line, lines: list[Line], row: Shape) -> tuple[d
     return columns, mistakes
 
 
-def _is_own(header: str, row: Shape) -> bool:
+def is_own(header: str, row: Shape) -> bool:
     """Any other unknown column is refused: it may be a misspelt limit, or say that a row is out of service."""
     return header.startswith(_OWN) or (keyword(header) in _REMARKS and keyword(header) not in row.keys)
 
@@ -175,7 +197,7 @@ def _units_in(line: Line, columns: dict[int, Column | None]) -> dict[int, str] |
         if (column := columns[k]) is None:
             continue
         unit = cell.removeprefix("[").removesuffix("]") if isinstance(cell, str) else "?"
-        if column.shape.kind and column.unit in ("", plain_signs(unit)) and is_unit(unit, column.shape.kind):
+        if column.unit in ("", plain_signs(unit)) and fits(unit, column.shape):
             units[k] = plain_signs(unit)
         elif unit.lower() in ("-", "unit", "units"):
             named |= column.path == ("id",)
@@ -190,7 +212,7 @@ def _wrong_units(grid: Grid, header: Line, columns: dict[int, Column | None], ro
     for k, column in columns.items():
         if not column or not column.shape.kind or column.shape.writing or column.shape is row.other:
             continue
-        if column.unit and not is_unit(column.unit, column.shape.kind):
+        if column.unit and not fits(column.unit, column.shape):
             try:
                 read_quantity(joined("1", column.unit), column.shape.kind, Basis())
             except ValueError as error:

@@ -8,7 +8,7 @@ from datetime import datetime
 from typing import Any, NamedTuple
 
 from gasabm.formats.cells import read_cell
-from gasabm.formats.notation import FIGURE_IN_A_CONDITION, Habits, Notation, is_unit
+from gasabm.formats.notation import FIGURE_IN_A_CONDITION, Habits, Notation, fits
 from gasabm.formats.table import Column
 from gasabm.formats.yaml_file import flow
 from gasabm.model.dates import looks_like_a_date, read_calendar
@@ -83,10 +83,8 @@ def _unit(key: str, shape: Shape, values: list[Any]) -> str:
     units = Counter(unit for number, unit in figures if number and (unit or set(number) - set("0.")))
     if "" in units:  # a header's unit would be taken for that of a figure that has none
         return ""
-    fit = (
-        unit for unit, _ in units.most_common() if is_unit(unit, shape.kind) and not re.match(r"[×x*·]|.*[][]", unit)
-    )
-    return next(fit, "") or _UNITS_BY_KEY.get(key) or _USUAL_UNITS.get(shape.kind, "")
+    usable = (unit for unit, _ in units.most_common() if fits(unit, shape) and not re.match(r"[×x*·]|.*[][]", unit))
+    return next(usable, "") or _UNITS_BY_KEY.get(key) or _USUAL_UNITS.get(shape.kind, "")
 
 
 def _texts(value: Any) -> Iterator[str]:

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import yaml
 
+from gasabm.formats.formulas import failure, has_failed
 from gasabm.formats.limits import DEEPEST_NESTING, LONGEST_TEXT, MOST_ALIASED_VALUES
 from gasabm.formats.text import decode, read_bytes
 from gasabm.model.mistakes import Mistake, Place, ScenarioError, Text
@@ -26,11 +27,12 @@ _MENDS = {
 _TOO_DEEP = f"this is nested more than {DEEPEST_NESTING} deep. Check the brackets."
 _ENDS_IN_A_WHOLE_NUMBER = re.compile(r"(?:^|[\s<>=])[+\-−]?\d[\d.]*$")
 _GLUED = re.compile(r"([^\W\d]\w*):(?!//)(.+)")
+_CUT_OFF = re.compile(r"[ \t]+(#[^\s#][^\s,\]}]*)")
 _PLAIN = re.compile(r"""(?:\w|[-+.]\w)(?:[^\x00-\x1f,\[\]{}:#?"\\]|:(?=\d))*""")
 
 
 def read_yaml(path: Path, assumed: list[Mistake] | None = None) -> Any:
-    return parse_yaml(yaml_text(path, assumed), Place(str(path), 1))
+    return parse_yaml(yaml_text(path, assumed), Place(str(path), 1), assumed)
 
 
 def yaml_text(path: Path, assumed: list[Mistake] | None = None) -> str:
@@ -40,8 +42,8 @@ def yaml_text(path: Path, assumed: list[Mistake] | None = None) -> str:
     return decode(data, path, declared and declared[1].decode(), assumed)
 
 
-def parse_yaml(text: str, first_line: Place) -> Any:
-    builder = _Builder(text, first_line)
+def parse_yaml(text: str, first_line: Place, assumed: list[Mistake] | None = None) -> Any:
+    builder = _Builder(text, first_line, [] if assumed is None else assumed)
     try:
         return builder.whole()
     except yaml.reader.ReaderError:
@@ -65,8 +67,9 @@ class _Anchor(NamedTuple):
 
 
 class _Builder:
-    def __init__(self, text: str, first_line: Place) -> None:
-        self.first_line = first_line
+    def __init__(self, text: str, first_line: Place, assumed: list[Mistake]) -> None:
+        self.first_line, self.assumed = first_line, assumed
+        self.lines_with_a_hash = {k: line for k, line in enumerate(text.split("\n")) if "#" in line}
         self.events: Iterator[Any] = yaml.parse(text, _PARSER)
         self.mistakes: list[Mistake] = []
         self.anchors: dict[str, _Anchor] = {}
@@ -127,9 +130,22 @@ class _Builder:
         if len(event.value) > LONGEST_TEXT:
             message = f"this value is longer than the limit of {LONGEST_TEXT:,} characters. Check its quotation marks."
             raise self.refuse(message, event.start_mark.line)
+        if not event.style and event.end_mark.line in self.lines_with_a_hash:
+            self.note_what_is_cut_off(event)
         if not event.style and not event.tag and event.value in _NULLS:
             return None
         return Text.at(event.value.strip(), self.place(event.start_mark.line))
+
+    def note_what_is_cut_off(self, event: Any) -> None:
+        """To YAML, "for: #REF!" and "zone: #1" have no value, and "Zone #1" is "Zone"."""
+        line, value = event.end_mark.line, event.value
+        if not (found := _CUT_OFF.match(self.lines_with_a_hash[line], event.end_mark.column)):
+            return
+        if not value and has_failed(found[1]):
+            self.mistakes.append(Mistake(failure(found[1]), place=self.place(line)))
+        elif not value or (value[0].isalpha() and found[1][1].isdigit()):
+            mend = "If it is part of the value, put quotes around the whole. If not, put a space after the #."
+            self.assumed.append(Mistake(f'"{found[1]}" is taken for a comment. {mend}', place=self.place(line)))
 
     def items(self, end: type, depth: int) -> list[tuple[Any, Any]]:
         """Each value up to the end of a list or mapping, with the event that began it."""

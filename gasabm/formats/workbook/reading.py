@@ -5,7 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from gasabm.formats.file_shape import FILE_KEYS
-from gasabm.formats.grid import Grid, Line, Typed
+from gasabm.formats.formulas import failure, has_failed
+from gasabm.formats.grid import Grid, Line, Merged, Typed
 from gasabm.formats.notation import Habits, Notation
 from gasabm.formats.table import (
     LAST_HEADER_LINE,
@@ -13,6 +14,7 @@ from gasabm.formats.table import (
     enter,
     has_header,
     header_and_body,
+    is_own,
     key_columns,
     read_column,
     read_rows,
@@ -32,7 +34,7 @@ SETTING = Shape(keys=dict.fromkeys(("key", "value", "unit", "meaning"), NAME), r
 
 
 def read_study(path: Path, assumed: list[Mistake]) -> tuple[Document, Habits]:
-    book = Workbook(path, assumed)
+    book = Workbook(path)
     titles = _titles(book)
     if STUDY not in titles:
         mend = 'If it holds only a network, name it under "network" in a study. "gasabm new --xlsx" writes a whole one.'
@@ -52,7 +54,7 @@ def read_study(path: Path, assumed: list[Mistake]) -> tuple[Document, Habits]:
 
 def read_network(path: Path, habits: Habits) -> Document:
     """The network's tables alone, also from a workbook that holds a whole study."""
-    book, document = Workbook(path, habits.assumed), dict[str, Any]()
+    book, document = Workbook(path), dict[str, Any]()
     wanted = tuple(sheet for sheet in sheets() if (sheet.owner or sheet).path[0] == "network")
     if mistakes := list(_fill(document, book, _titles(book), habits, wanted)):
         raise ScenarioError(mistakes)
@@ -64,7 +66,7 @@ def read_network(path: Path, habits: Habits) -> Document:
 
 def table_grid(path: Path, name: str, row: Shape, habits: Habits) -> Grid:
     """The sheet of this name, or the only one with the header of such rows."""
-    book = Workbook(path, habits.assumed)
+    book = Workbook(path)
     if title := _titles(book).get(keyword(name)):
         return book.grid(title)
     if len(fits := [grid for grid in map(book.grid, book.sheets) if has_header(grid, row)]) != 1:
@@ -74,7 +76,7 @@ def table_grid(path: Path, name: str, row: Shape, habits: Habits) -> Grid:
 
 
 def read_notes(path: Path) -> list[str]:
-    book = Workbook(path, [])
+    book = Workbook(path)
     title = _titles(book).get(NOTES)
     lines = book.grid(title).lines if title else []
     shown = ([cell for cell in line.cells.values() if isinstance(cell, str | Typed)] for line in lines)
@@ -97,6 +99,9 @@ def _settings(grid: Grid, habits: Habits, *, only_habits: bool = False) -> Docum
         raise grid.refuse('there is no column "value". Add it beside "key".', header.number)
     if only_habits:
         lines = [line for line in lines if keyword(line.cells.get(columns["key"])) in FILE_KEYS]
+    lines = [line for line in lines if columns["value"] in line.cells and not _is_left_out(line, columns["key"])]
+    read_columns = [k for name, k in columns.items() if name in ("key", "value", "unit")]
+    habits.assumed.extend([*grid.unseen(lines, read_columns), *_unknown_columns(grid, header, lines)])
     notation = Notation(habits, None)
 
     def read() -> Document:
@@ -111,11 +116,29 @@ def _settings(grid: Grid, habits: Habits, *, only_habits: bool = False) -> Docum
     return document
 
 
+def _is_left_out(line: Line, key_column: int) -> bool:
+    key = line.cells.get(key_column)
+    return isinstance(key, str) and key.startswith("#") and not has_failed(key)
+
+
+def _unknown_columns(grid: Grid, header: Line, lines: list[Line]) -> Iterator[Mistake]:
+    """One of them may be meant for the units, and the start would lose its time zone."""
+    for k in sorted({k for line in lines for k, cell in line.cells.items() if not isinstance(cell, Merged)}):
+        name = header.cells.get(k)
+        if not isinstance(name, str) or not (keyword(split_header(name)[0]) in SETTING.keys or is_own(name, SETTING)):
+            mend = 'Units stand under "unit". Begin the header of a column of your own with #.'
+            yield Mistake(f"this column is not read. {mend}", place=grid.place(header.number, k))
+
+
 def _enter_setting(document: Document, grid: Grid, line: Line, columns: dict[str, int], notation: Notation) -> None:
-    key, value, unit = (line.cells.get(columns.get(name, 0)) for name in ("key", "value", "unit"))
-    if value is None or (isinstance(key, str) and key.startswith("#")):
-        return
+    key, value, unit = (
+        line.cells.get(columns["key"]),
+        line.cells[columns["value"]],
+        line.cells.get(columns.get("unit", 0)),
+    )
     try:
+        if isinstance(key, str) and has_failed(key):
+            raise ValueError(failure(key))
         if not isinstance(key, str) or not (column := read_column(key, workbook_shape())).path:
             raise ValueError("this value has no key. Give it one, or remove it.")
         if unit is not None and (not isinstance(unit, str) or column.unit not in ("", plain_signs(unit))):

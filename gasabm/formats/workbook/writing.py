@@ -23,7 +23,7 @@ from gasabm.formats.workbook.reading import SETTING
 from gasabm.model.catalogue import singular
 from gasabm.model.document import Document
 from gasabm.model.shape import Shape, Writing
-from gasabm.model.units import USUAL_UNITS, Basis, find_unit
+from gasabm.model.units import Basis, find_unit
 
 _SPARE_ROWS = 1000
 """How far below the last row the lists of allowed values reach."""
@@ -231,7 +231,7 @@ def _explained(column: Column) -> str:
     shape = column.shape
     lines = [_plain(shape.meaning), _default(column)]
     if shape.kind:
-        lines.append(f"{shape.kind.capitalize()}: {USUAL_UNITS[shape.kind]}.")
+        lines.append(f"{shape.kind.capitalize()}: {shape.usual_units}.")
     if "uniform" in shape.keys:
         lines.append("Or drawn, as in: uniform: [low, high]")
     elif shape.may_have_keys:

@@ -5,7 +5,7 @@ import math
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -16,11 +16,12 @@ from openpyxl.utils import range_boundaries
 from openpyxl.worksheet._reader import FORMULA_TAG, VALUE_TAG, WorkSheetParser
 
 from gasabm.formats.archive import too_large
-from gasabm.formats.grid import Cell, Grid, Line, Merged, Typed, Unreadable
-from gasabm.formats.limits import LARGEST_UNPACKED, LONGEST_TEXT
+from gasabm.formats.formulas import failure, has_failed
+from gasabm.formats.grid import Cell, Grid, Hidden, Line, Merged, Typed, Unreadable
+from gasabm.formats.limits import LARGEST_UNPACKED, LONGEST_TEXT, MOST_COLUMNS
 from gasabm.formats.text import read_bytes, refuse, tidy
 from gasabm.formats.workbook import OLDER_SUFFIXES
-from gasabm.model.mistakes import Mistake, ScenarioError
+from gasabm.model.mistakes import ScenarioError
 
 _NEVER_CALCULATED = Unreadable(
     "this formula has never been calculated. Open the workbook in a spreadsheet, recalculate it and save it, "
@@ -30,8 +31,8 @@ _MOST_MERGED = 1_000_000
 
 
 class Workbook:
-    def __init__(self, path: Path, assumed: list[Mistake]) -> None:
-        self.path, self._assumed = path, assumed
+    def __init__(self, path: Path) -> None:
+        self.path = path
         data = read_bytes(path)
         if path.suffix.lower() in OLDER_SUFFIXES or data.startswith(b"\xd0\xcf\x11\xe0"):
             raise refuse("this workbook is of another kind, or has a password. Save it as a plain .xlsx file.", path)
@@ -83,14 +84,9 @@ class Workbook:
                     if cell := self._cell(parsed):
                         lines.setdefault(parsed["row"], {})[parsed["column"]] = cell
             _spread(lines, [merged.ref for merged in parser.merged_cells.mergeCell] if parser.merged_cells else [])
-        grid = Grid(
-            str(self.path), [Line(number, dict(sorted(lines[number].items()))) for number in sorted(lines)], sheet
-        )
-        hidden = [k for k in lines if parser.row_dimensions.get(str(k), {}).get("hidden") in ("1", "true")]
-        if hidden:
-            message = f"{len(hidden)} of the rows are hidden or filtered out, and count like the others."
-            self._assumed.append(Mistake(message, place=grid.place(hidden[0])))
-        return grid
+            hidden = Hidden(book[sheet].sheet_state != "visible", parser.hidden_rows(), parser.hidden_columns())
+        in_order = [Line(number, dict(sorted(lines[number].items()))) for number in sorted(lines)]
+        return Grid(str(self.path), in_order, sheet, hidden=hidden)
 
     def _cell(self, parsed: dict[str, Any]) -> Cell | None:
         value = parsed["value"]
@@ -103,6 +99,8 @@ class Workbook:
         if isinstance(value, str):
             if len(value) > LONGEST_TEXT:
                 return Unreadable(f"this is longer than the limit of {LONGEST_TEXT:,} characters.")
+            if parsed["data_type"] == "e" and not has_failed(value):
+                return Unreadable(failure(value))
             return tidy(value.replace("_x000D_", "\r")).strip()
         if isinstance(value, int | float) and not math.isfinite(value := float(value)):
             return Unreadable("this number is too large.")
@@ -118,6 +116,19 @@ class _Parser(WorkSheetParser):
             empty_text = element.get("t") == "str" and element.find(VALUE_TAG) is not None
             parsed["calculated"] = parsed["value"] is not None or empty_text
         return parsed
+
+    def hidden_rows(self) -> frozenset[int]:
+        return frozenset(int(number) for number, row in self.row_dimensions.items() if _is_hidden(row, "ht"))
+
+    def hidden_columns(self) -> frozenset[int]:
+        """One entry stands for a run of columns that are alike."""
+        runs = (run for run in self.column_dimensions.values() if _is_hidden(run, "width"))
+        spans = (range(int(run["min"]), min(int(run.get("max", run["min"])), MOST_COLUMNS) + 1) for run in runs)
+        return frozenset(k for span in spans for k in span)
+
+
+def _is_hidden(dimension: Mapping[str, str], size: str) -> bool:
+    return dimension.get("hidden") in ("1", "true") or float(dimension.get(size, 1)) == 0
 
 
 def _spread(lines: dict[int, dict[int, Cell]], ranges: list[str]) -> None:
