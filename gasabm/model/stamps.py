@@ -14,8 +14,8 @@ _ONE_DAY = timedelta(days=1)
 
 class Dated(NamedTuple):
     day: date
-    follows_the_clock: bool = False
-    """Whether a study in another time zone may take it for another day."""
+    has_a_time: bool = False
+    """Then the day may be another than the date, and may depend on the study's clock."""
     in_doubt: bool = False
     """A stamp in the evening may close one day, or open the next."""
 
@@ -24,7 +24,7 @@ def dated(written: object, clock: tzinfo | None) -> Dated:
     """`clock` is the study's time zone or offset. Raises ValueError."""
     stamp = read_calendar(written)
     if not (seconds := time_of_day(stamp)):
-        return Dated(stamp.date() - _ONE_DAY if _TWENTY_FOUR.search(str(written)) else stamp.date())
+        return Dated(stamp.date() - _ONE_DAY, True) if _TWENTY_FOUR.search(str(written)) else Dated(stamp.date())
     if seconds > _END_OF_THE_DAY:
         return Dated(stamp.date())
     local: datetime = stamp.astimezone(clock) if stamp.tzinfo and clock else stamp
@@ -32,4 +32,4 @@ def dated(written: object, clock: tzinfo | None) -> Dated:
     # Programs store a station's midnight in UTC, and the station's clock may be ahead of the study's.
     opens_the_next = stamp.utcoffset() == timedelta() and seconds >= _EASTERN_MIDNIGHT and not seconds % HOUR
     day = local.date() + _ONE_DAY if opens_the_next else local.date()
-    return Dated(day, stamp.tzinfo is not None, _EVENING <= seconds <= _END_OF_THE_DAY)
+    return Dated(day, True, _EVENING <= seconds <= _END_OF_THE_DAY)

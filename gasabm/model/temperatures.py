@@ -4,6 +4,7 @@ import hashlib
 import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from datetime import date, timedelta, tzinfo
 from typing import Any
 
@@ -11,6 +12,7 @@ import numpy as np
 import numpy.typing as npt
 
 from gasabm.model.catalogue import Catalogue
+from gasabm.model.dates import read_calendar
 from gasabm.model.document import place_of
 from gasabm.model.fields import keyword
 from gasabm.model.mistakes import Mistake, ScenarioError
@@ -56,7 +58,7 @@ class Record:
         by_day = {stamp.day: row for stamp, row in stamped}
         self.doubt = next((_doubt(row["date"], stamp.day) for stamp, row in stamped if stamp.in_doubt), None)
         """About the day for which a stamp was taken."""
-        self._follows_the_clock = any(stamp.follows_the_clock for stamp, _ in stamped)
+        self._has_times = any(stamp.has_a_time for stamp, _ in stamped)
         self._clock, self._on_other_clocks = clock, dict[tzinfo | None, Record]()
         self.place = place_of(rows)
         self.first, self.last = min(by_day), max(by_day)
@@ -77,7 +79,7 @@ class Record:
 
     def on_the_clock(self, clock: tzinfo | None) -> "Record":
         """With its days as a study in this time zone counts them. A table is read before that zone is known."""
-        if not self._follows_the_clock or clock == self._clock:
+        if not self._has_times or clock == self._clock:
             return self
         if clock not in self._on_other_clocks:
             self._on_other_clocks[clock] = Record(self.rows, clock)
@@ -93,7 +95,7 @@ class Record:
 
     def __getstate__(self) -> dict[str, Any]:
         """A worker needs the figures only, unless it may have to date them."""
-        return vars(self) | {"rows": self.rows if self._follows_the_clock else ()}
+        return vars(self) | {"rows": self.rows if self._has_times else ()}
 
     def __deepcopy__(self, _: object) -> "Record":
         return self
@@ -101,8 +103,14 @@ class Record:
     def __len__(self) -> int:
         return (self.last - self.first).days + 1
 
+    def __str__(self) -> str:
+        """This stands for the table in the hash of a scenario, so it has the dates as they were written."""
+        if self._has_times:
+            with suppress(ScenarioError):  # two stamps may be on one date, and yet of two days
+                return repr(Record([{**row, "date": read_calendar(row["date"]).date()} for row in self.rows]))
+        return repr(self)
+
     def __repr__(self) -> str:
-        """This stands for the table in the hash of a scenario."""
         return f"Record({self.first} to {self.last}, {self._digest})"
 
     def __eq__(self, other: object) -> bool:

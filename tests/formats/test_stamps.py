@@ -95,6 +95,12 @@ def test_a_stamp_in_the_evening_is_told_of(tmp_path, days, zone):
     assert "could close one day or open the next" in warning.message
 
 
+def test_the_hash_that_stored_runs_keep_has_the_dates_as_written(tmp_path):
+    days = stamps("Europe/Vienna")
+    stamped, plain = (load(tmp_path, one, "Europe/Vienna") for one in (days, [day.date() for day in days]))
+    assert stamped.input_hash == plain.input_hash
+
+
 def test_a_workbook_names_utc_in_its_header(tmp_path):
     days = [day.replace(tzinfo=None) for day in stamps("Europe/Vienna")]
     scenario = load(tmp_path, days, "Europe/Vienna", "xlsx", "date [UTC]")
