@@ -3,7 +3,7 @@
 import math
 
 from gasabm.formats.notation import Notation, fits
-from gasabm.formats.number_formats import Display, display_of
+from gasabm.formats.number_formats import display_of
 from gasabm.model.mistakes import Mistake, Place
 from gasabm.model.numbers import plain_signs, shortest
 from gasabm.model.shape import Shape
@@ -21,8 +21,8 @@ def read_figure(value: float, number_format: str, shape: Shape, unit: str, notat
     shown, is_a_unit = joined(_digits(value / display.divisor), text), bool(text) and fits(text, shape)
     if display.divisor == 1 and is_a_unit:
         return joined(shortest(value), text)
-    if not value or display.divisor == _MULTIPLES.get(text.lower().rstrip("."), 1):
-        if shape.kind and _may_be_another_unit(display, unit):
+    if not value or display.divisor == _multiple(text, display.divisor):
+        if shape.kind and display.divisor == 1 and _may_be_another_unit(text.lower(), unit.lower()):
             message = f'the format {number_format} shows "{text}", which is no unit of {shape.kind}.'
             taken = f"Such cells are read {f'in {unit}' if unit else 'without it'}. Check that."
             notation.habits.assumed.append(Mistake(f"{message} {taken}", place=place._replace(line=0, column=0)))
@@ -33,6 +33,11 @@ def read_figure(value: float, number_format: str, shape: Shape, unit: str, notat
         return shown
     mend = "Give it the format General, and the figure that is meant."
     raise ValueError(f'this holds "{held}", but its format {number_format} shows "{shown}". {mend}')
+
+
+def _multiple(text: str, divisor: float) -> float:
+    """Where the format divides nothing, a small m is rather metres or minutes."""
+    return 1 if text == "m" and divisor == 1 else _MULTIPLES.get(text.lower().rstrip("."), 1)
 
 
 def _digits(number: float) -> str:
@@ -48,8 +53,6 @@ def _are_equal(one: str, other: str, shape: Shape) -> bool:
         return False
 
 
-def _may_be_another_unit(display: Display, unit: str) -> bool:
+def _may_be_another_unit(text: str, unit: str) -> bool:
     """bar under [barg] and m3/h under [Nm3/h] only say less than the header."""
-    text = plain_signs(display.text).lower()
-    says_less = text in (unit.lower()[1:], unit.lower()[:-1], unit.lower().partition("/")[0])
-    return any(map(str.isalnum, text)) and text.rstrip(".") not in _MULTIPLES and not says_less
+    return any(map(str.isalnum, text)) and text not in (unit[1:], unit[:-1], unit.partition("/")[0])

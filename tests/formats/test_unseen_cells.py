@@ -72,7 +72,7 @@ def test_a_format_that_disagrees_with_the_header_is_refused(tmp_path, unit, valu
         flow(tmp_path, unit, value, number_format)
 
 
-@pytest.mark.parametrize("text", ["MMBtu/d", "000", "m3/d"])
+@pytest.mark.parametrize("text", ["MMBtu/d", "000", "m3/d", "m"])
 def test_a_format_with_an_unknown_unit_is_told_of(tmp_path, text):
     (warning,) = told(flow(tmp_path, "MSm3/d", 60, f'0"{text}"'))
     assert f'shows "{text}", which is no unit of flow. Such cells are read in MSm3/d' in warning
