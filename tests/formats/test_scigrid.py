@@ -124,6 +124,33 @@ def test_the_far_end_of_a_pipe_under_the_sea_is_not_in_the_country_of_its_start(
     assert (zone["SEA"], zone["K"], zone["T"]) == ("DE", "RU_KGD", "FR")
 
 
+def test_a_country_whose_nodes_have_another_s_code_gets_its_gas_and_the_notes_say_so(command, imported):
+    changed = {
+        "nodes": NODES + "L;L;46.06;14.5;SI\nW;W;48.3;18.1;SI\nE;E;48.7;21.2;SI\n",
+        "network": PIPES + "AL;['A', 'L'];0;700;0;9;\nAW;['A', 'W'];0;600;0;9;\nWE;['W', 'E'];0;250;0;9;\n",
+        "places": PLACES + "Ljubljana,SI,1000,46.05,14.51\nNitra,SK,1000,48.31,18.09\nKošice,SK,3000,48.72,21.26\n",
+        "trade": TRADE + "pipeline,1,RU,SI\npipeline,4,RU,SK\n",
+    }
+    demand = bcm(imported(**changed), "exits", "demand")
+    assert [demand[town] for town in ("Ljubljana", "Nitra", "Košice")] == pytest.approx([1, 1, 3])
+    assert "Coded SI in SK: E, W." in " ".join(command(**changed).output.split())
+
+
+@pytest.mark.parametrize("method", ["{'max_cap_M_m3_per_d': 'Lasso'}", "{}", "{'max_cap_M_m3_per_d': 'raw'}"])
+def test_a_negative_capacity_is_missing_unless_it_is_reported(command, imported, method):
+    rows = (
+        f"{a}{b};['{a}', '{b}'];{{'diameter_mm': 1016, 'max_cap_M_m3_per_d': {most}}};{method}\n"
+        for a, b, most in (("R", "A", 90), ("A", "B", 90), ("B", "C", -4.5), ("T", "C", 90))
+    )
+    changed = {"network": None, "x_pipesegments": "id;node_id;param;method\n" + "".join(rows)}
+    done = command(**changed)
+    if "raw" in method:
+        assert (done.exit_code, '"-4.5"' in done.output) == (2, True)
+    else:
+        assert mcm_per_day(imported(**changed), "pipes", "capacity")["BC"] == pytest.approx(0.56 * 40**2.5 / 365.25)
+        assert "Negative estimates count as missing. The data have 1." in done.output
+
+
 def test_demand_follows_population_and_leaves_out_places_off_the_grid(imported):
     assert bcm(imported(), "exits", "demand") == pytest.approx({"Berlin": 9, "Köln": 3, "Paris": 3})
 

@@ -44,6 +44,7 @@ class Segment(NamedTuple):
     two_way: bool
     start_year: float
     place: Place
+    negative_estimates: int = 0
 
 
 class Facility(NamedTuple):
@@ -56,6 +57,7 @@ class Facility(NamedTuple):
     working_gas: Figure | None
     """In mcm."""
     place: Place
+    negative_estimates: int
 
 
 @dataclass(frozen=True)
@@ -151,10 +153,16 @@ class _Parameters:
         self._record = record
         self._values: Mapping[str, object] = record.literal("param", dict)
         self._methods: Mapping[str, object] = record.literal("method", dict)
+        self.negative = 0
+        """How many negative estimates were read as missing."""
 
     def figure(self, name: str) -> Figure | None:
         value = self._values.get(name)
         if value is None or value == 0:
+            return None
+        if isinstance(value, int | float) and value < 0 and self._methods.get(name) != "raw":
+            # The data set's regressions can give such a figure. It says nothing of the real one.
+            self.negative += 1
             return None
         if not isinstance(value, int | float) or not 0 < value < math.inf:
             raise self._record.mistake("param", f'{name} is "{value}", and should be a number, zero or more.')
@@ -175,6 +183,7 @@ def _original_segment(record: Record) -> Segment:
         two_way=given.figure("is_bothDirection") == (1, True),
         start_year=given.value("start_year"),
         place=record.place,
+        negative_estimates=given.negative,
     )
 
 
@@ -194,4 +203,5 @@ def _facility(record: Record) -> Facility:
         injection=given.figure("max_cap_pipe2store_M_m3_per_d"),
         working_gas=given.figure("max_workingGas_M_m3"),
         place=record.place,
+        negative_estimates=given.negative,
     )

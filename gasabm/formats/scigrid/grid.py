@@ -9,6 +9,7 @@ from functools import cached_property
 
 import networkx as nx
 
+from gasabm.formats.scigrid.countries import check_countries
 from gasabm.formats.scigrid.files import Files, Node, Segment
 from gasabm.formats.scigrid.geography import Atlas, Position, distances
 from gasabm.formats.scigrid.places import Town, distinct
@@ -48,12 +49,17 @@ class Grid:
         segments = [segment for segment in files.segments if segment.ends[0] != segment.ends[1]]
         self.counts["loop"] = len(files.segments) - len(segments)
         self._all_segments = segments
-        self.zone = self._zones(towns)
+        self.counts["negative"] = sum(
+            item.negative_estimates for items in (files.segments, files.terminals, files.storages) for item in items
+        )
+        coded = [node for node in files.nodes.values() if has_country(node)]
+        self.countries = check_countries(coded, (segment.ends for segment in segments), towns)
+        self.zone = self._zones({node.id: self.countries.changed.get(node.id, node.country) for node in coded}, towns)
         self.lines = self._lines(self._built_by(year, segments))
         used = sorted({end for line in self.lines for end in line.ends})
         self.zone = {node: self.zone[node] for node in used}
         self.position = {node: files.nodes[node].position for node in used}
-        self.unplaced = {node for node in used if not _has_country(files.nodes[node])}
+        self.unplaced = {node for node in used if not has_country(files.nodes[node])}
         """The nodes whose country is a guess."""
         self.raised: list[Line] = []
 
@@ -112,8 +118,12 @@ class Grid:
                 line.assumed.add("capacity")
                 self.raised.append(line)
 
-    def _zones(self, towns: list[Town]) -> dict[str, str]:
-        zones = {node.id: node.country for node in self._nodes.values() if _has_country(node)}
+    def code_of(self, node: str) -> str:
+        """As the data have it."""
+        return self._nodes[node].country
+
+    def _zones(self, zones: dict[str, str], towns: list[Town]) -> dict[str, str]:
+        """Adds the nodes that have no country to those that have one."""
         landmarks = {town.name: town for town in towns if town.country}
         country = {name: town.country for name, town in landmarks.items()}
         if zones:
@@ -210,7 +220,7 @@ class Grid:
         raise ScenarioError([Mistake(message, place=bare.place)])
 
 
-def _has_country(node: Node) -> bool:
+def has_country(node: Node) -> bool:
     """A node at sea can have the country in which its pipe starts, as the German end of Nord Stream has."""
     misplaced = node.country == "RU" and node.position.lon < _KALININGRAD_FROM
     return node.country not in ("", NO_COUNTRY) and not misplaced

@@ -1,6 +1,7 @@
 """What the import assumed, in sentences."""
 
-from collections.abc import Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
 
 from gasabm.formats.scigrid.files import KWH_PER_M3
 from gasabm.formats.scigrid.grid import Grid
@@ -20,6 +21,7 @@ DESCRIPTION = (
 
 def notes_on(market: Market, trade: list[Trade], towns: list[Town]) -> Iterator[str]:
     yield from _on_pipes(market.grid)
+    yield from _on_countries(market.grid)
     yield from _on_demand(market, trade, towns)
     yield from _on_supply(market)
 
@@ -39,6 +41,8 @@ def _on_pipes(grid: Grid) -> Iterator[str]:
         f"Capacity: {assumed('capacity'):,} of {total:,} pipes have one that is estimated, or not marked as reported. "
         f"Energy is converted at {KWH_PER_M3} kWh/m3."
     )
+    if counts["negative"]:
+        yield f"Negative estimates count as missing. The data have {counts['negative']:,}."
     if counts["no capacity"]:
         yield (
             f"{counts['no capacity']:,} pipes have no capacity, and get 0.56·d^2.5 mcm a year, with d in inches "
@@ -73,6 +77,24 @@ def _on_pipes(grid: Grid) -> Iterator[str]:
             f"{counts['later']:,} pipes dated after {grid.year} are left out, and {counts['later but needed']:,} kept "
             "because older ones depend on them. Most dates are fillers, so some later pipes remain."
         )
+
+
+def _on_countries(grid: Grid) -> Iterator[str]:
+    def listed(countries: Mapping[str, str], where: str) -> str:
+        nodes = defaultdict(list)
+        for node in sorted(countries.keys() & grid.zone.keys()):
+            nodes[grid.code_of(node), countries[node]].append(node)
+        return "; ".join(f"{code} {where} {there}: {', '.join(ids)}" for (code, there), ids in sorted(nodes.items()))
+
+    if changed := listed(grid.countries.changed, "in"):
+        yield f"These nodes lie in another country than their code says, and are put there. Coded {changed}."
+    if doubtful := listed(grid.countries.doubtful, "near"):
+        yield (
+            "These nodes are far from their country's places and near another's. They keep their code, since they may "
+            f"be at a border or at sea. Check them. Coded {doubtful}."
+        )
+    if unchecked := ", ".join(code for code in grid.countries.unchecked if code in grid.zone.values()):
+        yield f"No place is listed in {unchecked}, so it is not known whether nodes with such a code lie there."
     if grid.unplaced:
         yield f"{len(grid.unplaced):,} nodes have no country, as at sea, and get that of the nearest place."
 
