@@ -1,11 +1,11 @@
 """The public networks that the scripts here work on."""
 
-import tempfile
 from pathlib import Path
 
 import gasabm
 from gasabm.formats.gaslib import read_gaslib
-from gasabm.formats.imported import Imported, write_study
+from gasabm.formats.imported import Imported
+from gasabm.formats.imported import loaded as loaded
 from gasabm.formats.scigrid import read_scigrid
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
@@ -34,10 +34,3 @@ def at_rest(name: str, shared: Path = SHARED) -> gasabm.Scenario:
 def europe(year: int, folder: Path = EUROPE) -> Imported:
     """The pipes of that year, with the trade of 2011."""
     return read_scigrid(folder / "scigrid", folder / "trade-2011.csv", folder / "ne_10m_populated_places.csv", year)
-
-
-def loaded(study: Imported) -> gasabm.Scenario:
-    """By way of its files, as a user gets it."""
-    with tempfile.TemporaryDirectory() as folder:
-        write_study(study, Path(folder))
-        return gasabm.load(folder)

@@ -15,6 +15,7 @@ import pandas as pd
 
 import gasabm
 from analysis.networks import SHARED, loaded
+from gasabm.cli.importing import steady_state
 from gasabm.formats.pandapipes import read_pandapipes
 
 
@@ -31,21 +32,25 @@ class Agreement(NamedTuple):
         return max(3.0, self.drop / 100)
 
 
+def saved_table(net: dict, name: str) -> pd.DataFrame:
+    return pd.DataFrame(**json.loads(net[name]["_object"])) if name in net else pd.DataFrame()
+
+
+def air(height_m: pd.Series) -> pd.Series:
+    """The bara from which pandapipes counts a junction's pressure."""
+    return 1.01325 * (1 - 0.0065 * height_m / 288.15) ** 5.255
+
+
 def agreement(file: Path) -> Agreement:
     net = json.loads(file.read_text(encoding="utf-8"))["_object"]
-
-    def table(name: str) -> pd.DataFrame:
-        return pd.DataFrame(**json.loads(net[name]["_object"]))
-
-    junctions = table("junction")
+    junctions = saved_table(net, "junction")
     stanet = "p_stanet" in junctions
-    expected = (junctions["p_stanet"] if stanet else table("res_junction")["p_bar"]).astype(float)
-    scenario = loaded(read_pandapipes(file, "nikuradse" if file.stem.endswith("_N") else None))
+    expected = (junctions["p_stanet"] if stanet else saved_table(net, "res_junction")["p_bar"]).astype(float)
+    scenario = loaded(read_pandapipes(file, "nikuradse" if file.stem.endswith("_N") else None, steady_state))
     found = gasabm.run(scenario, units="si").nodes.set_index("id")["pressure [bara]"]
     # The first nodes are the junctions, in their order.
     bara = found[[node.id for node in scenario.network.nodes[: len(junctions)]]].to_numpy()
-    air = 1.01325 * (1 - 0.0065 * junctions["height_m"] / 288.15) ** 5.255
-    drop, error = expected.max() - expected.min(), (bara - air - expected).abs().max()
+    drop, error = expected.max() - expected.min(), (bara - air(junctions["height_m"]) - expected).abs().max()
     return Agreement("STANET" if stanet else "pandapipes", len(junctions), 1000 * drop, 1000 * error)
 
 

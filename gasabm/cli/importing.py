@@ -12,6 +12,8 @@ from gasabm.cli.errors import plain_errors
 
 if TYPE_CHECKING:
     from gasabm.formats.imported import Imported
+    from gasabm.formats.pandapipes.stations import SteadyState
+    from gasabm.model.scenario import Scenario
 
 app = typer.Typer(help="Make a study of a network in another format.", no_args_is_help=True, rich_markup_mode=None)
 Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder for scenario.yaml and its tables.")]
@@ -78,7 +80,20 @@ def pandapipes(
     from gasabm.formats.pandapipes import read_pandapipes
 
     with plain_errors():
-        _deliver(read_pandapipes(file, friction and friction.value), out, overwrite)
+        _deliver(read_pandapipes(file, friction and friction.value, steady_state), out, overwrite)
+
+
+def steady_state(scenario: "Scenario") -> "SteadyState | None":
+    """None where the core finds none. An import is given this, because formats know no cores."""
+    from gasabm.crisis.simulation import SimulationError, run
+    from gasabm.formats.pandapipes.stations import SteadyState
+
+    try:
+        result = run(scenario, units="si")
+    except SimulationError:
+        return None
+    nodes, links = result.nodes.set_index("id"), result.links.set_index("id")
+    return SteadyState(dict(nodes["pressure [bara]"]), dict(links["flow [kg/s]"]))
 
 
 def _deliver(study: "Imported", out: Path, overwrite: bool) -> None:

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+import tempfile
 import textwrap
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
@@ -14,7 +15,7 @@ from gasabm.formats.folder import replacing
 from gasabm.formats.scenario_file import load
 from gasabm.formats.text import read_bytes, refuse
 from gasabm.model.mistakes import Place, ScenarioError
-from gasabm.model.scenario import FORMAT
+from gasabm.model.scenario import FORMAT, Scenario
 
 _SEAL = "# While these files are unchanged, another import may replace them: "
 Row = dict[str, str | float | None]
@@ -54,6 +55,13 @@ def write_study(study: Imported, folder: Path, *, overwrite: bool = False) -> No
         except ScenarioError as error:
             place = study.source and Place(str(study.source))
             raise ScenarioError(replace(found, place=place or found.place) for found in error.mistakes) from None
+
+
+def loaded(study: Imported) -> Scenario:
+    """By way of its files, as a user gets it."""
+    with tempfile.TemporaryDirectory() as folder:
+        write_study(study, Path(folder))
+        return load(folder)
 
 
 def _scenario_text(study: Imported) -> str:

@@ -14,6 +14,7 @@ import gasabm
 from analysis.fuzz_pandapipes import damaged, try_import
 from analysis.pandapipes_accuracy import agreement
 from gasabm.cli import app
+from gasabm.cli.importing import steady_state
 from gasabm.flow.hydraulic.friction import steady_flow
 from gasabm.formats.imported import write_study
 from gasabm.formats.pandapipes import read_pandapipes
@@ -60,7 +61,7 @@ def saved(tmp_path):
 @pytest.fixture
 def run(saved, tmp_path):
     def imported(**entries):
-        write_study(read_pandapipes(saved(net(**entries)), "nikuradse"), tmp_path / "study")
+        write_study(read_pandapipes(saved(net(**entries)), "nikuradse", steady_state), tmp_path / "study")
         return gasabm.run(gasabm.load(tmp_path / "study"), units="si")
 
     return imported
@@ -196,6 +197,66 @@ def test_an_open_valve_has_its_loss_and_no_limit_on_velocity(run):
 def test_a_compressor_holds_its_ratio_forwards_and_passes_gas_backwards(run, ends, ratio):
     result = run(junction=THREE, compressor=[link(*ends, pressure_ratio=9.0)], sink=[flow(2, 0.2)])
     assert pressure(result, "C") == approx(ratio * far_end(), abs=1e-3)
+
+
+def ring(ratio):
+    """B is fed from A by a pipe, and by a like one with a compressor that faces A."""
+    return {"junction": THREE, "pipe": [pipe(0, 1), pipe(0, 2)], "compressor": [link(1, 2, pressure_ratio=ratio)]}
+
+
+def notes(file):
+    return " ".join(read_pandapipes(file, "nikuradse", steady_state).notes)
+
+
+def test_in_a_mesh_gas_flows_back_through_a_compressor_that_cannot_turn_the_flow(run, saved):
+    result = run(**ring(1.001))
+    assert [pressure(result), pressure(result, "C")] == approx([far_end(0.1)] * 2, abs=1e-4)
+    assert value(result.links, "compressor_0", "flow") == approx(-0.1)
+    assert "they are in bypass" in notes(saved(net(**ring(1.001))))
+
+
+@pytest.mark.parametrize(("kg_per_s", "ratio"), [(None, 1.2), (0.1, 1.2), (-0.1, 1.0)])
+def test_saved_results_decide_where_a_compressor_could_run_or_be_passed_backwards(run, saved, kg_per_s, ratio):
+    entries = ring(1.2) | {"res_compressor": [{"mdot_from_kg_per_s": kg_per_s}]}
+    result = run(**entries)
+    assert pressure(result, "C") == approx(ratio * pressure(result), abs=1e-4)
+    assert ("either state" in notes(saved(net(**entries)))) == (kg_per_s is None)
+
+
+def test_saved_results_that_no_longer_fit_are_not_followed(run):
+    station = {"compressor": [link(1, 2, pressure_ratio=1.5)], "res_compressor": [{"mdot_from_kg_per_s": -1.0}]}
+    assert pressure(run(junction=THREE, sink=[flow(2, 0.2)], **station), "C") == approx(1.5 * far_end(), abs=1e-3)
+
+
+def test_an_inactive_control_has_its_loss(run):
+    idle = control(0, 1, 1, 4.0, control_active=False, inner_diameter_mm=20.0, loss_coefficient=2.0)
+    loss = 2 * (0.2 / (math.pi / 4 * 0.02**2)) ** 2 * RT / (2 * (10 + AIR) * 1e10)
+    assert pressure(run(pipe=[], press_control=[idle])) == approx(10 + AIR - loss, abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("entries", "words"),
+    [
+        ({"press_control": [control(1, 2, 2, 4.0)], "source": [flow(2, 0.3)]}, "press_control_0 leaves C at"),
+        ({"press_control": [control(1, 2, 2, 20.0)]}, "bara instead of 21.013"),
+        ({"pipe": [pipe(0, 1), pipe(1, 2)], "flow_control": [link(2, 0, controlled_mdot_kg_per_s=0.05)]}, "passes 0 "),
+        ({"press_control": [control(1, 2, 2, 4.0)], "source": [flow(2, 0.1)]}, None),
+    ],
+)
+def test_the_import_names_a_control_that_would_have_to_lift_or_pass_gas_back(saved, tmp_path, entries, words):
+    done = command(saved(net(junction=THREE, sink=[flow(2, 0.2)], **entries)), "--out", tmp_path / "out")
+    said = " ".join(done.stdout.split())
+    assert done.exit_code == 0
+    assert ("will differ from pandapipes'" in said) == bool(words)
+    assert not words or words in said
+
+
+@pytest.mark.parametrize(
+    "entries",
+    [{"press_control": [control(2, 1, 1, 4.0)]}, {"flow_control": [link(1, 2, controlled_mdot_kg_per_s=0.05)]}],
+)
+def test_pandapipes_reaches_no_junction_against_a_pressure_control_or_through_a_flow_control(saved, entries):
+    assert "their flows count: C." in " ".join(read_pandapipes(saved(net(junction=THREE, **entries))).notes)
 
 
 @pytest.mark.parametrize(("active", "bara"), [(True, 4 + AIR), (False, far_end())])

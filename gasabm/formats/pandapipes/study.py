@@ -7,6 +7,7 @@ from gasabm.formats.imported import Imported
 from gasabm.formats.pandapipes.file import NetFile, as_name, class_of, unwrapped
 from gasabm.formats.pandapipes.fluid import gas_keys
 from gasabm.formats.pandapipes.notes import notes_on
+from gasabm.formats.pandapipes.stations import Solve, with_stations_checked
 from gasabm.formats.pandapipes.tables import FIXED_FLOWS, FOREIGN, LINKS, Tables
 from gasabm.model.mistakes import ScenarioError
 from gasabm.model.units import STANDARD_TEMPERATURE
@@ -16,8 +17,8 @@ LAWS = {"colebrook": "colebrook", "nikuradse": "nikuradse_plus_laminar"}
 _READ = ("junction", "ext_grid", "controller", *LINKS, *FOREIGN, *FIXED_FLOWS)
 
 
-def read_pandapipes(path: Path, friction: str | None = None) -> Imported:
-    """Raises ScenarioError with everything that cannot be carried over."""
+def read_pandapipes(path: Path, friction: str | None = None, solve: Solve | None = None) -> Imported:
+    """Raises ScenarioError with everything that cannot be carried over. Without `solve`, stations are not checked."""
     file = NetFile(path)
     law, why = _friction(file, friction)
     tables, (coldest, temperature, warmest) = Tables(file, law), _temperatures(file)
@@ -42,7 +43,7 @@ def read_pandapipes(path: Path, friction: str | None = None) -> Imported:
     if "calorific_value" not in gas:
         notes.append("The fluid has no calorific value, so figures in units of energy rest on the default.")
     name = as_name(file.entries.get("name"))
-    return Imported(
+    study = Imported(
         name if name not in ("", "net") else as_name(path.stem) or "net",
         {"core": "steady", "gas": gas},
         tables.rows,
@@ -50,6 +51,7 @@ def read_pandapipes(path: Path, friction: str | None = None) -> Imported:
         f"Imported from {as_name(path.name)}, a network of pandapipes.",
         path,
     )
+    return with_stations_checked(study, tables.saved_flows, solve)
 
 
 def _friction(file: NetFile, asked: str | None) -> tuple[str, str]:

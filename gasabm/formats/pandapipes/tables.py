@@ -38,8 +38,11 @@ class Tables:
         self._links = Names([item for table in (*LINKS, *FOREIGN) for item in file.rows(table)])
         self._points = Names([item for table in ("ext_grid", *FIXED_FLOWS) for item in file.rows(table)])
         self.met["renamed"] = [*self._nodes.repeated, *self._links.repeated, *self._points.repeated]
-        self._open: nx.Graph[str] = nx.Graph()
+        self._open: nx.DiGraph[str] = nx.DiGraph()
+        """The ways by which pandapipes looks for junctions that an external grid reaches."""
         self._node_rows = {item: self._add("nodes", self._node(item)) for item in file.rows("junction")}
+        self.saved_flows: dict[str, float] = {}
+        """By compressor, in the results that the file holds."""
         self._pipe_ends: dict[tuple[Item, Item], str] = {}
         # Valves come first, because one may stand between a pipe and its junction.
         for item in file.rows("valve"):
@@ -50,10 +53,14 @@ class Tables:
         self._add_points()
         self.rows = {table: rows for table, rows in self._rows.items() if rows}
 
-    def _add(self, table: str, row: Row) -> Row:
+    def _add(self, table: str, row: Row, item: Item | None = None) -> Row:
+        """`item` is given for a control: pandapipes looks only forwards through one for pressure, and not at all
+        through an active one for flow."""
         self._rows[table].append(row)
-        if "from" in row and row.get("control") != "closed":
+        if "from" in row and row.get("control") != "closed" and not str(row.get("control")).startswith("flow"):
             self._open.add_edge(str(row["from"]), str(row["to"]))
+            if not (item and item.table == "press_control"):
+                self._open.add_edge(str(row["to"]), str(row["from"]))
         return row
 
     def _node(self, junction: Item) -> Row:
@@ -104,7 +111,7 @@ class Tables:
         """Without a loss it gets no diameter, which would limit its velocity."""
         row = ends | {"control": None if is_open else "closed"}
         if loss := item.number("loss_coefficient", 0.0):
-            self._add("resistors", row | {"loss_coefficient": loss, "diameter [mm]": _diameter(item)})
+            self._add("resistors", row | {"loss_coefficient": loss, "diameter [mm]": _diameter(item)}, item)
             self.met["resistor"].append(self._links[item])
         else:
             self._add("valves", row)
@@ -155,6 +162,9 @@ class Tables:
             "max_volume_flow [m3/s]": 1e4,
         }
         control = f"ratio: {ratio:.10g}" if item.in_service else "closed"
+        saved = self._file.table("res_compressor").get(item.index)
+        if saved and (flow := as_number(saved.cells.get("mdot_from_kg_per_s"))) is not None:
+            self.saved_flows[self._links[item]] = flow
         self._add("compressors", ends | {"control": control, "driver": "electric", "reverse": "bypass"} | unlimited)
 
     def _regulator(self, item: Item, ends: Row) -> None:
@@ -164,6 +174,9 @@ class Tables:
         elif not item.flag("control_active"):
             control = "bypass"
             if item.number("loss_coefficient", 0.0):
+                if item.cells.keys() & {"inner_diameter_mm", "diameter_m"}:
+                    self._passage(item, ends, is_open=True)
+                    return
                 item.refuse("it is not active, and has a loss coefficient but no diameter. Replace it by a valve.")
         elif item.table == "flow_control":
             flow = item.number("controlled_mdot_kg_per_s")
@@ -171,7 +184,7 @@ class Tables:
             ends = ends if flow >= 0 else ends | {"from": ends["to"], "to": ends["from"]}
         else:
             control = self._set_pressure(item, ends)
-        self._add("regulators", ends | {"control": control})
+        self._add("regulators", ends | {"control": control}, item)
 
     def _set_pressure(self, item: Item, ends: Row) -> str | None:
         if not (junction := item.row_in("junction", "controlled_junction")):
@@ -187,7 +200,7 @@ class Tables:
         if not fed:
             file.refuse("table ext_grid", "no external grid in service holds a pressure. Add one.")
         self._open.add_nodes_from(fed)
-        reached = set[str]().union(*(part for part in nx.connected_components(self._open) if part & fed))
+        reached = fed.union(*(nx.descendants(self._open, node) for node in fed))
         for junction in file.rows("junction"):
             name = self._nodes[junction]
             if junction.in_service != (name in reached):
