@@ -37,8 +37,8 @@ def main(data: Path) -> None:
     def neighbour(code: str) -> str:
         """That of the foreign node nearest to any of the country's."""
         abroad = Atlas({node.id: node.position for node in nodes if node.country != code})
-        name, _ = min((abroad.nearest(node.position) for node in nodes if node.country == code), key=lambda x: x[1])
-        return files.nodes[name].country
+        nearest = abroad.nearest_to_each([node.position for node in nodes if node.country == code])
+        return files.nodes[min(nearest, key=lambda found: found[1])[0]].country
 
     print(f"As published: {outcome({})['sound_nodes_changed']} of {len(nodes)} nodes are changed.")
     for title, choose in (("a random", another), ("a neighbour's", neighbour)):

@@ -238,7 +238,8 @@ def test_an_inactive_control_has_its_loss(run):
     ("entries", "words"),
     [
         ({"press_control": [control(1, 2, 2, 4.0)], "source": [flow(2, 0.3)]}, "press_control_0 leaves C at"),
-        ({"press_control": [control(1, 2, 2, 20.0)]}, "bara instead of 21.013"),
+        ({"press_control": [control(1, 2, 2, 20.0)]}, "bara instead of 21.01325"),
+        ({"press_control": [control(1, 2, 2, 4.0005), control(0, 2, 2, 4.0)]}, "press_control_1 leaves C at 5.01375"),
         ({"pipe": [pipe(0, 1), pipe(1, 2)], "flow_control": [link(2, 0, controlled_mdot_kg_per_s=0.05)]}, "passes 0 "),
         ({"press_control": [control(1, 2, 2, 4.0)], "source": [flow(2, 0.1)]}, None),
     ],

@@ -14,7 +14,8 @@ from gasabm.model.links import Compressor, Regulator
 from gasabm.model.scenario import Scenario
 from gasabm.model.units import BAR
 
-_SAME_BAR = 1e-3
+_SAME_BAR = 2e-5
+"""Between two controls that feed one grid, a fraction of a millibar decides which way gas flows."""
 _SAME_KG_PER_S = 1e-6
 _MOST_SOLUTIONS = 30
 _DIFFERS = "The results will differ from pandapipes'."
@@ -124,5 +125,5 @@ def _miss(regulator: Regulator, state: SteadyState) -> str | None:
     elif mode in ("inlet_pressure", "outlet_pressure"):
         node = regulator.from_node if mode == "inlet_pressure" else regulator.to_node
         if abs(state.bara[node] - wanted / BAR) > _SAME_BAR:
-            return f"{regulator.id} leaves {node} at {state.bara[node]:.5g} bara instead of {wanted / BAR:.5g}"
+            return f"{regulator.id} leaves {node} at {state.bara[node]:.7g} bara instead of {wanted / BAR:.7g}"
     return None

@@ -4,6 +4,7 @@ The table of places is the only map at hand. It has neither borders nor coasts, 
 border or the sea cannot explain it.
 """
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
@@ -54,11 +55,10 @@ def check_countries(nodes: Iterable[Node], pipes: Iterable[tuple[str, str]], tow
         for country in {town.country for town in known.values()}
     }
     world = Atlas({name: town.position for name, town in known.items()})
-    by_code: dict[str, list[_Sighting]] = defaultdict(list)
+    groups: dict[str, list[Node]] = defaultdict(list)
     for node in coded.values():
-        name, km = world.nearest(node.position)
-        home_km = atlases[node.country].nearest(node.position)[1] if node.country in atlases else float("inf")
-        by_code[node.country].append(_Sighting(node, known[name], km, home_km))
+        groups[node.country].append(node)
+    by_code = {code: list(_sightings(group, known, world, atlases.get(code))) for code, group in groups.items()}
     joined: dict[str, set[Node]] = defaultdict(set)
     for start, end in pipes:
         if start in coded and end in coded:
@@ -83,6 +83,13 @@ def _recognised(town: Town) -> Town:
     return town._replace(country="UA") if town.country == "RU" and 44.3 < lat < 46.2 and 32.4 < lon < 36.6 else town
 
 
+def _sightings(nodes: list[Node], towns: Mapping[str, Town], world: Atlas, home: Atlas | None) -> Iterator[_Sighting]:
+    positions = [node.position for node in nodes]
+    home_km = [km for _, km in home.nearest_to_each(positions)] if home else [math.inf] * len(nodes)
+    for node, (name, km), far in zip(nodes, world.nearest_to_each(positions), home_km, strict=True):
+        yield _Sighting(node, towns[name], km, far)
+
+
 def _in_countries_without_nodes(sightings: list[_Sighting], codes: Mapping[str, object]) -> dict[str, str]:
     """A code also stands for a country that no node names, if it is found in two of its places, far from home."""
     abroad = [seen for seen in sightings if seen.town.country not in codes and seen.km <= REACH_KM]
@@ -95,11 +102,19 @@ def _strays(sightings: list[_Sighting], joined: Mapping[str, set[Node]]) -> list
     home = [seen for seen in sightings if seen.home_km <= max(_HOME_KM, 2 * seen.km)]
     away = [seen for seen in sightings if seen.home_km > max(_HOME_KM, 2 * seen.km)]
     while home and away:
-        node = home.pop().node
-        steps = [_STEP_KM * (2 if seen.node in joined[node.id] else 1) for seen in away]
-        near = distances(node.position, [seen.node.position for seen in away]) <= steps
-        home += [seen for seen, is_near in zip(away, near, strict=True) if is_near]
-        away = [seen for seen, is_near in zip(away, near, strict=True) if not is_near]
+        reached = {seen.node.id: seen.node.position for seen in home}
+        steps = Atlas(reached).nearest_to_each([seen.node.position for seen in away])
+        home = [
+            seen
+            for seen, (_, km) in zip(away, steps, strict=True)
+            if km <= _STEP_KM
+            or any(
+                distances(seen.node.position, [end.position])[0] <= 2 * _STEP_KM
+                for end in joined[seen.node.id]
+                if end.id in reached
+            )
+        ]
+        away = [seen for seen in away if seen not in home]
     return away
 
 
