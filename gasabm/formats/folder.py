@@ -1,8 +1,8 @@
 """Writes a set of files into a folder, all or none."""
 
 import os
+import secrets
 import shutil
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -17,9 +17,11 @@ def replacing(folder: Path) -> Iterator[Path]:
     missing = [path for path in (folder, *folder.parents) if not path.exists()]
     folder.mkdir(parents=True, exist_ok=True)
     # Inside the folder, so that moving a file never crosses file systems.
-    staging = Path(tempfile.mkdtemp(prefix=".writing-", dir=folder))
+    # Not by `mkdtemp`: on Windows, files keep its owner-only access list when they are moved out of it.
+    staging = folder / f".writing-{secrets.token_hex(6)}"
     try:
         new, old = staging / "new", staging / "old"
+        staging.mkdir()
         new.mkdir()
         old.mkdir()
         yield new

@@ -2,7 +2,6 @@
 
 import json
 import os
-import tempfile
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -11,6 +10,7 @@ from gasabm.model.network import ROW_TYPES
 from gasabm.model.scenario import Scenario
 from gasabm.model.temperatures import Record
 from gasabm.risk.refused import ANOTHER_FOLDER
+from gasabm.writable import try_writing
 
 TABLES = ("nodes", "links", "points", "zones", "log", "measures", "payments", "audit")
 SUMMARY, REPORT, WORKBOOK = "summary.json", "report.html", "results.xlsx"
@@ -56,8 +56,7 @@ def _obstacles(folder: Path, scenario: Scenario, files: Sequence[str]) -> Iterat
     for path in (folder / f"{table}.csv" for table in ROW_TYPES):
         if path.is_file() and not _is_result(path):
             yield f'it holds the tables of a network, such as "{path.name}"'
-    with tempfile.TemporaryFile(dir=nearest):
-        pass
+    try_writing(nearest)
 
 
 def _is_result(path: Path) -> bool:

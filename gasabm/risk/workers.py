@@ -9,10 +9,11 @@ from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import loky
+import psutil
 
 Job = Callable[[Any], Any]
 """Gives an item's result. It is sent to each worker once, and no result depends on the items before it."""
@@ -144,9 +145,11 @@ def _begin(job: Job, parent: int) -> None:
 
 
 def _leave_with(parent: int) -> None:
-    """A parent that is killed cannot end its workers."""
-    while os.getppid() == parent:
-        time.sleep(0.5)
+    """A parent that is killed cannot end its workers. On Windows, `os.getppid` does not tell when that happens."""
+    with suppress(psutil.NoSuchProcess):
+        process = psutil.Process(parent)
+        while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(0.5)
     os._exit(1)
 
 
