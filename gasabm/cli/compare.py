@@ -7,7 +7,7 @@ import typer
 
 from gasabm.cli.common import Units, UnitsOption, XlsxOption, default_folder, tell, warn
 from gasabm.cli.errors import study_errors
-from gasabm.cli.sampling import Cluster, Seed, Workers, run_watched
+from gasabm.cli.sampling import Cluster, SameStudy, Seed, Workers, run_watched
 
 Studies = Annotated[list[str], typer.Argument(metavar="STUDY", help="The present study, and then its variants.")]
 Runs = Annotated[int, typer.Option(min=1, metavar="N", help="Of each variant.")]
@@ -28,6 +28,7 @@ def compare(
     out: Out = None,
     units: UnitsOption = Units.GAS,
     xlsx: XlsxOption = False,
+    same_study: SameStudy = False,
 ) -> None:
     """Run variants of a study on the same draws, and say what each avoids and costs."""
     with study_errors() as stop_if_asked:
@@ -40,7 +41,7 @@ def compare(
 
         scenarios, folder = list(map(load, studies)), (out or default_folder(studies[0]) / "compare").expanduser()
         warn(dict.fromkeys(warning for scenario in scenarios for warning in scenario.warnings))
-        planned = comparing(scenarios, Request(runs, seed, None, workers, cluster, folder))
+        planned = comparing(scenarios, Request(runs, seed, None, workers, cluster, folder, same_study))
         for scenario in scenarios:
             require_usable(folder, scenario, Comparison._files(), xlsx=xlsx)
         # A variant inherits its title, so its file names it.

@@ -7,7 +7,7 @@ import typer
 
 from gasabm.cli.common import Study, Units, UnitsOption, XlsxOption, default_folder, tell, warn
 from gasabm.cli.errors import BAD_INPUT, fail, study_errors
-from gasabm.cli.sampling import Cluster, Seed, Workers, run_watched
+from gasabm.cli.sampling import Cluster, SameStudy, Seed, Workers, run_watched
 
 Runs = Annotated[
     int | None,
@@ -37,6 +37,7 @@ def risk(
     out: Out = None,
     units: UnitsOption = Units.GAS,
     xlsx: XlsxOption = False,
+    same_study: SameStudy = False,
 ) -> None:
     """Draw a study's hazards many times, and estimate its risk. If it is stopped, the same command goes on."""
     with study_errors() as stop_if_asked:
@@ -48,7 +49,7 @@ def risk(
 
         scenario, folder = load(study), (out or default_folder(study) / "risk").expanduser()
         warn(scenario.warnings)
-        request = sampling.Request(runs, seed, _read_precision(precision), workers, cluster, folder)
+        request = sampling.Request(runs, seed, _read_precision(precision), workers, cluster, folder, same_study)
         planned = sampling.Study([scenario], request)
         require_usable(folder, scenario, RiskResult._files(), xlsx=xlsx)
         result = RiskResult(run_watched(planned, units, stop_if_asked), units.value)

@@ -8,6 +8,7 @@ import typer
 from gasabm.cli.common import Study, Units, UnitsOption, XlsxOption, default_folder, print_topics, warn, where_saved
 from gasabm.cli.errors import BAD_INPUT, FAILED, fail, plain_errors
 from gasabm.cli.interrupts import interruptible
+from gasabm.cli.sampling import SameStudy
 
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -29,7 +30,12 @@ Replay = Annotated[
 
 
 def run(
-    study: Study, out: Out = None, units: UnitsOption = Units.GAS, replay: Replay = None, xlsx: XlsxOption = False
+    study: Study,
+    out: Out = None,
+    units: UnitsOption = Units.GAS,
+    replay: Replay = None,
+    xlsx: XlsxOption = False,
+    same_study: SameStudy = False,
 ) -> None:
     """Run a study, write its tables and report, and tell what happened."""
     with plain_errors(), interruptible() as stop_if_asked:
@@ -39,7 +45,10 @@ def run(
         scenario, folder = load(study), default_folder(study)
         if replay is not None:
             saved, number = _read_replay(replay)
-            scenario, folder = _saved_run(scenario, saved, number), saved / f"run-{number}"
+            scenario = _saved_run(scenario, saved, number, units, folder.name if same_study else None)
+            folder = saved / f"run-{number}"
+        elif same_study:
+            fail("--same-study belongs to --replay. Add that, or leave it out.", BAD_INPUT)
         folder = (out or folder).expanduser()
         warn(scenario.warnings)
         try:
@@ -57,12 +66,12 @@ def _read_replay(written: str) -> tuple[Path, int]:
     return Path(folder).expanduser(), int(number)
 
 
-def _saved_run(scenario: "Scenario", folder: Path, number: int) -> "Scenario":
+def _saved_run(scenario: "Scenario", folder: Path, number: int, units: Units, vouched_as: str | None) -> "Scenario":
     from gasabm.risk.refused import Refused
     from gasabm.risk.replay import saved_run
 
     try:
-        return saved_run(scenario, folder, number)
+        return saved_run(scenario, folder, number, units.value, vouched_as)
     except Refused as error:
         fail(error, BAD_INPUT)
 

@@ -20,6 +20,10 @@ Cluster = Annotated[
     str | None,
     typer.Option(metavar="ADDRESS", help="A Dask scheduler to run on, as in tcp://HOST:8786.", show_default=False),
 ]
+SameStudy = Annotated[
+    bool,
+    typer.Option("--same-study", help="Take the saved runs for this study's though the input differs, and show both."),
+]
 _RESUME = "The runs that finished are saved, and the same command goes on from there."
 
 
@@ -34,6 +38,12 @@ def run_watched(study: "Study", units: Units, stop_if_asked: Callable[[], None])
 
     def watch(status: "Status") -> None:
         nonlocal begun
+        if not begun and status.set_aside:
+            kept = counted(status.set_aside, "run")
+            print(
+                f"Keeping aside {kept} that another version or other input gave. Both figures will be shown.",
+                file=sys.stderr,
+            )
         if not begun and status.resumed:
             print(f"Going on from {counted(status.resumed, 'saved run')}.", file=sys.stderr)
         begun = True

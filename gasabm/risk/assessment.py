@@ -37,14 +37,16 @@ def assess_risk(
     cluster: str | None = None,
     folder: str | os.PathLike[str] | None = None,
     units: str = "gas",
+    same_study: bool = False,
 ) -> "RiskResult":
     """Draws the scenario's hazards `runs` times, by default 1,000, and simulates each draw.
 
     With a `precision`, such as 0.05, it stops as soon as that is reached, and `runs` is the most to make. There is a
     process for each core, unless `workers` says how many or `cluster` gives the address of a Dask scheduler. With a
-    `folder`, runs are saved there as they finish, and the same call goes on where an earlier one was stopped.
+    `folder`, runs are saved there as they finish, and the same call goes on where an earlier one was stopped. With
+    `same_study`, runs that were saved there from other input are made again, and both figures are shown.
     """
-    study = Study([scenario], Request(runs, seed, precision, workers, cluster, folder))
+    study = Study([scenario], Request(runs, seed, precision, workers, cluster, folder, same_study))
     UnitSystem(units, scenario.gas.basis)  # refuses unknown units before the runs, not after
     return RiskResult(study.run(), units)
 

@@ -11,7 +11,8 @@ import numpy as np
 from scipy.special import logsumexp, xlogy
 
 from gasabm.flow.layout import Array
-from gasabm.risk.draws import Draw, Exposure
+from gasabm.risk.draws import Draw
+from gasabm.risk.exposure import Exposure
 from gasabm.risk.sampling import Study
 from gasabm.risk.strata import factors, probability
 from gasabm.risk.streams import Stream

@@ -17,8 +17,10 @@ from gasabm.model.document import fingerprint
 from gasabm.model.scenario import Scenario
 from gasabm.model.unit_systems import UnitSystem
 from gasabm.model.units import HOUR
+from gasabm.risk.draws import elements_of
 from gasabm.risk.estimates import Estimate, exceeds
 from gasabm.risk.findings import table, with_interval
+from gasabm.risk.ledger import POOLED_FORMAT
 from gasabm.risk.refused import Refused
 from gasabm.risk.runs import Runs
 from gasabm.risk.sampled import Sampled
@@ -37,13 +39,14 @@ def compare(
     cluster: str | None = None,
     folder: str | os.PathLike[str] | None = None,
     units: str = "gas",
+    same_study: bool = False,
 ) -> "Comparison":
     """Runs every variant on the same `runs` draws, and sets each beside the first.
 
     They go by their keys in a dict, or else by their names. The other arguments are those of `assess_risk`.
     """
     scenarios = list(variants.values() if isinstance(variants, Mapping) else variants)
-    study = comparing(scenarios, Request(runs, seed, None, workers, cluster, folder))
+    study = comparing(scenarios, Request(runs, seed, None, workers, cluster, folder, same_study))
     UnitSystem(units, scenarios[0].gas.basis)  # refuses unknown units before the runs, not after
     names = list(map(str, variants)) if isinstance(variants, Mapping) else [row.name for row in scenarios]
     return Comparison(study.run(), distinct(names), units)
@@ -201,6 +204,18 @@ class Comparison(Sampled):
     def _warnings(self) -> Iterator[str]:
         for runs in self._variants.values():
             yield from self._doubts(runs)
+        study = self._study
+        own = [elements_of([scenario]) for scenario in study.scenarios]
+        unpaired = [
+            name for name in elements_of(study.scenarios) if any(row.get(name) != own[0].get(name) for row in own)
+        ]
+        if unpaired and study.format == POOLED_FORMAT:
+            yield (
+                f"This comparison was begun in format 1, in which the elements of a hazard share one random stream. "
+                f"The variants differ in the elements of {', '.join(unpaired)}, so they do not meet the same failures: "
+                "the differences are unbiased, but those of single runs and triplets are partly chance. To pair them, "
+                "compare again in another folder."
+            )
 
     def __repr__(self) -> str:
         return f"<Comparison of {', '.join(map(repr, self._variants))}: {len(self._study.tickets):,} runs>"

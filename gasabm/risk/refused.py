@@ -3,6 +3,10 @@
 from gasabm.model.scenario import Scenario
 
 ANOTHER_FOLDER = 'another folder (with --out, or with "folder" in Python)'
+SAME_STUDY = (
+    "If you have changed nothing, this version reads the study differently: "
+    "add --same-study (same_study=True in Python) to see both figures."
+)
 
 
 class Refused(ValueError):

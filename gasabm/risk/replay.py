@@ -1,4 +1,4 @@
-"""Finds one run of a finished study again, and makes sure that it still gives the figures that were reported.
+"""Finds one run of a finished study again, and warns if it does not give the figures that were reported.
 
 The version is no proof either way: a later one may get the same, and a study that it resumed holds an earlier one's
 runs. So the run itself is tried.
@@ -11,54 +11,78 @@ from pathlib import Path
 from typing import Any
 
 from gasabm.flow.shelf import Shelf
+from gasabm.model.mistakes import Mistake
 from gasabm.model.scenario import Scenario
+from gasabm.model.unit_systems import UnitSystem
 from gasabm.risk import ledger, simulate
+from gasabm.risk.changed import Figures, figures_of, side_by_side
 from gasabm.risk.draws import Ticket
-from gasabm.risk.refused import Refused
+from gasabm.risk.refused import SAME_STUDY, Refused
 from gasabm.risk.sampling import Lottery, Study
-from gasabm.risk.simulate import Failure, Outcome, varied
+from gasabm.risk.simulate import varied
 
 FILE = "replay.json"
-_MEND = "Replay it with the gasabm that made it, or assess the study again in another folder."
 
 
 def index(study: Study) -> dict[str, Any]:
     """What is saved beside the tables, so that they may be edited or sorted."""
-    identity = ledger.identity(study.scenarios, study.request.seed)
-    figures = [[_figures(outcome) for outcome in runs.outcomes] for runs in study.variants]
-    return identity | {"chances": study.lottery.chances, "tickets": study.tickets, "figures": figures}
+    lottery, figures = study.lottery, [list(map(figures_of, runs.outcomes)) for runs in study.variants]
+    draws = {"chances": lottery.chances, "elements": lottery.elements, "tickets": study.tickets}
+    return study.identity | draws | {"figures": figures}
 
 
-def run_of(study: Study, number: int, variant: int) -> Scenario:
+def run_of(study: Study, number: int, variant: int, units: str) -> Scenario:
     drawn = study.lottery.scenario(_ticket(study.tickets, number), variant)
-    if not _repeats(drawn, _figures(study.variants[variant].outcomes[number - 1])):
-        raise Refused(f"Run {number} was saved elsewhere or by another version, and gives other results here. {_MEND}")
-    return _titled(drawn, number)
+    reported = figures_of(study.variants[variant].outcomes[number - 1])
+    doubt = _doubt(drawn, reported, units, f"Run {number} was saved elsewhere or by another version")
+    return _titled(drawn, number, doubt)
 
 
-def saved_run(scenario: Scenario, folder: Path, number: int) -> Scenario:
-    """The scenario of a run whose study is in `folder`. After a comparison, `scenario` may be any of its variants."""
+def saved_run(
+    scenario: Scenario, folder: Path, number: int, units: str = "gas", vouched_as: str | None = None
+) -> Scenario:
+    """The scenario of a run whose study is in `folder`. After a comparison, `scenario` may be any of its variants.
+
+    With `vouched_as`, the scenario is taken for the saved one, or for the variant of that name, whatever its hash.
+    """
     try:
         kept = dict(json.loads((folder / FILE).read_bytes()))
-        inputs = kept["inputs"] if scenario.input_hash in kept.get("inputs", ()) else []
-        asked = ledger.identity([], kept.get("seed", 0)) | {"inputs": inputs}
+        is_same = scenario.input_hash in kept.get("inputs", ())
+        inputs = kept["inputs"] if is_same or vouched_as is not None else []
+        asked = ledger.identity([], kept.get("seed", 0), ledger.readable(kept.get("format"))) | {"inputs": inputs}
         if why := ledger.difference(kept, asked):
-            raise Refused(f'The runs in "{folder}" cannot be replayed: they {why}.')
-        lottery = Lottery([scenario], kept["seed"])
-        lottery.chances, tickets = kept["chances"], [ledger.ticket_of(*row) for row in kept["tickets"]]
+            otherwise = f" {SAME_STUDY}" if why == ledger.OTHER_INPUT else ""
+            raise Refused(f'The runs in "{folder}" cannot be replayed: they {why}.{otherwise}')
+        variant = inputs.index(scenario.input_hash) if is_same else _variant_called(vouched_as, folder, inputs)
+        lottery = Lottery([scenario], kept["seed"], {} if kept["format"] == ledger.POOLED_FORMAT else kept["elements"])
+        lottery.chances |= kept["chances"]
+        tickets = [ledger.ticket_of(*row) for row in kept["tickets"]]
         drawn = lottery.scenario(_ticket(tickets, number))
-        figures = kept["figures"][inputs.index(scenario.input_hash)][number - 1] if "figures" in kept else None
-        figures = figures and list(map(float, figures))
+        row = kept["figures"][variant][number - 1] if "figures" in kept else None
+        reported = None if row is None else Figures(*map(float, row))
     except Refused:
         raise
     except (OSError, LookupError, TypeError, ValueError):
         raise Refused(f'"{folder}" has no readable {FILE}. Name the folder of a finished risk or compare.') from None
     saved = f'Run {number} in "{folder}" was saved by gasabm {kept.get("version")} (this is {asked["version"]})'
-    if "figures" not in kept and kept.get("version") != asked["version"]:
-        raise Refused(f"{saved}, and has no figures to be checked against. {_MEND}")
-    if "figures" in kept and not _repeats(drawn, figures):
-        raise Refused(f"{saved}, and gives other results here. {_MEND}")
-    return _titled(drawn, number)
+    if "figures" not in kept:
+        return _titled(drawn, number, f"{saved}, and has no figures to be checked against. Compare it with runs.csv.")
+    if is_same:
+        return _titled(drawn, number, _doubt(drawn, reported, units, saved))
+    saved += " from other input"
+    return _titled(drawn, number, _doubt(drawn, reported, units, saved) or f"{saved}, but gives the same results.")
+
+
+def _variant_called(name: str | None, folder: Path, inputs: list[str]) -> int:
+    if len(inputs) == 1:
+        return 0
+    try:
+        hashes = dict(json.loads((folder / "summary.json").read_bytes())["input_hashes"])
+    except (OSError, LookupError, TypeError, ValueError):
+        raise Refused(f'"{folder}" has no readable summary.json to say which variant is "{name}".') from None
+    if name not in hashes:
+        raise Refused(f'"{folder}" has no variant "{name}". Name the file after one of {", ".join(hashes)}.')
+    return inputs.index(hashes[name])
 
 
 def _ticket(tickets: Sequence[Ticket], number: int) -> Ticket:
@@ -67,17 +91,20 @@ def _ticket(tickets: Sequence[Ticket], number: int) -> Ticket:
     return tickets[number - 1]
 
 
-def _titled(scenario: Scenario, number: int) -> Scenario:
-    return varied(scenario, name=f"{scenario.name}, run {number}")
-
-
-def _repeats(drawn: Scenario, figures: list[float] | None) -> bool:
-    return ledger.agree(figures, _figures(simulate.outcome(drawn, Shelf())))
-
-
-def _figures(outcome: Outcome | Failure) -> list[float] | None:
-    """The consequences in a row of `runs.csv`, in SI units. The first groups are all customers and the protected."""
-    if isinstance(outcome, Failure):
+def _doubt(drawn: Scenario, reported: Figures | None, units: str, saved: str) -> str | None:
+    found = figures_of(simulate.outcome(drawn, Shelf()))
+    if ledger.agree(reported, found):
         return None
-    of_customers = (*outcome.unserved[:2], outcome.short_for[0], outcome.levels.max(initial=0))
-    return list(map(float, (*of_customers, outcome.reduced, outcome.export_shortfall, outcome.cost)))
+    both = side_by_side(reported, found, UnitSystem(units, drawn.gas.basis))
+    return (
+        f"{saved}, and gives other results: {both}. This replay shows the run as it goes here, while the study's "
+        "tables rest on the saved figures. To correct them, assess the study again in another folder."
+    )
+
+
+def _titled(scenario: Scenario, number: int, doubt: str | None) -> Scenario:
+    titled = varied(scenario, name=f"{scenario.name}, run {number}")
+    if doubt:
+        # `warnings` is a cached property. From there the doubt reaches the terminal, the summary and the report.
+        vars(titled)["warnings"] = (*scenario.warnings, Mistake(doubt))
+    return titled

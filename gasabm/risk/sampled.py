@@ -13,8 +13,9 @@ from gasabm.model.conditions import LEVELS
 from gasabm.model.scenario import Scenario
 from gasabm.model.unit_systems import rounded
 from gasabm.model.units import HOUR
-from gasabm.risk import replay
-from gasabm.risk.draws import Draw, Occurrence
+from gasabm.risk import changed, replay
+from gasabm.risk.draws import Draw
+from gasabm.risk.exposure import Occurrence
 from gasabm.risk.findings import Findings, table
 from gasabm.risk.runs import Runs
 from gasabm.risk.sampling import Study
@@ -27,7 +28,7 @@ class Sampled(Findings):
         self._study = study
 
     def _replay(self, number: int, variant: int) -> Result:
-        return run(replay.run_of(self._study, number, variant), units=self._units.name)
+        return run(replay.run_of(self._study, number, variant, self._units.name), units=self._units.name)
 
     def _documents(self) -> dict[str, Any]:
         return {replay.FILE: replay.index(self._study)}
@@ -56,6 +57,7 @@ class Sampled(Findings):
 
     def _doubts(self, runs: Runs) -> Iterator[str]:
         yield from map(str, runs.scenario.warnings)
+        yield from changed.made_again(runs, self._saved(self._study.variants.index(runs)), self._units)
         if runs.failed.any():
             first = int(runs.failed.argmax())
             failure = runs.outcomes[first]
@@ -66,6 +68,32 @@ class Sampled(Findings):
                 f"outcome of theirs; the means take them to be like the others of their triplet. "
                 f"Run {first + 1}: {failure.why}"
             )
+
+    def _saved(self, variant: int) -> changed.Saved:
+        earlier = self._study.earlier
+        return [earlier[ticket][variant] if ticket in earlier else None for ticket in self._study.tickets]
+
+    def _as_saved(self, variant: int) -> dict[str, Any]:
+        """Further columns for a study whose saved runs were made again."""
+        if not self._study.earlier:
+            return {}
+        saved, per_kg, amount = self._saved(variant), self._per_kg, self._amount
+        rows = pd.DataFrame(
+            [(row and changed.figures_of(row)) or [np.nan] * len(changed.Figures._fields) for row in saved],
+            columns=changed.Figures._fields,
+        )
+        return {
+            "saved_status": [
+                "" if row is None else "failed" if isinstance(row, Failure) else "complete" for row in saved
+            ],
+            f"saved_unserved [{amount}]": rows["unserved"] * per_kg,
+            f"saved_unserved_protected [{amount}]": rows["unserved_protected"] * per_kg,
+            "saved_loss_of_load [h]": rows["loss_of_load"] / HOUR,
+            "saved_highest_level": list(map(level_name, rows["highest_level"])),
+            f"saved_reduced [{amount}]": rows["reduced"] * per_kg,
+            f"saved_export_shortfall [{amount}]": rows["export_shortfall"] * per_kg,
+            "saved_cost [EUR]": rows["cost_of_use"] + self._study.variants[variant].standing_cost,
+        }
 
     def _run_table(self, variant: int) -> pd.DataFrame:
         study, runs, draws = self._study, self._study.variants[variant], self._draws[variant]
@@ -92,6 +120,7 @@ class Sampled(Findings):
                 **drawn,
                 "occurrences": ["; ".join(_told(draw)) for draw in draws],
                 "failure": [row.why if isinstance(row, Failure) else "" for row in runs.outcomes],
+                **self._as_saved(variant),
             }
         )
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from numbers import Integral
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from gasabm.flow.layout import Array
 from gasabm.flow.shelf import Shelf
 from gasabm.model.scenario import Scenario
 from gasabm.risk import ledger, simulate
-from gasabm.risk.draws import Draw, Ticket, Urn
+from gasabm.risk.draws import Draw, Elements, Ticket, Urn, elements_of
 from gasabm.risk.estimates import Estimate, Sample, exceeds
 from gasabm.risk.ledger import Ledger, Outcomes
 from gasabm.risk.refused import Refused, require_scenario
@@ -38,6 +38,8 @@ class Status(NamedTuple):
     planned: int
     resumed: int
     """How many runs were found saved."""
+    set_aside: int
+    """How many saved runs are not used, because they cannot be repeated."""
     unserved: Estimate | None
     """In kg, for the first variant, once every stratum has a run."""
 
@@ -53,6 +55,7 @@ class Request:
     workers: int | None = None
     cluster: str | None = None
     folder: str | os.PathLike[str] | None = None
+    same_study: bool = False
 
     def __post_init__(self) -> None:
         for name, least in (("runs", 1), ("seed", 0), ("workers", 1)):
@@ -76,8 +79,10 @@ class Request:
 class Lottery(simulate.Portable):
     """Draws and runs a ticket in every variant. This is what workers are sent."""
 
-    def __init__(self, scenarios: Sequence[Scenario], seed: int) -> None:
-        self.urns, self.seed = [Urn(scenario) for scenario in scenarios], seed
+    def __init__(self, scenarios: Sequence[Scenario], seed: int, elements: Elements | None = None) -> None:
+        """`elements` are by default those of these scenarios."""
+        self.elements = elements_of(scenarios) if elements is None else elements
+        self.urns, self.seed = [Urn(scenario, self.elements) for scenario in scenarios], seed
         self._shelves = [Shelf() for _ in scenarios]
         self.chances: dict[str, float] = {}
         """Of each hazard, in the variant in which it is likeliest."""
@@ -103,7 +108,9 @@ class Study:
     def __init__(self, scenarios: Sequence[Scenario], request: Request) -> None:
         _require_comparable(scenarios)
         self.scenarios, self.request = scenarios, request
-        self.lottery = Lottery(scenarios, request.seed)
+        self._folder = None if request.folder is None else Path(request.folder).expanduser()
+        self.format = ledger.format_in(self._folder)
+        self.lottery = Lottery(scenarios, request.seed, {} if self.format == ledger.POOLED_FORMAT else None)
         urns = self.lottery.urns
         self.strata = Strata(self.lottery.chances, urns[0].listed, request.most_runs)
         calm_varies = any(urn.calm_varies for urn in urns)
@@ -116,14 +123,20 @@ class Study:
         self.tickets: list[Ticket] = []
         """By run, once the study has been run. So are the columns of `variants`."""
         self.variants: list[Runs] = []
+        self.earlier: dict[Ticket, Outcomes] = {}
+        """What was saved at first, where the runs had to be made again."""
+
+    @property
+    def identity(self) -> dict[str, Any]:
+        return ledger.identity(self.scenarios, self.request.seed, self.format)
 
     def run(self, watcher: Watcher | None = None) -> "Study":
         request = self.request
-        folder = None if request.folder is None else Path(request.folder).expanduser()
         with (
             hired(self.lottery, request.workers, request.cluster) as workers,
-            ledger.opened(folder, ledger.identity(self.scenarios, request.seed), workers.do) as book,
+            ledger.opened(self._folder, self.identity, workers.do, request.same_study) as book,
         ):
+            self.earlier = book.earlier
             self._rounds(book, workers, _Reporter(self, book, watcher))
         for runs in self.variants:
             if runs.failed.all():
@@ -193,7 +206,7 @@ class _Reporter:
             if (began := time.monotonic()) > self._due:
                 self._estimate = self._so_far(design)
                 self._due = began + max(1.0, 50 * (time.monotonic() - began))
-            self._watcher(Status(done, planned, self._resumed, self._estimate))
+            self._watcher(Status(done, planned, self._resumed, len(self._book.earlier), self._estimate))
 
     def _so_far(self, design: Sample) -> Estimate | None:
         tickets, saved = self._study.tickets, self._book.runs

@@ -6,6 +6,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
+import gasabm
 from gasabm.risk import ledger, simulate
 
 HAZARDS = """\
@@ -96,16 +97,17 @@ def test_another_study_is_refused_and_the_runs_are_kept(risk, study, tmp_path, m
         return done.stderr
 
     assert "seed 0, not 5" in refusal("--seed", 5)
-    with monkeypatch.context() as later:
-        later.setattr(ledger, "FORMAT", 2)
-        assert "in format 1" in refusal()
+    with monkeypatch.context() as earlier:
+        earlier.setattr(ledger, "FORMAT", 1)
+        earlier.setattr(ledger, "FORMATS", [1])
+        assert "in format 2" in refusal()
     with ledger.opened(tmp_path / "a", json.loads(before[1]["study.json"]), lambda _: []):
         assert "Another study is running" in refusal()
     study.write_text(study.read_text(encoding="utf-8").replace("2 h]", "3 h]"), encoding="utf-8")
     assert "input has changed" in refusal()
 
 
-def test_a_later_version_goes_on_only_if_it_repeats_the_saved_runs(risk, tmp_path, monkeypatch):
+def test_a_later_version_builds_only_on_runs_that_it_repeats(risk, tmp_path, monkeypatch):
     risk("--out", "a")
     before, outcome = files(tmp_path / "a/saved-runs"), simulate.outcome
 
@@ -114,12 +116,17 @@ def test_a_later_version_goes_on_only_if_it_repeats_the_saved_runs(risk, tmp_pat
         return found._replace(unserved=1.01 * found.unserved)
 
     monkeypatch.setattr(ledger, "__version__", "99")
+    assert "Going on from 12 saved runs" in risk("--out", "a").stderr
+    assert files(tmp_path / "a/saved-runs") == before
     with monkeypatch.context() as later:
         later.setattr(simulate, "outcome", a_hundredth_more)
-        refused = risk("--out", "a", "--runs", 20)
-    assert refused.exit_code == 2 and "made by gasabm" in refused.stderr
-    assert files(tmp_path / "a/saved-runs") == before
-    assert "Going on from 12 saved runs" in risk("--out", "a", "--runs", 20).stderr
+        corrected = risk("--out", "a")
+    assert (
+        corrected.exit_code == 0 and "Keeping aside 12 runs" in corrected.stderr and "Going on" not in corrected.stderr
+    )
+    assert files(tmp_path / "a/saved-runs")["runs.jsonl"].startswith(before["runs.jsonl"])
+    monkeypatch.setattr(ledger, "__version__", gasabm.__version__)
+    assert "Going on" not in risk("--out", "a").stderr, "the first version took the other's runs for its own"
 
 
 def test_check_lists_the_hazards(command, study):

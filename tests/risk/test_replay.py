@@ -1,6 +1,7 @@
-"""Any version replays a run, but only to the figures that were reported. The town loses its 20 kg/s for two days."""
+"""Any version replays a run, and shows both figures if they differ. The town loses its 20 kg/s for two days."""
 
 import json
+import re
 
 import pytest
 
@@ -38,6 +39,10 @@ def unserved(scenario):
     return gasabm.run(scenario, units="si").summary["unserved"]
 
 
+def said(study, folder, run):
+    return " ".join(map(str, saved_run(study, folder, run).warnings))
+
+
 def test_the_figures_are_saved(study, tmp_path):
     gasabm.save(gasabm.assess_risk(study, workers=1), tmp_path)
     saved = json.loads((tmp_path / "replay.json").read_bytes())
@@ -51,19 +56,30 @@ def test_a_run_of_another_version_is_replayed(study, tmp_path):
 
 @pytest.mark.parametrize("version", ["0.0.1", gasabm.__version__])
 @pytest.mark.parametrize("figures", [None, *([*LOST[:k], 1.001 * LOST[k] + 1, *LOST[k + 1 :]] for k in range(7))])
-def test_a_run_that_had_other_figures_or_failed_is_refused(study, tmp_path, version, figures):
+def test_a_run_that_had_other_figures_or_failed_is_replayed_with_a_warning(study, tmp_path, version, figures):
     store(tmp_path, study, version=version, figures=[[[0] * 7, figures]])
-    with pytest.raises(Refused, match=f"Run 2 .* by gasabm {version} .* other results"):
-        saved_run(study, tmp_path, 2)
-    assert unserved(saved_run(study, tmp_path, 1)) == 0
+    assert re.match(f"Run 2 .* by gasabm {version} .* other results: .* as saved, and ", said(study, tmp_path, 2))
+    assert unserved(saved_run(study, tmp_path, 2)) == pytest.approx(2 * KG_A_DAY)
+    assert not said(study, tmp_path, 1)
 
 
-def test_a_run_that_fails_is_replayed_only_if_it_failed_before(study, tmp_path, monkeypatch):
+@pytest.mark.parametrize(
+    ("kg", "written"), [(1e6, "1000000 kg as saved, and 3460000"), (3456020, "3456020 kg as saved, and 3456000")]
+)
+def test_both_figures_are_in_the_results_with_digits_that_tell_them_apart(study, tmp_path, kg, written):
+    store(tmp_path, study, figures=[[[0] * 7, [kg, *LOST[1:]]]])
+    gasabm.save(gasabm.run(saved_run(study, tmp_path, 2, "si")), tmp_path / "run")
+    for name in ("summary.json", "report.html"):
+        assert f"results: unserved {written} kg here." in (tmp_path / "run" / name).read_text(encoding="utf-8")
+    assert not study.warnings
+
+
+def test_a_run_that_fails_is_held_against_what_was_saved(study, tmp_path, monkeypatch):
     monkeypatch.setattr(simulate, "outcome", lambda *_: simulate.Failure("No solution near N."))
     store(tmp_path, study, figures=[[[0] * 7, None]])
     assert saved_run(study, tmp_path, 2).name.endswith("run 2")
-    with pytest.raises(Refused, match="other results"):
-        saved_run(study, tmp_path, 1)
+    assert not said(study, tmp_path, 2)
+    assert "0 MSm3 unserved as saved, and a failure here" in said(study, tmp_path, 1)
 
 
 def test_each_variant_is_held_to_its_own_figures(study, tmp_path):
@@ -73,22 +89,26 @@ def test_each_variant_is_held_to_its_own_figures(study, tmp_path):
     assert found == pytest.approx([2 * KG_A_DAY, 2 * KG_A_DAY / 4])
 
 
-def test_without_figures_only_the_same_version_replays(study, tmp_path):
-    store(tmp_path, study, figures=None, version=gasabm.__version__)
-    assert unserved(saved_run(study, tmp_path, 2)) == pytest.approx(2 * KG_A_DAY)
+def test_without_figures_it_says_that_nothing_was_checked(study, tmp_path):
     store(tmp_path, study, figures=None)
-    with pytest.raises(Refused, match="no figures"):
+    assert unserved(saved_run(study, tmp_path, 2)) == pytest.approx(2 * KG_A_DAY)
+    assert "no figures" in said(study, tmp_path, 2)
+
+
+def test_a_later_format_is_refused(study, tmp_path):
+    store(tmp_path, study, format=3)
+    with pytest.raises(Refused, match="in format 3, and this version reads formats up to 2"):
         saved_run(study, tmp_path, 2)
 
 
-@pytest.mark.parametrize("damage", [{"figures": []}, {"figures": [[LOST, "lost"]]}, {"tickets": [[1]]}])
+@pytest.mark.parametrize("damage", [{"figures": []}, {"figures": [[LOST, "lost"]]}, {"tickets": [[1]]}, {"format": 2}])
 def test_a_damaged_file_is_refused(study, tmp_path, damage):
     store(tmp_path, study, **damage)
     with pytest.raises(Refused, match="no readable"):
         saved_run(study, tmp_path, 2)
 
 
-def test_a_result_does_not_replay_a_resumed_run_to_other_figures(study, tmp_path, monkeypatch):
+def test_a_result_warns_if_a_resumed_run_has_other_figures(study, tmp_path, monkeypatch):
     """Resuming tries only a sample of the saved runs, and none if the version is the same."""
     outcome = simulate.outcome
     with monkeypatch.context() as elsewhere:
@@ -96,5 +116,4 @@ def test_a_result_does_not_replay_a_resumed_run_to_other_figures(study, tmp_path
         gasabm.assess_risk(study, workers=1, folder=tmp_path)
     resumed = gasabm.assess_risk(study, workers=1, folder=tmp_path)
     assert resumed.runs["cost [EUR]"].tolist() == [5, 5]
-    with pytest.raises(ValueError, match="other results"):
-        resumed.replay(2)
+    assert "cost of use 5 EUR as saved, and 0 EUR here" in resumed.replay(2).summary["warnings"][0]
