@@ -5,16 +5,19 @@ from datetime import date, datetime
 from itertools import pairwise
 from typing import Annotated
 
+from pydantic import ValidationInfo, field_validator
+
 from gasabm.model.catalogue import STORE_TABLES, Catalogue, Target
 from gasabm.model.checks import impossible_events
 from gasabm.model.distributions import Distribution, drawn
 from gasabm.model.events import Event
-from gasabm.model.fields import SPAN, Name, Share, at_least_zero, name_in, one_of, quantity
+from gasabm.model.fields import SPAN, Name, Share, catalogue_of, name_in, one_of, quantity
 from gasabm.model.hazards import PROBABILITY
 from gasabm.model.network import Network
 from gasabm.model.part import Fault, Part
 from gasabm.model.points import Store
 from gasabm.model.seasons import Season
+from gasabm.model.stocks import capacity_of, stock
 from gasabm.model.units import Kind
 from gasabm.model.weather import Weather
 
@@ -24,8 +27,14 @@ _STORE = one_of(*STORE_TABLES)
 class UncertainStock(Part):
     id: Annotated[Target, _STORE]
     """A storage or an LNG terminal."""
-    inventory: Annotated[Distribution, drawn(at_least_zero(Kind.MASS), bounded=True)]
+    inventory: Annotated[Distribution, drawn(stock(), bounded=True)]
     """Its working gas at the start."""
+
+    @field_validator("inventory", mode="plain")
+    @classmethod
+    def _inventory(cls, value: object, info: ValidationInfo) -> object:
+        catalogue = catalogue_of(info)
+        return drawn(stock(capacity_of(info.data.get("id"), catalogue)), bounded=True).read(value, catalogue)
 
 
 class UncertainLead(Part):
@@ -87,8 +96,8 @@ class Risk(Part):
             yield ("risk", "weather"), "the study has no record to draw from. Add the top-level key weather."
         elif self.weather and not self.weather_starts(weather, start, duration):
             yield ("risk", "weather"), "no stretch as long as the run and without a gap begins in this season."
-        for row, stock in enumerate(self.stocks):
-            store, (least, most) = network.elements()[stock.id], stock.inventory.bounds
+        for row, uncertain in enumerate(self.stocks):
+            store, (least, most) = network.elements()[uncertain.id], uncertain.inventory.bounds
             if isinstance(store, Store) and most > store.capacity * (1 + 1e-9):
                 yield ("risk", "stocks", row, "inventory"), f"this can be above the capacity of {store.id}. Lower it."
             if least < getattr(store, "strategic_stock", 0.0) * (1 - 1e-9):

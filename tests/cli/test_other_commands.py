@@ -31,6 +31,12 @@ def test_check_passes_a_study_with_a_warning_and_shows_it(command, study):
     assert (done.exit_code, "cut.yaml:10" in done.stderr, "1 warning" in done.stdout) == (0, True, True)
 
 
+def test_check_advises_the_law_in_force_where_a_plan_names_none(command):
+    assert 'add "regulation: 2017/1938"' in " ".join(command("check", "small-town").stdout.split())
+    assert command("new").exit_code == 0
+    assert "Advice" not in command("check", "my-study").stdout
+
+
 def test_list_shows_the_bundled_studies_with_their_descriptions(command):
     listing = command("list").stdout
     assert "small-town" in listing

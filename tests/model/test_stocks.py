@@ -45,6 +45,12 @@ def test_an_impossible_share_is_refused_once(keys, said):
     assert len(refusal.value.mistakes) == 1
 
 
+def test_a_drawn_stock_may_be_a_share(tmp_path):
+    scenario = drained(risk={"stocks": [{"id": "UGS", "inventory": {"uniform": ["50 %", "100 %"]}}]})
+    write_scenario(scenario, tmp_path / "out.xlsx")
+    assert gasabm.load(tmp_path / "out.xlsx").risk.stocks[0].inventory.bounds == approx((1.8e6, 3.6e6))
+
+
 def test_a_rule_can_wait_for_a_share():
     result = gasabm.run(drained(events=[{"when": "inventory(UGS) < 60 %", "target": "UGS", "outage": "50 %"}]))
     assert logged(result, "outage")["hour"].tolist() == approx([30], abs=1 / 60)

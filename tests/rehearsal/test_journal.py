@@ -7,6 +7,7 @@ from contextlib import contextmanager
 
 import pytest
 
+import gasabm
 from gasabm import SimulationError
 from gasabm.rehearsal.actions import Refusal
 from gasabm.rehearsal.debrief import Debrief, Played
@@ -58,7 +59,7 @@ def test_the_log_names_its_format_and_its_study_and_says_what_was_done(log):
 
 def test_a_log_of_format_1_can_be_played(tmp_path):
     lines = [
-        {"format": 1, "version": "0.1.0", "study": "Untitled study", "input": STUDY.input_hash},
+        {"format": 1, "version": gasabm.__version__, "study": "Untitled study", "input": STUDY.input_hash},
         {"time": 0.0, "action": {"do": "take", "role": SHIPPER}},
         {"time": 36000.0},
         {"time": 36000.0, "action": {"do": "answer", "role": SHIPPER, "question": "call SPOT", "yes": True}},

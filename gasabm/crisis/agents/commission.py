@@ -99,9 +99,12 @@ class Commission(Actor):
             emergency.groundless_since = None
             emergency.grounded = now if emergency.grounded is None else emergency.grounded
         else:
+            is_new = emergency.groundless_since is None
             emergency.groundless_since = now if emergency.groundless_since is None else emergency.groundless_since
             if emergency.justified:
                 due = emergency.groundless_since + authority.rules.stand_down + self.model.market.plan.commission_review
+                if is_new:
+                    self.clock.until(due)
         if emergency.justified != bool(ground) and due <= now + SAME_TIME:
             emergency.justified = bool(ground)
             self.say(
