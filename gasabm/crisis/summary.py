@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from gasabm.crisis import assumed_links
+from gasabm.crisis import assumed_links, surplus
 from gasabm.crisis.log import joined
 from gasabm.crisis.path_summary import path_caveats, path_figures
 from gasabm.crisis.recorder import Totals
@@ -125,6 +125,7 @@ def _caveats(run: Run, units: UnitSystem) -> Iterable[str]:
         places = joined(layout.exits[k].id for k in np.argsort(-short, kind="stable")[: np.count_nonzero(short)])
         lack = units.say(short.sum(), Kind.FLOW)
         yield f"Before anything happens, {lack} of demand gets no gas, at {places.said(units)}."
+    yield from surplus.caveats(run, units)
     yield from path_caveats(run, units)
     if run.replaced:
         names = joined(run.replaced).said(units)
