@@ -1,4 +1,4 @@
-"""Running compressors whose gas can flow straight back to their inlet. Under hydraulics nothing slows that flow."""
+"""Running compressors whose gas can flow straight back to their inlet. Only their own limits slow that flow."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -29,7 +29,7 @@ def short_circuits(scenario: "Scenario") -> Iterator[Fault]:
             if (row := rows.pop(target, None)) is not None:
                 when = "" if time is None else f"after the events at {say_span(time)}, "
                 names = ", ".join(link.named for link in way_back)
-                what = "Whenever it runs, it drives gas round that loop, and the run may find no solution."
+                what = "It drives gas round that loop up to a limit of its own, and raises no pressure."
                 mend = "Close a link of that way back, or put this in bypass."
                 message = f"{when}its outlet leads back to its inlet without any loss, through {names}. {what} {mend}"
                 yield ("network", "compressors", row), message

@@ -56,6 +56,8 @@ class Grid(NamedTuple):
     """κ/(κ − 1)."""
     compressor_devices: int
     """No device from this one on is a compressor's."""
+    side_by_side: Array
+    """Rows of (a device, the first row of its group), for the sources, or the exits, that share a node."""
 
 
 class Setting(NamedTuple):
@@ -103,6 +105,8 @@ class Scratch(NamedTuple):
     """By device, which short cut may serve it."""
     pending: Array
     """The devices that none has served."""
+    lead: Array
+    """By row of `side_by_side`, the device that stands for it during a step."""
     fuel: Array
     p0: Array
     rho0: Array

@@ -11,8 +11,7 @@ from gasabm.model.links import Compressor, Pipe, Regulator, Resistor, Station, V
 from gasabm.model.points import Entry, Exit, Source, Storage
 from gasabm.model.units import ATMOSPHERE, BAR
 
-UNLIMITED = 1e5
-"""The kg/s that stand for no limit. The solver needs every bound finite."""
+UNLIMITED = kernel.UNLIMITED
 ALLOWANCE = 2e-4
 """An exit takes gas down to this many bar below its minimum, so that one fed at exactly its minimum is served."""
 THINNEST_AIR = ATMOSPHERE / 2

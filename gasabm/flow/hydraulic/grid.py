@@ -154,9 +154,21 @@ class Mesh:
             (z, a * BAR, b * BAR**2),
             exponent,
             compressors,
+            self._side_by_side(),
         )
         self.probes = Probes(rank[: len(self.layout.node_zone)].copy(), integers(self._zone)[order], self.pipe_start)
         self._pipe_volume = np.array(self._volume)[order]
+
+    def _side_by_side(self) -> Array:
+        groups: dict[tuple[int, int], list[int]] = {}
+        for k, ends in enumerate(self._ends[self.cell_count :]):
+            if OUTSIDE in ends:
+                groups.setdefault(ends, []).append(k)
+        rows: list[tuple[int, int]] = []
+        for group in groups.values():
+            if len(group) > 1:
+                rows += [(k, len(rows)) for k in group]
+        return np.array(rows, np.int64).reshape(-1, 2)
 
     def capacity(self, shut: "set[int] | frozenset[int]" = frozenset()) -> Array:
         """By point, the kg for each bar of p/Z. A shut pipe's end cells no longer belong to its nodes."""
@@ -212,6 +224,7 @@ class Mesh:
             bounds=np.zeros((devices, 2)),
             kind=np.zeros(devices, np.int8),
             pending=np.zeros(devices, np.uint32),
+            lead=np.zeros(len(self.grid.side_by_side), np.int64),
             fuel=np.zeros((devices, 3)),
             p0=np.zeros(points),
             rho0=np.zeros(points),

@@ -26,6 +26,8 @@ OTHER, SHUT, OPEN_VALVE, EXIT = range(4)
 # What can bind a device. `names` holds the mode to report for each.
 AT_HI, AT_LO, MIN_IN, MAX_OUT, RATIO, LIFT, WORK, THROAT, PASSING, WAITING, STOCK = range(11)
 
+UNLIMITED = 1e5
+"""The kg/s that stand for no limit. The solver needs every bound finite."""
 TOLERANCE = 1e-4
 BRANCH_GAIN = 30.0
 """The kg/s that weigh as much as one bar, in choosing which of a device's bounds and terms binds."""
@@ -36,13 +38,15 @@ OVERSHOOT = 5.0
 TRANSITION = 1000 / 64
 """Times a cell's `laminar`, the flow at Re = 1000. Below it, laminar friction takes over."""
 MOST_ITERATIONS = 25
+LAG_FAILURES = 6
+"""A part of the fuel lags an iteration until so many steps have failed. From then on it has all its slopes."""
 SHORTEST_STEP = 1e-4
 STEADY_STEP = 1e5
 """The shortest step that can show a state to be steady."""
 FOREVER = 1e13
 """In a step that is longer still, devices are ten times as stiff, and their flows have as much more rounding."""
-PATIENCE = 600
-"""After so many steps, the march to a steady state keeps below the lengths that fail."""
+MOST_STEPS = 3000
+"""Of the march to a steady state."""
 PRESSURES_MET = 0.01
 TIGHT = 1.0
 """A station may turn round for an exit within this many bar of its minimum."""
@@ -192,8 +196,7 @@ def linearise_fuel(
 ) -> None:
     """Fuel = fuel[0] + fuel[1]·δp_tail + fuel[2]·δp_head.
 
-    Only the slopes that keep the matrix's column sums positive are taken, and the rest lags an iteration. These are
-    the ones that matter: a station that drives gas round a ring may burn all that the ring has to spare.
+    Only the slopes that keep the matrix's column sums positive are taken, and the rest lags an iteration.
     """
     fuel[0] = 0.0 if branch == LOW else burning
     if not 0 < fuel[0] < d.burn * d.work or (branch == FREE and term == WORK):
@@ -202,6 +205,26 @@ def linearise_fuel(
         fuel[0], fuel[1] = burning / q * line[0], burning / q * line[1]
     if branch == HIGH or term in (MIN_IN, THROAT):
         fuel[2] = burning / (exponent * p_out * (1 - (p_in / p_out) ** (1 / exponent)))
+
+
+@inner
+def linearise_whole_fuel(
+    d: Any, p_in: float, p_out: float, rho_in: float, q: float, line: Array, fuel: Array, exponent: float
+) -> float:
+    """The same with every slope, and with no least boost. Returns the fuel at these pressures and this flow.
+
+    Where gas circles through a station, its fuel can be all that sets a pressure, and a lagging part never catches up.
+    Elsewhere the lag is better: with the negative slope in p_in, a long step can land on an unstable steady state.
+    """
+    if q <= 0 or p_out <= p_in - TOLERANCE:
+        return 0.0
+    per_flow, heating = d.burn * p_in / rho_in, max(p_out / p_in, 1.0) ** (1 / exponent)
+    by_q, by_ratio = per_flow * (heating - 1), per_flow * q * heating / exponent
+    if by_q * q >= d.burn * d.work:
+        fuel[0] = min(by_q * q, 1.001 * d.burn * d.work)
+        return float(fuel[0])
+    fuel[0], fuel[1], fuel[2] = by_q * line[0], by_q * line[1] - by_ratio / p_in, by_ratio / p_out - by_q * line[2]
+    return float(by_q * q)
 
 
 @inner
@@ -290,7 +313,9 @@ def linearise_simple_devices(g: Grid, devices: Array, s: State, w: Scratch, usua
 
 
 @inner
-def linearise_devices(g: Grid, devices: Array, s: State, w: Scratch, dt: float, worst: float, caution: float) -> float:
+def linearise_devices(
+    g: Grid, devices: Array, s: State, w: Scratch, dt: float, worst: float, caution: float, lagging: bool | np.bool_
+) -> float:
     """q = clamp(q₀ + G·slack, lo, hi). Returns the largest residual, `worst` included."""
     p, rho, q, line, branch, bounds, q0, fuel = s.p, s.rho, s.q, w.line, w.branch, w.bounds, w.q0, w.fuel
     cells, term, usual = len(g.cells), w.term, max(100 * dt, 1e3)
@@ -318,7 +343,9 @@ def linearise_devices(g: Grid, devices: Array, s: State, w: Scratch, dt: float, 
                 line[e, 0], line[e, 1], line[e, 2] = q[e] + gain * push, gain * by_in, gain * by_out
             elif branch[k] == LOW:
                 line[e, 0] = lo
-            if compressor and d.burn > 0:
+            if compressor and d.burn > 0 and not lagging:
+                burning = linearise_whole_fuel(d, p[i], p[j], rho[i], q[e], line[e], fuel[k], g.exponent)
+            elif compressor and d.burn > 0:
                 burning = d.burn * work_done(d, p[i], p[j], rho[i], q[e], g.exponent)
                 linearise_fuel(d, burning, p[i], p[j], q[e], branch[k], term[k], line[e], fuel[k], g.exponent)
         if compressor and abs(burning - s.fuel[k]) > 1e-6 + 1e-3 * burning:
@@ -345,7 +372,7 @@ def assemble(g: Grid, s: State, w: Scratch, dt: float) -> None:
         w.slope[i] = max(g.z[0] - g.z[2] * p[i] * p[i], 0.05) * per_z * per_z
         excess[i], dp[i] = rate * w.slope[i], rate * (w.rho0[i] - rho[i])
     for k in range(g.compressor_devices):
-        if w.fuel[k, 0] or w.fuel[k, 1]:
+        if w.fuel[k, 0] or w.fuel[k, 1] or w.fuel[k, 2]:
             e = len(g.cells) + k
             i, j = tail[e], head[e]
             dp[i] -= w.fuel[k, 0]
@@ -463,8 +490,65 @@ def copy_into(target: Array, values: Array) -> None:
         target[i] = values[i]
 
 
+@inlined
+def has_a_share(d: Any) -> bool:
+    """Whether a source or an exit has a rate to which its flow can be in proportion."""
+    return bool(d.lo < d.hi < UNLIMITED / 2)
+
+
+@inlined
+def least_flow(d: Any) -> float:
+    return float(min(max(d.lo, 0.0), d.hi))
+
+
 @inner
-def implicit_step(g: Grid, setting: Setting, s: State, w: Scratch, dt: float, per_time: float, memory: float) -> int:
+def pool(g: Grid, devices: Array, s: State, w: Scratch) -> None:
+    """Lets one device stand for all the sources, or exits, at a node that obey the same pressure. The others are shut.
+
+    Pressure cannot tell them apart, so it fixes only the sum of their flows.
+    """
+    rows, cells = g.side_by_side, len(g.cells)
+    for row in range(len(rows)):
+        k = w.lead[row] = rows[row, 0]
+        d = devices[k]
+        for earlier in range(rows[row, 1], row if has_a_share(d) else 0):
+            lead = rows[earlier, 0]
+            if has_a_share(devices[lead]) and devices[lead].min_in == d.min_in and devices[lead].max_out == d.max_out:
+                w.lead[row] = lead
+                s.q[cells + lead] += s.q[cells + k]
+                w.bounds[lead, 0] += d.lo
+                w.bounds[lead, 1] += d.hi
+                s.q[cells + k] = w.bounds[k, 0] = w.bounds[k, 1] = 0.0
+                break
+
+
+@inner
+def share_out(g: Grid, devices: Array, s: State, w: Scratch) -> None:
+    """Undoes `pool`. Each device gets the same share of the way from its least flow to its bound."""
+    rows, cells = g.side_by_side, len(g.cells)
+    for first in range(len(rows)):
+        lead, least, members, last = rows[first, 0], 0.0, 0, first
+        while w.lead[first] == lead and last < len(rows) and rows[last, 1] == rows[first, 1]:
+            if w.lead[last] == lead:
+                least, members = least + least_flow(devices[rows[last, 0]]), members + 1
+            last += 1
+        if members < 2:
+            continue
+        flow = s.q[cells + lead] - least
+        room = w.bounds[lead, int(flow > 0)] - least
+        share = flow / room if room else 0.0
+        for row in range(first, last):
+            if w.lead[row] == lead:
+                k = rows[row, 0]
+                d = devices[k]
+                s.q[cells + k] = least_flow(d) + share * ((d.hi if flow > 0 else d.lo) - least_flow(d))
+                w.bounds[k, 0], w.bounds[k, 1], w.branch[k], w.term[k] = d.lo, d.hi, w.branch[lead], w.term[lead]
+
+
+@inner
+def implicit_step(
+    g: Grid, setting: Setting, s: State, w: Scratch, dt: float, per_time: float, memory: float, lagging: bool
+) -> int:
     """One implicit Euler step. Returns the iterations, negated if it failed; the state is then as before.
 
     With a `memory` of 0 instead of 1 the devices forget their last flow, and so never overshoot a set point.
@@ -473,6 +557,7 @@ def implicit_step(g: Grid, setting: Setting, s: State, w: Scratch, dt: float, pe
     copy_into(w.p0, s.p)
     copy_into(w.rho0, s.rho)
     copy_into(w.fuel0, s.fuel)
+    pool(g, setting.devices, s, w)
     for e in range(len(s.q)):
         w.q0[e] = memory * s.q[e]
     for k in range(len(w.branch)):
@@ -481,8 +566,10 @@ def implicit_step(g: Grid, setting: Setting, s: State, w: Scratch, dt: float, pe
     for iteration in range(MOST_ITERATIONS + 1):
         # A friction factor follows its tangent over a small change of flow, but not in a steady state.
         worst = linearise_cells(g, setting.scale, s, w, per_time, 0.03 if per_time else 1e-7)
-        worst = linearise_devices(g, setting.devices, s, w, dt, worst, 0.01 if iteration > 10 else 1.0)
+        caution = 0.01 if iteration > 10 else 1.0
+        worst = linearise_devices(g, setting.devices, s, w, dt, worst, caution, lagging)
         if whole and worst < TOLERANCE:
+            share_out(g, setting.devices, s, w)
             return iteration
         assemble(g, s, w, dt)
         solve(g, w)
@@ -491,6 +578,7 @@ def implicit_step(g: Grid, setting: Setting, s: State, w: Scratch, dt: float, pe
             reach = min(2 * reach, REACH) if worst < 0.9 * least else max(size / 2, 1.0)
             least = min(least, worst)
         whole, size = update(g, s, w, reach)
+    share_out(g, setting.devices, s, w)
     copy_into(s.p, w.p0)
     copy_into(s.rho, w.rho0)
     copy_into(s.q, w.q_before)
@@ -565,23 +653,23 @@ def cover(g: Grid, setting: Setting, s: State, w: Scratch, span: float, dt: floa
 
     Adds the kg moved by each device, and the kg burnt. Returns the iterations, or -1.
     """
-    left, iterations, cells, halved = span, 0, len(g.cells), False
+    left, iterations, cells, failures = span, 0, len(g.cells), 0
     turn_stations(g, setting, s)
     set_bounds(g, setting, s, w)
     while left > 0:
         dt = left if dt > 0.75 * left else dt
         # Inertia fades in shorter steps: their sound waves would reach vacuum in a drained area.
-        count = implicit_step(g, setting, s, w, dt, dt / span**2, 1.0)
+        count = implicit_step(g, setting, s, w, dt, dt / span**2, 1.0, failures < LAG_FAILURES)
         iterations += abs(count)
         if count < 0:
-            dt, halved = dt / 2, True
+            dt, failures = dt / 2, failures + 1
             if dt < SHORTEST_STEP * min(span, 1.0):
                 return -1
             continue
         for k in range(len(moved)):
             moved[k] += s.q[cells + k] * dt
             burnt[0] += s.fuel[k] * dt
-        left, dt = left - dt, (2 if halved else 4) * dt
+        left, dt = left - dt, (2 if failures else 4) * dt
     return iterations
 
 
@@ -591,14 +679,11 @@ def settle(g: Grid, setting: Setting, s: State, w: Scratch, dt: float, precision
 
     The state is steady when what the pipes gain or lose is below `precision` times the gas that passes.
     """
-    turns_left, growth, longest = 3 * len(setting.turns), 8.0, FOREVER
-    for step in range(5 * PATIENCE):
+    turns_left, growth, failures = 3 * len(setting.turns), 8.0, 0
+    for step in range(MOST_STEPS):
         set_bounds(g, setting, s, w)
-        if implicit_step(g, setting, s, w, dt, 0.0, 0.0 if from_rest else 1.0) < 0:
-            # Where fuel alone sets the pressure, as in a ring round a station, its lag upsets every very long step.
-            if step > PATIENCE:
-                longest = max(dt / 8, STEADY_STEP)
-            dt, growth = min(dt / 4, 3e4), 2.0
+        if implicit_step(g, setting, s, w, dt, 0.0, 0.0 if from_rest else 1.0, failures < LAG_FAILURES) < 0:
+            dt, growth, failures = min(dt / 4, 3e4), 2.0, failures + 1
             if dt < SHORTEST_STEP:
                 return False
             continue
@@ -611,14 +696,14 @@ def settle(g: Grid, setting: Setting, s: State, w: Scratch, dt: float, precision
         # A station may drive far more gas round a loop than passes the network.
         still, flows_stand = drift <= precision * passing, change <= 1e-4 + 1e4 * precision * max(passing, largest)
         # Only the valves' inertia keeps the flows round a loop from settling. From rest, they have none.
-        if still and not flows_stand and dt >= FOREVER and not from_rest and step < PATIENCE // 4:
+        if still and not flows_stand and dt >= FOREVER and not from_rest and step < MOST_STEPS // 20:
             dt = 10 * FOREVER
             continue
         if still and flows_stand and STEADY_STEP <= dt <= FOREVER:
             if not turns_left or not turn_stations(g, setting, s):
                 return True
             turns_left, dt = turns_left - 1, 1e3
-        dt, growth = min(growth * dt, longest), min(growth * 1.5, 16.0)
+        dt, growth = min(growth * dt, FOREVER), min(growth * 1.5, 16.0)
     return False
 
 
@@ -735,7 +820,7 @@ def relief(g: Grid, setting: Setting, s: State, w: Scratch, starving: Array, gai
     cells, count = len(g.cells), len(s.capacity)
     copy_into(w.q0, s.q)
     linearise_cells(g, setting.scale, s, w, 0.0, 1.0)
-    linearise_devices(g, setting.devices, s, w, FOREVER, 0.0, 1.0)
+    linearise_devices(g, setting.devices, s, w, FOREVER, 0.0, 1.0, np.bool_(True))  # a literal would be compiled apart
     assemble(g, s, w, FOREVER)
     solve(g, w)  # only for the factors that it leaves in `excess` and `off`
     for k in starving:
