@@ -31,6 +31,7 @@ DEVICE = np.dtype(
         ("boost", "f8"),  # the share of a compressor's boost that outages leave
         ("burn", "f8"),  # kg of fuel for each kg of work
         ("compresses", "?"),
+        ("shares", "?"),  # pro rata, with its equals at its node
         ("names", "i1", 11),
     ],
     align=True,

@@ -31,7 +31,8 @@ class Device:
 
     def __init__(self, name: str = "open", **values: float) -> None:
         assert DEVICE.names
-        loose = {"lo": 0, "hi": UNLIMITED, "min_in": -math.inf, "drag": 0, "boost": 1, "burn": 0, "compresses": 0}
+        loose = {"lo": 0, "hi": UNLIMITED, "min_in": -math.inf, "drag": 0, "boost": 1, "burn": 0}
+        loose |= {"compresses": 0, "shares": 0}
         self.values: dict[str, float] = dict.fromkeys(DEVICE.names[:-1], math.inf) | loose | values
         self.names = [MODE[name]] * DEVICE["names"].shape[0]
         for term, mode in ((kernel.PASSING, "passing"), (kernel.WAITING, "equalising"), (kernel.STOCK, "empty")):
@@ -148,6 +149,8 @@ class Devices:
         main, second = Device(hi=0).tighten("max_out", highest, "max_pressure"), shut()
         if mode == "pressure":
             main.tighten("max_out", value / BAR, "pressure")
+        # Without a set pressure it is meant to deliver all that it is called for, whatever stands beside it.
+        main.values["shares"] = mode == "pressure" or value < 0
         if isinstance(source, Storage) and source.injection:
             # One number is both the pressure below which it withdraws and that above which it injects.
             least = max(source.held("min_pressure", 0), ATMOSPHERE) / BAR
@@ -164,7 +167,7 @@ class Devices:
         mode, value = point.control
         # In the hills, a town's grid may be below the air's pressure at sea level.
         least = max(point.held("min_pressure", 0) or ATMOSPHERE, THINNEST_AIR) / BAR - ALLOWANCE
-        main = Device("max_flow" if point.takes_what_arrives else "demand", hi=0).tighten(
+        main = Device("max_flow" if point.takes_what_arrives else "demand", hi=0, shares=True).tighten(
             "min_in", least, "min_pressure"
         )
         if point.passes == 0:

@@ -45,8 +45,8 @@ STEADY_STEP = 1e5
 """The shortest step that can show a state to be steady."""
 FOREVER = 1e13
 """In a step that is longer still, devices are ten times as stiff, and their flows have as much more rounding."""
-MOST_STEPS = 3000
-"""Of the march to a steady state."""
+PATIENCE = 600
+"""After so many steps, the march to a steady state keeps below the lengths that fail."""
 PRESSURES_MET = 0.01
 TIGHT = 1.0
 """A station may turn round for an exit within this many bar of its minimum."""
@@ -492,8 +492,8 @@ def copy_into(target: Array, values: Array) -> None:
 
 @inlined
 def has_a_share(d: Any) -> bool:
-    """Whether a source or an exit has a rate to which its flow can be in proportion."""
-    return bool(d.lo < d.hi < UNLIMITED / 2)
+    """Whether a source or an exit shares pro rata, and has a rate to which its flow can be in proportion."""
+    return bool(d.shares and d.lo < d.hi < UNLIMITED / 2)
 
 
 @inlined
@@ -679,10 +679,13 @@ def settle(g: Grid, setting: Setting, s: State, w: Scratch, dt: float, precision
 
     The state is steady when what the pipes gain or lose is below `precision` times the gas that passes.
     """
-    turns_left, growth, failures = 3 * len(setting.turns), 8.0, 0
-    for step in range(MOST_STEPS):
+    turns_left, growth, longest, failures = 3 * len(setting.turns), 8.0, FOREVER, 0
+    for step in range(5 * PATIENCE):
         set_bounds(g, setting, s, w)
         if implicit_step(g, setting, s, w, dt, 0.0, 0.0 if from_rest else 1.0, failures < LAG_FAILURES) < 0:
+            # Where several limits meet at one pressure, every very long step can circle between them.
+            if step > PATIENCE:
+                longest = max(dt / 8, STEADY_STEP)
             dt, growth, failures = min(dt / 4, 3e4), 2.0, failures + 1
             if dt < SHORTEST_STEP:
                 return False
@@ -696,14 +699,14 @@ def settle(g: Grid, setting: Setting, s: State, w: Scratch, dt: float, precision
         # A station may drive far more gas round a loop than passes the network.
         still, flows_stand = drift <= precision * passing, change <= 1e-4 + 1e4 * precision * max(passing, largest)
         # Only the valves' inertia keeps the flows round a loop from settling. From rest, they have none.
-        if still and not flows_stand and dt >= FOREVER and not from_rest and step < MOST_STEPS // 20:
+        if still and not flows_stand and dt >= FOREVER and not from_rest and step < PATIENCE // 4:
             dt = 10 * FOREVER
             continue
         if still and flows_stand and STEADY_STEP <= dt <= FOREVER:
             if not turns_left or not turn_stations(g, setting, s):
                 return True
             turns_left, dt = turns_left - 1, 1e3
-        dt, growth = min(growth * dt, FOREVER), min(growth * 1.5, 16.0)
+        dt, growth = min(growth * dt, longest), min(growth * 1.5, 16.0)
     return False
 
 
