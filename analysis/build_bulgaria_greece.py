@@ -19,8 +19,8 @@ from typing import Any
 import numpy as np
 
 from analysis.networks import SHARED
-from gasabm.formats.csv_writing import table_text
 from gasabm.formats.gaslib import read_gaslib
+from gasabm.formats.tables.csv_writing import table_text
 
 Row = dict[str, Any]
 Tables = dict[str, list[Row]]

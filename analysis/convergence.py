@@ -16,7 +16,7 @@ import pandas as pd
 
 import gasabm
 from analysis.networks import at_rest
-from gasabm.model.scenario import Hydraulics
+from gasabm.scenario.scenario import Hydraulics
 
 DEFAULT = Hydraulics.model_construct()
 HALVINGS = (0, 1, 2)

@@ -17,10 +17,10 @@ import gasabm
 from analysis import europe_findings, europe_pictures
 from analysis.europe_findings import WHOLE
 from analysis.networks import EUROPE, europe
-from gasabm.formats.csv_writing import document_row
 from gasabm.formats.scigrid.market import MCM_PER_DAY
 from gasabm.formats.scigrid.trade import LNG
-from gasabm.model.mistakes import Place
+from gasabm.formats.tables.csv_writing import document_row
+from gasabm.scenario.mistakes import Place
 
 Tables = dict[str, list[dict[str, Any]]]
 YEARS = {"present": 2011, "planned": 2030}

@@ -26,12 +26,12 @@ import gasabm
 from gasabm.formats.conversion import write_scenario
 from gasabm.formats.gaslib import read_gaslib
 from gasabm.formats.scigrid import read_scigrid
-from gasabm.model.conditions import read_condition
-from gasabm.model.dates import read_calendar
-from gasabm.model.units import Basis, Kind, read_quantity
+from gasabm.scenario.conditions import read_condition
+from gasabm.scenario.quantities.dates import read_calendar
+from gasabm.scenario.quantities.units import Basis, Kind, read_quantity
 from tests.formats import gaslib_files, test_scigrid
 
-EXAMPLE = Path(gasabm.__file__).parent / "cli" / "new_study.yaml"
+EXAMPLE = Path(gasabm.__file__).parent / "cli" / "commands" / "new_study.yaml"
 LONGEST, LARGEST_SAMPLE = 5, 2_000_000
 JUNK = [
     *"\"'`,;:.-+−[]{}()<>&*!~#%@=|\\/?^× \t\n\r\0\x1a\x85\xa0\u2028\ufeff²³⁶½０٣ЖßİéeE019",

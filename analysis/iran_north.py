@@ -18,8 +18,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 import gasabm
-from gasabm.model.unit_systems import UnitSystem
-from gasabm.model.units import Kind
+from gasabm.scenario.quantities.unit_systems import UnitSystem
+from gasabm.scenario.quantities.units import Kind
 
 LOSSES, DELAYS = (10, 20, 30), (1, 2, 3)
 """In percent, and in months."""

@@ -15,7 +15,7 @@ import pandas as pd
 
 import gasabm
 from analysis.networks import SHARED, loaded
-from gasabm.cli.importing import steady_state
+from gasabm.cli.commands.importing import steady_state
 from gasabm.formats.pandapipes import read_pandapipes
 
 

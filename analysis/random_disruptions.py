@@ -22,10 +22,10 @@ import numpy as np
 
 import gasabm
 from analysis.replay import taped_run
-from gasabm.crisis.cast import Agents
-from gasabm.flow.layout import Array
-from gasabm.model.events import Event
-from gasabm.model.units import HOUR
+from gasabm.crisis.agents.classes import Agents
+from gasabm.flow.network_index import Array
+from gasabm.scenario.events import Event
+from gasabm.scenario.quantities.units import HOUR
 
 NOTICEABLE = 1e-3
 """The share of an exit's protected demand, in one step, below which a relief is not counted."""

@@ -10,13 +10,13 @@ from unittest import mock
 import numpy as np
 
 import gasabm
-from gasabm.crisis.cast import Agents
+from gasabm.crisis.agents.classes import Agents
 from gasabm.crisis.simulation import CORES
 from gasabm.flow.core import Flows
 from gasabm.flow.hydraulic.core import TransientCore
-from gasabm.flow.layout import Array, Layout
-from gasabm.flow.settings import Plant, Relief, Stocks
-from gasabm.model.units import HOUR
+from gasabm.flow.network_index import Array, NetworkIndex
+from gasabm.flow.settings import MeasureEffects, NetworkState, Stocks
+from gasabm.scenario.quantities.units import HOUR
 
 
 class Step(NamedTuple):
@@ -24,8 +24,8 @@ class Step(NamedTuple):
 
     start: float
     end: float
-    plant: Plant
-    relief: Relief
+    plant: NetworkState
+    relief: MeasureEffects
     stocks: Stocks
     demand: Array
     delivered: Array
@@ -44,11 +44,13 @@ class Step(NamedTuple):
 
 
 class Tape(TransientCore):
-    def __init__(self, layout: Layout) -> None:
-        super().__init__(layout)
+    def __init__(self, index: NetworkIndex) -> None:
+        super().__init__(index)
         self.steps: list[Step] = []
 
-    def advance(self, plant: Plant, relief: Relief, stocks: Stocks, spans: Array, demand: Array) -> tuple[Flows, bool]:
+    def advance(
+        self, plant: NetworkState, relief: MeasureEffects, stocks: Stocks, spans: Array, demand: Array
+    ) -> tuple[Flows, bool]:
         before, held = self.save(), stocks.copy()
         flows, stopped = super().advance(plant, relief, stocks, spans, demand)
         for k, span in enumerate(flows.span.tolist()):
@@ -81,8 +83,8 @@ class Tape(TransientCore):
 def taped_run(scenario: gasabm.Scenario, agents: Agents | None = None) -> tuple[gasabm.Result, Tape]:
     tapes = []
 
-    def core(layout: Layout) -> Tape:
-        tapes.append(Tape(layout))
+    def core(index: NetworkIndex) -> Tape:
+        tapes.append(Tape(index))
         return tapes[-1]
 
     with mock.patch.dict(CORES, transient=core):

@@ -18,9 +18,9 @@ import numpy as np
 from scipy.integrate import quad
 
 import gasabm
-from gasabm.model.units import DAY
 from gasabm.risk import simulate
-from gasabm.risk.sampling import Request, Study
+from gasabm.risk.monte_carlo.sampling import Request, Study
+from gasabm.scenario.quantities.units import DAY
 
 DAYS, OUTAGE_DAYS, DEMAND = 30, 3, 20
 

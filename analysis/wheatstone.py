@@ -17,7 +17,7 @@ from matplotlib.figure import Figure
 from scipy.optimize import brentq
 
 import gasabm
-from gasabm.model.units import ATMOSPHERE, PSI
+from gasabm.scenario.quantities.units import ATMOSPHERE, PSI
 
 BRIDGES = np.geomspace(1, 1000, 19)
 SHARES = (0.0, 0.36, 0.45, 0.5, 0.55, 0.6)

@@ -10,31 +10,40 @@ from typing import Any, get_args
 from pydantic.fields import FieldInfo
 
 from gasabm.formats.file_shape import FILE_KEYS, PROFILE_KEYS
-from gasabm.model.candidates import CandidatePipe
-from gasabm.model.conditions import GAUGES
-from gasabm.model.controls import Control
-from gasabm.model.design import Backup, Design, Disruption, Fortification, FuzzyDemand, Loss, SourceCosts, StationUnits
-from gasabm.model.events import Event
-from gasabm.model.fairness import Fairness
-from gasabm.model.fields import Reads
-from gasabm.model.gas import Gas
-from gasabm.model.hazards import Hazard
-from gasabm.model.measures import MEASURE_KINDS, Effect, Measure
-from gasabm.model.network import ROW_TYPES
-from gasabm.model.part import Part
-from gasabm.model.plan import Delays, Plan, Shipper, State, Triggers
-from gasabm.model.points import EnvelopeRow
-from gasabm.model.profiles import Profile
-from gasabm.model.risk import ListedScenario, Risk, UncertainLead, UncertainStock
-from gasabm.model.scenario import Hydraulics, Scenario
-from gasabm.model.seasons import Season
-from gasabm.model.standards import Infrastructure, Standards
-from gasabm.model.unit_systems import say_span
-from gasabm.model.units import USUAL_UNITS, Basis, Kind, units_of
-from gasabm.model.weather import Heating, Weather, WeatherStation
+from gasabm.scenario.assessments.design import (
+    Backup,
+    Design,
+    Disruption,
+    Fortification,
+    FuzzyDemand,
+    Loss,
+    SourceCosts,
+    StationUnits,
+)
+from gasabm.scenario.assessments.hazards import Hazard
+from gasabm.scenario.assessments.risk import ListedScenario, Risk, UncertainLead, UncertainStock
+from gasabm.scenario.assessments.standards import Infrastructure, Standards
+from gasabm.scenario.conditions import GAUGES
+from gasabm.scenario.events import Event
+from gasabm.scenario.fairness import Fairness
+from gasabm.scenario.keys.fields import Reads
+from gasabm.scenario.keys.seasons import Season
+from gasabm.scenario.keys.section import Section
+from gasabm.scenario.network.candidates import CandidatePipe
+from gasabm.scenario.network.controls import Control
+from gasabm.scenario.network.gas import Gas
+from gasabm.scenario.network.network import ROW_TYPES
+from gasabm.scenario.network.points import EnvelopeRow
+from gasabm.scenario.plan.measures import MEASURE_KINDS, Effect, Measure
+from gasabm.scenario.plan.plan import Delays, Plan, Shipper, State, Triggers
+from gasabm.scenario.profiles import Profile
+from gasabm.scenario.quantities.unit_systems import say_span
+from gasabm.scenario.quantities.units import USUAL_UNITS, Basis, Kind, units_of
+from gasabm.scenario.scenario import Hydraulics, Scenario
+from gasabm.scenario.weather.weather import Heating, Weather, WeatherStation
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "reference.md"
-SECTIONS: dict[str, type[Part]] = {
+SECTIONS: dict[str, type[Section]] = {
     "The top level": Scenario,
     "gas": Gas,
     "hydraulics": Hydraulics,
@@ -98,7 +107,7 @@ def default(field: FieldInfo) -> str:
         return "required"
     if isinstance(value, Control):
         return f"`{value.mode}`"
-    if value is None or isinstance(value, tuple | Part):
+    if value is None or isinstance(value, tuple | Section):
         return ""
     if not isinstance(value, float) or reads is None or reads.kind is None:
         return f"`{str(value).lower() if isinstance(value, bool) else value}`"

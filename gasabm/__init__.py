@@ -10,19 +10,19 @@ from typing import TYPE_CHECKING, Any
 from gasabm.version import __version__
 
 if TYPE_CHECKING:
-    from gasabm.crisis.result import Result
+    from gasabm.crisis.results.result import Result
     from gasabm.crisis.simulation import Simulation, SimulationError, run
     from gasabm.formats.scenario_file import load
-    from gasabm.model.mistakes import ScenarioError
-    from gasabm.model.scenario import Scenario
-    from gasabm.planning.braess.analog import Wheatstone
-    from gasabm.planning.braess.result import BraessResult, screen_braess
-    from gasabm.planning.design.front import design
-    from gasabm.planning.design.result import DesignResult
+    from gasabm.network_design.braess.analog import Wheatstone
+    from gasabm.network_design.braess.result import BraessResult, screen_braess
+    from gasabm.network_design.design.front import design
+    from gasabm.network_design.design.result import DesignResult
     from gasabm.report.save import load_results, save
-    from gasabm.risk.assessment import RiskResult, assess_risk
-    from gasabm.risk.comparison import Comparison, compare
+    from gasabm.risk.results.assessment import RiskResult, assess_risk
+    from gasabm.risk.results.comparison import Comparison, compare
     from gasabm.risk.standards.verdicts import StandardsResult, check_standards
+    from gasabm.scenario.mistakes import ScenarioError
+    from gasabm.scenario.scenario import Scenario
 
 __all__ = [
     "BraessResult",
@@ -50,26 +50,26 @@ __all__ = [
 
 # Imported on first use, because Mesa and numba take seconds and "gasabm --help" needs neither.
 _HOMES = {
-    "BraessResult": "planning.braess.result",
-    "Comparison": "risk.comparison",
-    "DesignResult": "planning.design.result",
-    "Result": "crisis.result",
-    "RiskResult": "risk.assessment",
-    "Scenario": "model.scenario",
-    "ScenarioError": "model.mistakes",
+    "BraessResult": "network_design.braess.result",
+    "Comparison": "risk.results.comparison",
+    "DesignResult": "network_design.design.result",
+    "Result": "crisis.results.result",
+    "RiskResult": "risk.results.assessment",
+    "Scenario": "scenario.scenario",
+    "ScenarioError": "scenario.mistakes",
     "Simulation": "crisis.simulation",
     "SimulationError": "crisis.simulation",
     "StandardsResult": "risk.standards.verdicts",
-    "Wheatstone": "planning.braess.analog",
-    "assess_risk": "risk.assessment",
+    "Wheatstone": "network_design.braess.analog",
+    "assess_risk": "risk.results.assessment",
     "check_standards": "risk.standards.verdicts",
-    "compare": "risk.comparison",
-    "design": "planning.design.front",
+    "compare": "risk.results.comparison",
+    "design": "network_design.design.front",
     "load": "formats.scenario_file",
     "load_results": "report.save",
     "run": "crisis.simulation",
     "save": "report.save",
-    "screen_braess": "planning.braess.result",
+    "screen_braess": "network_design.braess.result",
 }
 
 

@@ -6,7 +6,7 @@ import signal
 import pytest
 from hypothesis import HealthCheck, Phase, settings
 
-from gasabm.model.measures import MEASURE_KINDS
+from gasabm.scenario.plan.measures import MEASURE_KINDS
 
 _search = int(os.environ.get("GASABM_SEARCH", "0"))
 settings.register_profile(

@@ -13,7 +13,7 @@ from numba.core import config
 
 import gasabm
 from gasabm.flow import caching
-from gasabm.formats.folder import replacing
+from gasabm.formats.files.folder import replacing
 from gasabm.report.destination import UnusableFolder, require_usable
 
 

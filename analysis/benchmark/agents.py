@@ -5,18 +5,18 @@ The floor is the ratio that would be left if the agents cost nothing but the hyd
 
 import gasabm
 from analysis.benchmark.timing import agreed, clocked, heading, in_turn, peak_mb, row, spread, timed
-from gasabm.crisis.region import Region
+from gasabm.adequacy.hydraulic.look_ahead import LookAhead
+from gasabm.crisis.model import CrisisModel
 from gasabm.flow.hydraulic import kernel
-from gasabm.flow.hydraulic.foresight import Foresight
 
 
 def floor_seconds(study: gasabm.Scenario) -> float:
     setting_up, simulation = timed(lambda: gasabm.Simulation(study))
     with (
-        clocked(Region, "act") as agents,
+        clocked(CrisisModel, "act") as agents,
         clocked(kernel, "settle") as steady,
         clocked(kernel, "cover") as steps,
-        clocked(Foresight, "safe_steps") as looks,
+        clocked(LookAhead, "safe_steps") as looks,
     ):
         running = timed(simulation.run)[0]
     return setting_up + running - sum(agents) + sum(steady) + sum(steps) + sum(looks)

@@ -18,8 +18,8 @@ import numpy as np
 
 import gasabm
 from analysis.networks import SHARED
-from gasabm.model.links import Compressor, Regulator, Station
-from gasabm.model.units import ATMOSPHERE, BAR
+from gasabm.scenario.network.links import Compressor, Regulator, Station
+from gasabm.scenario.quantities.units import ATMOSPHERE, BAR
 
 TYPICAL_PRESSURE = 55 * BAR
 

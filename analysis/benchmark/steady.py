@@ -24,10 +24,10 @@ import gasabm
 from analysis.benchmark.timing import agreed, heading, in_turn, row, spread, timed
 from analysis.networks import at_rest, loaded
 from gasabm.flow.hydraulic.core import SteadyCore
-from gasabm.flow.layout import Array, Layout
-from gasabm.flow.settings import Plant, Relief, Stocks
+from gasabm.flow.network_index import Array, NetworkIndex
+from gasabm.flow.settings import MeasureEffects, NetworkState, Stocks
 from gasabm.formats.pandapipes import read_pandapipes
-from gasabm.model.units import ATMOSPHERE, BAR
+from gasabm.scenario.quantities.units import ATMOSPHERE, BAR
 
 SOLVES = 20
 """In each timing."""
@@ -63,9 +63,9 @@ def described(scenario: gasabm.Scenario) -> dict[str, Any]:
 
 class Ours:
     def __init__(self, scenario: gasabm.Scenario) -> None:
-        layout = Layout(scenario)
-        self.core, self.plant = SteadyCore(layout), Plant.of(layout)
-        self.given = self.plant, Relief.none(layout), Stocks.of(layout)
+        index = NetworkIndex(scenario)
+        self.core, self.plant = SteadyCore(index), NetworkState.of(index)
+        self.given = self.plant, MeasureEffects.none(index), Stocks.of(index)
         self.state = self.core.steady(*self.given, self.plant.demand)[0]
         self.setting = self.core.solver.setting(*self.given)[0]
 
@@ -74,7 +74,7 @@ class Ours:
         solver, demand = self.core.solver, self.plant.demand * factor
         if start == "cold":
             return (self.core.solve(*self.given, demand).pressure[0] - ATMOSPHERE) / BAR
-        takes = solver.controls.takes(self.plant, self.core.layout.by_exit(demand))
+        takes = solver.controls.takes(self.plant, self.core.index.by_exit(demand))
         self.setting.devices["hi"][solver.controls.varying] = takes
         solver.settle(self.setting, self.state, 1e10, 1e-7)
         return self.state.p[solver.mesh.probes.node_point] - ATMOSPHERE / BAR

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from gasabm.cli import (
+from gasabm.cli.commands import (
     braess,
     check,
     compare,

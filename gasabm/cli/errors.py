@@ -9,7 +9,7 @@ import typer
 
 from gasabm.cli.common import counted
 from gasabm.cli.interrupts import interruptible
-from gasabm.model.mistakes import ScenarioError
+from gasabm.scenario.mistakes import ScenarioError
 
 BAD_INPUT, FAILED = 2, 1
 
@@ -44,7 +44,7 @@ def study_errors() -> Iterator[Callable[[], None]]:
         from gasabm import SimulationError
         from gasabm.report.destination import UnusableFolder
         from gasabm.risk.refused import Refused
-        from gasabm.risk.workers import WorkersLost
+        from gasabm.risk.workers.local import WorkersLost
 
         try:
             yield stop_if_asked

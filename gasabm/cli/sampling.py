@@ -10,7 +10,7 @@ from gasabm.cli.common import Units, counted
 from gasabm.cli.errors import FAILED, fail
 
 if TYPE_CHECKING:
-    from gasabm.risk.sampling import Status, Study
+    from gasabm.risk.monte_carlo.sampling import Status, Study
 
 Seed = Annotated[int, typer.Option(min=0, metavar="S", help="The same seed gives the same draws.")]
 Workers = Annotated[
@@ -30,9 +30,9 @@ _RESUME = "The runs that finished are saved, and the same command goes on from t
 def run_watched(study: "Study", units: Units, stop_if_asked: Callable[[], None]) -> "Study":
     """Shows the estimate so far, and says how to go on if the study is stopped."""
     from gasabm.cli.progress import progress_bar
-    from gasabm.model.unit_systems import UnitSystem, rounded
-    from gasabm.model.units import Kind
-    from gasabm.risk.workers import WorkersLost
+    from gasabm.risk.workers.local import WorkersLost
+    from gasabm.scenario.quantities.unit_systems import UnitSystem, rounded
+    from gasabm.scenario.quantities.units import Kind
 
     system, begun = UnitSystem(units.value, study.scenarios[0].gas.basis), False
 

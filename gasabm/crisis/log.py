@@ -4,9 +4,9 @@ import string
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
-from gasabm.crisis.clock import Clock
-from gasabm.model.unit_systems import UnitSystem, rounded, say_span
-from gasabm.model.units import Kind
+from gasabm.crisis.schedule import Schedule
+from gasabm.scenario.quantities.unit_systems import UnitSystem, rounded, say_span
+from gasabm.scenario.quantities.units import Kind
 
 
 class Reason(NamedTuple):
@@ -63,12 +63,12 @@ _ROUTINE = ("daily_report", "review_emergency", "go_short", "served", "limit_pas
 
 
 class Log:
-    def __init__(self, clock: Clock) -> None:
-        self.clock = clock
+    def __init__(self, schedule: Schedule) -> None:
+        self.schedule = schedule
         self.entries: list[LogEntry] = []
         self.news = 0
         """How many of them are more than routine."""
 
     def add(self, actor: str, action: str, target: object, reason: Reason, time: float | None = None) -> None:
         self.news += action not in _ROUTINE
-        self.entries.append(LogEntry(self.clock.now if time is None else time, actor, action, str(target), reason))
+        self.entries.append(LogEntry(self.schedule.now if time is None else time, actor, action, str(target), reason))

@@ -5,15 +5,15 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from gasabm.flow.settings import Plant
-from gasabm.model import fields
-from gasabm.model.catalogue import ELEMENT_TABLES, Target
-from gasabm.model.checks import impossible_event
-from gasabm.model.events import Event
-from gasabm.model.mistakes import Mistake, ScenarioError
-from gasabm.model.part import wording
-from gasabm.model.scenario import Scenario
-from gasabm.model.unit_systems import say_span
+from gasabm.flow.settings import NetworkState
+from gasabm.scenario.checks.across_tables import impossible_event
+from gasabm.scenario.events import Event
+from gasabm.scenario.keys import fields
+from gasabm.scenario.keys.catalogue import ELEMENT_TABLES, Target
+from gasabm.scenario.keys.section import wording
+from gasabm.scenario.mistakes import Mistake, ScenarioError
+from gasabm.scenario.quantities.unit_systems import say_span
+from gasabm.scenario.scenario import Scenario
 
 
 def read_moment(time: str | timedelta | datetime, scenario: Scenario, now: float) -> float:
@@ -36,7 +36,7 @@ def read_target(name: str, scenario: Scenario) -> Target:
         raise ScenarioError([Mistake(str(error), "lift")]) from None
 
 
-def read_order(target: str, settings: dict[str, Any], scenario: Scenario, plant: Plant) -> Event:
+def read_order(target: str, settings: dict[str, Any], scenario: Scenario, network: NetworkState) -> Event:
     written = {"at": 0, "target": target} | {key: settings[key] for key in ("outage", "ship") if key in settings}
     if changes := {key: value for key, value in settings.items() if key not in ("outage", "ship")}:
         written["set"] = changes
@@ -44,7 +44,7 @@ def read_order(target: str, settings: dict[str, Any], scenario: Scenario, plant:
         event = Event.model_validate(written, context=scenario._catalogue)
     except ValidationError as error:
         raise ScenarioError(Mistake(wording(detail), f"order for {target}") for detail in error.errors()) from None
-    element = plant.changed.get(event.target) or plant.layout.elements.get(event.target)
+    element = network.changed.get(event.target) or network.index.elements.get(event.target)
     if faults := list(impossible_event(event, element, scenario._catalogue)):
         raise ScenarioError(Mistake(message, f"order for {target}") for _, message in faults)
     return event

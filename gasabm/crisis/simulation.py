@@ -7,29 +7,33 @@ from typing import Any
 
 import numpy as np
 
-from gasabm.crisis.board import Board, Layer, Slip
-from gasabm.crisis.cast import Agents, Cast
-from gasabm.crisis.clock import SAME_TIME, Clock
-from gasabm.crisis.limits import LimitWatch
+from gasabm.crisis.agents.classes import AgentClasses, Agents
 from gasabm.crisis.log import Log, Reason, because
+from gasabm.crisis.model import CrisisModel
 from gasabm.crisis.orders import read_moment, read_order, read_target
-from gasabm.crisis.recorder import Recorder
-from gasabm.crisis.region import Region
-from gasabm.crisis.result import Result
-from gasabm.crisis.run_record import Run
-from gasabm.crisis.steps import Steps
-from gasabm.crisis.timeline import RULE_PRECISION, Timeline
-from gasabm.flow.core import Core, Flows, Unsolved
+from gasabm.crisis.results.result import Result
+from gasabm.crisis.results.run_record import Run
+from gasabm.crisis.schedule import SAME_TIME, Schedule
+from gasabm.crisis.system.limits import LimitWatch
+from gasabm.crisis.system.overrides import Layer, Override, SettingOverrides
+from gasabm.crisis.system.recorder import Recorder
+from gasabm.crisis.system.steps import Steps
+from gasabm.crisis.system.timeline import RULE_PRECISION, Timeline
+from gasabm.flow.core import FlowCore, Flows, Unsolved
 from gasabm.flow.fair.paths.core import fair_core
 from gasabm.flow.hydraulic.core import SteadyCore, TransientCore
-from gasabm.flow.layout import Array, Layout
-from gasabm.flow.settings import Relief, Stocks
-from gasabm.flow.shelf import Shelf
-from gasabm.model.scenario import Scenario
-from gasabm.model.unit_systems import UnitSystem
-from gasabm.model.units import HOUR
+from gasabm.flow.network_cache import NetworkCache
+from gasabm.flow.network_index import Array, NetworkIndex
+from gasabm.flow.settings import MeasureEffects, Stocks
+from gasabm.scenario.quantities.unit_systems import UnitSystem
+from gasabm.scenario.quantities.units import HOUR
+from gasabm.scenario.scenario import Scenario
 
-CORES: dict[str, Callable[[Layout], Core]] = {"transient": TransientCore, "steady": SteadyCore, "fair": fair_core}
+CORES: dict[str, Callable[[NetworkIndex], FlowCore]] = {
+    "transient": TransientCore,
+    "steady": SteadyCore,
+    "fair": fair_core,
+}
 _BATCH = 96
 """The most steps in one call of the core."""
 Progress = Callable[[float], None]
@@ -53,7 +57,7 @@ class Simulation:
     Pausing alone changes no digit of the results.
     """
 
-    _shelf: Shelf | None = None
+    _cache: NetworkCache | None = None
     """Set by those who run many variations of one scenario."""
 
     def __init__(self, scenario: Scenario, *, units: str = "gas", agents: Agents | None = None) -> None:
@@ -62,12 +66,12 @@ class Simulation:
                 f"a Scenario is expected, not {type(scenario).__name__}. Read a file with gasabm.load first."
             )
         self.scenario = scenario
-        self._cast = Cast(agents)
+        self._cast = AgentClasses(agents)
         self._units = UnitSystem(units, scenario.gas.basis)
-        self._layout, self._clock = Layout(scenario, self._shelf), Clock()
-        self._timeline, self._log = Timeline(self._layout), Log(self._clock)
-        self._board, self._stocks = Board(self._layout, self._log), Stocks.of(self._layout)
-        self._limits = LimitWatch(self._layout, self._log)
+        self._index, self._schedule = NetworkIndex(scenario, self._cache), Schedule()
+        self._timeline, self._log = Timeline(self._index), Log(self._schedule)
+        self._overrides, self._stocks = SettingOverrides(self._index, self._log), Stocks.of(self._index)
+        self._limits = LimitWatch(self._index, self._log)
         self._time = self._paused_at = 0.0
         """How far the gas has been moved, and how far the run was asked to go."""
         self._ended: Reason | None = None
@@ -95,22 +99,22 @@ class Simulation:
         An order prevails over events and rules until it is lifted.
         """
         self._require_running()
-        event = read_order(target, settings, self.scenario, self._board.plant)
-        world = self._region.world
-        self._interject(lambda: world.begin(event, world.slip(event, "user", Layer.ORDER)))
+        event = read_order(target, settings, self.scenario, self._overrides.network)
+        events = self._region.events
+        self._interject(lambda: events.begin(event, events.override(event, "user", Layer.ORDER)))
 
     def lift(self, target: str, /) -> None:
         """Withdraws the orders given for an element or zone, which restores what lay beneath them."""
         self._require_running()
         found = read_target(target, self.scenario)
-        slips = [
-            slip
-            for slip in self._board.slips
-            if slip.layer is Layer.ORDER and slip.actor == "user" and slip.subject == found
+        active = [
+            override
+            for override in self._overrides.active
+            if override.layer is Layer.ORDER and override.actor == "user" and override.subject == found
         ]
-        if not slips:
+        if not active:
             raise ValueError(f"there is no order for {found} to lift.")
-        self._interject(lambda: self._lift(slips))
+        self._interject(lambda: self._lift(active))
 
     def result(self) -> Result:
         """The results so far. Their `status` says whether the run is "complete", "paused" or "ended" by a limit."""
@@ -119,17 +123,19 @@ class Simulation:
         return Result(Run.of(self._recorder, self._region, self._limits, status, self._ended), self._units)
 
     def _start(self) -> None:
-        board, timeline = self._board, self._timeline
-        self._core = CORES[self.scenario.core](self._layout)
-        demand = board.plant.demand * timeline.first_factors[timeline.claim_profile]
-        flows = self._core.start(board.plant, self._stocks, demand)
-        board.note_initial(flows)
-        first = self._steps(np.zeros(1), demand[None], Relief.none(self._layout), flows._replace(vented=np.zeros(1)))
-        self._region = Region(self._clock, self._core, board, self._stocks, timeline, first, self._cast)
-        self._recorder = Recorder(self._layout, timeline.rows, first, len(self._region.measures))
-        self._limits.follow(board.plant)
+        overrides, timeline = self._overrides, self._timeline
+        self._core = CORES[self.scenario.core](self._index)
+        demand = overrides.network.demand * timeline.first_factors[timeline.claim_profile]
+        flows = self._core.start(overrides.network, self._stocks, demand)
+        overrides.note_initial(flows)
+        first = self._steps(
+            np.zeros(1), demand[None], MeasureEffects.none(self._index), flows._replace(vented=np.zeros(1))
+        )
+        self._region = CrisisModel(self._schedule, self._core, overrides, self._stocks, timeline, first, self._cast)
+        self._recorder = Recorder(self._index, timeline.rows, first, len(self._region.measures))
+        self._limits.follow(overrides.network)
         self._book(first)
-        self._clock.until(0.0)  # an instant even without events, in which the stores set their marks
+        self._schedule.until(0.0)  # an instant even without events, in which the stores set their marks
 
     def _go(self, until: float, progress: Progress | None) -> None:
         """Takes every instant up to `until`. A pause between two ticks moves no gas, so it splits no step."""
@@ -138,7 +144,7 @@ class Simulation:
         last_tick = float(self._timeline.ticks[self._timeline.piece(until)])
         with self._guarded():
             while not self._ended and self._time < end:
-                due = self._timeline.snapped(min(self._clock.next_instant, end))
+                due = self._timeline.snapped(min(self._schedule.next_instant, end))
                 if due > until + SAME_TIME and self._time >= last_tick:
                     break
                 target = due if due <= until + SAME_TIME else last_tick
@@ -151,20 +157,20 @@ class Simulation:
 
     def _instant(self) -> None:
         """What happens at one moment, once the gas has been moved up to it and its row is recorded."""
-        clock, region = self._clock, self._region
-        clock.move_to(self._time)
+        schedule, region = self._schedule, self._region
+        schedule.move_to(self._time)
         region.keep_stocks()
-        clock.settle()  # events, and calls that arrive
-        region.world.apply_rules(region.read)
+        schedule.settle()  # events, and calls that arrive
+        region.events.apply_rules(region.read)
         region.act(self._recorder.totals())
-        while region.world.apply_rules(region.read):  # rules about levels, gaps and prices
+        while region.events.apply_rules(region.read):  # rules about levels, gaps and prices
             region.act(self._recorder.totals())
-        self._limits.follow(region.plant)
+        self._limits.follow(region.network)
 
     def _move_gas(self, until: float) -> bool:
         """Takes one batch of steps towards `until`. Says whether a stock, a rule or a limit cut it short."""
         ends, factors = self._timeline.steps(self._time, until, _BATCH)
-        saved = self._save() if self._region.world.watches or self._limits.can_end else None
+        saved = self._save() if self._region.events.watches or self._limits.can_end else None
         steps, stopped = self._advance(ends, factors)
         row = None if saved is None else self._first_due(steps)
         if row is None:
@@ -192,25 +198,25 @@ class Simulation:
         return False
 
     def _first_due(self, steps: Steps) -> int | None:
-        world, last = self._region.world, self._limits.first_ending(steps)
+        events, last = self._region.events, self._limits.first_ending(steps)
         rows = range(len(steps.ends) if last is None else last)
-        return next((row for row in rows if world.any_rule_holds(self._region.reading(steps, row))), last)
+        return next((row for row in rows if events.any_rule_holds(self._region.reading(steps, row))), last)
 
     def _advance(self, ends: Array, factors: Array) -> tuple[Steps, bool]:
-        plant, relief = self._region.plant, self._region.relief
-        spans, demand = ends.copy(), plant.demand * factors
+        network, effects = self._region.network, self._region.effects
+        spans, demand = ends.copy(), network.demand * factors
         spans[0] -= self._time
         spans[1:] -= ends[:-1]
-        flows, stopped = self._core.advance(plant, relief, self._stocks, spans, demand)
+        flows, stopped = self._core.advance(network, effects, self._stocks, spans, demand)
         count = len(flows.span)
         ends = ends[:count].copy()
         ends[-1] = self._timeline.snapped(ends[-1] - (spans[count - 1] - flows.span[-1]))
-        return self._steps(ends, demand[:count], relief, flows), stopped
+        return self._steps(ends, demand[:count], effects, flows), stopped
 
-    def _steps(self, ends: Array, demand: Array, relief: Relief, flows: Flows) -> Steps:
-        open_ended = self._board.plant.open_ended[self._layout.claim_exit]
+    def _steps(self, ends: Array, demand: Array, effects: MeasureEffects, flows: Flows) -> Steps:
+        open_ended = self._overrides.network.open_ended[self._index.claim_exit]
         asked = np.where(open_ended, flows.claim_flow, demand) if open_ended.any() else demand
-        return Steps(ends, asked, demand * relief.reduced, flows, open_ended)
+        return Steps(ends, asked, demand * effects.reduced, flows, open_ended)
 
     def _book(self, steps: Steps) -> None:
         self._time = float(steps.ends[-1])
@@ -230,13 +236,13 @@ class Simulation:
     def _interject(self, action: Callable[[], None]) -> None:
         """Makes an instant of the time of the pause, and acts in it."""
         self._go(self._paused_at, None)
-        self._clock.until(self._paused_at).callbacks.append(lambda _: action())
+        self._schedule.until(self._paused_at).callbacks.append(lambda _: action())
         self._go(self._paused_at, None)
 
-    def _lift(self, slips: list[Slip]) -> None:
-        for slip in slips:
-            self._board.lift(slip)
-        self._log.add("user", "restore", slips[0].subject, because("the order is lifted"))
+    def _lift(self, active: list[Override]) -> None:
+        for override in active:
+            self._overrides.lift(override)
+        self._log.add("user", "restore", active[0].subject, because("the order is lifted"))
 
     def _require_running(self) -> None:
         if self._ended or self._paused_at >= self._timeline.end:

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gasabm.flow.layout import Array, Layout
-from gasabm.flow.levers import Lever
+from gasabm.adequacy.measure_options import MeasureOption
+from gasabm.flow.network_index import Array, NetworkIndex
 from gasabm.flow.ranking import Ranking
-from gasabm.flow.settings import Plant, Relief, Rights, Stocks
-from gasabm.model.catalogue import Target
+from gasabm.flow.settings import MeasureEffects, NetworkState, Rights, Stocks
+from gasabm.scenario.keys.catalogue import Target
 
 
 class Unsolved(ArithmeticError):
@@ -50,7 +50,7 @@ class Flows(NamedTuple):
         return parts[0] if len(parts) == 1 else cls(*map(np.concatenate, zip(*parts, strict=True)))
 
 
-class Outlook(NamedTuple):
+class DemandForecast(NamedTuple):
     """The coming day's demand, by claim."""
 
     mean: Array
@@ -68,10 +68,10 @@ class Ahead(NamedTuple):
     """By step and source, the kg/s that measures add, where that is not what they add now."""
 
 
-class Rescue(NamedTuple):
-    """What an order to shed can do for the exits that are its `wards`. The rest is in shares of each claim."""
+class CutLimits(NamedTuple):
+    """What an order to shed can do for its `protected_exits`. The rest is in shares of each claim."""
 
-    wards: Array
+    protected_exits: Array
     planned: Array
     held: Array
     """What has been ordered so far."""
@@ -83,23 +83,23 @@ class Rescue(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Situation:
+class GapProblem:
     """All that a plan depends on, besides the levers."""
 
-    plant: Plant
+    network: NetworkState
     stocks: Stocks
-    outlook: Outlook
+    forecast: DemandForecast
     rights: Rights
     refill: Array | None = None
     """By exit, the kg/s to be found on top of demand, to restore line pack."""
 
-    def flat(self, demand: Array) -> "Situation":
+    def flat(self, demand: Array) -> "GapProblem":
         """With this demand by claim all day."""
-        return replace(self, outlook=Outlook(demand, demand, np.zeros(len(demand))))
+        return replace(self, forecast=DemandForecast(demand, demand, np.zeros(len(demand))))
 
 
 @dataclass(frozen=True, eq=False)
-class Need:
+class GapSolution:
     """A plan's answer."""
 
     use: Array
@@ -115,7 +115,7 @@ class Need:
     suspended: Array
     """By source, whether its injection must stop."""
     gates: Array | None = None
-    """How far the borders must be throttled, as in `Relief`."""
+    """How far the borders must be throttled, as in `MeasureEffects`."""
     detail: Any = field(default=None, repr=False)
     """Whatever the core wants to remember of this plan."""
 
@@ -133,7 +133,7 @@ class PathCaveats:
     """By link that could carry nothing, its mode then."""
 
 
-class Core(ABC):
+class FlowCore(ABC):
     has_linepack = False
     """Whether the pipes buffer a day's swing. If not, gas must be drawn as demand comes."""
     serves_by_rank = True
@@ -142,29 +142,35 @@ class Core(ABC):
     """Plans that differ by fewer kg/s than this are the same."""
     caveats: PathCaveats | None = None
 
-    def __init__(self, layout: Layout) -> None:
-        self.layout, self.ranking = layout, Ranking(layout)
+    def __init__(self, index: NetworkIndex) -> None:
+        self.index, self.ranking = index, Ranking(index)
         self.estimated: list[str] = []
         """The pipes whose capacity is an estimate."""
 
     @abstractmethod
-    def start(self, plant: Plant, stocks: Stocks, demand: Array) -> Flows:
+    def start(self, network: NetworkState, stocks: Stocks, demand: Array) -> Flows:
         """The initial steady state, as one step of no length. `demand` is by claim."""
 
     @abstractmethod
-    def advance(self, plant: Plant, relief: Relief, stocks: Stocks, spans: Array, demand: Array) -> tuple[Flows, bool]:
+    def advance(
+        self, network: NetworkState, effects: MeasureEffects, stocks: Stocks, spans: Array, demand: Array
+    ) -> tuple[Flows, bool]:
         """Takes a step for each span, with that row of `demand`. Also says whether a stock made it stop."""
 
     @abstractmethod
-    def plan(self, situation: Situation, levers: Sequence[Lever], sizes: Array, sheddable: Array) -> Need:
+    def plan(
+        self, problem: GapProblem, options: Sequence[MeasureOption], sizes: Array, sheddable: Array
+    ) -> GapSolution:
         """How much of each lever is needed, cheapest first, and who stays short.
 
         `sheddable` is, by claim, the largest share that may be shed.
         """
 
-    def draw(self, situation: Situation, levers: Sequence[Lever], sizes: Array, sheddable: Array) -> Need:
+    def draw(
+        self, problem: GapProblem, options: Sequence[MeasureOption], sizes: Array, sheddable: Array
+    ) -> GapSolution:
         """The same, for the settings that are to act now."""
-        return self.plan(situation, levers, sizes, sheddable)
+        return self.plan(problem, options, sizes, sheddable)
 
     def save(self) -> Any:
         """What `restore` needs to take steps back."""
@@ -173,32 +179,34 @@ class Core(ABC):
     def restore(self, saved: Any) -> None:  # noqa: B027
         """Goes back to a saved state."""
 
-    def linepack_lack(self, need: Need, drawn: Array) -> tuple[Array, Array, Array]:
+    def linepack_lack(self, solution: GapSolution, drawn: Array) -> tuple[Array, Array, Array]:
         """Each exit's area, and by area the kg of line pack that the plan lacks and the kg that are too few to count.
 
         `drawn` is, by claim, how much of its swing is out of the pipes at this hour.
         """
-        return np.zeros(len(self.layout.exits), np.int64), np.zeros(1), np.zeros(1)
+        return np.zeros(len(self.index.exits), np.int64), np.zeros(1), np.zeros(1)
 
-    def first_to_fail(self, situation: Situation, relief: Relief, span: float, exits: Array) -> tuple[int, float]:
+    def first_to_fail(
+        self, problem: GapProblem, effects: MeasureEffects, span: float, exits: Array
+    ) -> tuple[int, float]:
         """The exit in the areas of these that would come too near its minimum pressure within `span`, or -1.
 
         In that case also the seconds for which the answer will stay the same.
         """
         return int(exits.max()), 0.0
 
-    def threatened(self, situation: Situation, relief: Relief, ahead: Ahead, *, nearly: bool = True) -> Array:
+    def threatened(self, problem: GapProblem, effects: MeasureEffects, ahead: Ahead, *, nearly: bool = True) -> Array:
         """By exit, whether the present line pack would leave its protected customers short, or `nearly`."""
-        return np.zeros(len(self.layout.exits), bool)
+        return np.zeros(len(self.index.exits), bool)
 
-    def safe_steps(self, situation: Situation, relief: Relief, ahead: Ahead, hidden: float) -> Array:
+    def safe_steps(self, problem: GapProblem, effects: MeasureEffects, ahead: Ahead, hidden: float) -> Array:
         """By exit, how many of these steps pass before it comes anywhere near being threatened.
 
         Each step's fall in pressure counts for the share `hidden` more.
         """
-        return np.full(len(self.layout.exits), len(ahead.spans))
+        return np.full(len(self.index.exits), len(ahead.spans))
 
-    def rescue(self, situation: Situation, relief: Relief, ahead: Ahead, rescue: Rescue) -> Array:
+    def rescue(self, problem: GapProblem, effects: MeasureEffects, ahead: Ahead, rescue: CutLimits) -> Array:
         """By claim, the share that an order must cut so that pressure leaves no protected customer short."""
         return rescue.planned
 

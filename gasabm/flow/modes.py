@@ -1,6 +1,6 @@
 """The set point or limit that binds, as shown in the `mode` column of the results."""
 
-from gasabm.model.controls import SET_POINTS
+from gasabm.scenario.network.controls import SET_POINTS
 
 MODES = (
     "open", "closed", "bypass", "outage", "ruptured", "passing", "equalising", "reverse_flow",

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gasabm.flow.holdings import Holdings
-from gasabm.flow.layout import NO_STATE, Array, Layout, flags
+from gasabm.flow.contracts import ContractIndex
+from gasabm.flow.network_index import NO_STATE, Array, NetworkIndex, flags
 from gasabm.flow.settings import Rights
-from gasabm.model.plan import of_class
+from gasabm.scenario.plan.plan import of_class
 
 
 class Stage(NamedTuple):
@@ -24,16 +24,16 @@ Ration = Callable[[Array, Sequence[Stage]], Array]
 
 
 class Ranking:
-    def __init__(self, layout: Layout) -> None:
-        self.layout = layout
+    def __init__(self, index: NetworkIndex) -> None:
+        self.index = index
         self.tier = lru_cache(maxsize=8)(self._tier)
-        names = [layout.classes[k] for k in layout.claim_class.tolist()]
-        states = [layout.states[k] if k != NO_STATE else None for k in layout.claim_state.tolist()]
-        exits = [layout.exits[k] for k in layout.claim_exit.tolist()]
+        names = [index.classes[k] for k in index.claim_class.tolist()]
+        states = [index.states[k] if k != NO_STATE else None for k in index.claim_state.tolist()]
+        exits = [index.exits[k] for k in index.claim_exit.tolist()]
         claims = list(zip(names, states, exits, strict=True))
         self.vital = flags(bool(state and name in state.solidarity_classes) for name, state, _ in claims)
         """The solidarity-protected claims."""
-        self.critical = ~layout.protected & flags(
+        self.critical = ~index.protected & flags(
             bool(
                 state and point.id in state.critical_plants and (name == "power" or "power" not in dict(point.classes))
             )
@@ -43,21 +43,21 @@ class Ranking:
             point.floor if point.floor is not None else of_class(state.floors, name) if state else 0.0
             for name, state, point in claims
         ]
-        self.floor = np.array(floors, float) * ~layout.export * ~layout.protected
-        self.largest_first = [k for k, state in enumerate(layout.states) if state.shedding == "largest_first"]
+        self.floor = np.array(floors, float) * ~index.export * ~index.protected
+        self.largest_first = [k for k, state in enumerate(index.states) if state.shedding == "largest_first"]
 
     @cached_property
-    def holdings(self) -> Holdings:
-        return Holdings(self.layout)
+    def contract_index(self) -> ContractIndex:
+        return ContractIndex(self.index)
 
     def spared(self, rights: Rights) -> Array:
         """The claims that rank ahead of all ordinary load: protected ones, and critical plants with priority."""
-        spared: Array = self.layout.protected | (self.critical & self._of(rights.critical))
+        spared: Array = self.index.protected | (self.critical & self._of(rights.critical))
         return spared
 
     def outranked(self, rights: Rights) -> Array:
         """The protected claims that critical plants now outrank."""
-        outranked: Array = self.layout.protected & ~self.vital & self._of(rights.critical)
+        outranked: Array = self.index.protected & ~self.vital & self._of(rights.critical)
         return outranked
 
     def helped(self, rights: Rights) -> Array:
@@ -71,14 +71,14 @@ class Ranking:
         return giving
 
     def _of(self, states: "set[int] | frozenset[int]") -> Array:
-        return np.isin(self.layout.claim_state, list(states)) if states else np.zeros(len(self.vital), bool)
+        return np.isin(self.index.claim_state, list(states)) if states else np.zeros(len(self.vital), bool)
 
     def _tier(self, rights: Rights) -> Array:
-        layout = self.layout
+        index = self.index
         if not rights.critical:
-            return layout.tier
-        group = np.select([self.outranked(rights), layout.protected, self.spared(rights)], [2, 0, 1], 3)
-        return np.unique(layout.tier + group * (layout.tier.max() + 1), return_inverse=True)[1]
+            return index.tier
+        group = np.select([self.outranked(rights), index.protected, self.spared(rights)], [2, 0, 1], 3)
+        return np.unique(index.tier + group * (index.tier.max() + 1), return_inverse=True)[1]
 
     def stages(self, rights: Rights, load: Array, tier: Array | None = None) -> list[Stage]:
         """By rank alone."""
@@ -89,18 +89,18 @@ class Ranking:
 
     def own_gas(self, ration: Ration, rights: Rights, load: Array, withdrawal: Array) -> Array:
         """What each claim would get if its state had only its own sources. The zones of no state count as one."""
-        layout = self.layout
-        states = np.arange(NO_STATE, len(layout.states))
-        owned = np.where(layout.node_state[layout.source_node] == states[:, None], withdrawal, 0.0)
+        index = self.index
+        states = np.arange(NO_STATE, len(index.states))
+        owned = np.where(index.node_state[index.source_node] == states[:, None], withdrawal, 0.0)
         if rights.honoured:
-            deliveries = self.holdings.deliveries(withdrawal)
+            deliveries = self.contract_index.deliveries(withdrawal)
             for contract in sorted(rights.honoured):
-                buyer = layout.claim_state[self.holdings.claims[contract]][0]
-                owned[layout.node_state[layout.source_node] + 1, np.arange(len(withdrawal))] -= deliveries[contract]
+                buyer = index.claim_state[self.contract_index.claims[contract]][0]
+                owned[index.node_state[index.source_node] + 1, np.arange(len(withdrawal))] -= deliveries[contract]
                 owned[buyer + 1] += deliveries[contract]
         got = np.zeros(len(load))
         for state, sources in zip(states.tolist(), np.maximum(owned, 0.0), strict=True):
-            customers = load * (layout.claim_state == state) * ~layout.export
+            customers = load * (index.claim_state == state) * ~index.export
             if sources.any() and customers.any():
                 got += ration(sources, self.stages(rights, customers))
         return got
@@ -115,7 +115,7 @@ class Ranking:
         def within(states: Sequence[int], got: Array) -> Array:
             """Each state shares what it has by its own rank."""
             for state in states:
-                own = (self.layout.claim_state == state) & ~self.layout.export
+                own = (self.index.claim_state == state) & ~self.index.export
                 if got[own].any() and (got < load - tiny)[own].any():
                     by_rank = self.stages(rights, load * own, self._tier_within(rights, state))
                     got = ration(withdrawal, [_held(got * ~own), *by_rank])
@@ -124,7 +124,7 @@ class Ranking:
         if rights.national:
             own = self.own_gas(ration, rights, load, withdrawal)
             got = ration(withdrawal, [Stage(own, stages[0].tier), *stages])
-        got = within(range(len(self.layout.states)) if rights.national else self.largest_first, got)
+        got = within(range(len(self.index.states)) if rights.national else self.largest_first, got)
         if rights.solidarity:
             got = ration(withdrawal, self.with_solidarity(rights, load, got))
             got = within([state for state in self.largest_first if state in dict(rights.solidarity).values()], got)
@@ -148,7 +148,7 @@ class Ranking:
         tier = self.tier(rights)
         if state not in self.largest_first:
             return tier
-        size = np.where(self.spared(rights) | (self.layout.claim_state != state), 0.0, self.layout.normal_load)
+        size = np.where(self.spared(rights) | (self.index.claim_state != state), 0.0, self.index.normal_load)
         return np.unique(np.column_stack([tier, size]), axis=0, return_inverse=True)[1].ravel()
 
 

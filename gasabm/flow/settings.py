@@ -7,23 +7,23 @@ from typing import NamedTuple, TypeVar, cast
 
 import numpy as np
 
-from gasabm.flow.layout import Array, Layout
-from gasabm.model.catalogue import Target
-from gasabm.model.element import Element
-from gasabm.model.events import changed
-from gasabm.model.links import Station
-from gasabm.model.measures import Measure
-from gasabm.model.measures.supply import dispatched
-from gasabm.model.points import Exit, Source, Storage, Store
+from gasabm.flow.network_index import Array, NetworkIndex
+from gasabm.scenario.events import changed
+from gasabm.scenario.keys.catalogue import Target
+from gasabm.scenario.network.element import Element
+from gasabm.scenario.network.links import Station
+from gasabm.scenario.network.points import Exit, Source, Storage, Store
+from gasabm.scenario.plan.measures import Measure
+from gasabm.scenario.plan.measures.supply import dispatched
 
 _Row = TypeVar("_Row", bound=Element)
 
 
 @dataclass(frozen=True, eq=False)
-class Plant:
+class NetworkState:
     """The facilities as they stand, told as differences from the network. A new object for each change."""
 
-    layout: Layout
+    index: NetworkIndex
     changed: Mapping[Target, Element]
     outage: Mapping[Target, float]
     ruptures: Mapping[Target, bool]
@@ -40,7 +40,7 @@ class Plant:
     """By claim, in kg/s, before the profile."""
     open_ended: Array
     """By exit, whether it takes whatever arrives."""
-    _dispatched: dict[tuple[str, ...], "Plant"] = field(default_factory=dict, init=False, repr=False)
+    _dispatched: dict[tuple[str, ...], "NetworkState"] = field(default_factory=dict, init=False, repr=False)
 
     def now(self, target: Target, row: _Row) -> _Row:
         return cast(_Row, self.changed.get(target, row))
@@ -64,29 +64,29 @@ class Plant:
         ruptures: Mapping[Target, bool],
         usual_flow: Mapping[Target, float],
         fill: Mapping[Target, float],
-    ) -> "Plant":
+    ) -> "NetworkState":
         """This plant, the network's own, as it stands now. `fill` is that of each storage with an envelope."""
         arrays = {name: value.copy() for name, value in vars(self).items() if isinstance(value, np.ndarray)}
-        plant = Plant(self.layout, changed, outage, ruptures, usual_flow, **arrays)
+        network = NetworkState(self.index, changed, outage, ruptures, usual_flow, **arrays)
         for target in {*changed, *outage, *fill}:
-            plant._write(target, fill.get(target))
-        return plant
+            network._write(target, fill.get(target))
+        return network
 
     @classmethod
-    def of(cls, layout: Layout) -> "Plant":
+    def of(cls, index: NetworkIndex) -> "NetworkState":
         """The network's own values."""
-        sources = {name: np.ones(len(layout.sources)) for name in ("supply", "maximum", "injection", "intact")}
-        open_ended = np.array([point.takes_what_arrives for point in layout.exits], bool)
-        plant = cls(layout, {}, {}, {}, {}, demand=layout.normal_load.copy(), open_ended=open_ended, **sources)
-        for target, source in zip(layout.source_targets, layout.sources, strict=True):
-            plant._write(target, source.inventory / (source.capacity or 1) if isinstance(source, Store) else None)
-        return plant
+        sources = {name: np.ones(len(index.sources)) for name in ("supply", "maximum", "injection", "intact")}
+        open_ended = np.array([point.takes_what_arrives for point in index.exits], bool)
+        network = cls(index, {}, {}, {}, {}, demand=index.normal_load.copy(), open_ended=open_ended, **sources)
+        for target, source in zip(index.source_targets, index.sources, strict=True):
+            network._write(target, source.inventory / (source.capacity or 1) if isinstance(source, Store) else None)
+        return network
 
     def _write(self, target: Target, fill: float | None) -> None:
-        row, k = self.now(target, self.layout.elements[target]), self.layout.position[target]
+        row, k = self.now(target, self.index.elements[target]), self.index.position[target]
         if isinstance(row, Exit):
-            own = self.layout.claim_exit == k
-            self.demand[own] = row.normal_demand * self.layout.claim_share[own]
+            own = self.index.claim_exit == k
+            self.demand[own] = row.normal_demand * self.index.claim_share[own]
             self.open_ended[k] = row.takes_what_arrives
         elif isinstance(row, Source):
             maximum, injection = _rates(row, fill)
@@ -98,7 +98,7 @@ class Plant:
             self.supply[k], self.maximum[k], self.injection[k] = supply, maximum, injection
             self.intact[k] = 1 - self.outage.get(target, 0.0)
 
-    def dispatched(self, measures: Sequence[Measure]) -> "Plant":
+    def dispatched(self, measures: Sequence[Measure]) -> "NetworkState":
         """With stations run as these measures of coordinated dispatching say. One closed by an event stays so."""
         if not measures:
             return self
@@ -106,14 +106,14 @@ class Plant:
             stations = dict(self.changed)
             for measure in measures:
                 for target in filter(self.may_reverse, measure.targets):
-                    station = cast(Station, stations.get(target, self.layout.elements[target]))
+                    station = cast(Station, stations.get(target, self.index.elements[target]))
                     stations[target] = changed(station, dispatched(measure, station))
             self._dispatched[key] = replace(self, changed=stations)
         return self._dispatched[key]
 
     def may_reverse(self, target: Target) -> bool:
         """A station that is closed in normal times can be opened for reverse flow. One closed since then cannot."""
-        own = cast(Station, self.layout.elements[target])
+        own = cast(Station, self.index.elements[target])
         return own.control.mode == "closed" or self.now(target, own).control.mode != "closed"
 
 
@@ -144,8 +144,8 @@ class Rights(NamedTuple):
     """Pairs of an asker and a giver."""
 
     @classmethod
-    def of(cls, layout: Layout) -> "Rights":
-        plan = layout.scenario.plan
+    def of(cls, index: NetworkIndex) -> "Rights":
+        plan = index.scenario.plan
         return cls(national=bool(plan and plan.sharing == "national_first"))
 
 
@@ -153,7 +153,7 @@ _GAINS = ("supply", "reserve", "reduced", "shed", "suspended")
 
 
 @dataclass(frozen=True, eq=False)
-class Relief:
+class MeasureEffects:
     """What the measures in use do."""
 
     supply: Array
@@ -176,14 +176,14 @@ class Relief:
     """By border link, the most kg/s that are let through forwards and backwards."""
 
     @classmethod
-    def none(cls, layout: Layout, rights: Rights | None = None) -> "Relief":
+    def none(cls, index: NetworkIndex, rights: Rights | None = None) -> "MeasureEffects":
         sources, links, claims = (
-            np.zeros(len(layout.sources)),
-            np.zeros(len(layout.links)),
-            np.zeros(len(layout.claim_exit)),
+            np.zeros(len(index.sources)),
+            np.zeros(len(index.links)),
+            np.zeros(len(index.claim_exit)),
         )
         return cls(
-            sources, sources.copy(), links, claims, claims.copy(), sources.astype(bool), rights or Rights.of(layout)
+            sources, sources.copy(), links, claims, claims.copy(), sources.astype(bool), rights or Rights.of(index)
         )
 
     @property
@@ -193,7 +193,7 @@ class Relief:
         shares = ((k, share.tobytes()) for k, share in self.shares.items())
         return self.rights, *arrays, *shares, *(measure.id for measure in self.dispatching)
 
-    def includes(self, other: "Relief") -> bool:
+    def includes(self, other: "MeasureEffects") -> bool:
         """Whether it adds at least as much gas and takes at least as much demand off, with the same routes."""
         if self is other:
             return True
@@ -221,11 +221,11 @@ class Stocks(NamedTuple):
     high: Array
 
     @classmethod
-    def of(cls, layout: Layout) -> "Stocks":
+    def of(cls, index: NetworkIndex) -> "Stocks":
         def each(name: str, otherwise: float) -> Array:
-            return np.array([getattr(source, name, otherwise) for source in layout.sources], float)
+            return np.array([getattr(source, name, otherwise) for source in index.sources], float)
 
-        reserve, far = each("strategic_stock", 0.0), np.full(len(layout.sources), math.inf)
+        reserve, far = each("strategic_stock", 0.0), np.full(len(index.sources), math.inf)
         return cls(each("inventory", math.inf) - reserve, reserve, each("capacity", math.inf), -far, far)
 
     @property
@@ -249,21 +249,21 @@ class Rates(NamedTuple):
     injection: Array
 
     @classmethod
-    def of(cls, plant: Plant, relief: Relief, stocks: Stocks) -> "Rates":
+    def of(cls, network: NetworkState, effects: MeasureEffects, stocks: Stocks) -> "Rates":
         """Stocks count only as empty, full or neither."""
-        from_open = np.minimum(plant.supply + relief.supply, plant.maximum)
+        from_open = np.minimum(network.supply + effects.supply, network.maximum)
         from_open[stocks.open <= 0] = 0.0
         from_reserve = np.zeros(len(from_open))
-        for k in relief.reserve.nonzero()[0].tolist():
-            if stocks.reserve[k] > 0 and from_open[k] < plant.maximum[k]:
-                from_reserve[k] = min(relief.reserve[k], plant.maximum[k] - from_open[k])
+        for k in effects.reserve.nonzero()[0].tolist():
+            if stocks.reserve[k] > 0 and from_open[k] < network.maximum[k]:
+                from_reserve[k] = min(effects.reserve[k], network.maximum[k] - from_open[k])
         injection = np.zeros(len(from_open))
-        for k in plant.injection.nonzero()[0].tolist():
+        for k in network.injection.nonzero()[0].tolist():
             # A store that is called on to withdraw does not inject as well.
-            busy = relief.suspended[k] or relief.supply[k] or relief.reserve[k]
+            busy = effects.suspended[k] or effects.supply[k] or effects.reserve[k]
             if not busy and stocks.open[k] + stocks.reserve[k] < stocks.capacity[k]:
-                injection[k] = plant.injection[k]
-        return cls(from_open * plant.intact, from_reserve * plant.intact, injection * plant.intact)
+                injection[k] = network.injection[k]
+        return cls(from_open * network.intact, from_reserve * network.intact, injection * network.intact)
 
     @property
     def withdrawal(self) -> Array:

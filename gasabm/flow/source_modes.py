@@ -2,23 +2,23 @@
 
 import numpy as np
 
-from gasabm.flow.layout import Array
 from gasabm.flow.modes import MODE
-from gasabm.flow.settings import Plant, Rates, Stocks
+from gasabm.flow.network_index import Array
+from gasabm.flow.settings import NetworkState, Rates, Stocks
 
 _LIMIT_NAMES = {"entries": "max_flow", "storages": "max_withdrawal", "lng_terminals": "max_send_out"}
 _ALL_BUT_ROUNDING = 1 - 1e-5
 """Offers that together take a source to its maximum are sized only so exactly."""
 
 
-def supply_modes(plant: Plant, rates: Rates, stocks: Stocks) -> Array:
+def supply_modes(network: NetworkState, rates: Rates, stocks: Stocks) -> Array:
     """By source, what binds when it delivers all that it may."""
     modes = np.empty(len(rates.open), np.int8)
-    for k, (target, rate) in enumerate(zip(plant.layout.source_targets, rates.withdrawal.tolist(), strict=True)):
-        control = plant.now(target, plant.layout.sources[k]).control
+    for k, (target, rate) in enumerate(zip(network.index.source_targets, rates.withdrawal.tolist(), strict=True)):
+        control = network.now(target, network.index.sources[k]).control
         if control.mode == "closed":
             name = "closed"
-        elif plant.intact[k] < 1:
+        elif network.intact[k] < 1:
             name = "outage"
         elif control.mode == "flow" and control.value < 0:
             idle = "full" if stocks.inventory[k] >= stocks.capacity[k] else "supply"
@@ -27,16 +27,16 @@ def supply_modes(plant: Plant, rates: Rates, stocks: Stocks) -> Array:
             name = "empty"
         elif control.mode == "flow" and rate == control.value:
             name = "flow"
-        elif control.mode == "flow" and rate == getattr(plant.layout.sources[k], "min_flow", None):
+        elif control.mode == "flow" and rate == getattr(network.index.sources[k], "min_flow", None):
             name = "min_flow"
         else:
-            name = _LIMIT_NAMES[target.table] if rate >= plant.maximum[k] * _ALL_BUT_ROUNDING else "supply"
+            name = _LIMIT_NAMES[target.table] if rate >= network.maximum[k] * _ALL_BUT_ROUNDING else "supply"
         modes[k] = MODE[name]
     return modes
 
 
-def injection_mode(plant: Plant, k: int) -> int:
+def injection_mode(network: NetworkState, k: int) -> int:
     """What binds when a storage injects all that it may."""
-    control = plant.now(plant.layout.source_targets[k], plant.layout.sources[k]).control
-    as_asked = control == ("flow", -plant.injection[k])
-    return MODE["outage" if plant.intact[k] < 1 else "flow" if as_asked else "max_injection"]
+    control = network.now(network.index.source_targets[k], network.index.sources[k]).control
+    as_asked = control == ("flow", -network.injection[k])
+    return MODE["outage" if network.intact[k] < 1 else "flow" if as_asked else "max_injection"]

@@ -10,20 +10,20 @@ from typing import Any
 
 from gasabm.formats.bundled import SCENARIO_FILE, TABLE_FOLDER
 from gasabm.formats.file_shape import row_at
-from gasabm.formats.folder import replacing
-from gasabm.formats.formulas import guarded
+from gasabm.formats.files.folder import replacing
+from gasabm.formats.files.text import refuse
+from gasabm.formats.files.yaml_file import block, comments, yaml_text
 from gasabm.formats.scenario_file import load, load_with_files
-from gasabm.formats.tabulation import Value, tabulate
-from gasabm.formats.text import refuse
+from gasabm.formats.tables.formulas import guarded
+from gasabm.formats.tables.tabulation import Value, tabulate
 from gasabm.formats.workbook import is_workbook
-from gasabm.formats.yaml_file import block, comments, yaml_text
-from gasabm.model.document import Document
-from gasabm.model.mistakes import ScenarioError
-from gasabm.model.numbers import shortest
-from gasabm.model.part import Part, shape_of
-from gasabm.model.scenario import FORMAT, Scenario
-from gasabm.model.shape import Shape
-from gasabm.model.temperatures import Record
+from gasabm.scenario.keys.document import Document
+from gasabm.scenario.keys.section import Section, shape_of
+from gasabm.scenario.keys.shape import Shape
+from gasabm.scenario.mistakes import ScenarioError
+from gasabm.scenario.quantities.numbers import shortest
+from gasabm.scenario.scenario import FORMAT, Scenario
+from gasabm.scenario.weather.temperatures import Record
 
 _TEMPERATURES = "temperatures.csv"
 
@@ -144,7 +144,7 @@ def differences(one: Any, other: Any, where: str = "") -> Iterator[str]:
 
 
 def _fields(value: object) -> list[str]:
-    if isinstance(value, Part):
+    if isinstance(value, Section):
         return list(type(value).model_fields)
     names = [field.name for field in dataclasses.fields(value)] if dataclasses.is_dataclass(value) else []
     return [name for name in names or getattr(value, "_fields", []) if name != "written"]

@@ -3,10 +3,10 @@
 from dataclasses import replace
 from functools import cache
 
-from gasabm.formats.notation import MARKS, ORDERS
-from gasabm.model.part import shape_of
-from gasabm.model.scenario import Scenario
-from gasabm.model.shape import NAME, Shape, Writing
+from gasabm.formats.tables.notation import MARKS, ORDERS
+from gasabm.scenario.keys.section import shape_of
+from gasabm.scenario.keys.shape import NAME, Shape, Writing
+from gasabm.scenario.scenario import Scenario
 
 FILE_KEYS = {
     "extends": replace(NAME, meaning="Another study, by path or bundled name, over which this one is laid."),

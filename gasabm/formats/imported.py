@@ -10,12 +10,12 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from gasabm.formats.bundled import SCENARIO_FILE, TABLE_FOLDER
-from gasabm.formats.csv_writing import table_text
-from gasabm.formats.folder import replacing
+from gasabm.formats.files.folder import replacing
+from gasabm.formats.files.text import read_bytes, refuse
 from gasabm.formats.scenario_file import load
-from gasabm.formats.text import read_bytes, refuse
-from gasabm.model.mistakes import Place, ScenarioError
-from gasabm.model.scenario import FORMAT, Scenario
+from gasabm.formats.tables.csv_writing import table_text
+from gasabm.scenario.mistakes import Place, ScenarioError
+from gasabm.scenario.scenario import FORMAT, Scenario
 
 _SEAL = "# While these files are unchanged, another import may replace them: "
 Row = dict[str, str | float | None]

@@ -6,20 +6,20 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from gasabm.formats.csv_table import read_grid
 from gasabm.formats.file_shape import row_at
+from gasabm.formats.files.text import refuse, refuse_at
 from gasabm.formats.gaslib import read_gaslib
-from gasabm.formats.notation import Habits
-from gasabm.formats.table import Row, read_rows
-from gasabm.formats.text import refuse, refuse_at
+from gasabm.formats.tables.csv_table import read_grid
+from gasabm.formats.tables.notation import Habits
+from gasabm.formats.tables.table import Row, read_rows
 from gasabm.formats.workbook import is_workbook
-from gasabm.model.document import Document, merged, place_of
-from gasabm.model.fields import keyword
-from gasabm.model.mistakes import Mistake, Place, ScenarioError, Text, closest, suggest
-from gasabm.model.network import ROW_TYPES
-from gasabm.model.shape import Shape
-from gasabm.model.temperatures import Record
-from gasabm.model.units import Kind
+from gasabm.scenario.keys.document import Document, merged, place_of
+from gasabm.scenario.keys.fields import keyword
+from gasabm.scenario.keys.shape import Shape
+from gasabm.scenario.mistakes import Mistake, Place, ScenarioError, Text, closest, suggest
+from gasabm.scenario.network.network import ROW_TYPES
+from gasabm.scenario.quantities.units import Kind
+from gasabm.scenario.weather.temperatures import Record
 
 _TEXT_TABLES = (".csv", ".tsv", ".txt")
 

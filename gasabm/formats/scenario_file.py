@@ -7,17 +7,17 @@ from typing import NamedTuple
 
 from gasabm.formats.bundled import SCENARIO_FILE, SCENARIO_WORKBOOK, bundled_studies, bundled_variants
 from gasabm.formats.file_shape import FILE_KEYS, file_shape
-from gasabm.formats.limits import LONGEST_EXTENDS
+from gasabm.formats.files.limits import LONGEST_EXTENDS
+from gasabm.formats.files.text import refuse, refuse_at
+from gasabm.formats.files.yaml_file import read_yaml
 from gasabm.formats.named_files import NamedFiles, Remarks, beside, files_in
-from gasabm.formats.notation import OR_STATE_THE_MARK, Habits, Notation
-from gasabm.formats.text import refuse, refuse_at
+from gasabm.formats.tables.notation import OR_STATE_THE_MARK, Habits, Notation
 from gasabm.formats.workbook import is_workbook
 from gasabm.formats.workbook.layout import STUDY, sheet_of
-from gasabm.formats.yaml_file import read_yaml
-from gasabm.model.bulk import in_bulk
-from gasabm.model.document import Document, merged, place_of
-from gasabm.model.mistakes import Mistake, Place, ScenarioError, closest, suggest
-from gasabm.model.scenario import FORMAT, Scenario
+from gasabm.scenario.keys.bulk import in_bulk
+from gasabm.scenario.keys.document import Document, merged, place_of
+from gasabm.scenario.mistakes import Mistake, Place, ScenarioError, closest, suggest
+from gasabm.scenario.scenario import FORMAT, Scenario
 
 _STUDY_SUFFIXES = {".yaml", ".yml", ".xlsx"}
 

@@ -4,9 +4,9 @@ import re
 from typing import Any
 
 from gasabm.formats.file_shape import file_shape
-from gasabm.model.scenario import FORMAT
-from gasabm.model.shape import Shape, Writing
-from gasabm.model.units import Kind
+from gasabm.scenario.keys.shape import Shape, Writing
+from gasabm.scenario.quantities.units import Kind
+from gasabm.scenario.scenario import FORMAT
 
 Schema = dict[str, Any]
 _FIGURE = r"^\s*[-+−]?[.,]?\d"

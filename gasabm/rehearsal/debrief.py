@@ -7,25 +7,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gasabm.crisis.clock import SAME_TIME
-from gasabm.crisis.result import Result
+from gasabm.crisis.results.result import Result
+from gasabm.crisis.schedule import SAME_TIME
 from gasabm.crisis.simulation import SimulationError
-from gasabm.flow.layout import Array
-from gasabm.formats.folder import replacing
-from gasabm.model.conditions import LEVELS
-from gasabm.model.unit_systems import rounded, say_span
-from gasabm.model.units import Kind
+from gasabm.flow.network_index import Array
+from gasabm.formats.files.folder import replacing
 from gasabm.rehearsal.actions import Refusal
-from gasabm.rehearsal.course import Course
-from gasabm.rehearsal.game import Deed, Game
+from gasabm.rehearsal.game import Game, PlayedAction
+from gasabm.rehearsal.history import ActionHistory
 from gasabm.rehearsal.journal import LOG
 from gasabm.rehearsal.replay import Replay
-from gasabm.report import legal, periods, story
-from gasabm.report.chart import BLUE, GREY, ORANGE, Canvas, Chart
-from gasabm.report.facts import Facts
+from gasabm.report.charts.chart import BLUE, GREY, ORANGE, Canvas, Chart
 from gasabm.report.frame import Alarm, Note, Page, Section, Sheet
+from gasabm.report.run import legal, periods, story
+from gasabm.report.run.facts import Facts
 from gasabm.report.save import save
 from gasabm.report.wording import capital, converted, counted, listed, money, spaced
+from gasabm.scenario.conditions import LEVELS
+from gasabm.scenario.quantities.unit_systems import rounded, say_span
+from gasabm.scenario.quantities.units import Kind
 
 TEAM, PLAN, NOTHING = "The team", "The plan", "Doing nothing"
 _LINES = {
@@ -40,14 +40,14 @@ class Played(NamedTuple):
     """What a debrief needs of a game that may go on meanwhile."""
 
     result: Result
-    course: Course
-    deeds: tuple[Deed, ...]
+    course: ActionHistory
+    deeds: tuple[PlayedAction, ...]
     roles: tuple[str, ...]
     differences: tuple[str, ...] = ()
     """Between the rehearsal as it was stored and its replay."""
 
     @classmethod
-    def of(cls, game: Game, course: Course, differences: Sequence[str] = ()) -> "Played":
+    def of(cls, game: Game, course: ActionHistory, differences: Sequence[str] = ()) -> "Played":
         return cls(game.result(), course, tuple(game.deeds), tuple(game.roles), tuple(differences))
 
 
@@ -60,7 +60,7 @@ def yardsticks(played: Played) -> Iterator[tuple[str, Result | Exception]]:
             yield name, error
 
 
-def _played_out(course: Course, team: Result) -> Result:
+def _played_out(course: ActionHistory, team: Result) -> Result:
     replay = Replay(course, team.scenario, team._units.name)
     if team._run.ended_because:  # between two rows, and before the time that the clock was asked to reach
         course = replace(course, time=float(team._run.times[-1]))
@@ -118,11 +118,11 @@ class Debrief:
             (new / f"debrief{self.course.suffix}.html").write_text(html, encoding="utf-8")
 
     def _findings(self) -> Iterator[str]:
-        layout = self.team.layout
-        customers = self._compared(lambda facts: facts.gas(facts.service(~layout.export).short))
+        index = self.team.index
+        customers = self._compared(lambda facts: facts.gas(facts.service(~index.export).short))
         yield f"With the team, customers went without {customers}."
-        if any(facts.service(layout.protected).short for facts in self.runs.values()):
-            protected = self._compared(lambda facts: facts.gas(facts.service(layout.protected).short))
+        if any(facts.service(index.protected).short for facts in self.runs.values()):
+            protected = self._compared(lambda facts: facts.gas(facts.service(index.protected).short))
             yield f"Protected customers went without {protected}."
         else:
             yield "No protected customer went without gas, whatever was done."
@@ -137,26 +137,26 @@ class Debrief:
         return tell(self.team) + (f", against {others}" if others else "")
 
     def _outcome(self) -> Sheet:
-        layout, unit, runs = self.team.layout, self.team.units.unit(Kind.MASS), self.runs.values()
+        index, unit, runs = self.team.index, self.team.units.unit(Kind.MASS), self.runs.values()
 
         def amounts(name: str, claims: Array, total: str = "short") -> list[str]:
             totals = (getattr(facts.run.totals, total)[-1, claims].sum() for facts in runs)
             return [f"{name} [{unit}]", *(converted(kg, Kind.MASS, self.team.units) for kg in totals)]
 
-        rows = [amounts("Unserved", ~layout.export), amounts("Unserved, protected customers", layout.protected)]
+        rows = [amounts("Unserved", ~index.export), amounts("Unserved, protected customers", index.protected)]
         hit = [area for area in self.team.areas if any(facts.service(area.claims).short for facts in runs)]
         rows += [amounts(f"Unserved{area.place}", area.claims) for area in hit[:_MOST_STATES] if self.team.areas[1:]]
-        rows.append(amounts("Given up by agreement, or moved to another fuel", ~layout.export, "reduced"))
-        rows += [amounts("Exports not delivered", layout.export)] if layout.export.any() else []
+        rows.append(amounts("Given up by agreement, or moved to another fuel", ~index.export, "reduced"))
+        rows += [amounts("Exports not delivered", index.export)] if index.export.any() else []
         rows.append(["Cost of the measures [million EUR]", *(rounded(facts.summary["cost"] / 1e6) for facts in runs)])
         rows.append(["Findings of the audit", *(str(len(facts.breaches)) for facts in runs)])
         return Sheet(["", *self.runs], rows, range(1, 1 + len(runs)))
 
     def _charts(self) -> Iterator[Chart]:
-        layout = self.team.layout
+        index = self.team.index
         if self.team.is_snapshot:
             return
-        for title, claims in (("Unserved demand so far", ~layout.export), ("Of it, protected", layout.protected)):
+        for title, claims in (("Unserved demand so far", ~index.export), ("Of it, protected", index.protected)):
             totals = {name: facts.run.totals.short[:, claims].sum(1) for name, facts in self.runs.items()}
             if any(total.any() for total in totals.values()):
                 yield self._chart(title, "Unserved", totals)
@@ -204,7 +204,7 @@ class Debrief:
 
 
 def _firsts(facts: Facts) -> Iterator[tuple[str, float]]:
-    for state in facts.layout.states:
+    for state in facts.index.states:
         changes = periods.levels(facts.run, state.id)
         for level in range(1, len(LEVELS)):
             if times := [period.entry.time for reached, period in changes if reached >= level]:

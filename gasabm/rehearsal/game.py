@@ -8,33 +8,33 @@ from typing import NamedTuple, cast
 
 from pydantic import ValidationError
 
-from gasabm.crisis.clock import SAME_TIME
 from gasabm.crisis.log import Reason, because
-from gasabm.crisis.recorder import Totals
-from gasabm.crisis.region import Region
-from gasabm.crisis.result import Result
+from gasabm.crisis.model import CrisisModel
+from gasabm.crisis.results.result import Result
+from gasabm.crisis.schedule import SAME_TIME
 from gasabm.crisis.simulation import Simulation
-from gasabm.crisis.world import event_in_words
-from gasabm.flow.layout import Array
-from gasabm.flow.shelf import Shelf
-from gasabm.model.checks import impossible_event
-from gasabm.model.events import Event
-from gasabm.model.fields import SPAN
-from gasabm.model.part import wording
-from gasabm.model.scenario import Scenario
+from gasabm.crisis.system.events import event_in_words
+from gasabm.crisis.system.recorder import Totals
+from gasabm.flow.network_cache import NetworkCache
+from gasabm.flow.network_index import Array
 from gasabm.rehearsal.actions import Inject, Leave, Play, Refusal, Take
 from gasabm.rehearsal.players.authority import AuthorityPlayer
 from gasabm.rehearsal.players.buyer import BuyingPlayer
+from gasabm.rehearsal.players.player import Move, Objection, Player
 from gasabm.rehearsal.players.providers import FacilityPlayer, TsoPlayer
-from gasabm.rehearsal.players.seat import Move, Objection, Player
 from gasabm.rehearsal.players.shipper import ShipperPlayer
 from gasabm.rehearsal.players.stakes import Stakes
 from gasabm.report.wording import Wording
+from gasabm.scenario.checks.across_tables import impossible_event
+from gasabm.scenario.events import Event
+from gasabm.scenario.keys.fields import SPAN
+from gasabm.scenario.keys.section import wording
+from gasabm.scenario.scenario import Scenario
 
 _CAST = {"authority": AuthorityPlayer, "tso": TsoPlayer, "shipper": ShipperPlayer, "facility": FacilityPlayer}
 
 
-class Deed(NamedTuple):
+class PlayedAction(NamedTuple):
     """A move that was made. `line` is its line in the log, and `role` is None for an injected event."""
 
     line: int
@@ -54,13 +54,15 @@ def require_playable(scenario: Scenario) -> None:
 
 
 class Game(Simulation):
-    def __init__(self, scenario: Scenario, units: str, shelf: Shelf | None = None, taken: Iterable[str] = ()) -> None:
+    def __init__(
+        self, scenario: Scenario, units: str, cache: NetworkCache | None = None, taken: Iterable[str] = ()
+    ) -> None:
         """The roles that are `taken` are so before any agent has acted, even on an event at time 0."""
         require_playable(scenario)
-        self._shelf = shelf
+        self._cache = cache
         super().__init__(scenario, units=units, agents=_CAST)
         self.roles = _roles(self._region)
-        self.deeds: list[Deed] = []
+        self.deeds: list[PlayedAction] = []
         self.passed_over: dict[int, Reason] = {}
         """The lines of the log that could not be played again, and why."""
         self.say = Wording(scenario, self._units)
@@ -71,7 +73,7 @@ class Game(Simulation):
         self.advance(0.0)
 
     @property
-    def region(self) -> Region:
+    def region(self) -> CrisisModel:
         return self._region
 
     @property
@@ -88,7 +90,7 @@ class Game(Simulation):
 
     @property
     def next_instant(self) -> float:
-        return self._timeline.snapped(min(self._clock.next_instant, self.end))
+        return self._timeline.snapped(min(self._schedule.next_instant, self.end))
 
     @property
     def next_stop(self) -> float:
@@ -132,7 +134,7 @@ class Game(Simulation):
     def stop_at(self, time: float) -> None:
         """Makes a result row of that moment, and none after it. For a run that is to be set beside one that ended."""
         self._recorder.end_at(time)
-        self._clock.until(time)
+        self._schedule.until(time)
 
     def player(self, role: str) -> Player:
         if role not in self.roles:
@@ -156,7 +158,9 @@ class Game(Simulation):
 
     def play(self, action: Play, move: Move, line: int) -> None:
         role, is_order = getattr(action, "role", None), not isinstance(action, Take | Leave | Inject)
-        self.deeds.append(Deed(line, self.now, role, move.said, self.now + move.lead, move.objections, is_order))
+        self.deeds.append(
+            PlayedAction(line, self.now, role, move.said, self.now + move.lead, move.objections, is_order)
+        )
         self._interject(move.carry_out)
 
     def result(self) -> Result:
@@ -174,7 +178,7 @@ class Game(Simulation):
         player.take()
 
     def _injection(self, action: Inject) -> Move:
-        catalogue, plant = self.scenario._catalogue, self._board.plant
+        catalogue, network = self.scenario._catalogue, self._overrides.network
         if timed := {"id", "at", "when"} & action.event.keys():
             raise Refusal(f'An injected event takes no "{min(timed)}".')
         try:
@@ -185,7 +189,7 @@ class Game(Simulation):
             raise Refusal(" ".join(faults)) from None
         except ValueError as error:
             raise Refusal(f"after: {error}") from None
-        element = plant.changed.get(event.target) or plant.layout.elements.get(event.target)
+        element = network.changed.get(event.target) or network.index.elements.get(event.target)
         for key, fault in impossible_event(event, element, catalogue):
             raise Refusal(f"{key}: {fault}")
         if event.notice > after:
@@ -196,7 +200,7 @@ class Game(Simulation):
 
         def inject() -> None:
             self._injected += 1
-            self._clock.start(self._region.world.timed(event, f"injected event {self._injected}"))
+            self._schedule.start(self._region.events.timed(event, f"injected event {self._injected}"))
 
         return Move(describe(event), inject, after)
 
@@ -207,7 +211,7 @@ def describe(event: Event) -> Reason:
     return because("{place}{what}{lasts}", place=place, what=event_in_words(event), lasts=lasts)
 
 
-def _roles(region: Region) -> dict[str, Player]:
+def _roles(region: CrisisModel) -> dict[str, Player]:
     """State by state, and then the facilities that have something to offer."""
     stakes, players = {offer: Stakes(offer) for offer in region.market.offers}, list[BuyingPlayer]()
     buyers = cast(list[BuyingPlayer], [*region.authorities, *region.tsos, *region.shippers])

@@ -16,8 +16,8 @@ from typing import Any, NamedTuple
 
 from filelock import FileLock, Timeout
 
-from gasabm.model.scenario import Scenario
 from gasabm.rehearsal.actions import Action, Refusal, read_action
+from gasabm.scenario.scenario import Scenario
 from gasabm.version import __version__
 
 FORMAT = 1

@@ -2,12 +2,12 @@
 
 import time
 
-from gasabm.crisis.clock import SAME_TIME
-from gasabm.flow.shelf import Shelf
-from gasabm.model.scenario import Scenario
+from gasabm.crisis.schedule import SAME_TIME
+from gasabm.flow.network_cache import NetworkCache
 from gasabm.rehearsal.actions import Play, Refusal
-from gasabm.rehearsal.course import Course, taken_in
 from gasabm.rehearsal.game import Game
+from gasabm.rehearsal.history import ActionHistory, taken_in
+from gasabm.scenario.scenario import Scenario
 
 SPACING = 0.9
 """The CPU seconds from one spare replay to the next, and so about the most that a rewind takes."""
@@ -16,34 +16,36 @@ _STRIDE = 0.04
 
 
 class Replay:
-    def __init__(self, course: Course, scenario: Scenario, units: str, shelf: Shelf | None = None) -> None:
-        self.game = Game(scenario, units, shelf, taken_in(course.opening))
+    def __init__(
+        self, course: ActionHistory, scenario: Scenario, units: str, cache: NetworkCache | None = None
+    ) -> None:
+        self.game = Game(scenario, units, cache, taken_in(course.opening))
         self._opening, self._played = course.opening, list(course.opening)
         self.spent = 0.0
 
-    def leads_to(self, course: Course) -> bool:
+    def leads_to(self, course: ActionHistory) -> bool:
         same_so_far = course.opening == self._opening and course.plays[: len(self._played)] == self._played
         return same_so_far and self.game.now <= self._next_time(course)
 
-    def has_reached(self, course: Course) -> bool:
+    def has_reached(self, course: ActionHistory) -> bool:
         return self.game.is_over or (len(self._played) == len(course.plays) and self.game.now >= course.time)
 
-    def finish(self, course: Course) -> Game:
+    def finish(self, course: ActionHistory) -> Game:
         while not self.has_reached(course):
             self._go_on(course, course.time)
         return self.game
 
-    def go_on_for(self, seconds: float, course: Course) -> None:
+    def go_on_for(self, seconds: float, course: ActionHistory) -> None:
         until = self.spent + seconds
         while self.spent < until and not self.has_reached(course):
             began = time.thread_time()
             self._go_on(course, max(self.game.next_instant, self.game.now + SAME_TIME))
             self.spent += time.thread_time() - began
 
-    def _next_time(self, course: Course) -> float:
+    def _next_time(self, course: ActionHistory) -> float:
         return course.plays[len(self._played)].time if len(self._played) < len(course.plays) else course.time
 
-    def _go_on(self, course: Course, until: float) -> None:
+    def _go_on(self, course: ActionHistory, until: float) -> None:
         game = self.game
         if game.now < (due := self._next_time(course)):
             game.advance(min(due, until))
@@ -65,17 +67,17 @@ class Spares:
     """
 
     def __init__(self, scenario: Scenario, units: str, spacing: float = SPACING) -> None:
-        self._study, self._spacing = (scenario, units, Shelf()), spacing
+        self._study, self._spacing = (scenario, units, NetworkCache()), spacing
         self._kept: list[Replay] = []
         """The earliest first."""
 
-    def game_at(self, course: Course) -> Game:
+    def game_at(self, course: ActionHistory) -> Game:
         usable = [replay for replay in self._kept if replay.leads_to(course)]
         replay = usable.pop() if usable else Replay(course, *self._study)
         self._kept = usable
         return replay.finish(course)
 
-    def prepare(self, course: Course) -> bool:
+    def prepare(self, course: ActionHistory) -> bool:
         """Works for a moment. Says whether there was anything to do."""
         # Each is taken out while it is worked on, so that one which fails is not kept.
         for place, replay in enumerate(self._kept):

@@ -10,13 +10,13 @@ from pathlib import Path
 from typing import Any
 
 from gasabm.crisis.simulation import SimulationError
-from gasabm.model.scenario import Scenario
-from gasabm.model.unit_systems import SYSTEMS, UnitSystem
-from gasabm.model.units import HOUR
-from gasabm.rehearsal.course import Course
 from gasabm.rehearsal.game import Game
+from gasabm.rehearsal.history import ActionHistory
 from gasabm.rehearsal.journal import Journal
 from gasabm.rehearsal.replay import Replay
+from gasabm.scenario.quantities.unit_systems import SYSTEMS, UnitSystem
+from gasabm.scenario.quantities.units import HOUR
+from gasabm.scenario.scenario import Scenario
 
 EARLIER = "earlier"
 """The folder for saved results that a replay does not repeat."""
@@ -29,7 +29,7 @@ _FIGURES = {
 _SAME = 1e-6
 
 
-def last_solved(course: Course, scenario: Scenario, units: str) -> float:
+def last_solved(course: ActionHistory, scenario: Scenario, units: str) -> float:
     """The time up to which a course can be played, where the network has no solution further on."""
     replay = Replay(course, scenario, units)
     with suppress(SimulationError):
@@ -37,7 +37,7 @@ def last_solved(course: Course, scenario: Scenario, units: str) -> float:
     return replay.game.now
 
 
-def changed_orders(game: Game, course: Course, journal: Journal) -> Iterator[str]:
+def changed_orders(game: Game, course: ActionHistory, journal: Journal) -> Iterator[str]:
     """The lines of the log that the game has not played as they were logged."""
     deeds = {deed.line: deed for deed in game.deeds}
     # The log does not say in which units it was written.
@@ -54,7 +54,7 @@ def changed_orders(game: Game, course: Course, journal: Journal) -> Iterator[str
             yield f'{order} is played as "{game.said(deed.said)}".'
 
 
-def changed_results(game: Game, course: Course, folder: Path) -> Iterator[str]:
+def changed_results(game: Game, course: ActionHistory, folder: Path) -> Iterator[str]:
     """Holds the saved results against the replay. If they differ they are copied, as the next debrief replaces them."""
     team, debrief, kept = f"team{course.suffix}", f"debrief{course.suffix}.html", folder / EARLIER
     source = kept if (kept / team).exists() else folder
@@ -77,7 +77,7 @@ def changed_results(game: Game, course: Course, folder: Path) -> Iterator[str]:
         yield f'They are kept in the folder "{EARLIER}".'
 
 
-def _both_figures(then: dict[str, Any], game: Game, course: Course) -> Iterator[str]:
+def _both_figures(then: dict[str, Any], game: Game, course: ActionHistory) -> Iterator[str]:
     end = round(then["hours"] * HOUR, 3)
     if then["ended_because"] is None and end < game.row_times[-1] and not math.isclose(end, game.row_times[-1]):
         so_far = replace(course, lines=tuple(line for line in course.lines if line.time <= end), time=end)

@@ -8,15 +8,15 @@ from contextlib import contextmanager
 from functools import reduce
 
 from gasabm.crisis.simulation import SimulationError
-from gasabm.model.fields import read_moment
-from gasabm.model.scenario import Scenario
-from gasabm.model.units import HOUR, MINUTE
 from gasabm.rehearsal.actions import Action, Forbidden, Pace, Play, Refusal, Rewind, Run, Say, Step
-from gasabm.rehearsal.course import Course
+from gasabm.rehearsal.history import ActionHistory
 from gasabm.rehearsal.journal import Journal, Line, Unresumable
 from gasabm.rehearsal.replay import Spares
 from gasabm.rehearsal.resuming import changed_orders, changed_results, last_solved
 from gasabm.report.wording import listed
+from gasabm.scenario.keys.fields import read_moment
+from gasabm.scenario.quantities.units import HOUR, MINUTE
+from gasabm.scenario.scenario import Scenario
 
 _STRIDE = 0.08
 """The seconds for which the clock may keep an action waiting."""
@@ -37,7 +37,7 @@ class Session:
     ) -> None:
         self.scenario, self.units, self._journal, self._watch = scenario, units, journal, watch
         self.spares = Spares(scenario, units)
-        self.course = reduce(Course.after, journal.lines, Course())
+        self.course = reduce(ActionHistory.after, journal.lines, ActionHistory())
         self._on_resuming = self._resume(), self.course.rewinds
         for difference in self.differences:
             _log.warning("%s", difference)

@@ -5,11 +5,11 @@ import os
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from gasabm.model.mistakes import Text
-from gasabm.model.network import ROW_TYPES
-from gasabm.model.scenario import Scenario
-from gasabm.model.temperatures import Record
 from gasabm.risk.refused import ANOTHER_FOLDER
+from gasabm.scenario.mistakes import Text
+from gasabm.scenario.network.network import ROW_TYPES
+from gasabm.scenario.scenario import Scenario
+from gasabm.scenario.weather.temperatures import Record
 from gasabm.writable import try_writing
 
 TABLES = ("nodes", "links", "points", "zones", "log", "measures", "payments", "audit")

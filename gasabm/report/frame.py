@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from plotly.offline import get_plotlyjs
 
-from gasabm.report.chart import Chart
+from gasabm.report.charts.chart import Chart
 
 MOST_ROWS = 60
 

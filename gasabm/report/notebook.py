@@ -2,8 +2,8 @@
 
 from plotly.graph_objects import Figure
 
-from gasabm.crisis.result import Result
-from gasabm.report.chart import label
+from gasabm.crisis.results.result import Result
+from gasabm.report.charts.chart import label
 from gasabm.report.frame import rendered
 from gasabm.report.pages import page_of
 from gasabm.risk.findings import Findings

@@ -7,11 +7,11 @@ from typing import Any
 
 import pandas as pd
 
-from gasabm.crisis.result import Result
-from gasabm.crisis.summary import RESULTS_FORMAT
-from gasabm.formats import result_files
-from gasabm.formats.folder import replacing
-from gasabm.formats.result_workbook import write_workbook
+from gasabm.crisis.results.result import Result
+from gasabm.crisis.results.summary import RESULTS_FORMAT
+from gasabm.formats.files.folder import replacing
+from gasabm.formats.results import files as result_files
+from gasabm.formats.results.workbook import write_workbook
 from gasabm.report.destination import (
     FILES,
     REPORT,

@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import timedelta
 
-from gasabm.model.scenario import Scenario
-from gasabm.model.unit_systems import UnitSystem, rounded
-from gasabm.model.units import DAY, HOUR, MINUTE, Kind
+from gasabm.scenario.quantities.unit_systems import UnitSystem, rounded
+from gasabm.scenario.quantities.units import DAY, HOUR, MINUTE, Kind
+from gasabm.scenario.scenario import Scenario
 
 Story = list[tuple[str, list[str]]]
 """Lines by topic."""

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import betaincinv
 
-from gasabm.flow.layout import Array
+from gasabm.flow.network_index import Array
 
 CONFIDENCE = 0.95
 

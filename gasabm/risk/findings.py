@@ -11,12 +11,12 @@ from typing import Any, ClassVar, Self
 import numpy as np
 import pandas as pd
 
-from gasabm.crisis.summary import RESULTS_FORMAT
-from gasabm.flow.layout import Array
-from gasabm.model.scenario import Scenario
-from gasabm.model.unit_systems import UnitSystem
-from gasabm.model.units import Kind
+from gasabm.crisis.results.summary import RESULTS_FORMAT
+from gasabm.flow.network_index import Array
 from gasabm.risk.estimates import Estimate
+from gasabm.scenario.quantities.unit_systems import UnitSystem
+from gasabm.scenario.quantities.units import Kind
+from gasabm.scenario.scenario import Scenario
 from gasabm.shown import Shown
 from gasabm.version import __version__
 
@@ -25,7 +25,7 @@ class Findings(Shown, ABC):
     """pandas tables and a summary, with the columns and keys of the result files."""
 
     _kind: ClassVar[str]
-    """Also names the module that makes its page, as in `gasabm.report.risk_page`."""
+    """Also names the module that makes its page, as in `gasabm.report.risk.page`."""
     _tables: ClassVar[tuple[str, ...]]
 
     def __init__(self, scenario: Scenario, units: str) -> None:

@@ -1,6 +1,6 @@
 """How a request for many runs is turned down before any is made."""
 
-from gasabm.model.scenario import Scenario
+from gasabm.scenario.scenario import Scenario
 
 ANOTHER_FOLDER = 'another folder (with --out, or with "folder" in Python)'
 SAME_STUDY = (

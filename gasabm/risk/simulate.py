@@ -7,20 +7,20 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from gasabm.crisis.run_record import Run
+from gasabm.crisis.results.run_record import Run
+from gasabm.crisis.results.summary import highest_level
 from gasabm.crisis.simulation import Simulation, SimulationError
-from gasabm.crisis.steps import Steps, shortfall
-from gasabm.crisis.summary import highest_level
-from gasabm.flow.layout import Array, Layout
-from gasabm.flow.shelf import Shelf
-from gasabm.model.catalogue import EXPORT, STORE_TABLES, Target
-from gasabm.model.events import Event
-from gasabm.model.measures.kind import MEASURE_KINDS, MeasureKind
-from gasabm.model.part import Part
-from gasabm.model.scenario import Scenario
-from gasabm.risk.draws import Draw
+from gasabm.crisis.system.steps import Steps, shortfall
+from gasabm.flow.network_cache import NetworkCache
+from gasabm.flow.network_index import Array, NetworkIndex
+from gasabm.risk.draws.sampler import Draw
+from gasabm.scenario.events import Event
+from gasabm.scenario.keys.catalogue import EXPORT, STORE_TABLES, Target
+from gasabm.scenario.keys.section import Section
+from gasabm.scenario.plan.measures.kind import MEASURE_KINDS, MeasureKind
+from gasabm.scenario.scenario import Scenario
 
-_Part = TypeVar("_Part", bound=Part)
+_Part = TypeVar("_Part", bound=Section)
 
 
 class Group(NamedTuple):
@@ -33,13 +33,13 @@ class Group(NamedTuple):
 ALL, PROTECTED = Group("all"), Group("protected")
 
 
-def groups(layout: Layout) -> dict[Group, Array]:
+def groups(index: NetworkIndex) -> dict[Group, Array]:
     """Each group's claims."""
-    found = {ALL: ~layout.export, PROTECTED: layout.protected}
-    found |= {Group("state", state.id): layout.claim_state == k for k, state in enumerate(layout.states)}
-    found |= {Group("zone", zone): layout.claim_zone == k for k, zone in enumerate(layout.zones)}
-    found |= {Group("class", name): layout.claim_class == k for k, name in enumerate(layout.classes) if name != EXPORT}
-    return {group: claims & ~layout.export for group, claims in found.items()}
+    found = {ALL: ~index.export, PROTECTED: index.protected}
+    found |= {Group("state", state.id): index.claim_state == k for k, state in enumerate(index.states)}
+    found |= {Group("zone", zone): index.claim_zone == k for k, zone in enumerate(index.zones)}
+    found |= {Group("class", name): index.claim_class == k for k, name in enumerate(index.classes) if name != EXPORT}
+    return {group: claims & ~index.export for group, claims in found.items()}
 
 
 class Outcome(NamedTuple):
@@ -110,8 +110,8 @@ def drawn(scenario: Scenario, draw: Draw) -> Scenario:
 class _Timed(Simulation):
     """Also times each shortfall to the step, since result rows may be a day apart."""
 
-    def __init__(self, scenario: Scenario, shelf: Shelf) -> None:
-        self._shelf = shelf
+    def __init__(self, scenario: Scenario, cache: NetworkCache) -> None:
+        self._cache = cache
         self.short_steps: list[tuple[Array, Array]] = []
         super().__init__(scenario, units="si")
 
@@ -124,10 +124,10 @@ class _Timed(Simulation):
 
 
 def outcome(
-    scenario: Scenario, shelf: Shelf, grouping: Callable[[Layout], dict[Group, Array]] = groups
+    scenario: Scenario, cache: NetworkCache, grouping: Callable[[NetworkIndex], dict[Group, Array]] = groups
 ) -> Outcome | Failure:
     try:
-        simulation = _Timed(scenario, shelf)
+        simulation = _Timed(scenario, cache)
         result = simulation.run()
     except SimulationError as error:
         return Failure(str(error))
@@ -135,12 +135,12 @@ def outcome(
         return Failure(f"A fault in gasabm: {error!r}.")
     if result._run.status != "complete":
         return Failure(f"A limit ended the run: {result.summary['ended_because']}.")
-    return _read(result._run, simulation.short_steps, np.array(list(grouping(result._run.layout).values())))
+    return _read(result._run, simulation.short_steps, np.array(list(grouping(result._run.index).values())))
 
 
 def _read(run: Run, short_steps: list[tuple[Array, Array]], members: Array) -> Outcome | Failure:
     """`members` is by group and claim."""
-    layout, totals = run.layout, run.totals
+    index, totals = run.index, run.totals
     short_for = np.zeros(len(members))
     if short_steps:
         spans, short = (np.concatenate(column) for column in zip(*short_steps, strict=True))
@@ -149,9 +149,9 @@ def _read(run: Run, short_steps: list[tuple[Array, Array]], members: Array) -> O
         unserved=(members * totals.short[-1]).sum(1),
         short_for=short_for,
         demand=(members * totals.demanded[-1]).sum(1),
-        levels=np.array([highest_level(run, state) for state in range(len(layout.states))], float),
-        reduced=float(totals.reduced[-1, ~layout.export].sum()),
-        export_shortfall=float(totals.short[-1, layout.export].sum()),
+        levels=np.array([highest_level(run, state) for state in range(len(index.states))], float),
+        reduced=float(totals.reduced[-1, ~index.export].sum()),
+        export_shortfall=float(totals.short[-1, index.export].sum()),
         cost=math.fsum(run.costs[row.id] - row.standing_cost * float(run.times[-1]) for row in run.measures),
     )
     return found if np.isfinite(np.hstack(found)).all() else Failure("A fault in gasabm: a result is not a number.")

@@ -7,7 +7,8 @@ import pandas as pd
 import pytest
 
 import gasabm
-from gasabm.risk import ledger, simulate
+from gasabm.risk import simulate
+from gasabm.risk.monte_carlo import saved_runs as ledger
 
 HAZARDS = """\
 hazards:

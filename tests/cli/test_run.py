@@ -10,8 +10,8 @@ import numba
 import pytest
 
 from gasabm import Simulation, SimulationError
+from gasabm.cli.commands.run import default_folder
 from gasabm.cli.progress import COMPILING, progress_bar
-from gasabm.cli.run import default_folder
 
 
 def edit(file, old, new):

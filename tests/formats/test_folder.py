@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from gasabm.formats.folder import replacing
+from gasabm.formats.files.folder import replacing
 
 BEFORE = {"a.csv": "old", "b.csv": "old", "mine.txt": "mine"}
 

@@ -11,8 +11,8 @@ from pandas.testing import assert_frame_equal
 from pytest import approx
 
 import gasabm
-from gasabm.formats.code_pages import evident_page
 from gasabm.formats.conversion import differences
+from gasabm.formats.files.code_pages import evident_page
 from gasabm.formats.gaslib import read_gaslib
 from tests.formats.gaslib_files import network, nomination
 from tests.formats.saving import PIPES, TABLES, as_csv, as_workbook, as_yaml, changed, csv_text, each

@@ -14,7 +14,7 @@ import gasabm
 from analysis.fuzz_pandapipes import damaged, try_import
 from analysis.pandapipes_accuracy import agreement
 from gasabm.cli import app
-from gasabm.cli.importing import steady_state
+from gasabm.cli.commands.importing import steady_state
 from gasabm.flow.hydraulic.friction import steady_flow
 from gasabm.formats.imported import write_study
 from gasabm.formats.pandapipes import read_pandapipes

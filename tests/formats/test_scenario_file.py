@@ -5,7 +5,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 import gasabm
-from gasabm.formats.csv_writing import table_text
+from gasabm.formats.tables.csv_writing import table_text
 from tests.formats.gaslib_files import network
 
 PIPES = "id,from,to,length [km],diameter [mm],note\nP1,007,NO,12.5,1200,\nP2,NO,NA,3,914.4,Kårstø spur\n"

@@ -10,9 +10,9 @@ from typer.testing import CliRunner
 
 import gasabm
 from gasabm.cli import app
-from gasabm.formats.csv_writing import document_row
 from gasabm.formats.scigrid import read_scigrid
-from gasabm.model.mistakes import Place
+from gasabm.formats.tables.csv_writing import document_row
+from gasabm.scenario.mistakes import Place
 from tests.studies import SHARED, needs_shared
 
 PER_DAY = 1000 / 365.25

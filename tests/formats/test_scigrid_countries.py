@@ -7,7 +7,7 @@ from gasabm.formats.scigrid.files import Node, read_files
 from gasabm.formats.scigrid.geography import Position
 from gasabm.formats.scigrid.grid import Grid
 from gasabm.formats.scigrid.places import Town, read_places
-from gasabm.model.mistakes import Place
+from gasabm.scenario.mistakes import Place
 from tests.studies import SHARED, needs_shared
 
 TOWNS = {

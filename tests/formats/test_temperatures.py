@@ -8,7 +8,7 @@ from pytest import approx
 
 import gasabm
 from gasabm.report.destination import UnusableFolder, require_usable
-from gasabm.report.outline import outline
+from gasabm.report.study.outline import outline
 from tests.studies import series
 
 MANUAL = (Path(__file__).resolve().parents[2] / "docs" / "weather.md").read_text(encoding="utf-8")

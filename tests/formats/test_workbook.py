@@ -10,8 +10,8 @@ from pytest import approx
 import gasabm
 from gasabm.formats.conversion import convert, differences
 from gasabm.formats.workbook.layout import sheets
-from gasabm.model.measures import MEASURE_KINDS
-from gasabm.model.network import ROW_TYPES
+from gasabm.scenario.network.network import ROW_TYPES
+from gasabm.scenario.plan.measures import MEASURE_KINDS
 from tests.formats.saving import PIPES, TABLES, as_csv, as_workbook, rewritten, workbook
 
 HOUR = 3600

@@ -13,7 +13,7 @@ from hypothesis import given, seed, settings
 from hypothesis import strategies as st
 
 import gasabm
-from gasabm.model.links import FRICTION_LAWS
+from gasabm.scenario.network.links import FRICTION_LAWS
 from tests.properties.emergency_plans import emergency_plan
 
 CLASSES = ("household", "power", "industry")

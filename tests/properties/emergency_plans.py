@@ -1,6 +1,6 @@
 """Random emergency plans for a random network. Each is lawful as written, so any breach is the agents' own."""
 
-from gasabm.model.measures import MEASURE_KINDS, Effect
+from gasabm.scenario.plan.measures import MEASURE_KINDS, Effect
 
 SHEDDING = "enforced_firm_load_shedding"
 _LIMITS = ("capacity", "max_flow", "max_withdrawal", "max_send_out")

@@ -6,7 +6,7 @@ from random import Random
 import numpy as np
 import pytest
 
-from gasabm.model.measures import MEASURE_KINDS
+from gasabm.scenario.plan.measures import MEASURE_KINDS
 from tests.properties.crises import CORES, LINKS, SOURCES, crisis, holds_on, si, simulate, try_on_crises
 from tests.studies import logged, wide
 

@@ -13,7 +13,7 @@ from gasabm.rehearsal.actions import Refusal
 from gasabm.rehearsal.debrief import Debrief, Played
 from gasabm.rehearsal.game import Game
 from gasabm.rehearsal.journal import LOG, Unresumable, opened
-from gasabm.rehearsal.links import LINKS, Links
+from gasabm.rehearsal.server.links import LINKS, Links
 from tests.crisis.plans import cut
 from tests.rehearsal.playing import Rehearsal, assert_same, town
 

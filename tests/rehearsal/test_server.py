@@ -11,8 +11,8 @@ import pytest
 from typer.testing import CliRunner
 
 from gasabm.cli import app
-from gasabm.rehearsal.address import Address
 from gasabm.rehearsal.journal import LOG
+from gasabm.rehearsal.server.address import Address
 from tests.rehearsal.serving import FACILITATOR, Server
 
 SHIPPER, AUTHORITY = "NORTH_SHIPPER", "NORTH_AUTHORITY"

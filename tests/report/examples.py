@@ -3,8 +3,8 @@
 from functools import cache
 
 import gasabm
-from gasabm.report import story
-from gasabm.report.facts import Facts
+from gasabm.report.run import story
+from gasabm.report.run.facts import Facts
 from tests.studies import nodes, pipe, study
 
 MARKUP = '</script><img src="x" onerror="window.hit=1"><b>Αθήνα</b> &lt; %{x}'

@@ -1,8 +1,8 @@
 import gasabm
-from gasabm.report import borders, sheets
-from gasabm.report.facts import Facts
+from gasabm.report.run import borders, sheets
+from gasabm.report.run.facts import Facts
+from tests.crisis.agents.test_borders import SOLIDARY, region, transit
 from tests.crisis.plans import cut
-from tests.crisis.test_borders import SOLIDARY, region, transit
 
 
 def told(result):

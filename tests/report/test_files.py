@@ -10,9 +10,9 @@ import pytest
 
 import gasabm
 from gasabm.flow.modes import MODES
-from gasabm.formats import result_files
-from gasabm.formats.folder import replacing
-from gasabm.formats.result_files import write_summary, write_table
+from gasabm.formats.files.folder import replacing
+from gasabm.formats.results import files as result_files
+from gasabm.formats.results.files import write_summary, write_table
 from gasabm.report.destination import TABLES
 from tests.report.examples import crisis
 

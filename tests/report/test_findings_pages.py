@@ -7,14 +7,14 @@ from itertools import count
 import pytest
 
 import gasabm
-from gasabm.report.bars import intervals
-from gasabm.report.changes import changes
+from gasabm.report.charts.bars import intervals
+from gasabm.report.compare.changes import changes
 from gasabm.report.estimates import cell, ranged
 from gasabm.report.frame import Alarm, Bullets, Command, Heading, Matrix, Ranged, Sheet
 from gasabm.report.pages import page_of
 from gasabm.report.wording import percent
 from gasabm.risk import simulate
-from tests.planning.design.studies import with_options
+from tests.network_design.design.studies import with_options
 from tests.report.examples import KINDS, crisis, result_of, valley
 from tests.risk.cases import by_hand, hazard, town
 from tests.studies import nodes, study

@@ -4,9 +4,9 @@ import math
 import numpy as np
 import pytest
 
+from gasabm.report.charts.network_map import Dots, Ground, Lines, round_edges
+from gasabm.report.charts.positions import link_ends, positions
 from gasabm.report.frame import Page, Section
-from gasabm.report.network_map import Dots, Ground, Lines, round_edges
-from gasabm.report.positions import link_ends, positions
 from tests.studies import nodes, pipe, study
 
 

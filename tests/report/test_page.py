@@ -8,12 +8,13 @@ import pytest
 from plotly.offline import get_plotlyjs
 
 import gasabm
-from gasabm.model.units import Kind
-from gasabm.report import run_charts, run_maps
-from gasabm.report.chart import Canvas
-from gasabm.report.facts import Facts
-from gasabm.report.run_page import page
-from gasabm.report.timeline import timeline
+from gasabm.report.charts.chart import Canvas
+from gasabm.report.run import charts as run_charts
+from gasabm.report.run import maps as run_maps
+from gasabm.report.run.facts import Facts
+from gasabm.report.run.page import page
+from gasabm.report.run.timeline import timeline
+from gasabm.scenario.quantities.units import Kind
 from tests.report.examples import crisis, facts_of, line, result_of
 from tests.studies import nodes, study
 
@@ -105,7 +106,7 @@ def test_gas_from_a_neighbour_shows_in_the_supply_of_both_zones():
 
 
 def test_drawing_fewer_points_hides_no_dip(monkeypatch):
-    monkeypatch.setattr("gasabm.report.chart.MOST_POINTS", 5)
+    monkeypatch.setattr("gasabm.report.charts.chart.MOST_POINTS", 5)
     canvas, values = Canvas(facts_of(crisis())), np.ones(49)
     values[13] = 0
     assert canvas.rows.tolist() == [0, 10, 20, 30, 40, 48]

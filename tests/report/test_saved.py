@@ -11,8 +11,8 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 import gasabm
-from gasabm.formats import result_workbook
-from gasabm.formats.result_files import described, read_table, write_table
+from gasabm.formats.results import workbook as result_workbook
+from gasabm.formats.results.files import described, read_table, write_table
 from gasabm.report.destination import TABLES
 from gasabm.report.save import load_results
 from tests.report.examples import KINDS, crisis, result_of

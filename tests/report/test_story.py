@@ -3,9 +3,9 @@ import math
 import pytest
 
 import gasabm
-from gasabm.report import story
-from gasabm.report.facts import Facts
-from gasabm.report.outline import outline
+from gasabm.report.run import story
+from gasabm.report.run.facts import Facts
+from gasabm.report.study.outline import outline
 from gasabm.report.wording import share
 from tests.report.examples import crisis, facts_of, line, told
 from tests.studies import RT

@@ -6,8 +6,8 @@ from itertools import pairwise
 import numpy as np
 from scipy.integrate import quad
 
-from gasabm.model.units import DAY
 from gasabm.risk.simulate import Outcome
+from gasabm.scenario.quantities.units import DAY
 from tests.studies import nodes, study
 
 DAYS, DEMAND = 30, 20

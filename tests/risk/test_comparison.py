@@ -3,7 +3,7 @@
 import pytest
 
 import gasabm
-from gasabm.report.compare_story import comparison_story
+from gasabm.report.compare.story import comparison_story
 from tests.risk.cases import KG_A_DAY, covers, hazard, mean_unserved, town
 
 LOSS = hazard("LOSS", "A", 5)

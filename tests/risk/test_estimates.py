@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 from gasabm.risk.estimates import Sample, tail_mean
-from gasabm.risk.schedule import Schedule
+from gasabm.risk.monte_carlo.allocation import Schedule
 
 
 def sample(*strata, exact=()):

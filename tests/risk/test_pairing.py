@@ -9,11 +9,11 @@ from scipy import stats
 from scipy.integrate import quad
 
 import gasabm
-from gasabm.model.units import DAY
-from gasabm.risk.draws import Ticket
-from gasabm.risk.replay import saved_run
-from gasabm.risk.sampling import Lottery, Request, Study
-from gasabm.risk.streams import Members, Stream
+from gasabm.risk.draws.sampler import SampleKey
+from gasabm.risk.draws.streams import Members, Stream
+from gasabm.risk.monte_carlo.replay import saved_run
+from gasabm.risk.monte_carlo.sampling import MonteCarloJob, Request, Study
+from gasabm.scenario.quantities.units import DAY
 from tests.risk.cases import DAYS, chance, covers, hazard, mean_unserved, town
 from tests.studies import nodes
 
@@ -40,7 +40,7 @@ def failures(draw, of):
 
 
 def tickets(*causes, count):
-    return [Ticket(causes, k, causes) for k in range(count)]
+    return [SampleKey(causes, k, causes) for k in range(count)]
 
 
 @pytest.mark.parametrize("rate", RATES.values(), ids=RATES)
@@ -54,7 +54,7 @@ def test_variants_meet_the_same_failures_in_every_stratum(quick, km, rate):
 
 
 def test_a_longer_pipe_keeps_its_failures_and_has_more():
-    lottery = Lottery([piped(KM), piped(CHANGES["lengthened"])], 0)
+    lottery = MonteCarloJob([piped(KM), piped(CHANGES["lengthened"])], 0)
     short, long = (
         {row for ticket in tickets("BREAK", count=300) for row in failures(lottery.draw(ticket, k), "P")}
         for k in (0, 1)
@@ -64,14 +64,14 @@ def test_a_longer_pipe_keeps_its_failures_and_has_more():
 
 def test_a_further_target_leaves_a_single_one_alone():
     variants = town(hazard("H", "A", 9)), town(hazard("H", ["SPARE", "A"], 9, strikes="each"))
-    lottery = Lottery(variants, 0)
+    lottery = MonteCarloJob(variants, 0)
     before, after = ([failures(lottery.draw(row, k), "A") for row in tickets("H", count=100)] for k in (0, 1))
     assert before == after and any(before)
 
 
 def test_a_further_pipe_only_adds_to_what_breaks_bring_on():
     trip = hazard("TRIP", "SPARE", 5)
-    lottery = Lottery([piped(km, RATES["fixed"], trip, raises={"TRIP": 20}) for km in (KM, CHANGES["added"])], 0)
+    lottery = MonteCarloJob([piped(km, RATES["fixed"], trip, raises={"TRIP": 20}) for km in (KM, CHANGES["added"])], 0)
     before, after = (
         {row for ticket in tickets("BREAK", count=200) for row in failures(lottery.draw(ticket, k), ["SPARE"])}
         for k in (0, 1)
@@ -81,7 +81,7 @@ def test_a_further_pipe_only_adds_to_what_breaks_bring_on():
 
 def test_in_a_study_of_its_own_a_further_pipe_changes_only_runs_that_it_has_to_itself():
     """It must have some, since every run of the stratum has a break. Their share is the least that is possible."""
-    old, new = Lottery([piped(KM)], 0), Lottery([piped(CHANGES["added"])], 0)
+    old, new = MonteCarloJob([piped(KM)], 0), MonteCarloJob([piped(CHANGES["added"])], 0)
     pairs = [[failures(lottery.draw(row), KM) for lottery in (old, new)] for row in tickets("BREAK", count=2000)]
     assert all(after in (before, []) for before, after in pairs)
     assert stats.binomtest(sum(bool(after) for _, after in pairs), 2000, chance(9) / chance(13)).pvalue > 0.001
@@ -89,7 +89,7 @@ def test_in_a_study_of_its_own_a_further_pipe_changes_only_runs_that_it_has_to_i
 
 @pytest.mark.parametrize("km", [KM, CHANGES["lengthened"] | {"S": 150}], ids=["the smaller", "the larger"])
 def test_each_variants_pipes_fail_as_independent_poisson_processes(km):
-    lottery = Lottery([piped(km), piped(KM), piped(CHANGES["lengthened"] | {"S": 150})], 1)
+    lottery = MonteCarloJob([piped(km), piped(KM), piped(CHANGES["lengthened"] | {"S": 150})], 1)
     found = [lottery.draw(row) for row in tickets("BREAK", count=4000)]
     assert lottery.chances == {"BREAK": pytest.approx(chance(20 * 0.9))}
     counts = [Counter(row.targets[0].id for row in draw.occurrences) for draw in found]
@@ -107,7 +107,7 @@ def test_each_variants_pipes_fail_as_independent_poisson_processes(km):
 
 
 def test_a_very_rare_hazard_strikes_once_by_length_and_at_any_time():
-    lottery = Lottery([piped(KM, "1e-18 /year")], 0)
+    lottery = MonteCarloJob([piped(KM, "1e-18 /year")], 0)
     found = [lottery.draw(row).occurrences for row in tickets("BREAK", count=1500)]
     assert {len(rows) for rows in found} == {1}
     struck = Counter(rows[0].targets[0].id for rows in found)
@@ -117,7 +117,7 @@ def test_a_very_rare_hazard_strikes_once_by_length_and_at_any_time():
 
 def test_a_raised_rate_holds_for_each_pipe_while_the_cause_lasts():
     cause = {"id": "CUT", "target": "A", "probability": 0.1, "for": "10 d", "raises": {"BREAK": 11}}
-    lottery = Lottery([piped(km, RATES["fixed"], cause) for km in (KM, CHANGES["lengthened"])], 0)
+    lottery = MonteCarloJob([piped(km, RATES["fixed"], cause) for km in (KM, CHANGES["lengthened"])], 0)
     found = [lottery.draw(row) for row in tickets("CUT", count=2000)]
     # It lasts 10 d less what falls after the end, 10² / (2 × 30) d on average.
     for name, km in KM.items():

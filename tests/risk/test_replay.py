@@ -7,8 +7,8 @@ import pytest
 
 import gasabm
 from gasabm.risk import simulate
+from gasabm.risk.monte_carlo.replay import saved_run
 from gasabm.risk.refused import Refused
-from gasabm.risk.replay import saved_run
 from tests.risk.cases import KG_A_DAY, town
 
 CUT = {"id": "CUT", "probability": 0.25, "events": [{"at": "1 d", "for": "2 d", "target": "A", "outage": "100 %"}]}

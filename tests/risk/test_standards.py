@@ -8,7 +8,7 @@ from typer.testing import CliRunner
 
 import gasabm
 from gasabm.cli import app
-from gasabm.report.standards_story import standards_story
+from gasabm.report.standards.story import standards_story
 from tests.studies import far_pressure, nodes, pipe, study
 
 DAY = 86400

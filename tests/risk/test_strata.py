@@ -11,11 +11,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from gasabm.model.units import DAY
-from gasabm.risk.draws import Ticket
-from gasabm.risk.sampling import Lottery
-from gasabm.risk.strata import Strata
-from gasabm.risk.streams import Stream
+from gasabm.risk.draws.sampler import SampleKey
+from gasabm.risk.draws.strata import Strata
+from gasabm.risk.draws.streams import Stream
+from gasabm.risk.monte_carlo.sampling import MonteCarloJob
+from gasabm.scenario.quantities.units import DAY
 from tests.risk.cases import DAYS, chance, hazard, town
 from tests.studies import nodes, pipe
 
@@ -60,8 +60,8 @@ def test_all_other_is_drawn_in_proportion():
 
 
 def draws(scenario, *causes, count=3000):
-    lottery = Lottery([scenario], 1)
-    return [lottery.draw(Ticket(causes, k, causes)) for k in range(count)]
+    lottery = MonteCarloJob([scenario], 1)
+    return [lottery.draw(SampleKey(causes, k, causes)) for k in range(count)]
 
 
 def test_occurrences_are_poisson_given_at_least_one():
@@ -75,14 +75,14 @@ def test_occurrences_are_poisson_given_at_least_one():
 
 def test_a_probability_is_one_occurrence():
     scenario = town({"id": "H", "target": "A", "probability": {"uniform": [0.6, 1]}})
-    assert Lottery([scenario], 0).chances == {"H": pytest.approx(0.8)}
+    assert MonteCarloJob([scenario], 0).chances == {"H": pytest.approx(0.8)}
     assert {len(draw.occurrences) for draw in draws(scenario, "H", count=50)} == {1}
 
 
 def test_a_season_holds_all_of_a_years_occurrences():
     scenario = town(hazard("H", "A", 0.5, season={"from": "21 Jan", "to": "9 Feb"}), start="2009-01-01")
     # The run has 10 of the season's 20 days.
-    assert Lottery([scenario], 0).chances["H"] == pytest.approx(1 - math.exp(-0.25))
+    assert MonteCarloJob([scenario], 0).chances["H"] == pytest.approx(1 - math.exp(-0.25))
     days = [row.at / DAY for draw in draws(scenario, "H", count=500) for row in draw.occurrences]
     assert stats.kstest(days, stats.uniform(20, 10).cdf).pvalue > 0.001
 
@@ -91,7 +91,7 @@ def test_an_uncertain_rate_is_averaged_exactly_and_drawn_by_bayes_rule():
     scenario = town(hazard("H", "A", 0) | {"rate": {"uniform": ["0 /year", "60 /year"]}})
     top = 60 * DAYS / 365.25
     at_least_once = 1 - (1 - math.exp(-top)) / top
-    assert Lottery([scenario], 0).chances["H"] == pytest.approx(at_least_once, rel=1e-12)
+    assert MonteCarloJob([scenario], 0).chances["H"] == pytest.approx(at_least_once, rel=1e-12)
     counts = [len(draw.occurrences) for draw in draws(scenario, "H")]
     assert np.mean(counts) == pytest.approx(top / 2 / at_least_once, abs=4 * stats.sem(counts))
 
@@ -112,7 +112,9 @@ def test_pipes_fail_by_their_lengths_and_a_common_cause_strikes_all():
     scenario = town(
         *hazards, hazard("EACH", ["A", "SPARE"], 1, strikes="each"), nodes=nodes("N", "M", "L"), pipes=pipes
     )
-    assert Lottery([scenario], 0).chances == pytest.approx({"LEAK": chance(0.4), "BOTH": chance(1), "EACH": chance(2)})
+    assert MonteCarloJob([scenario], 0).chances == pytest.approx(
+        {"LEAK": chance(0.4), "BOTH": chance(1), "EACH": chance(2)}
+    )
     struck = Counter(draw.occurrences[0].targets[0].id for draw in draws(scenario, "LEAK", count=1000))
     assert stats.binomtest(struck["ML"], 1000, 0.75).pvalue > 0.001
     assert {len(row.targets) for draw in draws(scenario, "BOTH", count=20) for row in draw.occurrences} == {2}

@@ -14,8 +14,9 @@ from typer.testing import CliRunner
 
 import gasabm
 from gasabm.cli import app
-from gasabm.risk import cluster, workers
-from gasabm.risk.sampling import Request, Study
+from gasabm.risk.monte_carlo.sampling import Request, Study
+from gasabm.risk.workers import cluster
+from gasabm.risk.workers import local as workers
 
 STUDY = """\
 gasabm: 1

@@ -63,7 +63,7 @@ def test_the_finished_risk_study_opens(stored):
 
 
 def test_a_later_version_replays_each_run_of_the_finished_risk_study(stored, monkeypatch):
-    monkeypatch.setattr("gasabm.risk.ledger.__version__", "99")
+    monkeypatch.setattr("gasabm.risk.monte_carlo.saved_runs.__version__", "99")
     folder = stored / "finished-risk"
     runs = gasabm.load_results(folder).runs
     for run, hours in zip(runs["run"], runs["loss_of_load [h]"], strict=True):

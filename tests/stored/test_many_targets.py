@@ -27,7 +27,7 @@ def stored(request, tmp_path, monkeypatch):
     for number in (1, request.param):
         shutil.copytree(Path(__file__).with_name(f"format-{number}") / NAME, tmp_path / NAME, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path / NAME)
-    monkeypatch.setattr("gasabm.risk.ledger.__version__", "99")
+    monkeypatch.setattr("gasabm.risk.monte_carlo.saved_runs.__version__", "99")
     return request.param
 
 

@@ -7,20 +7,20 @@ import simpy
 from gasabm.crisis.agents.buyer import Buyer
 from gasabm.crisis.agents.commission import NAME as COMMISSION
 from gasabm.crisis.agents.commission import UNJUSTIFIED, Ruling
-from gasabm.crisis.agents.rationing import Rationing
+from gasabm.crisis.agents.load_shedding import LoadShedding
 from gasabm.crisis.agents.solidarity import Request
-from gasabm.crisis.clock import Process
 from gasabm.crisis.log import Reason, because, joined
-from gasabm.crisis.losses import lost_by
-from gasabm.crisis.market import Wanted
-from gasabm.crisis.offers import EMERGENCY, Offer
-from gasabm.model.conditions import LEVELS
-from gasabm.model.contracts import Contract
-from gasabm.model.measures import Measure
-from gasabm.model.mistakes import suggest
+from gasabm.crisis.market.clearing import Wanted
+from gasabm.crisis.market.offers import EMERGENCY, Offer
+from gasabm.crisis.operations.lost_capacity import lost_by
+from gasabm.crisis.schedule import Process
+from gasabm.scenario.conditions import LEVELS
+from gasabm.scenario.mistakes import suggest
+from gasabm.scenario.network.contracts import Contract
+from gasabm.scenario.plan.measures import Measure
 
 if TYPE_CHECKING:
-    from gasabm.crisis.region import Region
+    from gasabm.crisis.model import CrisisModel
 
 _JUDGEMENT = because("the authority judges it right")
 _CRISIS_LEVELS = (1, 2, EMERGENCY)
@@ -36,14 +36,14 @@ class Authority(Buyer):
 
     verb = "order"
 
-    def __init__(self, model: "Region", state: int) -> None:
-        super().__init__(model, f"{model.layout.states[state].id}_AUTHORITY", state)
+    def __init__(self, model: "CrisisModel", state: int) -> None:
+        super().__init__(model, f"{model.index.states[state].id}_AUTHORITY", state)
         self.level = 0
         self._declared = dict.fromkeys(_CRISIS_LEVELS, False)
         self._waiting: dict[int, simpy.Process] = {}
         self._losses: tuple[object, Reason | None] = (None, None)
         self._last_grounds: dict[int, Reason] = {}
-        self.rationing = Rationing(self)
+        self.load_shedding = LoadShedding(self)
         self.requests: list[Request] = []
         self.asks_for_regional = False
 
@@ -73,7 +73,7 @@ class Authority(Buyer):
                 continue
             span = self.rules.stand_down if self._declared[level] else getattr(self.rules.delays, LEVELS[level])
             if span and level not in self._waiting:
-                self._waiting[level] = self.clock.start(self._wait(span))
+                self._waiting[level] = self.schedule.start(self._wait(span))
             if not span or not self._waiting[level].is_alive:
                 self._declared[level] = not self._declared[level]
                 self._waiting.pop(level, None)
@@ -96,7 +96,7 @@ class Authority(Buyer):
         )
         self.asks_for_regional = bool(others)
         if others and not asked:
-            states = joined(self.layout.states[k].id for k in others)
+            states = joined(self.index.states[k].id for k in others)
             self.say(
                 "request_regional_emergency", self.rules.id, "there is an emergency in {states} too", states=states
             )
@@ -111,7 +111,7 @@ class Authority(Buyer):
             self.say("comply", COMMISSION, "it lets the gas of contract {contract} through", contract=contract.id)
 
     def _wait(self, span: float) -> Process:
-        yield self.clock.wait(span)
+        yield self.schedule.wait(span)
 
     def grounds(self) -> dict[int, Reason]:
         """For each level whose condition holds, why. It also holds whenever a higher one's does."""
@@ -136,22 +136,25 @@ class Authority(Buyer):
         if gap := model.tsos[self.state].market_gap:
             template = "{gap:flow} would be lacking even with every market measure that can act within {horizon:span}"
             return because(template, gap=gap, horizon=model.market.plan.market_horizon)
-        if drained := model.forewarning.grounds.get(self.state):
+        if drained := model.linepack_warning.grounds.get(self.state):
             return drained
         if self.level == EMERGENCY and self._still_needs_its_powers():
             return because("its non-market measures are still needed")
         return None
 
     def _capacity_lost(self) -> Reason | None:
-        board, announced = self.model.board, self.model.announced
-        if (inputs := (*board.slips, None, *announced)) != self._losses[0]:
+        overrides, announced = self.model.overrides, self.model.announced
+        if (inputs := (*overrides.active, None, *announced)) != self._losses[0]:
             reason = None
-            for slips, template in (
+            for active, template in (
                 (announced, "a disruption is announced at {where}"),
-                (board.slips, "capacity is lost at {where}"),
+                (overrides.active, "capacity is lost at {where}"),
             ):
                 lost = [
-                    t.id for slip in slips for t in lost_by(slip, self.layout) if self.state in self.layout.states_at(t)
+                    t.id
+                    for override in active
+                    for t in lost_by(override, self.index)
+                    if self.state in self.index.states_at(t)
                 ]
                 reason = because(template, where=joined(dict.fromkeys(lost))) if lost else reason
             self._losses = inputs, reason
@@ -201,7 +204,7 @@ class Authority(Buyer):
 
     @property
     def gives_priority(self) -> bool:
-        return self.state in self.model.desk.rights.critical
+        return self.state in self.model.analysis.rights.critical
 
     def protect_power(self) -> None:
         """Under 2017/1938, critical plants get priority once an emergency would leave them short."""
@@ -212,11 +215,11 @@ class Authority(Buyer):
             self.end_priority("the emergency is over")
         elif not self.gives_priority and self.level == EMERGENCY:
             short = market.with_offers_by(0.0).short * model.core.ranking.critical
-            if lack := float(self.layout.by_state(short)[self.state]):
+            if lack := float(self.index.by_state(short)[self.state]):
                 self.grant_priority(lack)
 
     def grant_priority(self, lack: float) -> None:
-        model, rights, plants = self.model, self.model.desk.rights, joined(self.rules.critical_plants)
+        model, rights, plants = self.model, self.model.analysis.rights, joined(self.rules.critical_plants)
         if lack:
             model.tsos[self.state].say(
                 "request_priority", self.rules.id, "{plants} would lack {lack:flow}", plants=plants, lack=lack
@@ -226,7 +229,7 @@ class Authority(Buyer):
         model.market.grant(rights._replace(critical=rights.critical | {self.state}))
 
     def end_priority(self, why: str) -> None:
-        rights = self.model.desk.rights
+        rights = self.model.analysis.rights
         self.say("end_priority", self.rules.id, "{why}, so the critical plants rank as before", why=why)
         self.model.market.grant(rights._replace(critical=rights.critical - {self.state}))
 
@@ -235,13 +238,13 @@ class Authority(Buyer):
         market = self.model.market
         if not market.without_measures().gap[self.state]:
             return 0.0
-        need = market.with_all_measures_at(self.clock.now if time is None else max(time, self.clock.now))
-        lack = float(self.layout.by_state(need.short * self.model.core.ranking.vital)[self.state])
+        solution = market.with_all_measures_at(self.schedule.now if time is None else max(time, self.schedule.now))
+        lack = float(self.index.by_state(solution.short * self.model.core.ranking.vital)[self.state])
         return lack if lack > self.model.core.resolution else 0.0
 
     def seek_solidarity(self) -> None:
         """Asks all its neighbours once its own plan is exhausted, and for no longer than it needs them."""
-        model, now, lead = self.model, self.clock.now, self.model.market.plan.solidarity_lead
+        model, now, lead = self.model, self.schedule.now, self.model.market.plan.solidarity_lead
         due = min((request.due for request in self.requests), default=now + lead)
         if self.level < EMERGENCY:
             self.end_requests("the emergency is over")
@@ -250,7 +253,7 @@ class Authority(Buyer):
         # A request that would have to be made again at once stands.
         elif not (lack := self.vital_lack(due) or self.vital_lack(now + lead)):
             self.end_requests("its own measures now suffice")
-        elif not self.rationing.riding:
+        elif not self.load_shedding.riding:
             # A neighbour that had to refuse is asked again once it can give.
             self.requests = [r for r in self.requests if not (r.refused and r.giver.gives_solidarity(self.rules.id))]
             asked = {request.giver.state for request in self.requests}

@@ -2,15 +2,15 @@
 
 from typing import TYPE_CHECKING
 
-from gasabm.crisis.agents.actor import Actor
-from gasabm.crisis.clock import SAME_TIME
+from gasabm.crisis.agents.agent import CrisisAgent
 from gasabm.crisis.log import Reason, because, joined
-from gasabm.crisis.market import Wanted
-from gasabm.crisis.offers import Offer
-from gasabm.model.measures import ROUTES, Effect
+from gasabm.crisis.market.clearing import Wanted
+from gasabm.crisis.market.offers import Offer
+from gasabm.crisis.schedule import SAME_TIME
+from gasabm.scenario.plan.measures import ROUTES, Effect
 
 if TYPE_CHECKING:
-    from gasabm.crisis.region import Region
+    from gasabm.crisis.model import CrisisModel
 
 WORTH_RELEASING = 0.1
 """A call is cut down only by at least this share. What is held and not needed is not drawn, and costs nothing."""
@@ -18,12 +18,12 @@ WORTH_REPORTING = 0.1
 """A figure is reported again when it has changed by this share."""
 
 
-class Buyer(Actor):
+class Buyer(CrisisAgent):
     verb = "call"
 
-    def __init__(self, model: "Region", name: str, state: int) -> None:
+    def __init__(self, model: "CrisisModel", name: str, state: int) -> None:
         super().__init__(model, name)
-        self.state, self.rules = state, self.layout.states[state]
+        self.state, self.rules = state, self.index.states[state]
 
     def procure(self, offer: Offer, wanted: Wanted) -> None:
         called = offer.called
@@ -62,21 +62,21 @@ class Buyer(Actor):
         if any(due <= until + SAME_TIME for due in model.announced.values()):
             return because("a disruption is announced")
         ending = [other.measure.id for other in market.offers if other.ends_before(wanted.time, market.plan.review)]
-        ending += [self.layout.sources[k].id for k in model.desk.empty_by(until)]
-        if ending and wanted.time > self.clock.now:
-            return because("{name} could run out within {span:span}", name=ending[0], span=until - self.clock.now)
+        ending += [self.index.sources[k].id for k in model.analysis.empty_by(until)]
+        if ending and wanted.time > self.schedule.now:
+            return because("{name} could run out within {span:span}", name=ending[0], span=until - self.schedule.now)
         grounds = [because("{state} lacks {gap:flow} without measures", state=self.rules.id, gap=gap)] if gap else []
-        for other, use in zip(market.offers, market.plan_for(wanted.time).use, strict=True):
+        for other, use in zip(market.offers, market.solution_for(wanted.time).use, strict=True):
             if (
                 use
-                and other.lever.effect is Effect.REVERSE_FLOW
+                and other.option.effect is Effect.REVERSE_FLOW
                 and other.buyer.state != offer.state
                 and other is not offer
             ):
                 grounds.append(because("{name} needs gas to carry", name=other.measure.id))
-        if offer.lever.effect in ROUTES and model.authorities[self.state].requests:
+        if offer.option.effect in ROUTES and model.authorities[self.state].requests:
             grounds.append(because("solidarity gas needs a way"))
-        if model.desk.refill is not None:
+        if model.analysis.refill is not None:
             grounds.append(because("line pack must be restored"))
         return joined(grounds or [because("a neighbouring state is short")])
 
@@ -101,11 +101,11 @@ class Buyer(Actor):
         offer.resize(kept)
 
     def _at_its_limit(self, offer: Offer, kept: float) -> bool:
-        if offer.lever.effect is not Effect.SUPPLY:
+        if offer.option.effect is not Effect.SUPPLY:
             return False
-        plant, k = self.model.board.plant, offer.lever.where[0]
-        full = plant.supply[k] + kept >= plant.maximum[k] - self.model.core.resolution
-        return bool(full or not plant.intact[k])
+        network, k = self.model.overrides.network, offer.option.where[0]
+        full = network.supply[k] + kept >= network.maximum[k] - self.model.core.resolution
+        return bool(full or not network.intact[k])
 
 
 def is_news(new: float, old: float, scale: float) -> bool:

@@ -5,16 +5,16 @@ from typing import TYPE_CHECKING
 
 import networkx as nx
 
-from gasabm.crisis.agents.actor import Actor
-from gasabm.crisis.clock import SAME_TIME
+from gasabm.crisis.agents.agent import CrisisAgent
 from gasabm.crisis.log import Reason, because, joined
-from gasabm.crisis.offers import EMERGENCY
-from gasabm.flow.layout import NO_STATE
-from gasabm.model.contracts import Contract
+from gasabm.crisis.market.offers import EMERGENCY
+from gasabm.crisis.schedule import SAME_TIME
+from gasabm.flow.network_index import NO_STATE
+from gasabm.scenario.network.contracts import Contract
 
 if TYPE_CHECKING:
     from gasabm.crisis.agents.authority import Authority
-    from gasabm.crisis.region import Region
+    from gasabm.crisis.model import CrisisModel
 
 NAME, REGION = "COMMISSION", "REGION"
 UNJUSTIFIED = "the Commission has found the emergency not justified"
@@ -42,10 +42,10 @@ class Ruling:
     followed: bool = True
 
 
-class Commission(Actor):
+class Commission(CrisisAgent):
     """Reviews emergencies, declares a regional one, and rules against a state that holds back gas in transit."""
 
-    def __init__(self, model: "Region") -> None:
+    def __init__(self, model: "CrisisModel") -> None:
         super().__init__(model, NAME)
         self.regional = False
         self.rulings: dict[int, Ruling] = {}
@@ -75,7 +75,7 @@ class Commission(Actor):
                 self._emergencies.pop(authority.rules.id, None)
             elif self._verify(authority) and authority.asks_for_regional:
                 asking.add(authority.state)
-        linked = [self.layout.states[state].id for state in sorted(asking) if asking & set(model.neighbours[state])]
+        linked = [self.index.states[state].id for state in sorted(asking) if asking & set(model.neighbours[state])]
         if linked and not self.regional:
             self.say(
                 "declare_regional_emergency", REGION, "{states} are in emergency and ask for it", states=joined(linked)
@@ -90,7 +90,7 @@ class Commission(Actor):
         One that gains grounds is justified at once, as a new declaration would entitle the state to solidarity at once.
         One that loses them is reviewed again if it outlasts the state's own stand-down.
         """
-        state, now = authority.rules.id, self.clock.now
+        state, now = authority.rules.id, self.schedule.now
         if state not in self._emergencies:
             self._emergencies[state] = _Emergency(now, self._deadline())
         emergency, ground = self._emergencies[state], self._ground(authority)
@@ -104,7 +104,7 @@ class Commission(Actor):
             if emergency.justified:
                 due = emergency.groundless_since + authority.rules.stand_down + self.model.market.plan.commission_review
                 if is_new:
-                    self.clock.until(due)
+                    self.schedule.until(due)
         if emergency.justified != bool(ground) and due <= now + SAME_TIME:
             emergency.justified = bool(ground)
             self.say(
@@ -122,12 +122,12 @@ class Commission(Actor):
         return ground
 
     def _deadline(self) -> float:
-        self.clock.wait(span := self.model.market.plan.commission_review)
-        return self.clock.now + span
+        self.schedule.wait(span := self.model.market.plan.commission_review)
+        return self.schedule.now + span
 
     def watch_borders(self) -> None:
         """In a regional emergency it rules at once; otherwise when its review of a closed border is over."""
-        model, contracts = self.model, self.layout.network.contracts
+        model, contracts = self.model, self.index.network.contracts
         if self.rulings and not any(tso.gap for tso in model.tsos) and not model.levels.any():
             self.say("end_ruling", REGION, "the crisis is over, so no gas is held back")
             self.rulings = {}
@@ -142,8 +142,8 @@ class Commission(Actor):
         holders = dict(self._held_back())
         self._ruling_due = {k: self._ruling_due[k] if k in self._ruling_due else self._deadline() for k in holders}
         for k, state in holders.items():
-            is_due = self.regional or self._ruling_due[k] <= self.clock.now + SAME_TIME
-            if is_due and self.rules_against(self.layout.states[state].id, contracts[k]):
+            is_due = self.regional or self._ruling_due[k] <= self.schedule.now + SAME_TIME
+            if is_due and self.rules_against(self.index.states[state].id, contracts[k]):
                 self.rulings[k] = Ruling(state, binds)
                 self._announce(self.rulings[k], contracts[k])
         for k, ruling in self.rulings.items():
@@ -153,34 +153,37 @@ class Commission(Actor):
     def _announce(self, ruling: Ruling, contract: Contract) -> None:
         gas = "let through the gas that contract {contract} sends across it to {place}"
         template = f"it must {gas}" if ruling.binds else f"it is asked to {gas}, or to give its reasons"
-        state = self.layout.states[ruling.state].id
+        state = self.index.states[ruling.state].id
         self.say("rule_against", state, template, contract=contract.id, place=contract.destination.id)
 
     def _honour(self) -> None:
-        rights, followed = self.model.desk.rights, frozenset(k for k, ruling in self.rulings.items() if ruling.followed)
+        rights, followed = (
+            self.model.analysis.rights,
+            frozenset(k for k, ruling in self.rulings.items() if ruling.followed),
+        )
         if followed != rights.honoured:
             self.model.market.grant(rights._replace(honoured=followed))
 
     def _held_back(self) -> list[tuple[int, int]]:
         """Each contract whose destination would lack less if its gas came through, and the state that keeps it."""
-        model, layout, desk = self.model, self.layout, self.model.desk
+        model, index, analysis = self.model, self.index, self.model.analysis
         short = {state for tso in model.tsos for state in tso.holds_back_from}
-        if not short or not layout.network.contracts:
+        if not short or not index.network.contracts:
             return []
-        holdings, in_force, found = model.core.ranking.holdings, model.market.in_force(), []
-        gap = desk.plan(desk.situation(), in_force).gap
-        for k, claims in enumerate(holdings.claims):
-            buyer = int(layout.claim_state[claims & layout.domestic].max(initial=NO_STATE))
+        contract_index, in_force, found = model.core.ranking.contract_index, model.market.in_force(), []
+        gap = analysis.plan(analysis.problem(), in_force).gap
+        for k, claims in enumerate(contract_index.claims):
+            buyer = int(index.claim_state[claims & index.domestic].max(initial=NO_STATE))
             if buyer not in short or k in self.rulings:
                 continue
             keepers = [state for state in self._route(k) - {buyer} if buyer in model.tsos[state].holds_back_from]
             if keepers:
-                rights = desk.rights._replace(honoured=desk.rights.honoured | {k})
-                change = desk.plan(desk.situation(rights=rights), in_force).gap - gap
+                rights = analysis.rights._replace(honoured=analysis.rights.honoured | {k})
+                change = analysis.plan(analysis.problem(rights=rights), in_force).gap - gap
                 if change[buyer] < -model.core.resolution < model.core.resolution < change[keepers].max():
                     # The gas passes only if all who lose by it agree, so the ruling goes to one who does not.
                     losers = [state for state in keepers if change[state] > model.core.resolution]
-                    contract = layout.network.contracts[k]
+                    contract = index.network.contracts[k]
                     unwilling = [state for state in losers if not model.authorities[state].complies(contract)]
                     found.append((k, max(unwilling or losers, key=lambda state: change[state])))
         return found
@@ -188,18 +191,18 @@ class Commission(Actor):
     def _route(self, contract: int) -> set[int]:
         """The states on the shortest ways from a contract's sources to its destination."""
         if contract not in self._routes:
-            layout, holdings = self.layout, self.model.core.ranking.holdings
-            graph = nx.Graph(zip(layout.tail.tolist(), layout.head.tolist(), strict=True))
+            index, contract_index = self.index, self.model.core.ranking.contract_index
+            graph = nx.Graph(zip(index.tail.tolist(), index.head.tolist(), strict=True))
             graph.add_edges_from(
-                ("end", node) for node in layout.exit_node[layout.claim_exit[holdings.claims[contract]]].tolist()
+                ("end", node) for node in index.exit_node[index.claim_exit[contract_index.claims[contract]]].tolist()
             )
             ways = nx.single_source_shortest_path(graph, "end")
             nodes = [
                 node
-                for start in layout.source_node[holdings.sources[contract]].tolist()
+                for start in index.source_node[contract_index.sources[contract]].tolist()
                 for node in ways.get(start, [])[1:]
             ]
-            self._routes[contract] = set(layout.node_state[nodes].tolist()) - {NO_STATE}
+            self._routes[contract] = set(index.node_state[nodes].tolist()) - {NO_STATE}
         return self._routes[contract]
 
 

@@ -6,17 +6,17 @@ import numpy as np
 
 from gasabm.crisis.agents.provider import Provider
 from gasabm.crisis.log import Reason, because, joined
-from gasabm.crisis.steps import Steps
-from gasabm.flow.layout import Array
+from gasabm.crisis.system.steps import Steps
+from gasabm.flow.network_index import Array
 
 if TYPE_CHECKING:
-    from gasabm.crisis.region import Region
+    from gasabm.crisis.model import CrisisModel
 
 
 class Consumer(Provider):
     """Has demand, offers to switch fuel or be interrupted, and says when it goes without gas."""
 
-    def __init__(self, model: "Region", name: str, claims: Array) -> None:
+    def __init__(self, model: "CrisisModel", name: str, claims: Array) -> None:
         super().__init__(model, name)
         self.claims = claims
         self.is_short = False
@@ -35,6 +35,6 @@ class Consumer(Provider):
 
     def _lack(self, short: Array, demand: Array) -> Reason:
         worst_first = self.claims[np.argsort(-short, kind="stable")][: np.count_nonzero(short)]
-        places = joined(self.layout.exits[k].id for k in self.layout.claim_exit[worst_first])
+        places = joined(self.index.exits[k].id for k in self.index.claim_exit[worst_first])
         template = "goes without {amount:flow} of its present demand of {demand:flow}, at {places}"
         return because(template, amount=short.sum(), demand=demand[self.claims].sum(), places=places)

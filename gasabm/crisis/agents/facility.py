@@ -6,14 +6,14 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from gasabm.crisis.agents.provider import Provider
-from gasabm.crisis.clock import SAME_TIME, Process
-from gasabm.crisis.offers import Offer
-from gasabm.model.catalogue import Target
-from gasabm.model.measures import Effect
-from gasabm.model.units import DAY
+from gasabm.crisis.market.offers import Offer
+from gasabm.crisis.schedule import SAME_TIME, Process
+from gasabm.scenario.keys.catalogue import Target
+from gasabm.scenario.plan.measures import Effect
+from gasabm.scenario.quantities.units import DAY
 
 if TYPE_CHECKING:
-    from gasabm.crisis.region import Region
+    from gasabm.crisis.model import CrisisModel
 
 FILL_BAND = 0.005
 """A storage reads its envelope once for each such share of its capacity, at the middle of that band."""
@@ -29,22 +29,22 @@ class Ship:
 class Facility(Provider):
     """Delivers what is ordered, as far as it can."""
 
-    def __init__(self, model: "Region", target: Target) -> None:
+    def __init__(self, model: "CrisisModel", target: Target) -> None:
         super().__init__(model, target.id)
-        self.target, self.k = target, self.layout.position[target]
+        self.target, self.k = target, self.index.position[target]
 
 
 class Store(Facility):
     """A storage or an LNG terminal. It keeps its stock, and tells the core at which marks it must be called."""
 
-    def __init__(self, model: "Region", target: Target) -> None:
+    def __init__(self, model: "CrisisModel", target: Target) -> None:
         super().__init__(model, target)
         self.stocks, self.capacity = model.stocks, float(model.stocks.capacity[self.k])
-        events = self.layout.scenario.events
-        self.schedule = sorted((e.at, e.ship) for e in events if e.target == target and e.ship and e.at is not None)
+        events = self.index.scenario.events
+        self.ships_due = sorted((e.at, e.ship) for e in events if e.target == target and e.ship and e.at is not None)
         self.ships: deque[Ship] = deque()
-        self._room = self.clock.env.event()
-        self._has_envelope = bool(getattr(self.layout.sources[self.k], "envelope", ())) and self.capacity > 0
+        self._room = self.schedule.env.event()
+        self._has_envelope = bool(getattr(self.index.sources[self.k], "envelope", ())) and self.capacity > 0
         self._band: int | None = None
         self._had_gas = self.stocks.open[self.k] > 0, self.stocks.reserve[self.k] > 0
 
@@ -78,18 +78,18 @@ class Store(Facility):
                 self._band * width - hair,
                 (self._band + 1) * width + hair,
             )
-            self.model.board.rate_by_fill(self.target, (self._band + 0.5) * FILL_BAND)
+            self.model.overrides.rate_by_fill(self.target, (self._band + 0.5) * FILL_BAND)
 
     def fill_at(self, time: float) -> float | None:
         """The fill by which it will be rated then, if its envelope holds it back now. Its rate is falling."""
         if not self._has_envelope:
             return None
-        plant, flow = self.model.board.plant, self.model.last.flows.source_flow[-1, self.k]
-        rate = float(plant.maximum[self.k] * plant.intact[self.k])
+        network, flow = self.model.overrides.network, self.model.last.flows.source_flow[-1, self.k]
+        rate = float(network.maximum[self.k] * network.intact[self.k])
         if not 0 < rate * (1 - 1e-6) <= flow:
             return None
         # Its present rate overstates the fall, and more so the further that is carried.
-        left = max(self.inventory - rate * min(time - self.clock.now, DAY / 2), 0.0)
+        left = max(self.inventory - rate * min(time - self.schedule.now, DAY / 2), 0.0)
         return (int(left / self.capacity / FILL_BAND) + 0.5) * FILL_BAND
 
     def dock(self, cargo: float, *, spot: bool = False) -> None:
@@ -99,7 +99,7 @@ class Store(Facility):
         self._set_apart(lent)
         self.ships.append(Ship(cargo, cargo - lent if spot else 0.0))
         if len(self.ships) == 1:
-            self.clock.start(self._unload())
+            self.schedule.start(self._unload())
         else:
             self.say("queue_ship", self.target, "the ship waits behind {ahead} more", ahead=len(self.ships) - 1)
 
@@ -128,7 +128,7 @@ class Store(Facility):
                     cargo=cargo,
                     room=room,
                 )
-                self.stocks.low[self.k], self._room = self.capacity - cargo, self.clock.env.event()
+                self.stocks.low[self.k], self._room = self.capacity - cargo, self.schedule.env.event()
                 yield self._room
             self.stocks.open[self.k] = min(
                 self.stocks.open[self.k] + cargo, self.capacity - self.stocks.reserve[self.k]
@@ -147,42 +147,44 @@ class Store(Facility):
         return self.inventory + cargo <= self.capacity * (1 + 1e-9)
 
     def can_deliver(self, offer: Offer, start: float, time: float) -> bool:
-        plant = self.model.board.plant
+        network = self.model.overrides.network
         if offer.measure.effect is Effect.CARGO:
             return True
-        if offer.lever.effect is Effect.RESERVE:
+        if offer.option.effect is Effect.RESERVE:
             return bool(
                 self.stocks.reserve[self.k]
-                > min(offer.volume, plant.maximum[self.k]) * plant.intact[self.k] * (time - start)
+                > min(offer.volume, network.maximum[self.k]) * network.intact[self.k] * (time - start)
             )
-        return self.has_gas_at(time, start, min(plant.supply.item(self.k) + offer.volume, plant.maximum.item(self.k)))
+        return self.has_gas_at(
+            time, start, min(network.supply.item(self.k) + offer.volume, network.maximum.item(self.k))
+        )
 
     def life(self, offers: list[Offer]) -> float:
         """The seconds until a stock could run out, with these offers drawn in full and the ships that are due."""
-        plant, k = self.model.board.plant, self.k
-        rate = min(plant.supply.item(k) + sum(offer.volume for offer in offers), plant.maximum.item(k))
-        if rate == math.inf or not rate * plant.intact[k]:
+        network, k = self.model.overrides.network, self.k
+        rate = min(network.supply.item(k) + sum(offer.volume for offer in offers), network.maximum.item(k))
+        if rate == math.inf or not rate * network.intact[k]:
             return math.inf
-        rate, now = rate * plant.intact.item(k), self.clock.now
+        rate, now = rate * network.intact.item(k), self.schedule.now
         own, reserve = (float(stock.item(k) / rate) or math.inf for stock in (self.stocks.open, self.stocks.reserve))
-        for due, cargo in self.schedule:
+        for due, cargo in self.ships_due:
             own += cargo / rate if now + SAME_TIME < due < now + own else 0.0
         return min(own, reserve)
 
     def has_gas_at(self, time: float, start: float = math.inf, raised: float = 0.0) -> bool:
         """Whether any open stock is left at `time`: at the normal supply, `raised` from `start`, with the ships due."""
-        plant, now = self.model.board.plant, self.clock.now
+        network, now = self.model.overrides.network, self.schedule.now
         stock = self.stocks.open.item(self.k)
         if time <= now:
             return bool(stock > 0)
         for ship in self.ships:
             stock += ship.cargo - ship.spot
-        intact, normal = plant.intact.item(self.k), plant.supply.item(self.k)
+        intact, normal = network.intact.item(self.k), network.supply.item(self.k)
         if normal == math.inf:
             return bool(stock > 0)
         if stock > intact * max(normal, raised) * (time - now):
             return True
-        ships = [(due, cargo) for due, cargo in self.schedule if now + SAME_TIME < due < time]
+        ships = [(due, cargo) for due, cargo in self.ships_due if now + SAME_TIME < due < time]
         for due, cargo in [*ships, (time, 0.0)]:
             turn = min(max(start, now), due)
             stock, now = max(stock - intact * (normal * (turn - now) + raised * (due - turn)), 0.0) + cargo, due

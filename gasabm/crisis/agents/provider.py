@@ -1,11 +1,11 @@
 """Whoever stands behind an offer."""
 
-from gasabm.crisis.agents.actor import Actor
-from gasabm.crisis.offers import Offer
-from gasabm.model.measures import Measure
+from gasabm.crisis.agents.agent import CrisisAgent
+from gasabm.crisis.market.offers import Offer
+from gasabm.scenario.plan.measures import Measure
 
 
-class Provider(Actor):
+class Provider(CrisisAgent):
     def offers(self, measure: Measure) -> bool:
         """Whether it is willing to give a market measure now. An order leaves it no choice."""
         return True

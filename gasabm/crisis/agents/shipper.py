@@ -5,17 +5,17 @@ from typing import TYPE_CHECKING
 
 from gasabm.crisis.agents.buyer import Buyer, is_news
 from gasabm.crisis.log import because, joined
-from gasabm.crisis.portfolios import Positions
-from gasabm.model.measures import Measure
+from gasabm.crisis.market.portfolios import Positions
+from gasabm.scenario.plan.measures import Measure
 
 if TYPE_CHECKING:
-    from gasabm.crisis.region import Region
+    from gasabm.crisis.model import CrisisModel
 
 
 class Shipper(Buyer):
     """Renominates, trades, and buys to cover its customers, up to its price limit."""
 
-    def __init__(self, model: "Region", number: int) -> None:
+    def __init__(self, model: "CrisisModel", number: int) -> None:
         own = model.portfolios.shippers[number]
         super().__init__(model, own.id, int(model.portfolios.state[number]))
         self.number, self.reacts_in = number, own.reacts_in

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 import simpy
 
 from gasabm.crisis.agents.commission import UNJUSTIFIED
-from gasabm.crisis.clock import Process
-from gasabm.model.units import DAY, HOUR
+from gasabm.crisis.schedule import Process
+from gasabm.scenario.quantities.units import DAY, HOUR
 
 if TYPE_CHECKING:
     from gasabm.crisis.agents.authority import Authority
@@ -19,21 +19,21 @@ class Request:
     """To one neighbour. It is a process: the offer, the confirmation, and then the gas."""
 
     def __init__(self, asker: "Authority", giver: "Authority", lack: float) -> None:
-        self.asker, self.giver, self.model, self.clock = asker, giver, asker.model, asker.clock
+        self.asker, self.giver, self.model, self.schedule = asker, giver, asker.model, asker.schedule
         plan = self.model.market.plan
-        self.due = self.clock.now + plan.solidarity_lead
-        self.price = self.model.drawing.price_at(self.clock.now - DAY) + plan.solidarity_premium
+        self.due = self.schedule.now + plan.solidarity_lead
+        self.price = self.model.dispatch.price_at(self.schedule.now - DAY) + plan.solidarity_premium
         self.offered = self.flowing = self.withdrawn = False
         template = (
             "{lack:flow} for solidarity-protected customers is lacking with every measure of the plan; "
             "delivery is asked for in {lead:span}"
         )
         asker.say("request_solidarity", giver.rules.id, template, lack=lack, lead=plan.solidarity_lead)
-        self.course: simpy.Process = self.clock.start(self._course(min(plan.solidarity_lead / DEFAULT_LEAD, 1.0)))
+        self.course: simpy.Process = self.schedule.start(self._course(min(plan.solidarity_lead / DEFAULT_LEAD, 1.0)))
 
     def _course(self, pace: float) -> Process:
         asker, giver = self.asker, self.giver
-        yield self.clock.wait(RESPONSE * pace)
+        yield self.schedule.wait(RESPONSE * pace)
         if self.withdrawn:
             return
         if not giver.gives_solidarity(asker.rules.id):
@@ -44,11 +44,13 @@ class Request:
         template = "offers gas for {price:price}, voluntary cuts first; solidarity-protected customers keep theirs"
         giver.say("offer_solidarity", asker.rules.id, template, price=self.price)
         self.offered = True
-        yield self.clock.wait(CONFIRMATION * pace)
+        yield self.schedule.wait(CONFIRMATION * pace)
         if self.withdrawn:
             return
-        asker.say("accept_solidarity", giver.rules.id, "delivery is due in {span:span}", span=self.due - self.clock.now)
-        yield self.clock.until(self.due)
+        asker.say(
+            "accept_solidarity", giver.rules.id, "delivery is due in {span:span}", span=self.due - self.schedule.now
+        )
+        yield self.schedule.until(self.due)
         if not self.withdrawn:
             self.flowing = True
             template = "the solidarity-protected customers of {asker} now rank ahead of all but its own"

@@ -4,21 +4,21 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from gasabm.crisis.agents.actor import Actor
+from gasabm.crisis.agents.agent import CrisisAgent
 from gasabm.crisis.agents.buyer import Buyer, is_news
-from gasabm.crisis.board import Layer, Slip
-from gasabm.crisis.clock import day_of
 from gasabm.crisis.log import Reason, because, joined
-from gasabm.crisis.offers import EMERGENCY, Offer, Shedding
-from gasabm.flow.core import Need
-from gasabm.flow.layout import Array, Layout
+from gasabm.crisis.market.offers import EMERGENCY, Offer, SheddingOrder
+from gasabm.crisis.schedule import day_of
+from gasabm.crisis.system.overrides import Layer, Override
+from gasabm.flow.core import GapSolution
+from gasabm.flow.network_index import Array, NetworkIndex
 from gasabm.flow.settings import Rates
-from gasabm.model.events import Change
-from gasabm.model.measures import Measure
-from gasabm.model.units import DAY
+from gasabm.scenario.events import Change
+from gasabm.scenario.plan.measures import Measure
+from gasabm.scenario.quantities.units import DAY
 
 if TYPE_CHECKING:
-    from gasabm.crisis.region import Region
+    from gasabm.crisis.model import CrisisModel
 
 FORECAST = 3 * DAY
 
@@ -26,19 +26,19 @@ FORECAST = 3 * DAY
 class Tso(Buyer):
     """Works out the gap, buys what the shipper leaves, arranges reverse flow, cuts exports and carries out shedding."""
 
-    def __init__(self, model: "Region", state: int) -> None:
-        super().__init__(model, f"{model.layout.states[state].id}_TSO", state)
+    def __init__(self, model: "CrisisModel", state: int) -> None:
+        super().__init__(model, f"{model.index.states[state].id}_TSO", state)
         self.gap = 0.0
         """Without measures, in kg/s."""
         self.market_gap = 0.0
         """With every market offer that can arrive within the horizon."""
         self._reported = (0.0, 0.0)
-        self._guards: list[Slip] | None = None
-        layout = self.layout
-        self._exports = layout.export & (layout.claim_state == state)
+        self._guards: list[Override] | None = None
+        index = self.index
+        self._exports = index.export & (index.claim_state == state)
         self._exports_cut = 0.0
-        self._sources = layout.node_state[layout.source_node] == state
-        self._suspended = np.zeros(len(layout.sources), bool)
+        self._sources = index.node_state[index.source_node] == state
+        self._suspended = np.zeros(len(index.sources), bool)
         self.holds_back_from: set[int] = set()
         """The states that would lack less if its own did not come first."""
         self._reported_on: int | None = None
@@ -54,7 +54,7 @@ class Tso(Buyer):
     def ask_for(self, offer: Offer) -> None:
         """An offer needs its provider, and the TSOs whose links it uses."""
         measure = offer.measure
-        refusing: list[Actor] = [tso for tso in self.partners(offer) if not tso.consents(measure)]
+        refusing: list[CrisisAgent] = [tso for tso in self.partners(offer) if not tso.consents(measure)]
         refusing += [] if offer.provider.offers(measure) else [offer.provider]
         if refusing and not offer.withheld:
             refusing[0].say("withhold_offer", measure.id, "will not give {what}", what=offer.what)
@@ -68,39 +68,39 @@ class Tso(Buyer):
 
     def watch_border(self) -> None:
         """Says from whom gas is kept when its own state comes first."""
-        desk, market, noise = self.model.desk, self.model.market, self.model.core.resolution
+        analysis, market, noise = self.model.analysis, self.model.market, self.model.core.resolution
         short: set[int] = set()
         if market.without_measures().gap.any():
-            shared = desk.plan(desk.situation(rights=desk.rights._replace(national=False)), market.in_force())
-            kept = shared.gap - desk.plan(desk.situation(), market.in_force()).gap
+            shared = analysis.plan(analysis.problem(rights=analysis.rights._replace(national=False)), market.in_force())
+            kept = shared.gap - analysis.plan(analysis.problem(), market.in_force()).gap
             short = set(np.flatnonzero(kept < -noise).tolist()) if kept[self.state] > noise else short
         for state in sorted(short - self.holds_back_from):
             ground = because("its own customers would otherwise lack {lack:flow} more", lack=kept[self.state])
-            self.say("hold_back", self.layout.states[state].id, "only spare gas crosses: {ground}", ground=ground)
+            self.say("hold_back", self.index.states[state].id, "only spare gas crosses: {ground}", ground=ground)
         for state in sorted(self.holds_back_from - short):
-            self.say("reopen_border", self.layout.states[state].id, "no gas is kept from it any more")
+            self.say("reopen_border", self.index.states[state].id, "no gas is kept from it any more")
         self.holds_back_from = short
 
     def report_daily(self) -> None:
         """In an emergency, and under 2017/1938 at every level: the forecast, the flows and the days of cover."""
-        model, layout, now = self.model, self.layout, self.clock.now
+        model, index, now = self.model, self.index, self.schedule.now
         day = day_of(now)
         if model.levels[self.state] < (1 if model.market.plan.has_solidarity else EMERGENCY):
             self._reported_on = None
         elif day != self._reported_on:
             self._reported_on, flows, timeline = day, model.last.flows, model.timeline
             (factors,) = timeline.means_between(np.array([now, now + FORECAST]))
-            demand = model.board.plant.demand * factors[timeline.claim_profile]
-            inside = layout.node_state == self.state
+            demand = model.overrides.network.demand * factors[timeline.claim_profile]
+            inside = index.node_state == self.state
             self.say(
                 "daily_report",
                 self.rules.id,
                 "demand for three days is {demand:flow}; until now {supply:flow} came from its sources and "
                 "{border:flow} net over its borders; the gap is {gap:flow} without measures; "
                 "protected customers {cover}",
-                demand=layout.by_state(demand)[self.state],
+                demand=index.by_state(demand)[self.state],
                 supply=flows.source_flow[-1, self._sources].sum(),
-                border=flows.link_flow[-1] @ (1.0 * inside[layout.head] - inside[layout.tail]),
+                border=flows.link_flow[-1] @ (1.0 * inside[index.head] - inside[index.tail]),
                 gap=self.gap,
                 market_gap=self.market_gap,
                 cover=self._cover(),
@@ -108,17 +108,17 @@ class Tso(Buyer):
 
     def _cover(self) -> Reason:
         """How long the stocks last for the protected customers alone, if imports do not grow."""
-        model, layout = self.model, self.layout
-        plan = model.desk.plan(model.desk.situation(), model.market.in_force())
-        lack, served, others = layout.by_state(
+        model, index = self.model, self.index
+        plan = model.analysis.plan(model.analysis.problem(), model.market.in_force())
+        lack, served, others = index.by_state(
             np.array(
-                [plan.short * layout.protected, plan.load - plan.short, (plan.load - plan.short) * ~layout.protected]
+                [plan.short * index.protected, plan.load - plan.short, (plan.load - plan.short) * ~index.protected]
             )
         )[:, self.state]
         if lack > model.core.resolution:
             return because("lack {lack:flow}", lack=lack)
         rates, stores = (
-            Rates.of(model.board.plant, model.relief, model.stocks).withdrawal,
+            Rates.of(model.overrides.network, model.effects, model.stocks).withdrawal,
             model.stocks.capacity < np.inf,
         )
         drawn = min(rates[self._sources & stores].sum(), served - rates[self._sources & ~stores].sum()) - others
@@ -132,9 +132,9 @@ class Tso(Buyer):
         if short and self._guards is None:
             self._guards = []
             for target, pressure in self.model.core.suction_limits().items():
-                if self.layout.node_state[self.layout.tail[self.layout.position[target]]] == self.state:
+                if self.index.node_state[self.index.tail[self.index.position[target]]] == self.state:
                     self._guards.append(
-                        Slip(
+                        Override(
                             self.name,
                             Layer.ORDER,
                             target,
@@ -148,13 +148,13 @@ class Tso(Buyer):
                         "it may not draw its inlet below {p:pressure}, to spare the customers behind it",
                         p=pressure,
                     )
-                    self.model.board.put(self._guards[-1])
+                    self.model.overrides.put(self._guards[-1])
         elif self._guards is not None and not short and not self.model.levels[self.state]:
-            for slip in self._guards:
-                self.say("free_suction", slip.subject, "the crisis is over, so its own inlet limit holds again")
-                self.model.board.lift(slip)
+            for override in self._guards:
+                self.say("free_suction", override.subject, "the crisis is over, so its own inlet limit holds again")
+                self.model.overrides.lift(override)
             self._guards = None
-        self.model.desk.update_plant()
+        self.model.analysis.update_network()
 
     def assess(self, gap: float, market_gap: float) -> None:
         """Takes its state's part of the joint plans, and reports what is new."""
@@ -177,14 +177,14 @@ class Tso(Buyer):
             "report_gap", self.rules.id, template, gap=self.gap, horizon=horizon, rest=rest, market_gap=self.market_gap
         )
 
-    def dispatch(self, need: Need) -> None:
+    def dispatch(self, solution: GapSolution) -> None:
         """Says what the plan does to exports and injection. Neither needs an emergency."""
-        cuts = need.shed * need.load * self._exports
+        cuts = solution.shed * solution.load * self._exports
         if is_news(cut := float(cuts.sum()), self._exports_cut, cut):
             self._exports_cut = cut
             if cut:
-                places = joined(self.layout.exits[k].id for k in self.layout.claim_exit[cuts > 0])
-                share = cut / (need.load @ self._exports)
+                places = joined(self.index.exits[k].id for k in self.index.claim_exit[cuts > 0])
+                share = cut / (solution.load @ self._exports)
                 self.say(
                     "cut_exports",
                     self.rules.id,
@@ -195,30 +195,30 @@ class Tso(Buyer):
                 )
             else:
                 self.say("restore_exports", self.rules.id, "there is gas for all exports again")
-        for k in np.flatnonzero((need.suspended != self._suspended) & self._sources).tolist():
-            if need.suspended[k]:
-                self.say("stop_injection", self.layout.sources[k].id, "customers need the gas")
+        for k in np.flatnonzero((solution.suspended != self._suspended) & self._sources).tolist():
+            if solution.suspended[k]:
+                self.say("stop_injection", self.index.sources[k].id, "customers need the gas")
             else:
-                self.say("resume_injection", self.layout.sources[k].id, "there is gas to spare again")
-        self._suspended = need.suspended
+                self.say("resume_injection", self.index.sources[k].id, "there is gas to spare again")
+        self._suspended = solution.suspended
 
-    def carry_out(self, order: Shedding) -> None:
-        load = self.model.market.plans[min(self.model.market.plans)].load
+    def carry_out(self, order: SheddingOrder) -> None:
+        load = self.model.market.solutions[min(self.model.market.solutions)].load
         self.say(
             "shed",
             order.measure.id,
             "now cuts up to {cuts}",
-            cuts=cuts_by_class(self.layout, order.call.in_force, load),
+            cuts=cuts_by_class(self.index, order.call.in_force, load),
         )
 
 
-def cuts_by_class(layout: Layout, shed: Array, load: Array) -> Reason:
+def cuts_by_class(index: NetworkIndex, shed: Array, load: Array) -> Reason:
     """The classes that are cut, in the order in which they go."""
     parts = []
     cut = shed * load > 0
-    for name in dict.fromkeys(layout.claim_class[cut][np.argsort(-layout.tier[cut], kind="stable")].tolist()):
-        own = (layout.claim_class == name) & np.isin(layout.claim_state, layout.claim_state[cut])
+    for name in dict.fromkeys(index.claim_class[cut][np.argsort(-index.tier[cut], kind="stable")].tolist()):
+        own = (index.claim_class == name) & np.isin(index.claim_state, index.claim_state[cut])
         amount = shed[own] @ load[own]
         template = "{amount:flow} of {name} ({share:share} of its firm load)"
-        parts.append(because(template, amount=amount, name=layout.classes[name], share=amount / load[own].sum()))
+        parts.append(because(template, amount=amount, name=index.classes[name], share=amount / load[own].sum()))
     return joined(parts or [because("nothing")], most=6)

@@ -8,32 +8,32 @@ import numpy as np
 
 from gasabm.flow.hydraulic.core import SteadyCore
 from gasabm.flow.hydraulic.friction import steady_flow
-from gasabm.flow.layout import Array, Layout
-from gasabm.flow.settings import Plant, Stocks
-from gasabm.model.fields import barg
-from gasabm.model.links import Compressor, Link, Pipe, Regulator
-from gasabm.model.points import Source
+from gasabm.flow.network_index import Array, NetworkIndex
+from gasabm.flow.settings import NetworkState, Stocks
+from gasabm.scenario.keys.fields import barg
+from gasabm.scenario.network.links import Compressor, Link, Pipe, Regulator
+from gasabm.scenario.network.points import Source
 
 _SAME_DISTANCE = 1e-6
 
 
-def estimated_capacities(layout: Layout) -> Array:
+def estimated_capacities(index: NetworkIndex) -> Array:
     """By pipe: its steady flow when the allowed drop in p² is shared by length along its chain between stations.
 
     A chain runs from the nearest source or station outlet, through the pipe, to the farthest node fed that way.
     No estimate is below the pipe's flow on the calm network at its highest demand.
     """
-    network = layout.network
+    network = index.network
     graph: nx.Graph[str] = nx.Graph()
     graph.add_nodes_from(node.id for node in network.nodes)
     for link in (*network.pipes, *network.valves, *network.resistors):
         parallel = graph.get_edge_data(link.from_node, link.to_node, {"weight": math.inf})["weight"]
         graph.add_edge(link.from_node, link.to_node, weight=min(_length(link), parallel))
-    highest = max((_feed_pressure(source) for source in layout.sources), default=barg(80))
-    feeds = [(source.node, _feed_pressure(source)) for source in layout.sources]
+    highest = max((_feed_pressure(source) for source in index.sources), default=barg(80))
+    feeds = [(source.node, _feed_pressure(source)) for source in index.sources]
     stations: list[Compressor | Regulator] = [*network.compressors, *network.regulators]
     feeds += [(station.to_node, _outlet_pressure(station, highest)) for station in stations]
-    needs = [(point.node, point.min_pressure) for point in layout.exits]
+    needs = [(point.node, point.min_pressure) for point in index.exits]
     needs += [(station.from_node, station.min_inlet_pressure) for station in network.compressors]
     capacities = np.zeros(len(network.pipes))
     for section in nx.connected_components(graph):
@@ -50,9 +50,9 @@ def estimated_capacities(layout: Layout) -> Array:
                 )
                 share = _length(pipe) / (near + _length(pipe) + beyond)
                 capacities[k] = steady_flow(
-                    pipe, layout.scenario.gas, share * max(high**2 - low**2, 0), (high + low) / 2
+                    pipe, index.scenario.gas, share * max(high**2 - low**2, 0), (high + low) / 2
                 )
-    return np.maximum(capacities, _calm_flows(layout))
+    return np.maximum(capacities, _calm_flows(index))
 
 
 def _length(link: Link) -> float:
@@ -83,20 +83,20 @@ def _chains(graph: "nx.Graph[str]", fed: set[str]) -> tuple[dict[str, Any], dict
     return before, after
 
 
-def _calm_flows(layout: Layout) -> Array:
-    pipes = layout.network.pipes
+def _calm_flows(index: NetworkIndex) -> Array:
+    pipes = index.network.pipes
     if not all(pipe.has_hydraulics for pipe in pipes):
         return np.zeros(len(pipes))
-    highest = {profile.id: max(profile.factors) for profile in layout.scenario.profiles}
-    factor = np.array([highest.get(point.profile or "", 1.0) for point in layout.exits])[layout.claim_exit]
-    plant = Plant.of(layout)
-    demands = [plant.demand * factor]
-    if weather := layout.scenario.weather:
+    highest = {profile.id: max(profile.factors) for profile in index.scenario.profiles}
+    factor = np.array([highest.get(point.profile or "", 1.0) for point in index.exits])[index.claim_exit]
+    network = NetworkState.of(index)
+    demands = [network.demand * factor]
+    if weather := index.scenario.weather:
         # Of the whole record, so that the pipes are the same whichever stretch of it is run. Sources may fall short
         # on that day, and some pipes then carry less than on a milder one.
-        laws = weather.laws(layout.network)
+        laws = weather.laws(index.network)
         coldest = {law: np.nanmax(weather.daily_factors(law)) for law in set(laws)}
         demands.append(demands[0] * [coldest[law] for law in laws])
-    flows = [SteadyCore(layout).start(plant, Stocks.of(layout), demand).link_flow[0] for demand in demands]
+    flows = [SteadyCore(index).start(network, Stocks.of(index), demand).link_flow[0] for demand in demands]
     calm: Array = np.abs(flows).max(0)[: len(pipes)] * (1 + 1e-6)  # so that rounding makes no shortfall
     return calm

@@ -8,19 +8,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gasabm.flow.core import Flows, Need, Situation
+from gasabm.adequacy.measure_options import MeasureOption, Precision, effects_of, size_options
+from gasabm.flow.core import Flows, GapProblem, GapSolution
 from gasabm.flow.fair.capacity import estimated_capacities
 from gasabm.flow.fair.kernel import fill_up, ration, remove_circulations
 from gasabm.flow.fair.supply_graph import supply_graph
-from gasabm.flow.layout import Array, Layout, integers
-from gasabm.flow.levers import Lever, Precision, relief_of, size_levers
-from gasabm.flow.memoryless import Memoryless
 from gasabm.flow.modes import MODE
+from gasabm.flow.network_index import Array, NetworkIndex, integers
+from gasabm.flow.quasi_steady import QuasiSteadyCore
 from gasabm.flow.ranking import Stage
-from gasabm.flow.settings import Plant, Rates, Relief, Stocks
+from gasabm.flow.settings import MeasureEffects, NetworkState, Rates, Stocks
 from gasabm.flow.source_modes import injection_mode, supply_modes
-from gasabm.model.catalogue import LINK_TABLES, Target
-from gasabm.model.links import Compressor, Link, Pipe, Station, Valve
+from gasabm.scenario.keys.catalogue import LINK_TABLES, Target
+from gasabm.scenario.network.links import Compressor, Link, Pipe, Station, Valve
 
 _SOURCE_TIERS = {"entries": 1, "lng_terminals": 2, "storages": 3}
 """Who delivers first. Sources under flow control come before them all."""
@@ -45,24 +45,24 @@ class Allocated(NamedTuple):
     link_flow: Array
 
 
-class FairCore(Memoryless):
-    def __init__(self, layout: Layout) -> None:
-        super().__init__(layout)
-        self._graph, self._origin, self._end, self._source_arcs, self._claim_arcs = supply_graph(layout)
-        self._inner = len(layout.links) + len(layout.exits)
-        self.estimated = [pipe.id for pipe in layout.network.pipes if pipe.capacity is None]
+class FairCore(QuasiSteadyCore):
+    def __init__(self, index: NetworkIndex) -> None:
+        super().__init__(index)
+        self._graph, self._origin, self._end, self._source_arcs, self._claim_arcs = supply_graph(index)
+        self._inner = len(index.links) + len(index.exits)
+        self.estimated = [pipe.id for pipe in index.network.pipes if pipe.capacity is None]
         self._estimates = np.zeros(0)
         if self.estimated:
-            key = Stocks.of(layout).inventory.tobytes(), layout.leaky
-            self._estimates = layout.shelf.once("estimated capacities", lambda: estimated_capacities(layout), key)
-        own = Plant.of(layout)
-        self._own = Limits(np.zeros((self._inner, 3)), np.zeros(len(layout.links), np.int8), np.zeros(0))
-        self._write(self._own, own, layout.elements)
+            key = Stocks.of(index).inventory.tobytes(), index.leaky
+            self._estimates = index.cache.once("estimated capacities", lambda: estimated_capacities(index), key)
+        own = NetworkState.of(index)
+        self._own = Limits(np.zeros((self._inner, 3)), np.zeros(len(index.links), np.int8), np.zeros(0))
+        self._write(self._own, own, index.elements)
         self._limits = lru_cache(maxsize=8)(self._limits_of)
         self.resolution = 1e-9 * max(own.demand.sum(), 1e-3)
 
-    def start(self, plant: Plant, stocks: Stocks, demand: Array) -> Flows:
-        self._calm = super().start(plant, stocks, demand)
+    def start(self, network: NetworkState, stocks: Stocks, demand: Array) -> Flows:
+        self._calm = super().start(network, stocks, demand)
         return self._calm
 
     def _most_carried(self, k: int) -> float:
@@ -86,33 +86,33 @@ class FairCore(Memoryless):
             most = max(most, along + min(before - residual[leaving].sum(), room[arc]))
         return float(min(most, total))
 
-    def _limits_of(self, plant: Plant) -> Limits:
-        layout = self.layout
+    def _limits_of(self, network: NetworkState) -> Limits:
+        index = self.index
         tiers = integers(
-            0 if plant.now(target, source).control.mode == "flow" else _SOURCE_TIERS[target.table]
-            for target, source in zip(layout.source_targets, layout.sources, strict=True)
+            0 if network.now(target, source).control.mode == "flow" else _SOURCE_TIERS[target.table]
+            for target, source in zip(index.source_targets, index.sources, strict=True)
         )
         limits = Limits(self._own.edges.copy(), self._own.full_mode.copy(), tiers)
-        self._write(limits, plant, plant.differences())
+        self._write(limits, network, network.differences())
         return limits
 
-    def _write(self, limits: Limits, plant: Plant, targets: Iterable[Target]) -> None:
-        layout = self.layout
+    def _write(self, limits: Limits, network: NetworkState, targets: Iterable[Target]) -> None:
+        index = self.index
         for target in targets:
-            k = layout.position[target]
+            k = index.position[target]
             if target.table == "exits":
-                limits.edges[len(layout.links) + k, 0] = plant.now(target, layout.exits[k]).passes
+                limits.edges[len(index.links) + k, 0] = network.now(target, index.exits[k]).passes
             elif target.table in LINK_TABLES:
-                limits.edges[k], mode = self._link_limits(plant, target, plant.now(target, layout.links[k]))
+                limits.edges[k], mode = self._link_limits(network, target, network.now(target, index.links[k]))
                 limits.full_mode[k] = MODE[mode]
 
-    def _link_limits(self, plant: Plant, target: Target, link: Link) -> tuple[tuple[float, float, float], str]:
+    def _link_limits(self, network: NetworkState, target: Target, link: Link) -> tuple[tuple[float, float, float], str]:
         if isinstance(link, Station):
-            return self._station_limits(plant, target, link)
+            return self._station_limits(network, target, link)
         assert isinstance(link, Pipe)
-        share = 0.0 if target in plant.ruptures else plant.carries(target)
-        k = self.layout.position[target]
-        own_efficiency = self.layout.network.pipes[k].efficiency
+        share = 0.0 if target in network.ruptures else network.carries(target)
+        k = self.index.position[target]
+        own_efficiency = self.index.network.pipes[k].efficiency
         forward = self._estimates[k] * link.efficiency / own_efficiency if link.capacity is None else link.capacity
         backward = forward if link.reverse_capacity is None else link.reverse_capacity
         mode = "outage" if share < 1 else "estimated_capacity" if link.capacity is None else "capacity"
@@ -120,17 +120,19 @@ class FairCore(Memoryless):
             share * forward,
             share * backward,
             share * max(forward, backward),
-        ), "ruptured" if target in plant.ruptures else mode
+        ), "ruptured" if target in network.ruptures else mode
 
-    def _station_limits(self, plant: Plant, target: Target, station: Station) -> tuple[tuple[float, float, float], str]:
+    def _station_limits(
+        self, network: NetworkState, target: Target, station: Station
+    ) -> tuple[tuple[float, float, float], str]:
         limit, mode = station.held("max_flow", math.inf), "max_flow"
-        if not isinstance(station, Compressor) and (share := plant.carries(target)) < 1:
+        if not isinstance(station, Compressor) and (share := network.carries(target)) < 1:
             limit, mode = (
-                share * (limit if limit < math.inf else self._most_carried(self.layout.position[target])),
+                share * (limit if limit < math.inf else self._most_carried(self.index.position[target])),
                 "outage",
             )
         if station.control.mode == "closed":
-            return (0.0, 0.0, limit if plant.may_reverse(target) else 0.0), "closed"
+            return (0.0, 0.0, limit if network.may_reverse(target) else 0.0), "closed"
         two_way = (
             isinstance(station, Valve)
             or station.control.mode == "bypass"
@@ -141,24 +143,24 @@ class FairCore(Memoryless):
             return (station.control.value, backward, limit), "flow"
         return (limit, backward, limit), mode
 
-    def _capacities(self, plant: Plant, relief: Relief, most: float) -> Array:
+    def _capacities(self, network: NetworkState, effects: MeasureEffects, most: float) -> Array:
         """Forward and backward, by inner edge. Nothing is infinite, and nothing more than could ever flow."""
-        edges, links = self._limits(plant).edges, len(self.layout.links)
+        edges, links = self._limits(network).edges, len(self.index.links)
         capacities = np.minimum(edges[:, :2], most)
-        for k in np.flatnonzero(relief.backflow[:links]).tolist():
-            target = self.layout.link_targets[k]
-            share = 1.0 if target.table == "compressors" else plant.carries(target)
-            capacities[k, 1] = min(edges[k, 1] + share * relief.backflow[k], edges[k, 2], most)
+        for k in np.flatnonzero(effects.backflow[:links]).tolist():
+            target = self.index.link_targets[k]
+            share = 1.0 if target.table == "compressors" else network.carries(target)
+            capacities[k, 1] = min(edges[k, 1] + share * effects.backflow[k], edges[k, 2], most)
         return capacities
 
-    def _serve(self, plant: Plant, relief: Relief, rates: Rates, asked: Array) -> tuple[Array, Array]:
+    def _serve(self, network: NetworkState, effects: MeasureEffects, rates: Rates, asked: Array) -> tuple[Array, Array]:
         """What each claim and each injecting storage gets, and the capacities that were used."""
         injection = rates.injection
         if injection.any():
-            flow_controlled = self._limits(plant).source_tier == 0
+            flow_controlled = self._limits(network).source_tier == 0
             injection = np.where(flow_controlled, injection, 0.0)
         most = asked.sum() + injection.sum()
-        capacities, tiny = self._capacities(plant, relief, 2 * most), _TINY * most
+        capacities, tiny = self._capacities(network, effects, 2 * most), _TINY * most
         residual, claims = np.zeros(len(self._graph.head)), self._claim_arcs[: len(asked)]
 
         def serve(withdrawal: Array, stages: Sequence[Stage]) -> Array:
@@ -168,14 +170,14 @@ class FairCore(Memoryless):
                 got: Array = ration(self._graph, residual, self._origin, self._end, claims, wants, tier, tiny)
             return got
 
-        got = self.ranking.share_out(serve, relief.rights, asked, rates.withdrawal, self.resolution)
+        got = self.ranking.share_out(serve, effects.rights, asked, rates.withdrawal, self.resolution)
         if injection.any():
             # A storage that injects is a claim too, behind all others. The last rationing has left its flow here.
             stores, alike = self._claim_arcs[len(asked) :], np.zeros(len(injection), np.int64)
             injection = ration(self._graph, residual, self._origin, self._end, stores, injection, alike, tiny)
         return np.concatenate([got, injection]), capacities
 
-    def _route(self, plant: Plant, rates: Rates, got: Array, capacities: Array) -> tuple[Array, Array]:
+    def _route(self, network: NetworkState, rates: Rates, got: Array, capacities: Array) -> tuple[Array, Array]:
         """Who delivers and through which links: the same rationing, against the flow."""
         most = got.sum()
         residual = np.zeros(len(self._graph.head))
@@ -183,7 +185,7 @@ class FairCore(Memoryless):
         residual[self._claim_arcs + 1] = got
         # A source without a limit takes part as if it could serve everybody.
         wants = np.where(rates.withdrawal < math.inf, rates.withdrawal, most)
-        tiers = self._limits(plant).source_tier
+        tiers = self._limits(network).source_tier
         supplied = ration(
             self._graph, residual, self._end, self._origin, self._source_arcs + 1, wants, tiers, _TINY * most
         )
@@ -192,35 +194,39 @@ class FairCore(Memoryless):
         flow[: 2 * self._inner] = np.maximum(np.column_stack([net, -net]), 0).ravel()
         flow[flow <= 10 * _TINY * most] = 0
         remove_circulations(self._graph, flow)
-        return supplied, (flow[0::2] - flow[1::2])[: len(self.layout.links)]
+        return supplied, (flow[0::2] - flow[1::2])[: len(self.index.links)]
 
-    def _allocate(self, plant: Plant, relief: Relief, rates: Rates, asked: Array) -> Allocated:
-        got, capacities = self._serve(plant, relief, rates, asked)
-        return Allocated(got, capacities, *self._route(plant, rates, got, capacities))
+    def _allocate(self, network: NetworkState, effects: MeasureEffects, rates: Rates, asked: Array) -> Allocated:
+        got, capacities = self._serve(network, effects, rates, asked)
+        return Allocated(got, capacities, *self._route(network, rates, got, capacities))
 
-    def solve(self, plant: Plant, relief: Relief, stocks: Stocks, demand: Array) -> Flows:
-        layout, rates, asked = self.layout, Rates.of(plant, relief, stocks), relief.asked(demand)
-        got, capacities, supplied, link_flow = self._allocate(plant, relief, rates, asked)
+    def solve(self, network: NetworkState, effects: MeasureEffects, stocks: Stocks, demand: Array) -> Flows:
+        index, rates, asked = self.index, Rates.of(network, effects, stocks), effects.asked(demand)
+        got, capacities, supplied, link_flow = self._allocate(network, effects, rates, asked)
         served, injected = got[: len(asked)], got[len(asked) :]
         slack = 1e-9 * got.sum()
         links = capacities[: len(link_flow)]
         full = (links.max(1, initial=0) == 0) & (got.sum() > 0)
         full |= (link_flow != 0) & (np.abs(link_flow) >= np.where(link_flow > 0, links[:, 0], links[:, 1]) - slack)
-        link_mode = np.where(full, self._limits(plant).full_mode, MODE["open"])
-        link_mode[(relief.backflow > 0) & (link_flow < 0)] = MODE["reverse_flow"]
-        source_mode = np.where(supplied >= rates.withdrawal - slack, supply_modes(plant, rates, stocks), MODE["demand"])
-        for k in np.flatnonzero(rates.injection * (self._limits(plant).source_tier == 0)).tolist():
-            source_mode[k] = injection_mode(plant, k) if injected[k] >= rates.injection[k] - slack else MODE["rationed"]
-        passes, through = self._limits(plant).edges[len(link_flow) :, 0], layout.by_exit(served)
+        link_mode = np.where(full, self._limits(network).full_mode, MODE["open"])
+        link_mode[(effects.backflow > 0) & (link_flow < 0)] = MODE["reverse_flow"]
+        source_mode = np.where(
+            supplied >= rates.withdrawal - slack, supply_modes(network, rates, stocks), MODE["demand"]
+        )
+        for k in np.flatnonzero(rates.injection * (self._limits(network).source_tier == 0)).tolist():
+            source_mode[k] = (
+                injection_mode(network, k) if injected[k] >= rates.injection[k] - slack else MODE["rationed"]
+            )
+        passes, through = self._limits(network).edges[len(link_flow) :, 0], index.by_exit(served)
         short_mode = np.where(
             passes == 0, MODE["closed"], np.where(through >= passes - slack, MODE["max_flow"], MODE["rationed"])
         )
-        exit_mode = np.where(through < layout.by_exit(asked) - slack, short_mode, MODE["demand"])
-        stations = np.zeros((1, len(layout.network.compressors)))
+        exit_mode = np.where(through < index.by_exit(asked) - slack, short_mode, MODE["demand"])
+        stations = np.zeros((1, len(index.network.compressors)))
         return Flows(
             span=np.zeros(1),
-            pressure=np.full((1, len(layout.node_zone)), np.nan),
-            linepack=np.full((1, len(layout.zones)), np.nan),
+            pressure=np.full((1, len(index.node_zone)), np.nan),
+            linepack=np.full((1, len(index.zones)), np.nan),
             link_flow=link_flow[None],
             link_mode=link_mode[None],
             power=stations + np.nan,
@@ -236,29 +242,35 @@ class FairCore(Memoryless):
             vented=np.zeros(1),
         )
 
-    def plan(self, situation: Situation, levers: Sequence[Lever], sizes: Array, sheddable: Array) -> Need:
-        layout, demand = self.layout, situation.outlook.peak
+    def plan(
+        self, problem: GapProblem, options: Sequence[MeasureOption], sizes: Array, sheddable: Array
+    ) -> GapSolution:
+        index, demand = self.index, problem.forecast.peak
 
         def shortfall(use: Array) -> tuple[Array, Array]:
-            relief = relief_of(layout, levers, use, demand, situation.rights)
-            plant, load = situation.plant.dispatched(relief.dispatching), relief.asked(demand)
-            short = load - self._serve(plant, relief, Rates.of(plant, relief, situation.stocks), load)[0][: len(load)]
+            effects = effects_of(index, options, use, demand, problem.rights)
+            network, load = problem.network.dispatched(effects.dispatching), effects.asked(demand)
+            short = (
+                load - self._serve(network, effects, Rates.of(network, effects, problem.stocks), load)[0][: len(load)]
+            )
             return load, np.where(short > 1e-3 * self.resolution, short, 0.0)
 
-        use = size_levers(
-            levers,
+        use = size_options(
+            options,
             sizes,
-            lambda use: layout.by_state(shortfall(use)[1]),
-            lambda use: layout.by_state(shortfall(use)[1] * layout.protected),
+            lambda use: index.by_state(shortfall(use)[1]),
+            lambda use: index.by_state(shortfall(use)[1] * index.protected),
             Precision(100 * self.resolution, 1e-4),
         )
         load, short = shortfall(use)
-        gap = layout.by_state(short)
+        gap = index.by_state(short)
         shed = np.minimum(np.divide(short, load, out=np.zeros(len(load)), where=short > self.resolution), sheddable)
         gap, short = (np.where(lack > self.resolution, lack, 0.0) for lack in (gap, short))
-        return Need(use, shed, load, gap, short, np.zeros(len(layout.sources), bool))
+        return GapSolution(use, shed, load, gap, short, np.zeros(len(index.sources), bool))
 
-    def draw(self, situation: Situation, levers: Sequence[Lever], sizes: Array, sheddable: Array) -> Need:
+    def draw(
+        self, problem: GapProblem, options: Sequence[MeasureOption], sizes: Array, sheddable: Array
+    ) -> GapSolution:
         """This core serves by rank whatever is ordered, so a cut has nothing to add."""
-        need = self.plan(situation, levers, sizes, sheddable)
-        return replace(need, shed=np.zeros(len(need.shed)))
+        solution = self.plan(problem, options, sizes, sheddable)
+        return replace(solution, shed=np.zeros(len(solution.shed)))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gasabm.flow.fair.kernel import Graph, graph_of
-from gasabm.flow.layout import Array, Layout
+from gasabm.flow.network_index import Array, NetworkIndex
 
 
 class SupplyGraph(NamedTuple):
@@ -19,12 +19,12 @@ class SupplyGraph(NamedTuple):
     """The claims, and then the sources again, since a storage may inject."""
 
 
-def supply_graph(layout: Layout) -> SupplyGraph:
-    nodes, exits, sources = len(layout.node_zone), len(layout.exits), len(layout.sources)
+def supply_graph(index: NetworkIndex) -> SupplyGraph:
+    nodes, exits, sources = len(index.node_zone), len(index.exits), len(index.sources)
     origin, end = nodes + exits, nodes + exits + 1
-    takers = np.concatenate([nodes + layout.claim_exit, layout.source_node])
-    tails = [layout.tail, layout.exit_node, np.full(sources, origin), takers]
-    heads = [layout.head, nodes + np.arange(exits), layout.source_node, np.full(len(takers), end)]
-    arcs = 2 * (len(layout.links) + exits + np.arange(sources + len(takers)))
+    takers = np.concatenate([nodes + index.claim_exit, index.source_node])
+    tails = [index.tail, index.exit_node, np.full(sources, origin), takers]
+    heads = [index.head, nodes + np.arange(exits), index.source_node, np.full(len(takers), end)]
+    arcs = 2 * (len(index.links) + exits + np.arange(sources + len(takers)))
     graph = graph_of(np.concatenate(tails), np.concatenate(heads), end + 1)
     return SupplyGraph(graph, origin, end, arcs[:sources], arcs[sources:])

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gasabm.flow.layout import Array
+from gasabm.flow.network_index import Array
 
 CELL = np.dtype(
     [

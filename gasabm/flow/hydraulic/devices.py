@@ -6,10 +6,10 @@ from typing import Any
 from gasabm.flow.hydraulic import kernel
 from gasabm.flow.hydraulic.arrays import DEVICE
 from gasabm.flow.modes import MODE
-from gasabm.model.gas import Gas
-from gasabm.model.links import Compressor, Pipe, Regulator, Resistor, Station, Valve
-from gasabm.model.points import Entry, Exit, Source, Storage
-from gasabm.model.units import ATMOSPHERE, BAR
+from gasabm.scenario.network.gas import Gas
+from gasabm.scenario.network.links import Compressor, Pipe, Regulator, Resistor, Station, Valve
+from gasabm.scenario.network.points import Entry, Exit, Source, Storage
+from gasabm.scenario.quantities.units import ATMOSPHERE, BAR
 
 UNLIMITED = kernel.UNLIMITED
 ALLOWANCE = 2e-4

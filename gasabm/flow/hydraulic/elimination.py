@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gasabm.flow.layout import Array, integers
+from gasabm.flow.network_index import Array, integers
 
 
 class Pattern(NamedTuple):

@@ -9,9 +9,9 @@ from typing import NamedTuple
 from scipy.optimize import brentq
 
 from gasabm.flow.hydraulic.kernel import FIXED, IMPLICIT, POWER_LAW
-from gasabm.model.gas import Gas
-from gasabm.model.links import Pipe
-from gasabm.model.units import DAY, FIELD_TEMPERATURE, FOOT
+from gasabm.scenario.network.gas import Gas
+from gasabm.scenario.network.links import Pipe
+from gasabm.scenario.quantities.units import DAY, FIELD_TEMPERATURE, FOOT
 
 _INCH = FOOT / 12
 _PANHANDLE = {"panhandle_a": (0.01923, 0.1461), "panhandle_b": (0.00359, 0.03922)}

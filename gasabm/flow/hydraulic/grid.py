@@ -11,12 +11,12 @@ from gasabm.flow.hydraulic.arrays import CELL, Grid, Probes, Record, Scratch, St
 from gasabm.flow.hydraulic.elimination import minimum_degree
 from gasabm.flow.hydraulic.friction import friction_of
 from gasabm.flow.hydraulic.kernel import FIXED, OUTSIDE, label_areas
-from gasabm.flow.layout import Array, Layout, integers
+from gasabm.flow.network_index import Array, NetworkIndex, integers
 from gasabm.flow.settings import Rights
-from gasabm.model.catalogue import Target
-from gasabm.model.links import Pipe, Station, Valve
-from gasabm.model.points import Entry, Exit, Source
-from gasabm.model.units import ATMOSPHERE, BAR
+from gasabm.scenario.keys.catalogue import Target
+from gasabm.scenario.network.links import Pipe, Station, Valve
+from gasabm.scenario.network.points import Entry, Exit, Source
+from gasabm.scenario.quantities.units import ATMOSPHERE, BAR
 
 GRAVITY = 9.80665
 LEAST_VOLUME = 20.0
@@ -29,60 +29,60 @@ class Mesh:
     way back, or what holds a point's minimum flow or pressure. A pipe that can leak has a device for that.
     """
 
-    def __init__(self, layout: Layout) -> None:
-        self.layout = layout
-        gas = layout.scenario.gas
+    def __init__(self, index: NetworkIndex) -> None:
+        self.index = index
+        gas = index.scenario.gas
         self.rt = gas.basis.gas_constant * gas.temperature
-        self._volume, self._zone = [0.0] * len(layout.node_zone), layout.node_zone.tolist()
-        self._near_node = list(range(len(layout.node_zone)))
+        self._volume, self._zone = [0.0] * len(index.node_zone), index.node_zone.tolist()
+        self._near_node = list(range(len(index.node_zone)))
         self._ends: list[tuple[int, int]] = []
         self._cells: list[tuple[Any, ...]] = []
-        self._leaky = layout.leaky
-        self._head = layout.head.tolist()
-        gated = layout.borders.tolist() if Rights.of(layout).national else []
+        self._leaky = index.leaky
+        self._head = index.head.tolist()
+        gated = index.borders.tolist() if Rights.of(index).national else []
         for k in gated:
             # A border that can be throttled ends at a point of its own, with a valve from there to its node.
             self._zone.append(self._zone[self._head[k]])
             self._near_node.append(self._head[k])
             self._head[k] = len(self._volume)
             self._volume.append(0.0)
-        self.pipe_start = np.cumsum([0, *(self._cut(k, pipe) for k, pipe in enumerate(layout.network.pipes))])
+        self.pipe_start = np.cumsum([0, *(self._cut(k, pipe) for k, pipe in enumerate(index.network.pipes))])
         self.cell_count = len(self._cells)
         self.device: dict[Target, int] = {}
         self.second: dict[Target, int] = {}
         self._add_devices()
         self.gates = len(self._ends) - self.cell_count + np.arange(len(gated))
         """The device of that valve, by border link."""
-        self._ends += [(self._head[k], int(layout.head[k])) for k in gated]
+        self._ends += [(self._head[k], int(index.head[k])) for k in gated]
         self._number_points()
         self.station_devices, self.source_devices, self.exit_devices = (
             integers(self.device[target] for target in targets if target.table != "pipes")
-            for targets in (layout.link_targets, layout.source_targets, layout.exit_targets)
+            for targets in (index.link_targets, index.source_targets, index.exit_targets)
         )
         self.leak_devices = integers(k for target, k in self.device.items() if target.table == "pipes")
         self.device_tail, self.device_head = self.grid.tail[self.cell_count :], self.grid.head[self.cell_count :]
         self.exit_points = self.device_tail[self.exit_devices]
 
     @classmethod
-    def of(cls, layout: Layout) -> "Mesh":
+    def of(cls, index: NetworkIndex) -> "Mesh":
         """Shares its arrays with the other runs of this network."""
-        mesh = copy.copy(layout.shelf.once("mesh", lambda: cls(layout), layout.leaky))
-        mesh.layout = layout
+        mesh = copy.copy(index.cache.once("mesh", lambda: cls(index), index.leaky))
+        mesh.index = index
         return mesh
 
     def _cut(self, k: int, pipe: Pipe) -> int:
         """Adds a pipe's cells, and says how many."""
-        layout, scenario = self.layout, self.layout.scenario
-        first, last = int(layout.tail[k]), self._head[k]
+        index, scenario = self.index, self.index.scenario
+        first, last = int(index.tail[k]), self._head[k]
         length = 0.0 if pipe.conductivity else pipe.length or 0.0
         # Cells smaller than the least volume would add gas that is not there.
         most = int(length * pipe.area / LEAST_VOLUME / 2) if length else 1
         count = max(min(math.ceil(length / scenario.hydraulics.cell - 1e-9), most), 1)
-        if layout.link_targets[k] in self._leaky:
+        if index.link_targets[k] in self._leaky:
             count += count % 2  # so that a point lies in the middle
         elif self._zone[first] != self._zone[last]:
             count += 1 - count % 2  # so that each zone gets half of the gas
-        climb = layout.network.nodes[self._near_node[last]].height - layout.network.nodes[first].height
+        climb = index.network.nodes[self._near_node[last]].height - index.network.nodes[first].height
         rise = GRAVITY * climb / count / self.rt
         if pipe.conductivity:
             self._cells.append((0.0, 1 / (pipe.conductivity * BAR) ** 2, 0.0, rise, 0.0, (1.0, 0, 0), FIXED))
@@ -105,15 +105,15 @@ class Mesh:
         return count
 
     def _add_devices(self) -> None:
-        layout = self.layout
-        for target, element in layout.elements.items():
+        index = self.index
+        for target, element in index.elements.items():
             if isinstance(element, Pipe):
                 if target not in self._leaky:
                     continue
-                k = layout.position[target]
+                k = index.position[target]
                 ends = (self._ends[(self.pipe_start[k] + self.pipe_start[k + 1]) // 2][0], OUTSIDE)
             else:
-                ends = self._ends_of_device(element, layout.position[target])
+                ends = self._ends_of_device(element, index.position[target])
             self.device[target] = len(self._ends) - self.cell_count
             self._ends.append(ends)
             if OUTSIDE not in ends and not isinstance(element, Valve):
@@ -126,13 +126,13 @@ class Mesh:
 
     def _ends_of_device(self, element: object, k: int) -> tuple[int, int]:
         if isinstance(element, Station):
-            return int(self.layout.tail[k]), self._head[k]
+            return int(self.index.tail[k]), self._head[k]
         if isinstance(element, Source):
-            return OUTSIDE, int(self.layout.source_node[k])
-        return int(self.layout.exit_node[k]), OUTSIDE
+            return OUTSIDE, int(self.index.source_node[k])
+        return int(self.index.exit_node[k]), OUTSIDE
 
     def _number_points(self) -> None:
-        gas, count = self.layout.scenario.gas, len(self._volume)
+        gas, count = self.index.scenario.gas, len(self._volume)
         pattern = minimum_degree(count, (ends for ends in self._ends if OUTSIDE not in ends))
         order, rank = np.argsort(pattern.rank), np.append(pattern.rank, OUTSIDE)
         tail, head = rank[np.array(self._ends, np.int64).reshape(-1, 2)].T.copy()
@@ -156,7 +156,7 @@ class Mesh:
             compressors,
             self._side_by_side(),
         )
-        self.probes = Probes(rank[: len(self.layout.node_zone)].copy(), integers(self._zone)[order], self.pipe_start)
+        self.probes = Probes(rank[: len(self.index.node_zone)].copy(), integers(self._zone)[order], self.pipe_start)
         self._pipe_volume = np.array(self._volume)[order]
 
     def _side_by_side(self) -> Array:
@@ -179,7 +179,7 @@ class Mesh:
         return capacity
 
     def half_cell(self, k: int) -> float:
-        pipe = self.layout.network.pipes[k]
+        pipe = self.index.network.pipes[k]
         cells = int(self.pipe_start[k + 1] - self.pipe_start[k])
         return 0.0 if pipe.conductivity else pipe.area * (pipe.length or 0.0) / cells / 2
 
@@ -235,11 +235,11 @@ class Mesh:
         )
 
     def record(self, steps: int, inventory: Array) -> Record:
-        layout, by_device = self.layout, (steps, len(self.device_tail))
+        index, by_device = self.index, (steps, len(self.device_tail))
         return Record(
-            p=np.empty((steps, len(layout.node_zone))),
-            linepack=np.zeros((steps, len(layout.zones))),
-            pipe_flow=np.empty((steps, len(layout.network.pipes))),
+            p=np.empty((steps, len(index.node_zone))),
+            linepack=np.zeros((steps, len(index.zones))),
+            pipe_flow=np.empty((steps, len(index.network.pipes))),
             flow=np.empty(by_device),
             moved=np.zeros(by_device),
             mode=np.empty(by_device, np.int8),
@@ -257,7 +257,7 @@ class Mesh:
 
     def sections(self, scale: Array, devices: Array) -> Array:
         """Labels the points that are joined without passing a running compressor."""
-        forward, passable = self.station_devices[: len(self.layout.network.compressors)], devices["hi"] > 0
+        forward, passable = self.station_devices[: len(self.index.network.compressors)], devices["hi"] > 0
         passable[forward] &= ~devices["compresses"][forward]
         passable[forward + 1] = False
         return self.areas(scale, passable)
@@ -265,9 +265,9 @@ class Mesh:
     def place_of(self, link: int) -> str:
         """The element that a cell or device belongs to."""
         if link < self.cell_count:
-            return f"pipe {self.layout.links[int(np.searchsorted(self.pipe_start, link, 'right')) - 1].id}"
+            return f"pipe {self.index.links[int(np.searchsorted(self.pipe_start, link, 'right')) - 1].id}"
         if link - self.cell_count in self.gates:
-            return self.layout.link_targets[int(self.layout.borders[link - self.cell_count - self.gates[0]])].named
+            return self.index.link_targets[int(self.index.borders[link - self.cell_count - self.gates[0]])].named
         owner = max((k, target) for target, k in self.device.items() if k <= link - self.cell_count)[1]
         return owner.named
 

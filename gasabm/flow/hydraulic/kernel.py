@@ -16,7 +16,7 @@ from numba import njit
 
 from gasabm.flow.caching import CAN_CACHE
 from gasabm.flow.hydraulic.arrays import Grid, Probes, Record, Scratch, Setting, State
-from gasabm.flow.layout import Array
+from gasabm.flow.network_index import Array
 
 OUTSIDE = -1
 """The far end of a source, an exit or a leak. Arrays by point have a spare last slot for it."""

@@ -8,34 +8,34 @@ from gasabm.flow.hydraulic.arrays import Record, Setting, State, own_devices
 from gasabm.flow.hydraulic.controls import Controls
 from gasabm.flow.hydraulic.devices import Devices
 from gasabm.flow.hydraulic.grid import Mesh, copy_of
-from gasabm.flow.layout import Array, Layout, integers
 from gasabm.flow.modes import MODE
-from gasabm.flow.settings import Plant, Rates, Relief, Stocks
+from gasabm.flow.network_index import Array, NetworkIndex, integers
+from gasabm.flow.settings import MeasureEffects, NetworkState, Rates, Stocks
 from gasabm.flow.source_modes import supply_modes
-from gasabm.model.units import BAR
+from gasabm.scenario.quantities.units import BAR
 
 _SURPLUS = 1.001
 
 
 class Solver:
-    def __init__(self, layout: Layout) -> None:
-        self.layout = layout
-        self.mesh = mesh = Mesh.of(layout)
+    def __init__(self, index: NetworkIndex) -> None:
+        self.index = index
+        self.mesh = mesh = Mesh.of(index)
         self.controls = Controls(mesh)
         self.scratch = mesh.scratch()
         self.initial: State | None = None
-        self._compressors = mesh.station_devices[: len(layout.network.compressors)]
-        efficiency = np.array([station.efficiency for station in layout.network.compressors], float)
-        self._watts = Devices(layout.scenario.gas).enthalpy / efficiency
+        self._compressors = mesh.station_devices[: len(index.network.compressors)]
+        efficiency = np.array([station.efficiency for station in index.network.compressors], float)
+        self._watts = Devices(index.scenario.gas).enthalpy / efficiency
         self._seconds = integers(mesh.second.values())
         # A station's second device works against its first; a point's works with it.
         self._second_sign = np.where(mesh.device_tail[self._seconds] == mesh.device_tail[self._seconds - 1], 1.0, -1.0)
 
-    def setting(self, plant: Plant, relief: Relief, stocks: Stocks) -> tuple[Setting, Rates]:
+    def setting(self, network: NetworkState, effects: MeasureEffects, stocks: Stocks) -> tuple[Setting, Rates]:
         """The kernel's setting, with the names of what binds each source."""
-        rates = Rates.of(plant, relief, stocks)
-        setting = self.controls.setting(plant, relief, stocks)
-        setting.devices["names"][self.mesh.source_devices, kernel.AT_HI] = supply_modes(plant, rates, stocks)
+        rates = Rates.of(network, effects, stocks)
+        setting = self.controls.setting(network, effects, stocks)
+        setting.devices["names"][self.mesh.source_devices, kernel.AT_HI] = supply_modes(network, rates, stocks)
         return setting, rates
 
     def failure(self, elapsed: float = 0.0) -> Unsolved:
@@ -94,7 +94,7 @@ class Solver:
             return self.steady(setting), [array.copy() for array in self.scratch]
 
         key = self.mesh.device, [array.tobytes() for array in setting]
-        state, scratch = self.layout.shelf.once("first steady state", solve, key)
+        state, scratch = self.index.cache.once("first steady state", solve, key)
         self.initial = state
         for own, kept in zip(self.scratch, scratch, strict=True):
             own[:] = kept
@@ -106,9 +106,9 @@ class Solver:
         kernel.note(self.mesh.grid, setting, state, self.scratch, self.mesh.probes, record, 0)
         return record
 
-    def flows(self, record: Record, spans: Array, plant: Plant, asked: Array) -> Flows:
+    def flows(self, record: Record, spans: Array, network: NetworkState, asked: Array) -> Flows:
         """`asked` is by step and claim. Pressure knows no classes, so those at one exit share its gas pro rata."""
-        mesh, layout, seconds = self.mesh, self.layout, self._seconds
+        mesh, index, seconds = self.mesh, self.index, self._seconds
         flow, moved, mode, work, fuel = record.flow, record.moved, record.mode, record.work, record.fuel
         vented = moved.take(mesh.leak_devices, 1).sum(1) if len(mesh.leak_devices) else np.zeros(len(spans))
         if len(seconds):
@@ -119,20 +119,20 @@ class Solver:
             mode[:, mains] = np.where(second_binds, second_mode, mode.take(mains, 1))
             flow[:, mains] = main_flow + self._second_sign * second_flow
             moved[:, mains] = moved.take(mains, 1) + self._second_sign * moved.take(seconds, 1)
-        wanted = layout.by_exit(asked)
+        wanted = index.by_exit(asked)
         exits, sources, compressors = mesh.exit_devices, mesh.source_devices, self._compressors
-        exit_mode, claims = mode.take(exits, 1), exits[layout.claim_exit]
+        exit_mode, claims = mode.take(exits, 1), exits[index.claim_exit]
         claim_flow, delivered = flow.take(claims, 1), moved.take(claims, 1)
         if len(claims) > len(exits):
-            whole = wanted.take(layout.claim_exit, 1)
-            share = np.divide(asked, whole, out=layout.claim_share[None].repeat(len(asked), 0), where=whole > 0)
+            whole = wanted.take(index.claim_exit, 1)
+            share = np.divide(asked, whole, out=index.claim_share[None].repeat(len(asked), 0), where=whole > 0)
             claim_flow *= share
             delivered *= share
-        exit_mode[(exit_mode == MODE["demand"]) & (wanted > self.controls.standing(plant).passes)] = MODE["max_flow"]
-        link_mode = np.concatenate([self._pipe_modes(plant, len(spans)), mode.take(mesh.station_devices, 1)], axis=1)
+        exit_mode[(exit_mode == MODE["demand"]) & (wanted > self.controls.standing(network).passes)] = MODE["max_flow"]
+        link_mode = np.concatenate([self._pipe_modes(network, len(spans)), mode.take(mesh.station_devices, 1)], axis=1)
         if len(mesh.gates):
             held_back = mode[:, mesh.gates] == MODE["held_back"]
-            link_mode[:, layout.borders] = np.where(held_back, MODE["held_back"], link_mode[:, layout.borders])
+            link_mode[:, index.borders] = np.where(held_back, MODE["held_back"], link_mode[:, index.borders])
         return Flows(
             span=spans,
             pressure=np.multiply(record.p, BAR, out=record.p),
@@ -152,10 +152,10 @@ class Solver:
             vented=vented,
         )
 
-    def _pipe_modes(self, plant: Plant, steps: int) -> Array:
-        modes = np.full((steps, len(self.layout.network.pipes)), MODE["open"], np.int8)
-        for targets, name in ((plant.outage, "outage"), (plant.ruptures, "ruptured")):
+    def _pipe_modes(self, network: NetworkState, steps: int) -> Array:
+        modes = np.full((steps, len(self.index.network.pipes)), MODE["open"], np.int8)
+        for targets, name in ((network.outage, "outage"), (network.ruptures, "ruptured")):
             for target in targets:
                 if target.table == "pipes":
-                    modes[:, self.layout.position[target]] = MODE[name]
+                    modes[:, self.index.position[target]] = MODE[name]
         return modes

@@ -4,12 +4,12 @@ import numpy as np
 
 from gasabm.flow.hydraulic.arrays import State
 from gasabm.flow.hydraulic.grid import Mesh
-from gasabm.flow.layout import Array
-from gasabm.flow.settings import Plant
-from gasabm.model.units import ATMOSPHERE, BAR
+from gasabm.flow.network_index import Array
+from gasabm.flow.settings import NetworkState
+from gasabm.scenario.quantities.units import ATMOSPHERE, BAR
 
 
-class Trapped:
+class TrappedGas:
     """A node holds half of the cell next to it. While that pipe is shut, this gas is kept here, out of reach."""
 
     def __init__(self, mesh: Mesh) -> None:
@@ -18,25 +18,25 @@ class Trapped:
         """By shut pipe, the capacity and the kg at each of its two ends."""
         self.vented: set[int] = set()
 
-    def copy(self) -> "Trapped":
-        twin = Trapped(self.mesh)
+    def copy(self) -> "TrappedGas":
+        twin = TrappedGas(self.mesh)
         twin.ends, twin.vented = {k: held.copy() for k, held in self.ends.items()}, set(self.vented)
         return twin
 
-    def follow(self, plant: Plant, scale: Array, state: State) -> float:
+    def follow(self, network: NetworkState, scale: Array, state: State) -> float:
         """Shuts and opens pipes as the plant says. Returns the kg that isolated ruptures have just let out."""
-        mesh, position = self.mesh, self.mesh.layout.position
-        touched = sorted(position[target] for target in plant.differences() if target.table == "pipes")
+        mesh, position = self.mesh, self.mesh.index.position
+        touched = sorted(position[target] for target in network.differences() if target.table == "pipes")
         shut = [k for k in touched if scale[mesh.pipe_start[k]] == 0]
         if set(shut) != set(self.ends):
             self._divide(shut, state)
-        broken = {k for k in shut if mesh.layout.link_targets[k] in plant.ruptures}
+        broken = {k for k in shut if mesh.index.link_targets[k] in network.ruptures}
         lost = sum(self._vent(k, state) for k in sorted(broken - self.vented))
         self.vented = broken
         return lost
 
     def by_zone(self) -> Array:
-        held = np.zeros(len(self.mesh.layout.zones))
+        held = np.zeros(len(self.mesh.index.zones))
         for k, (_, mass) in self.ends.items():
             np.add.at(held, self.mesh.probes.point_zone[self.mesh.ends_of(k)], mass)
         return held

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from statistics import fmean
 
 from gasabm.formats.gaslib.network_file import GAS, Item
-from gasabm.model.units import ATMOSPHERE, NORMAL_TEMPERATURE
+from gasabm.scenario.quantities.units import ATMOSPHERE, NORMAL_TEMPERATURE
 
 
 def mean_gas(sources: list[Item], nominated: Mapping[str, float]) -> dict[str, float]:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 
 from gasabm.formats.gaslib.network_file import Item
-from gasabm.model.units import ATMOSPHERE, BAR, HOUR, NORMAL_TEMPERATURE
+from gasabm.scenario.quantities.units import ATMOSPHERE, BAR, HOUR, NORMAL_TEMPERATURE
 
 LOSS_MARGIN = 1.1
 """On the loss of squared pressure, for the heights that the estimate leaves out and its simpler friction law."""

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from gasabm.formats.archive import read_file_or_member
+from gasabm.formats.files.archive import read_file_or_member
+from gasabm.formats.files.text import refuse
+from gasabm.formats.files.xml_file import Tag, parse_xml
 from gasabm.formats.gaslib import values as v
-from gasabm.formats.text import refuse
-from gasabm.formats.xml_file import Tag, parse_xml
-from gasabm.model.mistakes import Mistake, Text, suggest
-from gasabm.model.numbers import read_number
+from gasabm.scenario.mistakes import Mistake, Text, suggest
+from gasabm.scenario.quantities.numbers import read_number
 
 GAS = {
     "normDensity": v.DENSITY,

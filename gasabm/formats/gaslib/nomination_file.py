@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from gasabm.formats.files.text import refuse
+from gasabm.formats.files.xml_file import Tag
 from gasabm.formats.gaslib import values as v
 from gasabm.formats.gaslib.network_file import NetworkFile, read_root
-from gasabm.formats.text import refuse
-from gasabm.formats.xml_file import Tag
-from gasabm.model.mistakes import Mistake, Place, suggest
+from gasabm.scenario.mistakes import Mistake, Place, suggest
 
 _SIDES = {"lower": ("lower",), "upper": ("upper",), "both": ("lower", "upper")}
 _NODE_KINDS = {"entry": "source", "exit": "sink"}

@@ -5,15 +5,15 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from gasabm.formats.csv_writing import document_row
 from gasabm.formats.gaslib.gas import gas_keys
 from gasabm.formats.gaslib.network_file import NetworkFile, read_network
 from gasabm.formats.gaslib.nomination_file import Nomination, read_nomination
 from gasabm.formats.gaslib.notes import notes_on
 from gasabm.formats.gaslib.tables import Row, Tables
-from gasabm.model.document import Document, place_of
-from gasabm.model.mistakes import Mistake, Place, ScenarioError
-from gasabm.model.scenario import Scenario
+from gasabm.formats.tables.csv_writing import document_row
+from gasabm.scenario.keys.document import Document, place_of
+from gasabm.scenario.mistakes import Mistake, Place, ScenarioError
+from gasabm.scenario.scenario import Scenario
 
 DESCRIPTION = (
     "GasLib gives no controls, so these are assumed: valves are open, and entries and stations hold the highest "

@@ -4,12 +4,12 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
-from gasabm.formats.notation import OR_STATE_THE_MARK, Habits, Notation
-from gasabm.formats.xml_file import Tag
-from gasabm.model.mistakes import Mistake, ScenarioError, Text, suggest
-from gasabm.model.numbers import plain_signs, read_number
-from gasabm.model.shape import Shape
-from gasabm.model.units import ATMOSPHERE, BAR, NORMAL_TEMPERATURE, Kind, Unit
+from gasabm.formats.files.xml_file import Tag
+from gasabm.formats.tables.notation import OR_STATE_THE_MARK, Habits, Notation
+from gasabm.scenario.keys.shape import Shape
+from gasabm.scenario.mistakes import Mistake, ScenarioError, Text, suggest
+from gasabm.scenario.quantities.numbers import plain_signs, read_number
+from gasabm.scenario.quantities.units import ATMOSPHERE, BAR, NORMAL_TEMPERATURE, Kind, Unit
 
 ATMOSPHERE_BAR = ATMOSPHERE / BAR
 ROUNDING = 1e-3

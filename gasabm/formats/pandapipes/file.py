@@ -7,8 +7,8 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from gasabm.formats.text import read_text, refuse, tidy
-from gasabm.model.mistakes import Mistake, Place, ScenarioError
+from gasabm.formats.files.text import read_text, refuse, tidy
+from gasabm.scenario.mistakes import Mistake, Place, ScenarioError
 
 _LONGEST_NAME = 1000
 _SAVE_IT = "Save the network with pandapipes.to_json, without a key."

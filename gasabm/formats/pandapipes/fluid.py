@@ -5,7 +5,7 @@ from bisect import bisect_left
 from typing import Any
 
 from gasabm.formats.pandapipes.file import NetFile, as_name, as_number, class_of, unwrapped
-from gasabm.model.units import ATMOSPHERE, NORMAL_TEMPERATURE
+from gasabm.scenario.quantities.units import ATMOSPHERE, NORMAL_TEMPERATURE
 
 
 def gas_keys(file: NetFile, temperature: float) -> dict[str, str]:

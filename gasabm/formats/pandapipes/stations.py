@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 from gasabm.formats.imported import Imported, loaded
 from gasabm.formats.pandapipes.notes import some_of
-from gasabm.model.links import Compressor, Regulator
-from gasabm.model.scenario import Scenario
-from gasabm.model.units import BAR
+from gasabm.scenario.network.links import Compressor, Regulator
+from gasabm.scenario.quantities.units import BAR
+from gasabm.scenario.scenario import Scenario
 
 _SAME_BAR = 2e-5
 """Between two controls that feed one grid, a fraction of a millibar decides which way gas flows."""

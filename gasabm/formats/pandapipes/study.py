@@ -9,8 +9,8 @@ from gasabm.formats.pandapipes.fluid import gas_keys
 from gasabm.formats.pandapipes.notes import notes_on
 from gasabm.formats.pandapipes.stations import Solve, with_stations_checked
 from gasabm.formats.pandapipes.tables import FIXED_FLOWS, FOREIGN, LINKS, Tables
-from gasabm.model.mistakes import ScenarioError
-from gasabm.model.units import STANDARD_TEMPERATURE
+from gasabm.scenario.mistakes import ScenarioError
+from gasabm.scenario.quantities.units import STANDARD_TEMPERATURE
 
 LAWS = {"colebrook": "colebrook", "nikuradse": "nikuradse_plus_laminar"}
 """pandapipes' names, and ours."""

@@ -8,8 +8,8 @@ import networkx as nx
 from gasabm.formats.imported import Row
 from gasabm.formats.pandapipes.file import Item, NetFile, as_number
 from gasabm.formats.pandapipes.names import Names
-from gasabm.model.network import ELEMENT_TYPES
-from gasabm.model.units import ATMOSPHERE, BAR
+from gasabm.scenario.network.network import ELEMENT_TYPES
+from gasabm.scenario.quantities.units import ATMOSPHERE, BAR
 
 LINKS = ("pipe", "valve", "compressor", "press_control", "flow_control")
 FOREIGN = {

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
+from gasabm.formats.files.text import refuse
 from gasabm.formats.scigrid.geography import Position
 from gasabm.formats.scigrid.records import Record, each, gathered, read_records, require
-from gasabm.formats.text import refuse
-from gasabm.model.mistakes import Mistake, Place, ScenarioError
+from gasabm.scenario.mistakes import Mistake, Place, ScenarioError
 
 KWH_PER_M3 = 10.8
 """Gross, at 15 °C: the 11.4 kWh/Nm3 that is usual in ENTSOG's capacity map."""

@@ -13,8 +13,8 @@ from gasabm.formats.scigrid.countries import check_countries
 from gasabm.formats.scigrid.files import Files, Node, Segment
 from gasabm.formats.scigrid.geography import Atlas, Position, distances
 from gasabm.formats.scigrid.places import Town, distinct
-from gasabm.model.links import FIGURES
-from gasabm.model.mistakes import Mistake, ScenarioError
+from gasabm.scenario.mistakes import Mistake, ScenarioError
+from gasabm.scenario.network.links import FIGURES
 
 NO_COUNTRY = "XX"
 KALININGRAD = "RU_KGD"

@@ -10,10 +10,10 @@ from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
-from gasabm.formats.csv_table import read_cells
-from gasabm.formats.text import refuse
-from gasabm.model.mistakes import Mistake, Place, ScenarioError, suggest
-from gasabm.model.numbers import ambiguous, is_ambiguous, read_number
+from gasabm.formats.files.text import refuse
+from gasabm.formats.tables.csv_table import read_cells
+from gasabm.scenario.mistakes import Mistake, Place, ScenarioError, suggest
+from gasabm.scenario.quantities.numbers import ambiguous, is_ambiguous, read_number
 
 T = TypeVar("T")
 _EMPTY = ("", "none", "nan")

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from gasabm.formats.files.text import refuse
 from gasabm.formats.imported import Imported
 from gasabm.formats.scigrid.files import KWH_PER_M3, read_files
 from gasabm.formats.scigrid.grid import Grid
@@ -11,7 +12,6 @@ from gasabm.formats.scigrid.places import read_places
 from gasabm.formats.scigrid.records import gathered
 from gasabm.formats.scigrid.tables import tables
 from gasabm.formats.scigrid.trade import read_trade
-from gasabm.formats.text import refuse
 
 
 def read_scigrid(folder: Path, trade_file: Path, places_file: Path, year: int) -> Imported:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from gasabm.formats.scigrid.records import Record, each, read_records
-from gasabm.model.mistakes import Mistake, Place, ScenarioError, suggest
+from gasabm.scenario.mistakes import Mistake, Place, ScenarioError, suggest
 
 LNG = "LNG"
 UNNAMED = "unnamed"

@@ -6,9 +6,9 @@ from functools import cache
 from typing import NamedTuple
 
 from gasabm.formats.file_shape import file_shape, row_at, with_keys
-from gasabm.model.catalogue import singular
-from gasabm.model.shape import NAME, Shape
-from gasabm.model.units import Kind
+from gasabm.scenario.keys.catalogue import singular
+from gasabm.scenario.keys.shape import NAME, Shape
+from gasabm.scenario.quantities.units import Kind
 
 STUDY, NOTES, LISTS, HELP = "study", "notes", "lists", "help"
 POINTS = "points"

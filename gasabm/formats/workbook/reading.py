@@ -5,10 +5,11 @@ from pathlib import Path
 from typing import Any
 
 from gasabm.formats.file_shape import FILE_KEYS
-from gasabm.formats.formulas import failure, has_failed
-from gasabm.formats.grid import Grid, Line, Merged, Typed
-from gasabm.formats.notation import Habits, Notation
-from gasabm.formats.table import (
+from gasabm.formats.files.text import refuse, refuse_at
+from gasabm.formats.tables.formulas import failure, has_failed
+from gasabm.formats.tables.grid import Grid, Line, Merged, Typed
+from gasabm.formats.tables.notation import Habits, Notation
+from gasabm.formats.tables.table import (
     LAST_HEADER_LINE,
     Row,
     enter,
@@ -20,14 +21,13 @@ from gasabm.formats.table import (
     read_rows,
     split_header,
 )
-from gasabm.formats.text import refuse, refuse_at
 from gasabm.formats.workbook.layout import HELP, LISTS, NOTES, POINTS, STUDY, Sheet, sheets, workbook_shape
 from gasabm.formats.workbook.xlsx_file import Workbook
-from gasabm.model.document import Document, place_of
-from gasabm.model.fields import keyword
-from gasabm.model.mistakes import Mistake, Place, ScenarioError, Text, closest, suggest
-from gasabm.model.numbers import plain_signs, read_number
-from gasabm.model.shape import NAME, Shape
+from gasabm.scenario.keys.document import Document, place_of
+from gasabm.scenario.keys.fields import keyword
+from gasabm.scenario.keys.shape import NAME, Shape
+from gasabm.scenario.mistakes import Mistake, Place, ScenarioError, Text, closest, suggest
+from gasabm.scenario.quantities.numbers import plain_signs, read_number
 
 SETTING = Shape(keys=dict.fromkeys(("key", "value", "unit", "meaning"), NAME), required=("key",))
 """A row of the sheet of settings."""

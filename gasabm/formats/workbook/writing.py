@@ -15,15 +15,15 @@ from openpyxl.utils.exceptions import IllegalCharacterError
 from openpyxl.worksheet.datavalidation import DataValidation
 from openpyxl.worksheet.worksheet import Worksheet
 
-from gasabm.formats.table import Column
-from gasabm.formats.tabulation import Filled, Value, tabulate
-from gasabm.formats.text import refuse
+from gasabm.formats.files.text import refuse
+from gasabm.formats.tables.table import Column
+from gasabm.formats.tables.tabulation import Filled, Value, tabulate
 from gasabm.formats.workbook.layout import HELP, LISTS, NOTES, POINTS, STUDY, Sheet, sheets, workbook_shape
 from gasabm.formats.workbook.reading import SETTING
-from gasabm.model.catalogue import singular
-from gasabm.model.document import Document
-from gasabm.model.shape import Shape, Writing
-from gasabm.model.units import Basis, find_unit
+from gasabm.scenario.keys.catalogue import singular
+from gasabm.scenario.keys.document import Document
+from gasabm.scenario.keys.shape import Shape, Writing
+from gasabm.scenario.quantities.units import Basis, find_unit
 
 _SPARE_ROWS = 1000
 """How far below the last row the lists of allowed values reach."""

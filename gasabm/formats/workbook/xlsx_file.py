@@ -15,13 +15,13 @@ from openpyxl.styles.numbers import BUILTIN_FORMATS, BUILTIN_FORMATS_MAX_SIZE
 from openpyxl.utils import range_boundaries
 from openpyxl.worksheet._reader import FORMULA_TAG, VALUE_TAG, WorkSheetParser
 
-from gasabm.formats.archive import too_large
-from gasabm.formats.formulas import failure, has_failed
-from gasabm.formats.grid import Cell, Grid, Hidden, Line, Merged, Typed, Unreadable
-from gasabm.formats.limits import LARGEST_UNPACKED, LONGEST_TEXT, MOST_COLUMNS
-from gasabm.formats.text import read_bytes, refuse, tidy
+from gasabm.formats.files.archive import too_large
+from gasabm.formats.files.limits import LARGEST_UNPACKED, LONGEST_TEXT, MOST_COLUMNS
+from gasabm.formats.files.text import read_bytes, refuse, tidy
+from gasabm.formats.tables.formulas import failure, has_failed
+from gasabm.formats.tables.grid import Cell, Grid, Hidden, Line, Merged, Typed, Unreadable
 from gasabm.formats.workbook import OLDER_SUFFIXES
-from gasabm.model.mistakes import ScenarioError
+from gasabm.scenario.mistakes import ScenarioError
 
 _NEVER_CALCULATED = Unreadable(
     "this formula has never been calculated. Open the workbook in a spreadsheet, recalculate it and save it, "

@@ -4,21 +4,21 @@ from collections.abc import Iterator
 from functools import partial
 from typing import TYPE_CHECKING
 
-from gasabm.crisis.audit import Rule
-from gasabm.crisis.clock import SAME_TIME
+from gasabm.audit import Rule
 from gasabm.crisis.log import Reason, because, joined
-from gasabm.crisis.offers import EMERGENCY, Commitment, Offer, Shedding
-from gasabm.model.conditions import LEVELS
-from gasabm.model.contracts import Contract
+from gasabm.crisis.market.offers import EMERGENCY, Commitment, Offer, SheddingOrder
+from gasabm.crisis.schedule import SAME_TIME
 from gasabm.rehearsal.actions import Declare, Order, Prioritise, Refusal, Shed
 from gasabm.rehearsal.players.buyer import among
-from gasabm.rehearsal.players.rationing import AdvisedRationing
-from gasabm.rehearsal.players.seat import JUDGEMENT, NO_CHANGE, Choice, Move, Objection, Question
+from gasabm.rehearsal.players.load_shedding import AdvisedLoadShedding
+from gasabm.rehearsal.players.player import JUDGEMENT, NO_CHANGE, Choice, Move, Objection, Question
 from gasabm.rehearsal.players.solidarity import SolidarityPlayer
 from gasabm.report.wording import spaced
+from gasabm.scenario.conditions import LEVELS
+from gasabm.scenario.network.contracts import Contract
 
 if TYPE_CHECKING:
-    from gasabm.crisis.region import Region
+    from gasabm.crisis.model import CrisisModel
 
 _WAYS = {True: "Comply", False: "Give reasons"}
 
@@ -27,11 +27,11 @@ class AuthorityPlayer(SolidarityPlayer):
     """A declaration takes the plan's delay, and brings the lower levels after theirs. A lifting acts at once."""
 
     title = "authority"
-    rationing: AdvisedRationing
+    load_shedding: AdvisedLoadShedding
 
-    def __init__(self, model: "Region", state: int) -> None:
+    def __init__(self, model: "CrisisModel", state: int) -> None:
         super().__init__(model, state)
-        self.rationing = AdvisedRationing(self)
+        self.load_shedding = AdvisedLoadShedding(self)
         self.due: dict[int, float] = {}
         """From when each level holds that has been decided on."""
         self._grounds: dict[int, Reason] = {}
@@ -44,7 +44,7 @@ class AuthorityPlayer(SolidarityPlayer):
         return max(self.due, default=0)
 
     @property
-    def sheddings(self) -> list[Shedding]:
+    def sheddings(self) -> list[SheddingOrder]:
         return [order for order in self.model.market.sheddings if order.state == self.state]
 
     @property
@@ -58,7 +58,7 @@ class AuthorityPlayer(SolidarityPlayer):
         """The declarations that the agent has set in motion go on."""
         super().take()
         self.due = {level: since + self.delay(level) for level, since in self._grounds_since.items()}
-        self.due |= dict.fromkeys(range(1, self.level + 1), self.clock.now)
+        self.due |= dict.fromkeys(range(1, self.level + 1), self.schedule.now)
 
     def buys(self, offer: Offer) -> bool:
         return not offer.market and offer.state == self.state
@@ -67,21 +67,23 @@ class AuthorityPlayer(SolidarityPlayer):
         if isinstance(order, Declare):
             return self._aim_at(LEVELS.index(order.level))
         if isinstance(order, Shed):
-            return self.rationing.shed(among(self.sheddings, order.measure, self), order.percent)
+            return self.load_shedding.shed(among(self.sheddings, order.measure, self), order.percent)
         if isinstance(order, Prioritise):
             return self._prioritise(on=order.on)
         return super().check(order)
 
     def grounds(self) -> dict[int, Reason]:
         self._grounds = super().grounds()
-        self._grounds_since = {level: self._grounds_since.get(level, self.clock.now) for level in self._grounds}
+        self._grounds_since = {level: self._grounds_since.get(level, self.schedule.now) for level in self._grounds}
         return self._grounds
 
     def choose_level(self, advised: str) -> str:
         if not self.taken:
             return advised
         self.ask("level", self._advice_on(max(LEVELS.index(advised), *self._grounds, 0)))
-        return LEVELS[max((level for level, due in self.due.items() if due <= self.clock.now + SAME_TIME), default=0)]
+        return LEVELS[
+            max((level for level, due in self.due.items() if due <= self.schedule.now + SAME_TIME), default=0)
+        ]
 
     def _advice_on(self, level: int) -> Question | None:
         if level == self.aim:
@@ -104,15 +106,15 @@ class AuthorityPlayer(SolidarityPlayer):
 
         def decide() -> None:
             self.say("decide", self.rules.id, "to {what}", what=said)
-            self.due = {k: self.due.get(k, self.clock.now + self.delay(k)) for k in range(1, level + 1)}
+            self.due = {k: self.due.get(k, self.schedule.now + self.delay(k)) for k in range(1, level + 1)}
             for due in self.due.values():
-                self.clock.until(due)
+                self.schedule.until(due)
 
         return Move(said, decide, lead, tuple(self._objections_to_level(level)))
 
     def _objections_to_level(self, level: int) -> Iterator[Objection]:
         tso, market = self.model.tsos[self.state], self.model.market
-        if level == EMERGENCY and not tso.market_gap and self.state not in self.model.forewarning.grounds:
+        if level == EMERGENCY and not tso.market_gap and self.state not in self.model.linepack_warning.grounds:
             template = "{tso} reports no gap that the market's measures cannot close"
             yield self.objection(Rule.EMERGENCY_NEEDS_A_GAP, template, tso=tso.name)
         if level < self.level == EMERGENCY:
@@ -130,7 +132,7 @@ class AuthorityPlayer(SolidarityPlayer):
             template = "{what} is a non-market measure, and {state} is in no emergency"
             yield self.objection(Rule.NON_MARKET_NEEDS_EMERGENCY, template, what=item.what, state=self.rules.id)
         market = self.model.market
-        used = zip(market.offers, *(plan.use for plan in market.plans.values()), strict=True)
+        used = zip(market.offers, *(plan.use for plan in market.solutions.values()), strict=True)
         idle = [o.what for o, *uses in used if o.market and o.state == self.state and any(uses) and not o.called]
         if idle:
             yield self.objection(Rule.MARKET_FIRST, "{what} could help, and has not been called", what=joined(idle))
@@ -141,7 +143,7 @@ class AuthorityPlayer(SolidarityPlayer):
 
     def look(self) -> None:
         super().look()
-        for k, contract in enumerate(self.layout.network.contracts):
+        for k, contract in enumerate(self.index.network.contracts):
             ruling = self.model.commission.rulings.get(k)
             if not ruling:
                 self._compliance.pop(contract.id, None)

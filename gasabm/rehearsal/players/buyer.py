@@ -5,17 +5,17 @@ from functools import partial
 from typing import TypeVar
 
 from gasabm.crisis.agents.buyer import WORTH_RELEASING, Buyer
-from gasabm.crisis.clock import SAME_TIME
 from gasabm.crisis.log import Reason, because
-from gasabm.crisis.market import Wanted
-from gasabm.crisis.offers import Commitment, Offer
-from gasabm.model.conditions import LEVELS
-from gasabm.model.fields import FLOW
-from gasabm.model.measures import Effect
+from gasabm.crisis.market.clearing import Wanted
+from gasabm.crisis.market.offers import Commitment, Offer
+from gasabm.crisis.schedule import SAME_TIME
 from gasabm.rehearsal.actions import Call, Forbidden, Order, Refusal
-from gasabm.rehearsal.players.seat import JUDGEMENT, NO_CHANGE, NOT_NOW, Choice, Move, Objection, Player, Question
+from gasabm.rehearsal.players.player import JUDGEMENT, NO_CHANGE, NOT_NOW, Choice, Move, Objection, Player, Question
 from gasabm.rehearsal.players.stakes import Stakes
 from gasabm.report.wording import spaced
+from gasabm.scenario.conditions import LEVELS
+from gasabm.scenario.keys.fields import FLOW
+from gasabm.scenario.plan.measures import Effect
 
 _ROUNDING = 0.005
 """A page shows three digits, so an amount this near to all that is left means all of it."""
@@ -98,7 +98,7 @@ class BuyingPlayer(Player, Buyer):
             return super().check(order)
         offer = among(self.callable_offers, order.measure, self)
         try:
-            amount = FLOW.read(order.amount, self.layout.scenario._catalogue)
+            amount = FLOW.read(order.amount, self.index.scenario._catalogue)
         except ValueError as error:
             raise Refusal(f"The amount cannot be read: {error}") from None
         most = offer.volume - self.stakes[offer].held_by_others(self)

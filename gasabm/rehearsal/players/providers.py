@@ -3,17 +3,17 @@
 from collections.abc import Iterator
 from functools import partial
 
+from gasabm.audit import Rule
 from gasabm.crisis.agents.facility import Facility
 from gasabm.crisis.agents.tso import Tso
-from gasabm.crisis.audit import Rule
 from gasabm.crisis.log import because, joined
-from gasabm.crisis.offers import Offer
-from gasabm.flow.layout import NO_STATE
-from gasabm.model.catalogue import SOURCE_TABLES
-from gasabm.model.measures import ROUTES, Measure
+from gasabm.crisis.market.offers import Offer
+from gasabm.flow.network_index import NO_STATE
 from gasabm.rehearsal import actions
 from gasabm.rehearsal.players.buyer import BuyingPlayer, among
-from gasabm.rehearsal.players.seat import NO_CHANGE, Choice, Move, Objection, Player, Question
+from gasabm.rehearsal.players.player import NO_CHANGE, Choice, Move, Objection, Player, Question
+from gasabm.scenario.keys.catalogue import SOURCE_TABLES
+from gasabm.scenario.plan.measures import ROUTES, Measure
 
 
 class ProvidingPlayer(Player):
@@ -58,8 +58,8 @@ class ProvidingPlayer(Player):
 
     def _harm(self, offer: Offer) -> Iterator[Objection]:
         buyer = self.model.tsos[offer.buyer.state]
-        crosses = any(self.layout.states_at(target) != [buyer.state] for target in offer.measure.targets)
-        if offer.lever.effect in ROUTES and crosses and buyer.gap:
+        crosses = any(self.index.states_at(target) != [buyer.state] for target in offer.measure.targets)
+        if offer.option.effect in ROUTES and crosses and buyer.gap:
             template = "{state} lacks {gap:flow}, and the flow of gas to it may not be unduly restricted"
             yield self.objection(Rule.OPEN_BORDERS, template, state=buyer.rules.id, gap=buyer.gap)
 
@@ -74,7 +74,7 @@ class FacilityPlayer(ProvidingPlayer, Facility):
 
     @property
     def states(self) -> list[int]:
-        return self.layout.states_at(self.target)
+        return self.index.states_at(self.target)
 
     @property
     def own_offers(self) -> list[Offer]:
@@ -90,7 +90,7 @@ class TsoPlayer(BuyingPlayer, ProvidingPlayer, Tso):
     @property
     def own_offers(self) -> list[Offer]:
         """The routes through its links that a neighbour could want."""
-        routes = (offer for offer in self.stakes if offer.market and offer.lever.effect in ROUTES)
+        routes = (offer for offer in self.stakes if offer.market and offer.option.effect in ROUTES)
         return [offer for offer in routes if self._touches(offer) and self.model.neighbours[self.state]]
 
     def buys(self, offer: Offer) -> bool:
@@ -101,4 +101,4 @@ class TsoPlayer(BuyingPlayer, ProvidingPlayer, Tso):
         return measure.id not in self.withholds
 
     def _touches(self, offer: Offer) -> bool:
-        return any(self.state in self.layout.states_at(target) for target in offer.measure.targets)
+        return any(self.state in self.index.states_at(target) for target in offer.measure.targets)

@@ -4,12 +4,12 @@ from functools import partial
 
 from gasabm.crisis.agents.shipper import Shipper
 from gasabm.crisis.log import Reason, because
-from gasabm.crisis.market import Wanted
-from gasabm.crisis.offers import Lot, Offer
-from gasabm.flow.layout import NO_STATE
-from gasabm.model.measures import Measure
+from gasabm.crisis.market.clearing import Wanted
+from gasabm.crisis.market.offers import Lot, Offer
+from gasabm.flow.network_index import NO_STATE
 from gasabm.rehearsal.players.buyer import BuyingPlayer
-from gasabm.rehearsal.players.seat import Choice, Move
+from gasabm.rehearsal.players.player import Choice, Move
+from gasabm.scenario.plan.measures import Measure
 
 
 class ShipperPlayer(BuyingPlayer, Shipper):
@@ -21,7 +21,9 @@ class ShipperPlayer(BuyingPlayer, Shipper):
         """What the agent has left to the TSO stays there. The rest is the player's, whatever its price."""
         super().take()
         self.reaction, self._declined = self.reacts_in, set()
-        for offer, stakes in self.stakes.items() if self.model.market.plans else ():  # none before the first clearing
+        for offer, stakes in (
+            self.stakes.items() if self.model.market.solutions else ()
+        ):  # none before the first clearing
             if offer.called and any(lot.left_by is self for lot in stakes.due):
                 self._declined.add(offer.measure.id)
             else:

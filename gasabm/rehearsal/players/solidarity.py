@@ -3,15 +3,15 @@
 from collections.abc import Iterator
 from functools import partial
 
+from gasabm.audit import Rule
 from gasabm.crisis.agents.authority import Authority
 from gasabm.crisis.agents.commission import UNJUSTIFIED
 from gasabm.crisis.agents.solidarity import Request
-from gasabm.crisis.audit import Rule
 from gasabm.crisis.log import because, joined
-from gasabm.crisis.offers import EMERGENCY
+from gasabm.crisis.market.offers import EMERGENCY
 from gasabm.rehearsal.actions import AskSolidarity, GiveSolidarity, Order, Refusal
 from gasabm.rehearsal.players.buyer import BuyingPlayer
-from gasabm.rehearsal.players.seat import JUDGEMENT, Choice, Move, Objection, Question
+from gasabm.rehearsal.players.player import JUDGEMENT, Choice, Move, Objection, Question
 
 
 class SolidarityPlayer(BuyingPlayer, Authority):
@@ -44,10 +44,10 @@ class SolidarityPlayer(BuyingPlayer, Authority):
         if not self.can_ask:
             return
         self._lack_now = self.vital_lack()
-        self._lack_ahead = self.vital_lack(self.clock.now + self.model.market.plan.solidarity_lead)
+        self._lack_ahead = self.vital_lack(self.schedule.now + self.model.market.plan.solidarity_lead)
         asked = self.asked_by
         self.answers = {state: answer for state, answer in self.answers.items() if state in asked}
-        for state in (self.layout.states[k].id for k in self.model.neighbours[self.state]):
+        for state in (self.index.states[k].id for k in self.model.neighbours[self.state]):
             question = None
             if state in asked and state not in self.answers:
                 ask = because("offer {state} solidarity", state=state)
@@ -94,7 +94,7 @@ class SolidarityPlayer(BuyingPlayer, Authority):
             self.requests = [each for each in self.requests if not each.refused]
             ask(states, lack)
 
-        said = because("ask {states} for solidarity", states=joined(self.layout.states[k].id for k in states))
+        said = because("ask {states} for solidarity", states=joined(self.index.states[k].id for k in states))
         return Move(said, request, self.model.market.plan.solidarity_lead, tuple(self._too_early(lack)))
 
     def _too_early(self, lack: float) -> Iterator[Objection]:
@@ -129,6 +129,6 @@ class SolidarityPlayer(BuyingPlayer, Authority):
             self.answers[state] = on
             self.say("decide", state, "to {what}", what=said)
 
-        lead = max(request.due - self.clock.now, 0.0) if on else 0.0
+        lead = max(request.due - self.schedule.now, 0.0) if on else 0.0
         is_owed = not self._lack_now and state not in self.model.commission.unjustified
         return Move(said, answer, lead, (objection,) * (is_owed and not on))

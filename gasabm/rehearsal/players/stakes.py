@@ -6,8 +6,8 @@ import numpy as np
 
 from gasabm.crisis.agents.buyer import WORTH_RELEASING, due_in
 from gasabm.crisis.log import Reason, because
-from gasabm.crisis.market import Wanted
-from gasabm.crisis.offers import Lot, Offer
+from gasabm.crisis.market.clearing import Wanted
+from gasabm.crisis.market.offers import Lot, Offer
 
 if TYPE_CHECKING:
     from gasabm.rehearsal.players.buyer import BuyingPlayer

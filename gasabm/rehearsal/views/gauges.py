@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from gasabm.flow.layout import Array
-from gasabm.model.units import BAR, Kind
+from gasabm.flow.network_index import Array
 from gasabm.rehearsal.game import Game
+from gasabm.rehearsal.players.player import Player
 from gasabm.rehearsal.players.providers import FacilityPlayer
-from gasabm.rehearsal.players.seat import Player
 from gasabm.rehearsal.players.shipper import ShipperPlayer
 from gasabm.report.wording import share
+from gasabm.scenario.quantities.units import BAR, Kind
 
 Gauge = dict[str, Any]
 _MOST_STORES = 4
@@ -21,7 +21,7 @@ def panels(game: Game, player: Player | None) -> list[dict[str, Any]]:
     """The overview has the same few gauges for every state, the one with the largest gap first."""
     region = game.region
     states = player.states if player else sorted(range(len(region.tsos)), key=lambda k: -region.tsos[k].gap)
-    found = [(region.layout.states[k].id, list(_state(game, k, player))) for k in states]
+    found = [(region.index.states[k].id, list(_state(game, k, player))) for k in states]
     if isinstance(player, ShipperPlayer):
         found.append(("Your position", list(_position(game, player))))
     if isinstance(player, FacilityPlayer):
@@ -40,14 +40,14 @@ def _flow(game: Game, name: str, value: float, note: str = "", *, alarms: bool =
 
 
 def _state(game: Game, state: int, player: Player | None) -> Iterator[Gauge]:
-    region, layout, tso = game.region, game.region.layout, game.region.tsos[state]
-    short, own = region.last.short[-1], layout.domestic & (layout.claim_state == state)
+    region, index, tso = game.region, game.region.index, game.region.tsos[state]
+    short, own = region.last.short[-1], index.domestic & (index.claim_state == state)
     yield _flow(game, "Gap", tso.gap, "without measures", alarms=True)
     yield _flow(game, "Gap left", tso.market_gap, "with the market", alarms=True)
-    yield _gauge(game, "Price", region.drawing.prices(short[None])[0, state], Kind.PRICE)
+    yield _gauge(game, "Price", region.dispatch.prices(short[None])[0, state], Kind.PRICE)
     if player and not player.reads_the_network:
         return
-    demand, protected = region.last.demand[-1, own].sum(), short[own & layout.protected].sum()
+    demand, protected = region.last.demand[-1, own].sum(), short[own & index.protected].sum()
     yield _flow(game, "Unserved now", short[own].sum(), f"of {game.say.flow(demand)}", alarms=True)
     yield _flow(game, "Of it, protected", protected, alarms=True)
     yield _gauge(game, "Unserved so far", game.totals.short[own].sum(), Kind.MASS)
@@ -59,7 +59,7 @@ def _state(game: Game, state: int, player: Player | None) -> Iterator[Gauge]:
 
 def _stocks(game: Game, state: int) -> Iterator[Gauge]:
     region = game.region
-    stores = [store for store in region.stores.values() if state in region.layout.states_at(store.target)]
+    stores = [store for store in region.stores.values() if state in region.index.states_at(store.target)]
     groups = [(store.name, [store]) for store in stores] if len(stores) <= _MOST_STORES else [("Stocks", stores)]
     for name, group in groups:
         stock, room = sum(each.inventory for each in group), sum(each.capacity for each in group)
@@ -67,20 +67,20 @@ def _stocks(game: Game, state: int) -> Iterator[Gauge]:
 
 
 def _pipes(game: Game, state: int, claims: Array) -> Iterator[Gauge]:
-    layout, flows, plant = game.region.layout, game.region.last.flows, game.region.plant
-    exits = np.unique(layout.claim_exit[claims])
-    pressure = flows.pressure[-1, layout.exit_node[exits]]
-    least = np.array([plant.now(layout.exit_targets[k], layout.exits[k]).min_pressure or 0.0 for k in exits])
+    index, flows, network = game.region.index, game.region.last.flows, game.region.network
+    exits = np.unique(index.claim_exit[claims])
+    pressure = flows.pressure[-1, index.exit_node[exits]]
+    least = np.array([network.now(index.exit_targets[k], index.exits[k]).min_pressure or 0.0 for k in exits])
     worst = int((pressure - least).argmin())
-    note = f"needs {game.say.pressure(least[worst])}, " * bool(least[worst]) + f"at {layout.exits[exits[worst]].id}"
+    note = f"needs {game.say.pressure(least[worst])}, " * bool(least[worst]) + f"at {index.exits[exits[worst]].id}"
     yield _gauge(game, "Tightest pressure", pressure[worst], Kind.PRESSURE, note, alarm=(pressure < least + BAR).any())
-    zones = layout.zone_state == state
+    zones = index.zone_state == state
     now, first = flows.linepack[-1, zones].sum(), game.recorded("linepack")[0, zones].sum()
     yield _gauge(game, "Line pack", now, Kind.MASS, f"{share(now, first)} of the start")
 
 
 def _position(game: Game, shipper: ShipperPlayer) -> Iterator[Gauge]:
-    positions, k = game.region.exchange.positions, shipper.number
+    positions, k = game.region.settlement.positions, shipper.number
     held = [(stakes.held.get(shipper, 0.0), offer) for offer, stakes in shipper.stakes.items() if offer.called]
     yield _flow(game, "Your gap", positions.share[k] * game.region.tsos[shipper.state].gap, alarms=True)
     yield _flow(game, "Called", sum(amount for amount, _ in held))
@@ -92,7 +92,7 @@ def _position(game: Game, shipper: ShipperPlayer) -> Iterator[Gauge]:
 def _facility(game: Game, facility: FacilityPlayer) -> Iterator[Gauge]:
     region, k, flows = game.region, facility.k, game.region.last.flows
     if facility.is_source:
-        most = region.plant.maximum[k] * region.plant.intact[k] if region.plant.intact[k] else 0.0
+        most = region.network.maximum[k] * region.network.intact[k] if region.network.intact[k] else 0.0
         yield _flow(game, "Flow", flows.source_flow[-1, k], f"of {game.say.flow(most)}" if most < np.inf else "")
     else:
         yield _flow(game, "Flow", flows.link_flow[-1, k])

@@ -3,24 +3,24 @@
 from collections.abc import Iterator
 from typing import Any
 
-from gasabm.crisis.clock import SAME_TIME
-from gasabm.crisis.offers import Commitment, Offer, Shedding
-from gasabm.model.conditions import LEVELS
-from gasabm.model.unit_systems import rounded, say_span
-from gasabm.model.units import Kind
+from gasabm.crisis.market.offers import Commitment, Offer, SheddingOrder
+from gasabm.crisis.schedule import SAME_TIME
 from gasabm.rehearsal.game import Game
 from gasabm.rehearsal.players.authority import AuthorityPlayer
 from gasabm.rehearsal.players.buyer import BuyingPlayer
+from gasabm.rehearsal.players.player import Player
 from gasabm.rehearsal.players.providers import ProvidingPlayer
-from gasabm.rehearsal.players.seat import Player
 from gasabm.report.wording import capital, spaced
+from gasabm.scenario.conditions import LEVELS
+from gasabm.scenario.quantities.unit_systems import rounded, say_span
+from gasabm.scenario.quantities.units import Kind
 
 Row = dict[str, Any]
 
 
 def rows(game: Game, player: Player | None) -> list[Row]:
     """Those that it can act on come first. An authority and a TSO also see their state's others."""
-    market, layout = game.region.market, game.region.layout
+    market, index = game.region.market, game.region.index
     calls = player.callable_offers if isinstance(player, BuyingPlayer) else []
     gives = player.own_offers if isinstance(player, ProvidingPlayer) else []
     sheds = player.sheddings if isinstance(player, AuthorityPlayer) else []
@@ -31,9 +31,9 @@ def rows(game: Game, player: Player | None) -> list[Row]:
             row["call"] = _call(game, player, item)
         if isinstance(player, ProvidingPlayer) and item in gives:
             row["offer"] = {"on": item.measure.id not in player.withholds}
-        if isinstance(item, Shedding) and isinstance(player, AuthorityPlayer) and item in sheds:
+        if isinstance(item, SheddingOrder) and isinstance(player, AuthorityPlayer) and item in sheds:
             row["shed"] = list(_classes(game, player, item))
-        places = {state for target in item.measure.targets for state in layout.states_at(target)}
+        places = {state for target in item.measure.targets for state in index.states_at(target)}
         if row or player is None or (player.reads_the_network and not places.isdisjoint(player.states)):
             found.append((not row, _about(game, item) | row))
     return [row for _, row in sorted(found, key=lambda pair: pair[0])]
@@ -54,8 +54,8 @@ def _about(game: Game, item: Commitment) -> Row:
 
 
 def _status(game: Game, item: Commitment) -> tuple[str, str]:
-    say, call, plans = game.say, item.call, game.region.market.plans
-    size = plans[min(plans)].load if isinstance(item, Shedding) else [1.0]
+    say, call, solutions = game.say, item.call, game.region.market.solutions
+    size = solutions[min(solutions)].load if isinstance(item, SheddingOrder) else [1.0]
     parts = [f"{say.flow(float(part.level @ size))} from {say.time(part.due)}" for part in call.pending]
     if call.in_force.any():
         drawn = f", {say.flow(item.drawn)} drawn" if isinstance(item, Offer) else ""
@@ -77,9 +77,9 @@ def _call(game: Game, player: BuyingPlayer, offer: Offer) -> Row:
     return {"verb": capital(player.verb), "held": held, "most": most, "takes": say_span(stakes.lead(player))}
 
 
-def _classes(game: Game, player: AuthorityPlayer, order: Shedding) -> Iterator[Row]:
-    load, protected = player.rationing.load, game.region.layout.protected
-    for name, claims in player.rationing.classes(order).items():
+def _classes(game: Game, player: AuthorityPlayer, order: SheddingOrder) -> Iterator[Row]:
+    load, protected = player.load_shedding.load, game.region.index.protected
+    for name, claims in player.load_shedding.classes(order).items():
         whole = float(load[claims].sum())
         yield {
             "name": name,

@@ -4,19 +4,19 @@ from typing import Any
 
 import numpy as np
 
-from gasabm.flow.layout import Array, Layout
-from gasabm.model.catalogue import LINK_TABLES, SOURCE_TABLES, Target
-from gasabm.model.links import Station
-from gasabm.model.points import Source
-from gasabm.model.units import Kind
+from gasabm.flow.network_index import Array, NetworkIndex
 from gasabm.rehearsal.game import Game
-from gasabm.rehearsal.players.seat import Player
-from gasabm.report.network_map import Ground
+from gasabm.rehearsal.players.player import Player
+from gasabm.report.charts.network_map import Ground
 from gasabm.report.wording import share
+from gasabm.scenario.keys.catalogue import LINK_TABLES, SOURCE_TABLES, Target
+from gasabm.scenario.network.links import Station
+from gasabm.scenario.network.points import Source
+from gasabm.scenario.quantities.units import Kind
 
 
-def ground(layout: Layout) -> dict[str, Any]:
-    drawn = Ground(layout.network)
+def ground(index: NetworkIndex) -> dict[str, Any]:
+    drawn = Ground(index.network)
 
     def named(target: Target) -> dict[str, str]:
         return {"id": target.id, "table": target.table, "name": target.named}
@@ -25,23 +25,23 @@ def ground(layout: Layout) -> dict[str, Any]:
         "note": drawn.note,
         "is_schematic": drawn.placed.kind == "schematic",
         "nodes": [[x, -y] for x, y in drawn.xy.tolist()],
-        "links": [named(t) | {"ends": ends} for t, ends in zip(layout.link_targets, drawn.ends.tolist(), strict=True)],
+        "links": [named(t) | {"ends": ends} for t, ends in zip(index.link_targets, drawn.ends.tolist(), strict=True)],
         "sources": [
-            named(t) | {"node": k} for t, k in zip(layout.source_targets, layout.source_node.tolist(), strict=True)
+            named(t) | {"node": k} for t, k in zip(index.source_targets, index.source_node.tolist(), strict=True)
         ],
-        "exits": [named(t) | {"node": k} for t, k in zip(layout.exit_targets, layout.exit_node.tolist(), strict=True)],
-        "exports": np.unique(layout.claim_exit[layout.export]).tolist(),
-        "zones": [named(Target("zones", zone)) for zone in layout.zones],
-        "settable": {target.table: row.settable for target, row in layout.elements.items()},
+        "exits": [named(t) | {"node": k} for t, k in zip(index.exit_targets, index.exit_node.tolist(), strict=True)],
+        "exports": np.unique(index.claim_exit[index.export]).tolist(),
+        "zones": [named(Target("zones", zone)) for zone in index.zones],
+        "settable": {target.table: row.settable for target, row in index.elements.items()},
     }
 
 
 def state(game: Game, player: Player | None) -> dict[str, Any]:
     """None stands for what the role cannot read. Outages are public."""
     region, units = game.region, game.say.units
-    layout, flows, plant = region.layout, region.last.flows, region.plant
+    index, flows, network = region.index, region.last.flows, region.network
     home = (
-        np.isin(layout.node_state, player.states) if player and player.states else np.ones(len(layout.node_state), bool)
+        np.isin(index.node_state, player.states) if player and player.states else np.ones(len(index.node_state), bool)
     )
     inside = home & (player is None or player.reads_the_network)
 
@@ -49,20 +49,20 @@ def state(game: Game, player: Player | None) -> dict[str, Any]:
         figures = (units.convert(values, kind).round(6) + 0.0).tolist()
         return [float(f"{x:.3g}") if seen and x == x else None for x, seen in zip(figures, known, strict=True)]
 
-    lost = {target: 1 - plant.carries(target) for target in (*plant.outage, *plant.ruptures)}
-    lost |= {target: 1.0 for target, row in plant.changed.items() if _is_shut(row, layout.elements[target])}
+    lost = {target: 1 - network.carries(target) for target in (*network.outage, *network.ruptures)}
+    lost |= {target: 1.0 for target, row in network.changed.items() if _is_shut(row, index.elements[target])}
 
     def lost_of(tables: tuple[str, ...]) -> dict[int, str]:
         """A pipe that leaks still carries gas, and is marked all the same."""
-        return {layout.position[target]: share(part or 1, 1) for target, part in lost.items() if target.table in tables}
+        return {index.position[target]: share(part or 1, 1) for target, part in lost.items() if target.table in tables}
 
     return {
         "home": np.flatnonzero(home).tolist(),
         "pressure_unit": units.unit(Kind.PRESSURE),
         "pressure": readings(flows.pressure[-1], Kind.PRESSURE, inside & (game.scenario.core != "fair")),
-        "links": readings(flows.link_flow[-1], Kind.FLOW, home[layout.tail] | home[layout.head]),
-        "sources": readings(flows.source_flow[-1], Kind.FLOW, home[layout.source_node]),
-        "short": readings(layout.by_exit(region.last.short[-1]), Kind.FLOW, inside[layout.exit_node]),
+        "links": readings(flows.link_flow[-1], Kind.FLOW, home[index.tail] | home[index.head]),
+        "sources": readings(flows.source_flow[-1], Kind.FLOW, home[index.source_node]),
+        "short": readings(index.by_exit(region.last.short[-1]), Kind.FLOW, inside[index.exit_node]),
         "lost_links": lost_of(LINK_TABLES),
         "lost_sources": lost_of(SOURCE_TABLES),
     }

@@ -6,8 +6,8 @@ from typing import Any
 from gasabm.crisis.agents.commission import NAME as COMMISSION
 from gasabm.crisis.log import LogEntry
 from gasabm.rehearsal.game import Game
+from gasabm.rehearsal.players.player import Player
 from gasabm.rehearsal.players.providers import FacilityPlayer
-from gasabm.rehearsal.players.seat import Player
 from gasabm.rehearsal.players.shipper import ShipperPlayer
 from gasabm.report.wording import spaced
 
@@ -24,19 +24,19 @@ class News:
     """
 
     def __init__(self, game: Game) -> None:
-        self.game, region, layout = game, game.region, game.region.layout
+        self.game, region, index = game, game.region, game.region.index
         self._read: dict[Player | None, tuple[int, list[dict[str, Any]]]] = {}
         self._states_of: dict[str, set[int]] = defaultdict(set)
-        for target in layout.elements:
-            self._states_of[target.id].update(layout.states_at(target))
-        for k, state in enumerate(layout.states):
+        for target in index.elements:
+            self._states_of[target.id].update(index.states_at(target))
+        for k, state in enumerate(index.states):
             self._states_of[state.id].add(k)
         for buyer in (*region.authorities, *region.tsos, *region.shippers):
             self._states_of[buyer.name].add(buyer.state)
         for (k, _), consumer in region.consumers.items():
             self._states_of[consumer.name].add(k)
         for measure in region.measures:
-            self._states_of[measure.id].update(k for target in measure.targets for k in layout.states_at(target))
+            self._states_of[measure.id].update(k for target in measure.targets for k in index.states_at(target))
 
     def latest(self, player: Player | None) -> list[dict[str, Any]]:
         """The newest first."""

@@ -3,19 +3,19 @@
 from datetime import timedelta
 from typing import Any
 
-from gasabm.crisis.clock import day_of
-from gasabm.model.conditions import LEVELS
-from gasabm.model.unit_systems import say_span
-from gasabm.model.units import DAY, HOUR, Kind
+from gasabm.crisis.schedule import day_of
 from gasabm.rehearsal.actions import Say
-from gasabm.rehearsal.game import Deed, Game, describe
+from gasabm.rehearsal.game import Game, PlayedAction, describe
 from gasabm.rehearsal.players.authority import AuthorityPlayer
-from gasabm.rehearsal.players.seat import Player
+from gasabm.rehearsal.players.player import Player
 from gasabm.rehearsal.session import Session
 from gasabm.rehearsal.views import gauges, measures, network, trends
 from gasabm.rehearsal.views.news import News
 from gasabm.rehearsal.views.powers import powers
 from gasabm.report.wording import capital, spaced
+from gasabm.scenario.conditions import LEVELS
+from gasabm.scenario.quantities.unit_systems import say_span
+from gasabm.scenario.quantities.units import DAY, HOUR, Kind
 
 View = dict[str, Any]
 _MOST = 100
@@ -33,13 +33,13 @@ class Pages:
             self._news = News(game)
         player = None if role is None else game.player(role)
         asked = game.roles if role is None else {role: game.player(role)}
-        states, levels = game.region.layout.states, game.region.levels.tolist()
+        states, levels = game.region.index.states, game.region.levels.tolist()
         return {
             "study": session.scenario.name,
             "flow_unit": game.say.units.unit(Kind.FLOW),
             "role": player and {"name": role, "title": player.title, "taken": player.taken},
             "roles": [{"name": name, "title": each.title, "taken": each.taken} for name, each in game.roles.items()],
-            "clock": self._clock(),
+            "clock": self._schedule(),
             "levels": [
                 {"state": state.id, "level": LEVELS[level], "name": spaced(LEVELS[level])}
                 for k, (state, level) in enumerate(zip(states, levels, strict=True))
@@ -57,7 +57,7 @@ class Pages:
             "facilitator": self._desk() if facilitator else None,
         }
 
-    def _clock(self) -> View:
+    def _schedule(self) -> View:
         game = self.session.game
         days = day_of(game.end + DAY - 1)
         return {
@@ -113,7 +113,7 @@ def _questions(game: Game, role: str, player: Player) -> list[View]:
     return found
 
 
-def _deed(game: Game, deed: Deed) -> View:
+def _deed(game: Game, deed: PlayedAction) -> View:
     return {
         "line": deed.line,
         "time": game.say.time(deed.time),

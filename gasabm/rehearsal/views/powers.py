@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from gasabm.model.conditions import LEVELS
-from gasabm.model.unit_systems import say_span
 from gasabm.rehearsal.game import Game
 from gasabm.rehearsal.players.authority import AuthorityPlayer
 from gasabm.report.wording import capital, spaced
+from gasabm.scenario.conditions import LEVELS
+from gasabm.scenario.quantities.unit_systems import say_span
 
 
 def powers(game: Game, player: AuthorityPlayer) -> dict[str, Any]:

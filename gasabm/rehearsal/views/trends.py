@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from gasabm.flow.layout import Array
-from gasabm.model.units import HOUR, Kind
+from gasabm.flow.network_index import Array
 from gasabm.rehearsal.game import Game
+from gasabm.rehearsal.players.player import Player
 from gasabm.rehearsal.players.providers import FacilityPlayer
-from gasabm.rehearsal.players.seat import Player
 from gasabm.rehearsal.players.shipper import ShipperPlayer
-from gasabm.report.chart import thinned
+from gasabm.report.charts.chart import thinned
+from gasabm.scenario.quantities.units import HOUR, Kind
 
 Chart = dict[str, Any]
 _MOST_POINTS = 200
@@ -34,8 +34,8 @@ def _chart(game: Game, title: str, kind: Kind, series: dict[str, Array]) -> Char
 
 
 def _contents(game: Game, player: Player | None, rows: Array) -> Iterator[tuple[str, Kind, dict[str, Array]]]:
-    layout = game.region.layout
-    states = player.states if player else list(range(len(layout.states)))
+    index = game.region.index
+    states = player.states if player else list(range(len(index.states)))
     if isinstance(player, FacilityPlayer):
         flow = game.recorded("source_flow" if player.is_source else "link_flow")
         yield "Your flow", Kind.FLOW, {"Flow": flow[rows, player.k]}
@@ -45,9 +45,9 @@ def _contents(game: Game, player: Player | None, rows: Array) -> Iterator[tuple[
     elif isinstance(player, ShipperPlayer):
         yield "Your customers", Kind.FLOW, _service(game, game.region.portfolios.serves[player.number], rows)
     else:
-        yield "Customers", Kind.FLOW, _service(game, layout.domestic & np.isin(layout.claim_state, states), rows)
+        yield "Customers", Kind.FLOW, _service(game, index.domestic & np.isin(index.claim_state, states), rows)
     if game.region.core.has_linepack and (player is None or player.reads_the_network):
-        zones = np.isin(layout.zone_state, states)
+        zones = np.isin(index.zone_state, states)
         yield "Line pack", Kind.MASS, {"Line pack": game.recorded("linepack")[rows][:, zones].sum(1)}
     else:
         yield "Price", Kind.PRICE, {"Price": game.recorded("price")[rows][:, states or [-1]].max(1)}

@@ -3,11 +3,8 @@
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from gasabm.flow.layout import Layout
-from gasabm.model.catalogue import EXPORT
-from gasabm.model.scenario import Scenario
-from gasabm.model.units import DAY
-from gasabm.risk.sampling import Request
+from gasabm.flow.network_index import NetworkIndex
+from gasabm.risk.monte_carlo.sampling import Request
 from gasabm.risk.simulate import Failure, Group, Outcome
 from gasabm.risk.standards import areas
 from gasabm.risk.standards.areas import Area
@@ -15,7 +12,10 @@ from gasabm.risk.standards.formula import Capacities, Formula
 from gasabm.risk.standards.peak import at_peak, peak_exits
 from gasabm.risk.standards.trials import Trial, Trials, is_routine
 from gasabm.risk.standards.winters import FEWEST_WINTERS, RETURN_PERIOD, Spell, Winters
-from gasabm.risk.workers import hired
+from gasabm.risk.workers.local import hired
+from gasabm.scenario.keys.catalogue import EXPORT
+from gasabm.scenario.quantities.units import DAY
+from gasabm.scenario.scenario import Scenario
 
 FILLS = {"as in the file": None, "30 %": 0.3, "100 %": 1.0}
 EXTREME_CASES = {"cold_week": 7, "cold_month": 30}
@@ -31,13 +31,13 @@ class Outage(NamedTuple):
 class Examination:
     def __init__(self, scenario: Scenario, request: Request) -> None:
         self.scenario, self._request, self.notes = scenario, request, list[str]()
-        layout = self.layout = Layout(scenario)
-        self.states, self.region = areas.states(layout), areas.region(layout)
+        index = self.index = NetworkIndex(scenario)
+        self.states, self.region = areas.states(index), areas.region(index)
         self._winters = {area: Winters(scenario, area) for area in (*self.states, self.region)}
         self._peak_exits = peak_exits(scenario)
         days = {zone: day.begins for state in self.states if (day := self._peak_day(state)) for zone in state.zones}
         peak = at_peak(scenario, self._peak_exits, days)
-        self.trials, capacities = Trials(scenario, peak), Capacities(layout, Layout(peak))
+        self.trials, capacities = Trials(scenario, peak), Capacities(index, NetworkIndex(peak))
         self.formulas = {
             area: {name: capacities.formula(area, fill) for name, fill in FILLS.items()} for area in self._winters
         }
@@ -48,7 +48,7 @@ class Examination:
             events = "timed event is" if dropped == 1 else f"{dropped:,} timed events are"
             self.notes.append(f"The study's {events} left out. Its rules and its ships stay.")
         self.outcomes: dict[Trial, Outcome | Failure] = {}
-        self._groups = list(areas.groups(layout))
+        self._groups = list(areas.groups(index))
 
     def formula(self, area: Area) -> Formula:
         return self.formulas[area]["as in the file"]
@@ -74,7 +74,7 @@ class Examination:
         return float(getattr(outcome, name)[self._groups.index(Group(scope, area.id))])
 
     def _peak_day(self, state: Area) -> Spell | None:
-        exits = {self._peak_exits[k] for k in self.layout.claim_exit[state.customers(self.layout)]}
+        exits = {self._peak_exits[k] for k in self.index.claim_exit[state.customers(self.index)]}
         without = sum(point.peak_demand is None and point.kind != EXPORT for point in exits)
         day = self._winters[state].extreme(1) if without else None
         if without:
@@ -88,15 +88,15 @@ class Examination:
         yield Outage("no outage", "", Trial())
         for row in self.scenario.standards.infrastructures:
             yield Outage(row.id, "infrastructures", Trial(row.targets))
-        for target in (*self.layout.source_targets, *self.layout.link_targets):
+        for target in (*self.index.source_targets, *self.index.link_targets):
             trips = target.table == "compressors" and self.scenario.core != "fair"
             yield Outage(target.id, target.table, Trial((target,), shut=not trips))
 
     def _supply_cases(self, area: Area) -> Iterator[tuple[str, Trial | None]]:
         """None for a case that lacks its data."""
         winters = self._winters[area]
-        if not area.protected(self.layout).any():
-            who = "no protected customers in its plan" if self.layout.states else "no exit of the class household"
+        if not area.protected(self.index).any():
+            who = "no protected customers in its plan" if self.index.states else "no exit of the class household"
             self.notes.append(f"The supply standard is skipped for {area.id}, which has {who}.")
             yield from dict.fromkeys([*EXTREME_CASES, LOSS_CASE]).items()
             return

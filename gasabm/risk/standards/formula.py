@@ -8,14 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from gasabm.flow.fair.capacity import estimated_capacities
-from gasabm.flow.layout import Array, Layout, flags
-from gasabm.model.catalogue import Target
-from gasabm.model.controls import OPEN
-from gasabm.model.links import Pipe, Station, Valve
-from gasabm.model.measures import Effect, Measure
-from gasabm.model.points import Entry, Source, Storage
+from gasabm.flow.network_index import Array, NetworkIndex, flags
 from gasabm.risk.simulate import varied
 from gasabm.risk.standards.areas import Area
+from gasabm.scenario.keys.catalogue import Target
+from gasabm.scenario.network.controls import OPEN
+from gasabm.scenario.network.links import Pipe, Station, Valve
+from gasabm.scenario.network.points import Entry, Source, Storage
+from gasabm.scenario.plan.measures import Effect, Measure
 
 TERMS = ("border_entries", "production", "storage", "lng")
 
@@ -46,15 +46,15 @@ class Formula(NamedTuple):
 class Capacities:
     """The technical capacities of a network at peak demand. `notes` gathers what had to be assumed."""
 
-    def __init__(self, layout: Layout, peak: Layout) -> None:
-        self._layout, self._peak, self.notes = layout, peak, dict[str, None]()
-        plan = layout.scenario.plan
+    def __init__(self, index: NetworkIndex, peak: NetworkIndex) -> None:
+        self._index, self._peak, self.notes = index, peak, dict[str, None]()
+        plan = index.scenario.plan
         self._timely = [row for row in plan.measures if row.market and row.lead <= plan.market_horizon] if plan else []
 
     def formula(self, area: Area, fill: float | None) -> Formula:
         """With storage this full, or as in the file. The largest infrastructure is chosen anew for each."""
         assets = [asset for asset in self._assets(area, fill) if asset.capacity > 0]
-        joint = self._layout.scenario.standards.infrastructures
+        joint = self._index.scenario.standards.infrastructures
         candidates = [(row.id, row.targets) for row in joint] + [(row.target.id, (row.target,)) for row in assets]
         sizes = [sum(row.capacity for row in assets if row.target in targets) for _, targets in candidates]
         name, lost = candidates[int(np.argmax(sizes))] if assets else ("", ())
@@ -75,15 +75,15 @@ class Capacities:
         return np.asarray(np.array([point.normal_demand for point in peak.exits])[peak.claim_exit] * peak.claim_share)
 
     def _assets(self, area: Area, fill: float | None) -> Iterator[Asset]:
-        layout, inside = self._layout, area.nodes(self._layout)
-        for k in np.flatnonzero(inside[layout.source_node]):
-            target, source = layout.source_targets[k], layout.sources[k]
+        index, inside = self._index, area.nodes(self._index)
+        for k in np.flatnonzero(inside[index.source_node]):
+            target, source = index.source_targets[k], index.sources[k]
             term = "storage" if isinstance(source, Storage) else "lng"
             if isinstance(source, Entry):
                 term = "production" if source.kind == "production" else "border_entries"
             yield Asset(target, term, self._delivers(target, source, fill))
-        for k in np.flatnonzero(inside[layout.tail] != inside[layout.head]):
-            yield Asset(layout.link_targets[k], "border_entries", self.carries(int(k), bool(inside[layout.head[k]])))
+        for k in np.flatnonzero(inside[index.tail] != inside[index.head]):
+            yield Asset(index.link_targets[k], "border_entries", self.carries(int(k), bool(inside[index.head[k]])))
 
     def _delivers(self, target: Target, source: Source, fill: float | None) -> float:
         if self._stays_closed(target, source):
@@ -104,7 +104,7 @@ class Capacities:
 
     def carries(self, k: int, forwards: bool) -> float:
         """Into the area."""
-        target, link = self._layout.link_targets[k], self._layout.links[k]
+        target, link = self._index.link_targets[k], self._index.links[k]
         if isinstance(link, Pipe):
             own = link.capacity if forwards or link.reverse_capacity is None else link.reverse_capacity
             if own is None:
@@ -123,10 +123,10 @@ class Capacities:
 
     @cached_property
     def _estimates(self) -> list[float]:
-        return [float(capacity) for capacity in estimated_capacities(self._layout)]
+        return [float(capacity) for capacity in estimated_capacities(self._index)]
 
     def _stays_closed(self, target: Target, row: Source | Station) -> bool:
-        rules = (event for event in self._layout.scenario.events if event.when and event.target == target)
+        rules = (event for event in self._index.scenario.events if event.when and event.target == target)
         if row.control.mode != "closed" or any(change.field == "control" for rule in rules for change in rule.changes):
             return False
         self._note(target, "is closed and no rule opens it, so its own capacity is not counted")

@@ -3,13 +3,13 @@
 from collections.abc import Mapping, Sequence
 from datetime import date
 
-from gasabm.model.catalogue import EXPORT, rows_of
-from gasabm.model.controls import Control
-from gasabm.model.measures.preventive import Saving
-from gasabm.model.points import Exit
-from gasabm.model.profiles import Profile
-from gasabm.model.scenario import Scenario
 from gasabm.risk.simulate import varied
+from gasabm.scenario.keys.catalogue import EXPORT, rows_of
+from gasabm.scenario.network.controls import Control
+from gasabm.scenario.network.points import Exit
+from gasabm.scenario.plan.measures.preventive import Saving
+from gasabm.scenario.profiles import Profile
+from gasabm.scenario.scenario import Scenario
 
 
 def peak_exits(scenario: Scenario) -> tuple[Exit, ...]:

@@ -5,14 +5,14 @@ from collections.abc import Iterator
 from datetime import date
 from typing import NamedTuple
 
-from gasabm.flow.shelf import Shelf
-from gasabm.model.catalogue import Target
-from gasabm.model.controls import Control
-from gasabm.model.events import Change, Event
-from gasabm.model.scenario import Scenario
+from gasabm.flow.network_cache import NetworkCache
 from gasabm.risk import simulate
 from gasabm.risk.simulate import Failure, Outcome, varied
 from gasabm.risk.standards import areas
+from gasabm.scenario.events import Change, Event
+from gasabm.scenario.keys.catalogue import Target
+from gasabm.scenario.network.controls import Control
+from gasabm.scenario.scenario import Scenario
 
 _CLOSED = (Change("control", Control("closed"), "closed"),)
 
@@ -31,7 +31,7 @@ class Trials(simulate.Portable):
 
     def __init__(self, scenario: Scenario, peak: Scenario) -> None:
         self._study, self._peak = scenario, peak
-        self._shelf, self._peak_shelf = Shelf(), Shelf()
+        self._cache, self._peak_cache = NetworkCache(), NetworkCache()
 
     def scenario(self, trial: Trial) -> Scenario:
         base = self._peak if trial.lasts is None else simulate.with_weather_from(self._study, trial.weather_from)
@@ -40,8 +40,8 @@ class Trials(simulate.Portable):
         return varied(base, duration=lasts, step=min(base.step, lasts), events=events)
 
     def __call__(self, trial: Trial) -> Outcome | Failure:
-        shelf = self._peak_shelf if trial.lasts is None else self._shelf
-        return simulate.outcome(self.scenario(trial), shelf, areas.groups)
+        cache = self._peak_cache if trial.lasts is None else self._cache
+        return simulate.outcome(self.scenario(trial), cache, areas.groups)
 
 
 def is_routine(event: Event) -> bool:

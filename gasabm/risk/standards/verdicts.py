@@ -7,15 +7,15 @@ from typing import Any
 
 import pandas as pd
 
-from gasabm.model.scenario import Scenario
-from gasabm.model.units import DAY, HOUR, Kind
 from gasabm.risk.findings import Findings, table
+from gasabm.risk.monte_carlo.sampling import Request
 from gasabm.risk.refused import require_scenario
-from gasabm.risk.sampling import Request
 from gasabm.risk.simulate import Failure
 from gasabm.risk.standards.areas import Area
 from gasabm.risk.standards.examination import Examination
 from gasabm.risk.standards.trials import Trial
+from gasabm.scenario.quantities.units import DAY, HOUR, Kind
+from gasabm.scenario.scenario import Scenario
 
 
 def check_standards(

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gasabm.model.scenario import Scenario
-from gasabm.model.units import DAY
 from gasabm.risk.standards.areas import Area
+from gasabm.scenario.quantities.units import DAY
+from gasabm.scenario.scenario import Scenario
 
 RETURN_PERIOD, FEWEST_WINTERS = 20, 10
 _AUTUMN = timedelta(days=120)

@@ -8,7 +8,7 @@ import numpy as np
 from gasabm.flow.fair.paths.kernel import Problem, load
 from gasabm.flow.fair.paths.problem import Rule, allocate
 from gasabm.flow.fair.paths.routes import Book, Routes, shares
-from gasabm.flow.layout import Array, sum_by
+from gasabm.flow.network_index import Array, sum_by
 
 _REMEMBERED = 64
 

@@ -5,8 +5,8 @@ import numpy as np
 from gasabm.flow.core import PathCaveats
 from gasabm.flow.fair.paths.dispatch import Dispatch
 from gasabm.flow.fair.paths.kernel import least
-from gasabm.flow.layout import Array, sum_by
-from gasabm.model.catalogue import SOURCE_TABLES
+from gasabm.flow.network_index import Array, sum_by
+from gasabm.scenario.keys.catalogue import SOURCE_TABLES
 
 
 def note(caveats: PathCaveats, dispatch: Dispatch, full_mode: Array) -> None:
@@ -35,10 +35,10 @@ def _note_contracts(caveats: PathCaveats, dispatch: Dispatch, connected: Array) 
 
 
 def _note_zones(caveats: PathCaveats, dispatch: Dispatch, connected: Array) -> None:
-    layout, book = dispatch.layout, dispatch.bookings.book
-    zone = layout.node_zone[layout.exit_node]
-    dry = sum_by(zone, dispatch.demand, len(layout.zones)) > 0
-    dry[zone[book.delivery_exit[connected]]] = dry[layout.claim_zone[dispatch.got > 0]] = False
+    index, book = dispatch.index, dispatch.bookings.book
+    zone = index.node_zone[index.exit_node]
+    dry = sum_by(zone, dispatch.demand, len(index.zones)) > 0
+    dry[zone[book.delivery_exit[connected]]] = dry[index.claim_zone[dispatch.got > 0]] = False
     if dry.any():
-        dry[zone[dispatch.spot.reach(dispatch.capacity, dispatch.offered)[layout.exit_node]]] = False
-        caveats.sourceless.update(layout.zones[k] for k in np.flatnonzero(dry))
+        dry[zone[dispatch.spot.reach(dispatch.capacity, dispatch.offered)[index.exit_node]]] = False
+        caveats.sourceless.update(index.zones[k] for k in np.flatnonzero(dry))

@@ -9,7 +9,7 @@ from gasabm.flow.fair.paths.bookings import Booking, Bookings
 from gasabm.flow.fair.paths.kernel import left_of
 from gasabm.flow.fair.paths.problem import Rule
 from gasabm.flow.fair.paths.spot import Moved, Spot, opposite
-from gasabm.flow.layout import Array, sum_by
+from gasabm.flow.network_index import Array, sum_by
 from gasabm.flow.ranking import Stage
 
 
@@ -26,10 +26,10 @@ class Dispatch:
     def __init__(
         self, bookings: Bookings, spot: Spot, rule: Rule, capacity: Array, withdrawal: Array, offered: Array
     ) -> None:
-        self.layout, self.bookings, self.spot, self._rule = spot.layout, bookings, spot, rule
+        self.index, self.bookings, self.spot, self._rule = spot.index, bookings, spot, rule
         self.capacity, self._withdrawal, self.offered = capacity, withdrawal, offered
-        self._shared = self.layout.scenario.fairness.counterflow == "shared"
-        self._arcs = slice(2 * len(self.layout.links))
+        self._shared = self.index.scenario.fairness.counterflow == "shared"
+        self._arcs = slice(2 * len(self.index.links))
         self._sources = slice(self._arcs.stop, self._arcs.stop + len(offered))
         self._contracts = slice(self._sources.stop, self._sources.stop + len(bookings.book.volume))
         self._links = slice(self._contracts.stop, None)
@@ -39,14 +39,14 @@ class Dispatch:
             self._whole[self._links] = capacity[self._arcs].reshape(-1, 2).max(1)
         self._passes = capacity[self._arcs.stop :: 2].copy()
         self.booked, self.diverted = bookings.nothing, False
-        self.got = np.zeros(len(self.layout.claim_exit))
+        self.got = np.zeros(len(self.index.claim_exit))
         """By claim, contract and spot gas together."""
         self.on_contract = self.got.copy()
         self._spot_flow, self._spot_supplied = np.zeros(len(capacity)), np.zeros(len(offered))
 
     def serve(self, asked: Array, stages: Sequence[Stage]) -> None:
         book = self.bookings.book
-        self.demand = self.layout.by_exit(asked)
+        self.demand = self.index.by_exit(asked)
         self._volume = book.spread(book.volume, self.demand)
         ranks = list(self._ranks(asked, stages))
         for k, rank in enumerate(ranks):
@@ -62,13 +62,13 @@ class Dispatch:
             for rank in np.flatnonzero(np.bincount(tier[wants > so_far])).tolist():
                 own = wants * (tier == rank)
                 so_far = np.maximum(so_far, own)
-                behind = self.layout.by_exit(left_of(asked, so_far))[book.delivery_exit]
+                behind = self.index.by_exit(left_of(asked, so_far))[book.delivery_exit]
                 yield _Rank(own, sum_by(book.delivery_contract, behind, len(book.volume)))
 
     def _book(self, booked: Booking, got: Array, rank: _Rank) -> tuple[Booking, Array]:
         """The bookings, and what each claim has, after one more rank."""
         volume = self.bookings.book.volume
-        if not self.layout.scenario.fairness.cap_at_volume:
+        if not self.index.scenario.fairness.cap_at_volume:
             booking, got = self._raise(got, rank.wants, None, self._room_beside(booked))
             return booked.plus(booking), got
         booking, got = self._raise(got, rank.wants, left_of(volume, booked.spent), self._room_beside(booked))
@@ -85,15 +85,15 @@ class Dispatch:
         return booked.plus(booking._replace(spent=left * taken)), got
 
     def _raise(self, got: Array, wants: Array, volume: Array | None, room: Array) -> tuple[Booking, Array]:
-        layout, lack = self.layout, left_of(wants, got)
-        lacking = layout.by_exit(lack)
-        admitted = np.minimum(lacking, left_of(self._passes, layout.by_exit(got)))
+        index, lack = self.index, left_of(wants, got)
+        lacking = index.by_exit(lack)
+        admitted = np.minimum(lacking, left_of(self._passes, index.by_exit(got)))
         # A rank may have all that is left of each contract, but it weighs only as its own part of the volume.
         part = np.divide(lacking, self.demand, out=np.zeros(len(lacking)), where=lacking > 0)
         weight = self._volume * part[self.bookings.book.delivery_exit]
         booking = self.bookings.next(volume, weight, admitted, room, self._rule)
         share = np.divide(booking.by_exit, lacking, out=np.zeros(len(lacking)), where=lacking > 0)
-        return booking, got + lack * share[layout.claim_exit]
+        return booking, got + lack * share[index.claim_exit]
 
     def _room_beside(self, booked: Booking) -> Array:
         """By limit, what these bookings and the spot gas so far leave."""

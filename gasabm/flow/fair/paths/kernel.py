@@ -10,7 +10,7 @@ import numpy as np
 from numba import njit
 
 from gasabm.flow.caching import CAN_CACHE
-from gasabm.flow.layout import Array
+from gasabm.flow.network_index import Array
 
 
 class Incidence(NamedTuple):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gasabm.flow.fair.paths.kernel import Problem, along, least, load, part_of, respond
-from gasabm.flow.layout import Array
+from gasabm.flow.network_index import Array
 
 ROUNDING = 1e-12
 """A limit may be passed by this share of it."""

@@ -12,7 +12,7 @@ from scipy.linalg.lapack import dpotrf, dpotrs
 
 from gasabm.flow.fair.paths.kernel import Problem, along, curvature, load, respond, scale_prices
 from gasabm.flow.fair.paths.problem import ROUNDING, Allocation, by_exit, certified, exit_of_paths, feasible, within
-from gasabm.flow.layout import Array
+from gasabm.flow.network_index import Array
 
 _SCALINGS = 40
 _NEARLY_FULL = 0.9

@@ -9,9 +9,9 @@ from scipy import sparse
 from gasabm.flow.fair.kernel import Graph, graph_of
 from gasabm.flow.fair.paths.kernel import Incidence, incidence
 from gasabm.flow.fair.paths.routing import find_paths, shortest_tree
-from gasabm.flow.layout import Array, Layout, flags, integers
-from gasabm.model.catalogue import EXPORT, SOURCE_TABLES, Target
-from gasabm.model.links import Pipe
+from gasabm.flow.network_index import Array, NetworkIndex, flags, integers
+from gasabm.scenario.keys.catalogue import EXPORT, SOURCE_TABLES, Target
+from gasabm.scenario.network.links import Pipe
 
 _REMEMBERED = 8
 _STATION_LENGTH = 1.0
@@ -32,14 +32,14 @@ def in_order(graph: Graph, order: Array) -> Graph:
 class Book:
     """The contracts as arrays, in the order of their ids. A delivery is one contract at one of its exits."""
 
-    def __init__(self, layout: Layout, demand: Array) -> None:
+    def __init__(self, index: NetworkIndex, demand: Array) -> None:
         """`demand` is by exit, in normal times."""
-        self.layout = layout
-        self.contracts = sorted(layout.network.contracts, key=lambda contract: contract.id)
+        self.index = index
+        self.contracts = sorted(index.network.contracts, key=lambda contract: contract.id)
         self.volume = np.array([contract.volume for contract in self.contracts], float)
-        self.source_order, self.exit_order = by_name(layout.source_targets), by_name(layout.exit_targets)
-        self._storage = flags(target.table == "storages" for target in layout.source_targets)
-        self._export = flags(point.kind == EXPORT for point in layout.exits)
+        self.source_order, self.exit_order = by_name(index.source_targets), by_name(index.exit_targets)
+        self._storage = flags(target.table == "storages" for target in index.source_targets)
+        self._export = flags(point.kind == EXPORT for point in index.exits)
         self.origins = list(dict.fromkeys(contract.origin for contract in self.contracts))
         number = {origin: k for k, origin in enumerate(self.origins)}
         self.origin = integers(number[contract.origin] for contract in self.contracts)
@@ -49,24 +49,24 @@ class Book:
         exits = [self._exits_of(contract.destination) for contract in self.contracts]
         self.delivery_exit = _joined(exits)
         self.delivery_contract = np.arange(len(exits)).repeat(integers(map(len, exits)))
-        self.contracted = np.isin(np.arange(len(layout.sources)), _joined(self.sources))
+        self.contracted = np.isin(np.arange(len(index.sources)), _joined(self.sources))
         """By source."""
         self.usual = self.spread(self.volume, demand)
         """By delivery, its volume in normal times."""
 
     def _sources_of(self, origin: Target) -> Array:
         if origin.table in SOURCE_TABLES:
-            return integers([self.layout.position[origin]])
-        return self._inside(origin, self.source_order, self.layout.source_node, self._storage)
+            return integers([self.index.position[origin]])
+        return self._inside(origin, self.source_order, self.index.source_node, self._storage)
 
     def _exits_of(self, destination: Target) -> Array:
         if destination.table == "exits":
-            return integers([self.layout.position[destination]])
-        return self._inside(destination, self.exit_order, self.layout.exit_node, self._export)
+            return integers([self.index.position[destination]])
+        return self._inside(destination, self.exit_order, self.index.exit_node, self._export)
 
     def _inside(self, area: Target, points: Array, node: Array, last_resort: Array) -> Array:
         """The points in a zone or state. Those of last resort count only if it has no others."""
-        inside = points[self.layout.zones_in(area)[self.layout.node_zone[node[points]]]]
+        inside = points[self.index.zones_in(area)[self.index.node_zone[node[points]]]]
         found: Array = inside if last_resort[inside].all() else inside[~last_resort[inside]]
         return found
 
@@ -99,11 +99,11 @@ class Routes:
 
 class Router:
     def __init__(self, book: Book) -> None:
-        self.book, self.layout = book, book.layout
-        layout = self.layout
-        self._fairness = layout.scenario.fairness
-        self._graph = in_order(graph_of(layout.tail, layout.head, len(layout.node_zone)), by_name(layout.link_targets))
-        self._length = _lengths(layout).repeat(2)
+        self.book, self.index = book, book.index
+        index = self.index
+        self._fairness = index.scenario.fairness
+        self._graph = in_order(graph_of(index.tail, index.head, len(index.node_zone)), by_name(index.link_targets))
+        self._length = _lengths(index).repeat(2)
         self._known: dict[bytes, Routes] = {}
 
     def routes(self, capacity: Array, standby: Array, live: Array) -> Routes:
@@ -131,29 +131,29 @@ class Router:
         arcs, count = crossings[order], len(order)
         parts = [
             arcs,
-            _matrix(np.arange(count + 1), source[order], len(self.layout.sources)),
+            _matrix(np.arange(count + 1), source[order], len(self.index.sources)),
             _matrix(np.arange(count + 1), self.book.delivery_contract[delivery[order]], len(self.book.contracts)),
         ]
         if self._fairness.counterflow == "shared":
-            parts.append(_matrix(arcs.indptr, arcs.indices // 2, len(self.layout.links)))
+            parts.append(_matrix(arcs.indptr, arcs.indices // 2, len(self.index.links)))
         limits = sparse.hstack(parts, "csr")
         return Routes(
             delivery[order],
             source[order],
             incidence(limits.indptr, limits.indices, limits.shape[1]),
-            exit_rank[order].searchsorted(np.arange(len(self.layout.exits) + 1)),
+            exit_rank[order].searchsorted(np.arange(len(self.index.exits) + 1)),
         )
 
     def _pair(self, length: Array, live: Array, wanted: Array) -> tuple[Array, Array]:
         """By path, its delivery and its source: each wanted delivery with the nearest sources that can reach it."""
-        book, layout = self.book, self.layout
+        book, index = self.book, self.index
         deliveries, sources = [], []
         origin = np.where(wanted, book.origin[book.delivery_contract], -1)
         for k in np.unique(origin[wanted]).tolist():
             own, candidates = np.flatnonzero(origin == k), book.sources[k][live[book.sources[k]]]
-            nodes = layout.exit_node[book.delivery_exit[own]]
+            nodes = index.exit_node[book.delivery_exit[own]]
             distance = np.array(
-                [shortest_tree(self._graph, length, root)[0][nodes] for root in layout.source_node[candidates]]
+                [shortest_tree(self._graph, length, root)[0][nodes] for root in index.source_node[candidates]]
             ).reshape(len(candidates), len(own))
             nearest = np.argsort(distance, axis=0, kind="stable")[: self._fairness.nearest_sources]
             rank, column = np.nonzero(np.take_along_axis(distance, nearest, 0) < np.inf)
@@ -165,7 +165,7 @@ class Router:
 
     def _connect(self, length: Array, capacity: Array, delivery: Array, source: Array) -> sparse.csr_array:
         """Paths by arcs."""
-        layout, fairness = self.layout, self._fairness
+        index, fairness = self.index, self._fairness
         volume = self.book.usual[delivery] * shares(delivery, np.ones(len(delivery)))
         # The paper counts copies of a path. Here load is counted in paths of the mean volume.
         size = volume / volume[volume > 0].mean() if volume.any() else volume
@@ -174,7 +174,7 @@ class Router:
             self._graph,
             length,
             np.where((capacity > 0) & (capacity < np.inf), capacity, widest),
-            np.column_stack([layout.source_node[source], layout.exit_node[self.book.delivery_exit[delivery]]]),
+            np.column_stack([index.source_node[source], index.exit_node[self.book.delivery_exit[delivery]]]),
             size,
             fairness.counterflow == "shared",
             fairness.alpha,
@@ -187,15 +187,15 @@ def _matrix(first: Array, columns: Array, width: int) -> sparse.csr_array:
     return sparse.csr_array((np.ones(len(columns), np.int8), columns, first), (len(first) - 1, width))
 
 
-def _lengths(layout: Layout) -> Array:
+def _lengths(index: NetworkIndex) -> Array:
     """A pipe without a length counts as the great circle between its ends, or else as the mean of the others."""
-    lat, lon = np.radians(np.array([(node.lat, node.lon) for node in layout.network.nodes], float).T)
-    tail, head = layout.tail, layout.head
+    lat, lon = np.radians(np.array([(node.lat, node.lon) for node in index.network.nodes], float).T)
+    tail, head = index.tail, index.head
     haversine = np.sin((lat[tail] - lat[head]) / 2) ** 2
     haversine += np.cos(lat[tail]) * np.cos(lat[head]) * np.sin((lon[tail] - lon[head]) / 2) ** 2
     direct = np.maximum(2 * _EARTH_RADIUS * np.arcsin(np.sqrt(np.minimum(haversine, 1))), _STATION_LENGTH)
-    length = np.array([link.length if isinstance(link, Pipe) else _STATION_LENGTH for link in layout.links], float)
+    length = np.array([link.length if isinstance(link, Pipe) else _STATION_LENGTH for link in index.links], float)
     length = np.where(np.isnan(length), direct, length)
-    pipes = length[: len(layout.network.pipes)]
+    pipes = length[: len(index.network.pipes)]
     known = np.sort(pipes[~np.isnan(pipes)])
     return np.where(np.isnan(length), known.mean() if len(known) else 1e3, length)

@@ -12,7 +12,7 @@ from numba import njit
 from gasabm.flow.caching import CAN_CACHE
 from gasabm.flow.fair.kernel import Graph
 from gasabm.flow.fair.paths.kernel import Incidence
-from gasabm.flow.layout import Array
+from gasabm.flow.network_index import Array
 
 
 @njit(cache=CAN_CACHE, nogil=True)

@@ -8,7 +8,7 @@ from scipy.optimize import linprog
 
 from gasabm.flow.fair.paths.kernel import Problem, increase_and_decrease, least, load
 from gasabm.flow.fair.paths.problem import ROUNDING, Allocation, by_exit, certified, exit_of_paths, feasible
-from gasabm.flow.layout import Array
+from gasabm.flow.network_index import Array
 
 _EPSILON = 1e-11
 """The ε of the paper's S21, as a share of each capacity."""

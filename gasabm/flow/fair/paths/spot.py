@@ -8,7 +8,7 @@ import numpy as np
 from gasabm.flow.fair.kernel import fill_up, ration
 from gasabm.flow.fair.paths.routes import Book, by_name, in_order
 from gasabm.flow.fair.supply_graph import supply_graph
-from gasabm.flow.layout import Array
+from gasabm.flow.network_index import Array
 from gasabm.flow.ranking import Stage
 
 _TINY = 1e-13
@@ -30,11 +30,11 @@ class Spot:
     """Its arcs are those of the links, and then two for each exit, the first of which leads into it."""
 
     def __init__(self, book: Book) -> None:
-        layout = self.layout = book.layout
-        graph, self._origin, self._end, self._sources, takers = supply_graph(layout)
-        exits, sources = len(layout.links) + book.exit_order, self._sources[book.source_order] // 2
-        self._graph = in_order(graph, np.concatenate([by_name(layout.link_targets), exits, sources, takers // 2]))
-        self.claims, self.stores = np.split(takers, [len(layout.claim_exit)])
+        index = self.index = book.index
+        graph, self._origin, self._end, self._sources, takers = supply_graph(index)
+        exits, sources = len(index.links) + book.exit_order, self._sources[book.source_order] // 2
+        self._graph = in_order(graph, np.concatenate([by_name(index.link_targets), exits, sources, takers // 2]))
+        self.claims, self.stores = np.split(takers, [len(index.claim_exit)])
         """The two kinds of taker."""
 
     def serve(self, room: Array, offered: Array, takers: Array, had: Array, stages: Sequence[Stage]) -> Moved:

@@ -1,0 +1,1 @@
+"""The gap solvers of the hydraulic cores."""

@@ -1,0 +1,50 @@
+"""`gasabm standards`"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from gasabm.cli.common import Study, Units, UnitsOption, XlsxOption, default_folder, tell, warn
+from gasabm.cli.errors import FAILED, fail, study_errors
+from gasabm.cli.sampling import Cluster, Workers
+
+Out = Annotated[
+    Path | None,
+    typer.Option(
+        metavar="DIR", help="The folder for the results; by default results/NAME/standards.", show_default=False
+    ),
+]
+
+
+def standards(
+    study: Study,
+    workers: Workers = None,
+    cluster: Cluster = None,
+    out: Out = None,
+    units: UnitsOption = Units.GAS,
+    xlsx: XlsxOption = False,
+) -> None:
+    """Check N-1 by formula and by simulation, rank every single outage, and test the supply standard."""
+    with study_errors() as stop_if_asked:
+        from gasabm import StandardsResult, load, save
+        from gasabm.cli.progress import progress_bar
+        from gasabm.report.destination import require_usable
+        from gasabm.report.standards.story import scope, standards_story
+        from gasabm.risk.monte_carlo.sampling import Request
+        from gasabm.risk.standards.examination import Examination
+
+        def watch(done: int, planned: int) -> None:
+            stop_if_asked()
+            show(f"{done:,} of {planned:,} runs", done / planned)
+
+        scenario, folder = load(study), (out or default_folder(study) / "standards").expanduser()
+        warn(scenario.warnings)
+        require_usable(folder, scenario, StandardsResult._files(), xlsx=xlsx)
+        with progress_bar() as show:
+            exam = Examination(scenario, Request(workers=workers, cluster=cluster)).run(watch)
+        result = StandardsResult(exam, units.value)
+        save(result, folder, xlsx=xlsx)
+    tell(result, scope(result.summary), standards_story(result), folder)
+    if result.summary["failed"] == result.summary["runs"]:
+        fail("Every run failed, so only the formula has a result.", FAILED)

@@ -1,0 +1,1 @@
+"""The offers, their clearing and dispatch, and the payments."""

@@ -1,0 +1,225 @@
+"""One market for all states. Clearing state by state would make the result depend on their order."""
+
+import math
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from gasabm.crisis.market.offers import EMERGENCY, Offer, SheddingOrder
+from gasabm.crisis.market.pools import pools_among
+from gasabm.crisis.market.supply_gap import SupplyGapAnalysis
+from gasabm.crisis.schedule import SAME_TIME, Schedule
+from gasabm.flow.core import GapSolution
+from gasabm.flow.network_index import NO_STATE, Array, flags
+from gasabm.flow.settings import Rights
+from gasabm.scenario.plan.measures import ROUTES, Effect
+from gasabm.scenario.plan.plan import Plan
+from gasabm.scenario.quantities.units import DAY
+
+_REPLANS = 8
+
+
+class Wanted(NamedTuple):
+    """The most of an offer that any plan needs, and the first time for which one needs that much."""
+
+    amount: float = 0.0
+    time: float = 0.0
+
+
+class Market:
+    def __init__(
+        self,
+        schedule: Schedule,
+        analysis: SupplyGapAnalysis,
+        plan: Plan,
+        offers: list[Offer],
+        sheddings: list[SheddingOrder],
+    ) -> None:
+        self.schedule, self.analysis, self.plan, self.index = schedule, analysis, plan, analysis.core.index
+        # In the order of use: the market's by price, then the others as the plan lists them.
+        self.offers = sorted(offers, key=lambda offer: (0, offer.measure.price) if offer.market else (1, 0))
+        self.sheddings = sheddings
+        self.pools = list(pools_among(self.offers))
+        self.budgets = list(dict.fromkeys(budget for item in (*self.offers, *sheddings) for budget in item.budgets))
+        analysis.options, analysis.sheddable = [offer.option for offer in self.offers], self._sheddable()
+        self.solutions: dict[float, GapSolution] = {}
+        """Of the last clearing, by time of arrival."""
+        self._cuts: dict[float, Array] = {}
+        """The share of each claim that each of those plans sheds, within what the orders may cut."""
+        self._limited = any(order.measure.volume is not None or order.measure.lasts for order in sheddings)
+        self._cleared_at = 0.0
+        self._wanted_cuts: dict[SheddingOrder, Array] = {}
+        self._nothing = np.zeros(len(offers))
+        self.routes = flags(offer.option.effect in ROUTES for offer in self.offers)
+        self._causes: frozenset[object] = frozenset()
+
+    def grant(self, rights: Rights) -> None:
+        """Changes who comes first, for all plans from now on."""
+        self.analysis.rights = rights
+        for order in self.sheddings:
+            order.follow(rights)
+        self.analysis.sheddable = self._sheddable()
+        self.analysis.update_network()
+
+    def _sheddable(self) -> Array:
+        """Exports, and the customers whom an order can reach. A state with no such order counts whole."""
+        index = self.index
+        sheddable: Array = index.domestic & ~self.analysis.core.ranking.spared(self.analysis.rights)
+        sheddable &= ~np.isin(index.claim_state, [order.state for order in self.sheddings])
+        for order in self.sheddings:
+            sheddable |= order.covers
+        sheddable |= index.export & (index.claim_state != NO_STATE)
+        return sheddable
+
+    def _sizes(self, each: Iterable[float]) -> Array:
+        sizes = np.fromiter(each, float, len(self.offers))
+        for pool in self.pools:
+            pool.limit(sizes)
+        return sizes
+
+    def without_measures(self) -> GapSolution:
+        return self.analysis.plan(self.analysis.problem(), self._nothing)
+
+    def with_offers_by(self, span: float, *, refill: bool = False) -> GapSolution:
+        """With every offer that can arrive within `span` and needs no emergency."""
+        time = self.schedule.now + span
+        sizes = self._sizes(
+            offer.arrives_by(time) if offer.from_level < EMERGENCY and not (offer.withheld or offer.spent) else 0.0
+            for offer in self.offers
+        )
+        return self.analysis.plan(self.analysis.problem(refill=refill), sizes)
+
+    def with_all_measures_at(self, time: float) -> GapSolution:
+        """With everything that is open and can have arrived by then, as the network stands now."""
+        sizes = self._sizes(offer.size_at(time, self.plan.review) for offer in self.offers)
+        return self.analysis.plan(self.analysis.problem(), sizes)
+
+    def called_for(self, time: float) -> Array:
+        return self._sizes(0.0 if offer.spent else float(offer.call.level_at(time)[0]) for offer in self.offers)
+
+    def in_force(self) -> Array:
+        return self._sizes([size if (size := offer.in_force) and not offer.spent else 0.0 for offer in self.offers])
+
+    def clear(self, solidarity: frozenset[tuple[int, int]]) -> list[Wanted]:
+        """Plans once for each time of arrival, so that a quick offer bridges to a slow one.
+
+        `solidarity` is what has been asked for. It changes no call but for the routes that its gas needs.
+        """
+        now, times = self.schedule.now, {self.schedule.now}
+        # On a calm day nothing is planned for that would come after the end of the run.
+        last = math.inf if self.without_measures().gap.any() else self.analysis.timeline.end
+        for item in (*self.offers, *self.sheddings):
+            if item.open:
+                times.update(part.due for part in item.call.pending)
+                if now + item.lead <= last and not (isinstance(item, Offer) and item.called >= item.volume):
+                    times.add(now + item.lead)
+        wanted, self.solutions, self._cuts, self._cleared_at = [Wanted()] * len(self.offers), {}, {}, now
+        self._wanted_cuts.clear()
+        for time in sorted(times, reverse=True):
+            use = self.solution_for(time).use
+            for k in use.nonzero()[0].tolist():
+                if (amount := self._to_call(self.offers[k], use.item(k), time)) >= wanted[k].amount:
+                    wanted[k] = Wanted(amount, time)
+        causes, self._causes = self._causes, frozenset([*self.analysis.overrides.active, *self.analysis.announced])
+        for k, offer in enumerate(self.offers):
+            if solidarity and self.routes[k] and offer.open:
+                wanted[k] = max(wanted[k], self._for_solidarity(k, solidarity), key=lambda each: each.amount)
+            if offer.called > wanted[k].amount and offer.open:
+                kept = offer.called if causes == self._causes and _is_beyond_the_forecast(offer) else self._kept(k)
+                wanted[k] = max(wanted[k], Wanted(kept, now + offer.lead), key=lambda each: each.amount)
+        return wanted
+
+    def _for_solidarity(self, route: int, solidarity: frozenset[tuple[int, int]]) -> Wanted:
+        analysis, time = self.analysis, self.schedule.now + self.offers[route].lead
+        rights = analysis.rights._replace(solidarity=solidarity)
+        sizes = np.where(
+            self.routes, [offer.size_at(time, self.plan.review) for offer in self.offers], self.solution_for(time).use
+        )
+        solution = analysis.plan(analysis.problem(rights=rights), sizes, self.sheddable_with(rights))
+        return Wanted(float(solution.use[route]), time)
+
+    def sheddable_with(self, rights: Rights) -> Array:
+        """A state that gives solidarity cuts for it without an order."""
+        sheddable: Array = (self.analysis.sheddable | self.analysis.core.ranking.giving(rights)) * 1.0
+        return sheddable
+
+    def solution_for(self, time: float) -> GapSolution:
+        if time in self.solutions:
+            return self.solutions[time]
+        analysis, review = self.analysis, self.plan.review
+        problem = analysis.problem(None if time == self.schedule.now else time + review - 2 * SAME_TIME, refill=True)
+        solution = analysis.plan(problem, sizes := self._nothing)
+        if solution.gap.any():
+            solution = analysis.plan(
+                problem, sizes := self._sizes(offer.size_at(time, review) for offer in self.offers)
+            )
+        self.solutions[time], self._cuts[time] = (
+            solution,
+            self.within_orders(solution, partial(analysis.plan, problem, sizes)),
+        )
+        return solution
+
+    def _to_call(self, offer: Offer, needed: float, time: float) -> float:
+        """What a later review can still call in time is only held, not called, and for no more than a day."""
+        ahead = time - self.schedule.now - offer.lead
+        if ahead <= (self.plan.review - 2 * SAME_TIME if offer.market else SAME_TIME):
+            return needed
+        return min(needed, offer.called) if offer.market and ahead <= DAY else 0.0
+
+    def _kept(self, k: int) -> float:
+        """How much of a call would have to be made again at once, if it were released."""
+        offer = self.offers[k]
+        solution = self.solution_for(time := self.schedule.now + offer.lead)
+        # A plan counts an offer as running down from its arrival. One that lies idle is still whole.
+        whole = not offer.drawn and not offer.spent and offer.ends_before(time, self.plan.review)
+        return (
+            offer.called
+            if whole and (solution.gap.any() or solution.use.any())
+            else min(float(solution.use[k]), offer.called)
+        )
+
+    def within_orders(self, solution: GapSolution, plan_within: Callable[[Array], GapSolution]) -> Array:
+        """A plan's shedding. What an order's volume or time in use does not cover is planned for on other claims."""
+        if not self._limited:
+            return solution.shed
+        caps, covered = self.analysis.sheddable * 1.0, np.any([order.covers for order in self.sheddings], axis=0)
+        for _ in range(_REPLANS):
+            allowed = np.sum(self._shared_out(solution.shed, solution.load), axis=0)
+            beyond = covered & (solution.shed > allowed + 1e-9)
+            if not beyond.any():
+                break
+            caps = np.where(beyond, allowed, caps)
+            solution = plan_within(caps)
+        return solution.shed
+
+    def _shared_out(self, shed: Array, load: Array, time: float = np.inf) -> list[Array]:
+        """Each order's part, as far as it can act by `time`. It takes what those before it in the plan leave."""
+        parts = []
+        for order in self.sheddings:
+            in_time = sum(claims * (time >= self._cleared_at + lead - SAME_TIME) for lead, claims in order.leads)
+            parts.append(order.within_limits(np.minimum(shed, np.maximum(in_time, order.call.level_at(time))), load))
+            shed = np.maximum(shed - parts[-1], 0.0)
+        return parts
+
+    def shedding_wanted(self, order: SheddingOrder) -> tuple[Array, Array]:
+        """The share of each claim that the last clearing needs of this order, and the load that it is a share of."""
+        now, place = self._cleared_at, self.sheddings.index(order)
+        if order not in self._wanted_cuts:
+            cuts = [
+                self._shared_out(shed, self.solutions[time].load, time)[place]
+                for time, shed in self._cuts.items()
+                if time <= now + order.lead + SAME_TIME and shed.any()
+            ]
+            if self.analysis.refill is not None and self.analysis.rights.national:
+                # Once line pack is restored the borders are set anew, and other customers may have to give way.
+                solution = self.with_all_measures_at(now + order.lead)
+                cuts.append(self._shared_out(solution.shed, solution.load)[place])
+            self._wanted_cuts[order] = np.max([np.zeros(len(order.covers)), *cuts], axis=0)
+        return self._wanted_cuts[order], self.solutions[now].load
+
+
+def _is_beyond_the_forecast(offer: Offer) -> bool:
+    """A call that takes days is not given up for one mild day. It costs nothing, and could not be won back."""
+    return bool(offer.call.pending and offer.lead > DAY and offer.open and offer.measure.effect is not Effect.CARGO)

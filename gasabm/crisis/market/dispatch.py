@@ -1,0 +1,142 @@
+"""What is drawn now of the measures in force, what each gives, and the price that follows."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from gasabm.adequacy.measure_options import effects_of
+from gasabm.crisis.market.clearing import Market
+from gasabm.crisis.market.steady_cut_check import SteadyCutCheck
+from gasabm.crisis.system.steps import Steps
+from gasabm.flow.core import GapSolution
+from gasabm.flow.network_index import Array
+from gasabm.flow.settings import MeasureEffects, Rights
+from gasabm.scenario.plan.measures import Effect
+from gasabm.scenario.quantities.units import Kind, read_quantity
+
+Draw = Callable[[Array, Array | None, Rights | None], tuple[GapSolution, Array]]
+"""One of the desk's ways to draw."""
+
+
+class MeasureDispatch:
+    def __init__(self, market: Market) -> None:
+        self.market, self.analysis, self.index = market, market.analysis, market.index
+        plan, basis = market.plan, self.index.scenario.gas.basis
+        self.base_price, self.value_of_lost_load = (
+            read_quantity(default, Kind.PRICE, basis) if given is None else given
+            for given, default in ((plan.base_price, "20 EUR/MWh"), (plan.value_of_lost_load, "600 EUR/MWh"))
+        )
+        self.price = self.base_price
+        self.price_history = [(-np.inf, self.price)]
+        self.effects = MeasureEffects.none(self.index)
+        self.solidarity: frozenset[tuple[int, int]] = frozenset()
+        self.received = np.zeros(len(self.index.states))
+        """By state, the kg/s by which solidarity narrows its gap. It is negative for a giver."""
+        self.cut = np.zeros(len(self.index.claim_exit))
+        """By claim, the share that orders and solidarity may cut."""
+        self.steady_cut_check = SteadyCutCheck(market)
+        self._drawn_from: tuple[object, ...] = ()
+
+    def draw(self) -> bool:
+        """Uses, of what is in force, only what the present demand needs. Says whether that has changed."""
+        market, analysis = self.market, self.analysis
+        solution, demand = analysis.draw(sizes := market.in_force())
+        cuts = [order.call.in_force for order in market.sheddings]
+        lingering = [order.call.in_force for order in market.sheddings if order.lingers]
+        inputs = (
+            solution,
+            self.solidarity and (self.solidarity, sizes.tobytes()),
+            *(cut.tobytes() for cut in (*cuts, *lingering)),
+        )
+        if inputs == self._drawn_from:
+            return False
+        self._drawn_from = inputs
+        allowed = sum(cuts, self.index.export * 1.0)
+        effects, use, helped = self.effects_with(analysis.draw, sizes, allowed, lingering)
+        guarded = self.steady_cut_check.guarded(effects, demand)
+        # What has been worked out for the same relief still stands, and the market has nothing new to look at.
+        if guarded.key != self.effects.key:
+            self.effects = guarded
+        self.cut = np.maximum(np.minimum(allowed, 1), effects.shed) * self.index.domestic
+        self.received = solution.gap - helped.gap
+        self._note_use(use)
+        return True
+
+    def effects_with(
+        self, draw: Draw, sizes: Array, allowed: Array, lingering: Sequence[Array] = ()
+    ) -> tuple[MeasureEffects, Array, GapSolution]:
+        """What these offers and cuts would do, the kg/s used of each offer, and the plan with solidarity given."""
+        market, analysis, rights = self.market, self.analysis, self.analysis.rights._replace(solidarity=self.solidarity)
+        solution, demand = draw(sizes, None, None)
+        needed = market.within_orders(solution, lambda caps: draw(sizes, caps, None)[0])
+        helped, wanted, given = solution, needed, np.zeros(len(needed))
+        if self.solidarity:
+            helped = draw(np.where(market.routes, sizes, solution.use), market.sheddable_with(rights), rights)[0]
+            wanted = np.maximum(needed, helped.shed)
+            given = np.maximum(helped.shed - solution.shed, 0.0) * analysis.core.ranking.giving(rights)
+        shed = np.maximum(np.minimum(sum(lingering, wanted), allowed), np.minimum(needed, allowed) + given).clip(0, 1)
+        use = np.maximum(solution.use, helped.use)
+        effects = effects_of(self.index, analysis.options, use, demand, rights)
+        return (
+            replace(effects, shed=shed, suspended=solution.suspended | helped.suspended, gates=helped.gates),
+            use,
+            helped,
+        )
+
+    def _note_use(self, use: Array) -> None:
+        market, forecast = self.market, self.analysis.problem().forecast
+        swings = self.analysis.core.has_linepack
+        for offer, drawn in zip(market.offers, use.tolist(), strict=True):
+            offer.drawn, offer.in_use, offer.highest_rate = drawn, drawn > 0, drawn
+            if drawn and swings and offer.option.effect is Effect.DEMAND:
+                offer.highest_rate *= forecast.peak[offer.option.where].sum() / forecast.mean[offer.option.where].sum()
+        for order in market.sheddings:
+            order.in_use = bool(order.call.in_force.any())
+        traded = (offer.measure for offer in market.offers if offer.drawn and offer.market)
+        self.price = max((m.price or 0.0 for m in traded if m.about.sets_price), default=self.base_price)
+        if self.price != self.price_history[-1][1]:
+            self.price_history.append((self.analysis.schedule.now, self.price))
+
+    def price_at(self, time: float) -> float:
+        return next(price for since, price in reversed(self.price_history) if since <= time)
+
+    def prices(self, short: Array) -> Array:
+        """By step and state, and last outside any state."""
+        prices = np.full((len(short), len(self.index.states) + 1), self.price)
+        if short.any() and not any(offer.call.pending for offer in self.market.offers if offer.market):
+            prices[:, :-1][self.index.by_state(short) > 0] = self.value_of_lost_load
+        return prices
+
+    def used(self, steps: Steps, short: Array, measures: int) -> Array:
+        """The kg that each offer, and then each order to shed, gave in each step. Only this is paid for.
+
+        What the orders have cut is taken off `short`.
+        """
+        market, flows, network, spans = self.market, steps.flows, self.analysis.overrides.network, steps.flows.span
+        used, earlier = np.zeros((len(spans), measures)), dict[int, float]()
+        for k, offer in enumerate(market.offers):
+            effect, where = offer.option[:2]
+            if not offer.drawn:
+                continue
+            if effect is Effect.DEMAND:
+                used[:, k] = (steps.demand.take(where, 1) * self.effects.shares.get(k, 0.0)).sum(1) * spans
+            elif effect is Effect.REVERSE_FLOW:
+                used[:, k] = np.clip(-flows.link_flow[:, where].min(1), 0, offer.drawn) * spans
+            elif effect is Effect.DISPATCH:
+                used[:, k] = offer.drawn * spans
+            else:
+                n = int(where[0])
+                intact = network.intact.item(n)
+                normal = network.supply.item(n) * intact if self.analysis.problem().stocks.open[n] > 0 else 0.0
+                left = flows.supplied[:, n] - (normal + earlier.get(n, 0.0)) * spans
+                np.minimum(np.maximum(left, 0), offer.drawn * intact * spans, out=used[:, k])
+                earlier[n] = earlier.get(n, 0.0) + offer.drawn * intact
+        for k, order in enumerate(market.sheddings, len(market.offers)):
+            if order.in_use:
+                (claims,) = order.call.in_force.nonzero()
+                wanted = steps.demand.take(claims, 1) - steps.reduced.take(claims, 1)
+                cut = np.minimum(short.take(claims, 1), wanted * order.call.in_force[claims])
+                used[:, k] = cut.sum(1) * spans
+                short[:, claims] -= cut
+        return used

@@ -1,0 +1,201 @@
+"""The plan's measures during a run: what each can give and when, what is called of it, and what is used."""
+
+import math
+from collections.abc import Callable
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from gasabm.adequacy.measure_options import MeasureOption
+from gasabm.crisis.log import Reason, because, joined
+from gasabm.crisis.market.budget import Budget
+from gasabm.crisis.market.calls import Call
+from gasabm.crisis.schedule import SAME_TIME, Schedule
+from gasabm.flow.network_index import NO_STATE, Array, NetworkIndex, flags, integers
+from gasabm.flow.ranking import Ranking
+from gasabm.flow.settings import Rights
+from gasabm.scenario.conditions import LEVELS
+from gasabm.scenario.plan.measures import ROUTES, Effect, Measure
+from gasabm.scenario.plan.plan import of_class
+
+if TYPE_CHECKING:
+    from gasabm.crisis.agents.buyer import Buyer
+    from gasabm.crisis.agents.provider import Provider
+
+EMERGENCY = LEVELS.index("emergency")
+
+
+class Commitment:
+    """What an offer and an order to shed have in common."""
+
+    def __init__(
+        self, measure: Measure, index: NetworkIndex, schedule: Schedule, width: int, on_arrival: Callable[[], None]
+    ) -> None:
+        self.measure, self.schedule, self.market = measure, schedule, measure.market
+        self.state = next(iter(index.states_at(measure.targets[0])), NO_STATE)
+        self.from_level = LEVELS.index(measure.from_level) if measure.market else EMERGENCY
+        self.call = Call(schedule, width, on_arrival)
+        self.budgets = (
+            [Budget(schedule, [self], measure.lasts, measure.stock)] if measure.lasts or measure.stock else []
+        )
+        self.lead = measure.lead
+        """Until all of a call has taken effect, reaction times and notice included."""
+        self.open = False
+        """Whether it may be called now."""
+        self.in_use = False
+        self.given = 0.0
+        """The kg so far."""
+        self.written_off = 0.0
+        """The kg of its stock that were bought and then not needed."""
+        self.highest_rate = 0.0
+        """The most kg/s that it can be giving now."""
+
+    @property
+    def time_left(self) -> float:
+        """When drawn in full."""
+        if not self.budgets:
+            return math.inf
+        left, rate = math.inf, self.measure.volume or 1e-9
+        for each in self.budgets:
+            left = min(left, each.time_left, each.stock_left / rate)
+        return left
+
+    @property
+    def what(self) -> Reason:
+        measure = self.measure
+        where = joined(target.id for target in measure.targets)
+        preposition = "in" if measure.targets[0].table in ("zones", "states") else "at"
+        whose = because(" ({classes})", classes=joined(measure.customers)) if measure.customers else ""
+        return because("{what} {at} {where}{whose}", what=measure.phrase, at=preposition, where=where, whose=whose)
+
+
+class Lot(NamedTuple):
+    """One buyer's share of an offer."""
+
+    buyer: "Buyer"
+    share: float = 1.0
+    delay: float = 0.0
+    left_by: "Buyer | None" = None
+    """The shipper who would not pay for it."""
+
+
+class Offer(Commitment):
+    provider: "Provider"
+    lots: tuple[Lot, ...]
+    """The quickest first."""
+
+    def __init__(self, measure: Measure, index: NetworkIndex, schedule: Schedule) -> None:
+        super().__init__(measure, index, schedule, 1, lambda: self.provider.confirm(self))
+        assert measure.volume is not None
+        routes = measure.targets if measure.effect in ROUTES else ()
+        self.crosses = list(dict.fromkeys(state for target in routes for state in index.states_at(target)))
+        """The states whose links it uses."""
+        self.volume = measure.volume
+        self.option = _lever(measure, index, NO_STATE if measure.market else self.state)
+        self.withheld = False
+        """Whether its provider, or a TSO who must agree, refuses it."""
+        self.drawn = 0.0
+
+    @property
+    def buyer(self) -> "Buyer":
+        return self.lots[0].buyer
+
+    @property
+    def called(self) -> float:
+        return float(self.call.level[0])
+
+    @property
+    def in_force(self) -> float:
+        return float(self.call.in_force[0])
+
+    @property
+    def spent(self) -> bool:
+        now = self.schedule.now
+        return self.time_left <= SAME_TIME or not self.provider.can_deliver(self, now, now)
+
+    def resize(self, amount: float) -> None:
+        self.call.resize(np.array([amount]), [(self.measure.lead + lot.delay, lot.share) for lot in self.lots])
+
+    def arrives_by(self, time: float) -> float:
+        """The kg/s that could be in force by then."""
+        if time >= self.schedule.now + self.lead - SAME_TIME:
+            return self.volume
+        return float(self.call.level_at(time)[0])
+
+    def ends_before(self, time: float, review: float) -> bool:
+        return bool(self.called and self.arrives_by(time) and not self.size_at(time, review))
+
+    def size_at(self, time: float, review: float) -> float:
+        """The kg/s that count in a plan for `time`."""
+        size = self.arrives_by(time) if self.open else 0.0
+        if not size:
+            return 0.0
+        now = self.schedule.now
+        start = now if self.in_force else self.call.pending[0].due if self.call.pending else now + self.lead
+        # It must last until a successor that is called at the next review could be there.
+        needed_until = time if time <= start + SAME_TIME else time + review - 2 * SAME_TIME
+        lasts = needed_until < start + self.time_left - SAME_TIME
+        return size if lasts and self.provider.can_deliver(self, start, needed_until) else 0.0
+
+
+def _marked(loads: dict[tuple[str, str], float], index: NetworkIndex) -> Array:
+    claims = zip(index.claim_exit.tolist(), index.claim_class.tolist(), strict=True)
+    return flags((index.exits[point].id, index.classes[name]) in loads for point, name in claims)
+
+
+def _lever(measure: Measure, index: NetworkIndex, state: int) -> MeasureOption:
+    effect = measure.effect
+    if effect is Effect.DEMAND:
+        return MeasureOption(effect, np.flatnonzero(_marked(measure.loads(index.scenario), index)), state)
+    where = integers(index.position[target] for target in measure.targets)
+    if effect is Effect.RESERVE and not getattr(index.sources[where[0]], "strategic_stock", 0):
+        effect = Effect.SUPPLY  # with no stock set apart, it draws on the whole inventory
+    # A terminal keeps spot gas apart from its own, as a storage keeps its strategic stock.
+    return MeasureOption(Effect.RESERVE if effect is Effect.CARGO else effect, where, state, measure)
+
+
+class SheddingOrder(Commitment):
+    """An order to shed firm load. Its call holds a share for each of the network's claims."""
+
+    def __init__(
+        self, measure: Measure, ranking: Ranking, schedule: Schedule, carry_out: Callable[["SheddingOrder"], None]
+    ) -> None:
+        index = ranking.index
+        super().__init__(measure, index, schedule, len(index.claim_exit), lambda: carry_out(self))
+        self._ranking, self.reach = ranking, _marked(measure.reach(index.scenario), index) & index.domestic
+        self.follow(Rights.of(index))
+        self.protected_exits: Array = index.node_state[index.exit_node] == self.state
+        """The exits whose protected customers it is to serve."""
+        self.rescues = False
+        """Whether they need more of it than the plan says."""
+        self.lingers = False
+        """Whether it is used in full, though a steady state needs less, as the pipes hold too little."""
+        notice = [of_class(index.states[self.state].notice, name) for name in index.classes]
+        leads = np.maximum(np.array(notice, float)[index.claim_class], measure.lead)
+        self.leads = [(lead, leads == lead) for lead in np.unique(leads[self.reach]).tolist()]
+        """Each span from the order to the cut, and the claims for which it holds."""
+        self.lead = float(leads[self.covers].max(initial=measure.lead))
+
+    def follow(self, rights: Rights) -> None:
+        ranking = self._ranking
+        self.covers = self.reach & (~ranking.spared(rights) | ranking.outranked(rights))
+        self._tier = ranking.tier(rights)
+
+    def resize(self, shares: Array) -> None:
+        self.call.resize(shares, self.leads)
+
+    def within_limits(self, shed: Array, load: Array) -> Array:
+        """Its part of a plan's shedding. Where its volume does not reach, the better tiers are spared."""
+        shed = np.where(self.covers & (self.time_left > SAME_TIME), shed, 0.0)
+        left = math.inf if self.measure.volume is None else self.measure.volume
+        if shed @ load > left:
+            for tier in np.unique(self._tier)[::-1]:
+                claims = self._tier == tier
+                if wanted := shed[claims] @ load[claims]:
+                    shed[claims] *= min(left / wanted, 1.0)
+                    left = max(left - wanted, 0.0)
+        return shed
+
+    @property
+    def time_left(self) -> float:
+        return min((each.time_left for each in self.budgets), default=math.inf)

@@ -1,0 +1,164 @@
+"""The TSOs' joint planning desk: it keeps the forecast, puts questions to the core, and remembers the answers."""
+
+from collections.abc import Collection, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from gasabm.adequacy.measure_options import MeasureOption
+from gasabm.crisis.schedule import SAME_TIME, Schedule
+from gasabm.crisis.system.overrides import Override, SettingOverrides
+from gasabm.crisis.system.timeline import Day, Timeline
+from gasabm.flow.core import DemandForecast, FlowCore, GapProblem, GapSolution
+from gasabm.flow.network_index import Array
+from gasabm.flow.settings import Rights, Stocks
+from gasabm.scenario.keys.catalogue import Target
+
+if TYPE_CHECKING:
+    from gasabm.crisis.agents.facility import Store
+
+FORECAST_CHANGE = 0.01
+"""Where line pack can make up the difference, a forecast stands until it is off by this share."""
+_REMEMBERED = 24
+
+
+class SupplyGapAnalysis:
+    def __init__(
+        self,
+        schedule: Schedule,
+        core: FlowCore,
+        overrides: SettingOverrides,
+        stocks: Stocks,
+        timeline: Timeline,
+        announced: dict[Override, float],
+        stores: Collection["Store"],
+    ) -> None:
+        self.schedule, self.core, self.overrides, self.stocks, self.timeline = (
+            schedule,
+            core,
+            overrides,
+            stocks,
+            timeline,
+        )
+        self.announced, self.stores = announced, stores
+        self.options: Sequence[MeasureOption] = ()
+        self.sheddable = np.zeros(0, bool)
+        self.refill: Array | None = None
+        """By exit, the kg/s being found to restore line pack."""
+        self.rights = Rights.of(core.index)
+        """Without solidarity, which no gap, level or call takes into account."""
+        self._terminals = [k for k, target in enumerate(core.index.source_targets) if target.table == "lng_terminals"]
+        self._day: Day | None = None
+        self._forecast_stands_until = 0.0
+        self.inputs: tuple[object, ...] = ()
+        self._problems: dict[tuple[object, ...], GapProblem] = {}
+        self._answers: dict[GapProblem, list[tuple[Array, GapSolution]]] = {}
+        self._asked: dict[tuple[GapProblem, bytes], GapSolution] = {}
+        self._draws: dict[tuple[object, ...], GapSolution] = {}
+
+    def update(self) -> None:
+        """Reads the forecast, the plant and the stocks. Answers stand for as long as these do."""
+        if self.schedule.now >= self._forecast_stands_until:
+            day, old = self.today, self._day
+            tolerance = FORECAST_CHANGE if self.core.has_linepack else 1e-12
+            if old is None or (np.abs(np.subtract(day[:2], old[:2])) > tolerance * old.peak).any():
+                self._day = day
+            self._forecast_stands_until = self.timeline.forecast_stands_until(self.schedule.now)
+        self.update_network()
+
+    @property
+    def today(self) -> Day:
+        return self.timeline.coming_day(self.schedule.now)
+
+    def update_network(self) -> None:
+        assert self._day
+        inputs = (
+            self.overrides.network,
+            self._day.mean.tobytes(),
+            self._day.peak.tobytes(),
+            self.stocks.condition(),
+            self.rights,
+        )
+        if inputs != self.inputs or len(self._problems) > _REMEMBERED:
+            self.inputs, self._problems, self._answers, self._asked, self._draws = inputs, {}, {}, {}, {}
+
+    def problem(self, time: float | None = None, *, refill: bool = False, rights: Rights | None = None) -> GapProblem:
+        """As things stand now, or at `time` by what is announced and by what the stores hold."""
+        expected = (
+            ()
+            if time is None
+            else tuple(override for override, due in self.announced.items() if due <= time + SAME_TIME)
+        )
+        empty = () if time is None else self.empty_by(time)
+        fills = () if time is None else self._fills_at(time)
+        extra = self.refill if refill else None
+        key = (expected, empty, fills, None if extra is None else extra.tobytes(), rights or self.rights)
+        if key not in self._problems:
+            assert self._day
+            network = self.overrides.network_with(expected, fills) if expected or fills else self.overrides.network
+            stocks = self.stocks.copy()
+            stocks.open[list(empty)] = 0
+            # Spot gas is there whenever its offer counts.
+            stocks.reserve[self._terminals] = np.maximum(stocks.reserve[self._terminals], 1.0)
+            forecast = DemandForecast(
+                *(network.demand * factor[self.timeline.claim_profile] for factor in self._day[:3])
+            )
+            self._problems[key] = GapProblem(network, stocks, forecast, rights or self.rights, extra)
+        return self._problems[key]
+
+    def empty_by(self, time: float) -> tuple[int, ...]:
+        """The sources whose open stock will have run out."""
+        return tuple(store.k for store in self.stores if self.stocks.open[store.k] > 0 and not store.has_gas_at(time))
+
+    def _fills_at(self, time: float) -> tuple[tuple[Target, float], ...]:
+        return tuple((store.target, fill) for store in self.stores if (fill := store.fill_at(time)) is not None)
+
+    def plan(self, problem: GapProblem, sizes: Array, caps: Array | None = None) -> GapSolution:
+        """`caps` is the most that may be shed of each claim, where the orders cannot cut all that they reach."""
+        if (key := (problem, _key(sizes, caps))) not in self._asked:
+            self._asked[key] = (
+                self._answer(problem, sizes) if caps is None else self.core.plan(problem, self.options, sizes, caps)
+            )
+        return self._asked[key]
+
+    def _answer(self, problem: GapProblem, sizes: Array) -> GapSolution:
+        answers = self._answers.setdefault(problem, [])
+        for offered, solution in answers:
+            # An answer also holds for less on offer, as long as what it uses is there, and for more if it used none.
+            if (solution.use <= sizes).all() and ((sizes <= offered).all() or _is_calm(solution)):
+                return solution
+        del answers[:-_REMEMBERED]
+        answers.append((sizes, self.core.plan(problem, self.options, sizes, self.sheddable)))
+        return answers[-1][1]
+
+    def draw_at_peak(
+        self, sizes: Array, caps: Array | None = None, rights: Rights | None = None
+    ) -> tuple[GapSolution, Array]:
+        """What `draw` will give at the coming day's highest demand, on a core without line pack."""
+        problem = self.problem(rights=rights)
+        return self.plan(problem, sizes, caps), problem.forecast.peak
+
+    def draw(self, sizes: Array, caps: Array | None = None, rights: Rights | None = None) -> tuple[GapSolution, Array]:
+        """What is to be used of these now, and the demand by claim for which that holds."""
+        problem = self.problem(refill=True, rights=rights)
+        if self.core.has_linepack:
+            return self.plan(problem, sizes, caps), problem.forecast.mean
+        factors = self.timeline.factors[self.timeline.piece(self.schedule.now)]
+        demand, key = (
+            problem.network.demand * factors[self.timeline.claim_profile],
+            (factors.tobytes(), _key(sizes, caps), rights),
+        )
+        if key not in self._draws:
+            if len(self._draws) > 10 * _REMEMBERED:
+                self._draws.clear()
+            present = problem.flat(demand)
+            self._draws[key] = self.core.draw(present, self.options, sizes, self.sheddable if caps is None else caps)
+        return self._draws[key], demand
+
+
+def _key(sizes: Array, caps: Array | None) -> bytes:
+    return sizes.tobytes() if caps is None else sizes.tobytes() + caps.tobytes()
+
+
+def _is_calm(solution: GapSolution) -> bool:
+    return not (solution.use.any() or solution.gap.any())

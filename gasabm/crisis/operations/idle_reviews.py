@@ -1,0 +1,74 @@
+"""How long the agents' reviews would find nothing new.
+
+Every event, arrival and empty store makes an instant of its own. Between those, a review can only differ from the
+last because time has passed. Leaving out those that cannot lets the core take a day's steps in one call.
+"""
+
+import math
+from collections.abc import Collection
+
+from gasabm.crisis.agents.facility import Store
+from gasabm.crisis.market.clearing import Market
+from gasabm.crisis.schedule import SAME_TIME
+from gasabm.scenario.quantities.units import HOUR
+
+
+def quiet_until(market: Market, stores: Collection[Store]) -> float:
+    analysis, now = market.analysis, market.schedule.now
+    return min(
+        analysis.timeline.forecast_stands_until(now),
+        min((time for time in _crossings(market) if time > now + SAME_TIME), default=math.inf),
+        _stocks_suffice_until(market, stores),
+    )
+
+
+def _crossings(market: Market) -> list[float]:
+    """When a time that moves with the clock, such as now plus a lead, passes one that is fixed."""
+    now, plan = market.schedule.now, market.plan
+    arrivals = [part.due for item in (*market.offers, *market.sheddings) for part in item.call.pending]
+    ends = list(market.analysis.announced.values())
+    ahead = {0.0, *(order.lead for order in market.sheddings)}
+    ahead |= {plan.solidarity_lead} if plan.has_solidarity else set()
+    for offer in market.offers:
+        # No plan is made for the lead time of an offer that is called in full and in use.
+        if offer.open and (offer.called < offer.volume or not offer.drawn or offer.time_left < math.inf):
+            ahead.add(offer.lead)
+        if offer.time_left < math.inf:
+            ahead |= set() if offer.drawn else {offer.time_left, offer.lead + offer.time_left}
+            starts = [part.due for part in offer.call.pending] + ([now] if offer.drawn else [])
+            ends += [start + offer.time_left for start in starts]
+    times = [time - span for time in arrivals for span in (*ahead, plan.market_horizon)]
+    # A plan looks for ends until just before the next review, and an offer is called at the last that is in time.
+    early = plan.review - 3 * SAME_TIME
+    times += [time - span - early for time in ends for span in ahead]
+    for time in arrivals:
+        use = market.solutions[time].use.tolist() if time in market.solutions else [math.inf] * len(market.offers)
+        times += [
+            time - offer.lead - early
+            for offer, needed in zip(market.offers, use, strict=True)
+            if needed > offer.called + (market.analysis.core.resolution if offer.called else 0.0)
+        ]
+    return times
+
+
+def _stocks_suffice_until(market: Market, stores: Collection[Store]) -> float:
+    """Until no store could run out, drawn in full, within the lead time of anything that is left to call.
+
+    Once one could, a measure that takes long is looked at after each tenth of its lead, and at least every 6 h.
+    """
+    now, review = market.schedule.now, market.plan.review
+    short = any(solution.gap.any() or solution.use.any() for solution in market.solutions.values())
+    leads = {offer.lead for offer in market.offers if offer.open and offer.called < offer.volume}
+    leads = {
+        lead
+        for lead in (0.0, *leads, *(order.lead for order in market.sheddings))
+        if now + lead < market.analysis.timeline.end
+    }
+    lives = {store.life([]) for store in stores}
+    lives |= {store.life([offer for offer in market.offers if offer.provider is store]) for store in stores if short}
+    return now + min((_stands(life - review, lead, review) for life in lives for lead in leads), default=math.inf)
+
+
+def _stands(life: float, lead: float, review: float) -> float:
+    """The last moment at which a measure can still come in time is never passed over."""
+    return max(life - lead, 0.0) if life - lead > -2 * review else min(lead / 10, 6 * HOUR)

@@ -1,0 +1,111 @@
+"""The dispatcher's board: every setting is worked out from layers, and never overwritten.
+
+From the bottom: the network's own value, events and rules, orders, and last outages, which always win. Within a layer
+the later wins. So lifting anything restores what lay beneath it.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+
+from gasabm.crisis.log import Log, because
+from gasabm.flow.core import Flows
+from gasabm.flow.network_index import NetworkIndex
+from gasabm.flow.settings import NetworkState
+from gasabm.scenario.events import Change, changed
+from gasabm.scenario.keys.catalogue import Target
+from gasabm.scenario.network.element import Element
+
+
+class Layer(IntEnum):
+    EVENT = 1
+    ORDER = 2
+
+
+@dataclass(frozen=True, eq=False)
+class Override:
+    """One entry on the board."""
+
+    actor: str
+    layer: Layer
+    subject: Target
+    targets: tuple[Target, ...]
+    """The subject itself, or the sources and links of a zone."""
+    changes: tuple[Change, ...] = ()
+    outage: float = 0.0
+    isolated: bool | None = None
+    """For a rupture, whether it has been isolated."""
+    standing: bool = True
+    """False for a plain change of setting, which a later one replaces without a clash."""
+
+
+class SettingOverrides:
+    def __init__(self, index: NetworkIndex, log: Log) -> None:
+        self.index, self.log = index, log
+        self.own = self.network = NetworkState.of(index)
+        self.active: list[Override] = []
+        self._fill: dict[Target, float] = {}
+        self._usual_flow: dict[Target, float] = {}
+        self._elements: dict[Target, tuple[tuple[Override, ...], Element]] = {}
+
+    def note_initial(self, flows: Flows) -> None:
+        for targets, flow in (
+            (self.index.link_targets, flows.link_flow),
+            (self.index.source_targets, flows.source_flow),
+        ):
+            self._usual_flow.update(zip(targets, flow[0].tolist(), strict=True))
+
+    def put(self, override: Override) -> None:
+        for other in self.active:
+            if other.subject == override.subject and other.changes:
+                self._log_clash(*((override, other) if other.layer > override.layer else (other, override)))
+        self.active.append(override)
+        self.network = self.network_with(())
+
+    def lift(self, override: Override) -> None:
+        self.active.remove(override)
+        self.network = self.network_with(())
+
+    def rate_by_fill(self, storage: Target, fill: float) -> None:
+        self._fill[storage] = fill
+        self.network = self.network_with(())
+
+    def network_with(self, expected: Sequence[Override], fills: Sequence[tuple[Target, float]] = ()) -> NetworkState:
+        """The plant as it stands, or will stand with the expected slips on the board and storages at these fills."""
+        changes: dict[Target, tuple[Override, ...]] = {}
+        outage: dict[Target, float] = {}
+        ruptures: dict[Target, bool] = {}
+        for override in sorted([*self.active, *expected], key=lambda override: override.layer):
+            for target in override.targets:
+                if override.changes:
+                    changes[target] = (*changes.get(target, ()), override)
+                if override.outage:
+                    outage[target] = max(outage.get(target, 0.0), override.outage)
+                if override.isolated is not None:
+                    ruptures[target] = ruptures.get(target, False) or override.isolated
+        elements = {target: self._changed(target, active) for target, active in changes.items()}
+        return self.own.with_differences(elements, outage, ruptures, self._usual_flow, self._fill | dict(fills))
+
+    def _changed(self, target: Target, active: tuple[Override, ...]) -> Element:
+        """While its slips are the same, so is the object. What others have worked out from it then still stands."""
+        if target not in self._elements or self._elements[target][0] != active:
+            changes = tuple(change for override in active for change in override.changes)
+            self._elements[target] = active, changed(self.index.elements[target], changes)
+        return self._elements[target][1]
+
+    def _log_clash(self, loser: Override, winner: Override) -> None:
+        if not loser.standing and loser.layer == winner.layer:
+            return
+        winning = {change.field: change for change in winner.changes}
+        for field, value, written in loser.changes:
+            if field in winning and winning[field].value != value:
+                why = (
+                    "the later of two prevails"
+                    if loser.layer == winner.layer
+                    else "orders prevail over events and rules"
+                )
+                reason = because(
+                    "{field}: {written} gives way to {winning} from {winner}, as {why}",
+                    field=field, written=written, winning=winning[field].written, winner=winner.actor, why=why,
+                )  # fmt: skip
+                self.log.add(loser.actor, "overruled", loser.subject, reason)

@@ -1,0 +1,81 @@
+"""What the fair and the steady core share: each step is a state of its own, and only the stocks remember."""
+
+from abc import abstractmethod
+
+import numpy as np
+
+from gasabm.flow.core import FlowCore, Flows, Unsolved
+from gasabm.flow.network_index import Array, NetworkIndex
+from gasabm.flow.settings import MeasureEffects, NetworkState, Rates, Stocks
+
+_REMEMBERED = 64
+
+_NO_FLOW = 1e-100
+"""A solver can leave a flow so small that dividing by it overflows."""
+
+
+class QuasiSteadyCore(FlowCore):
+    def __init__(self, index: NetworkIndex) -> None:
+        super().__init__(index)
+        self._settings: tuple[object, ...] = ()
+        self._solved: dict[bytes, Flows] = {}
+
+    @abstractmethod
+    def solve(self, network: NetworkState, effects: MeasureEffects, stocks: Stocks, demand: Array) -> Flows:
+        """The rates under these settings, as one step of no length."""
+
+    def start(self, network: NetworkState, stocks: Stocks, demand: Array) -> Flows:
+        return self.solve(network, MeasureEffects.none(self.index), stocks, demand)
+
+    def advance(
+        self, network: NetworkState, effects: MeasureEffects, stocks: Stocks, spans: Array, demand: Array
+    ) -> tuple[Flows, bool]:
+        rates, steps, elapsed = Rates.of(network, effects, stocks), [], 0.0
+        settings = (network, effects, *(rate.tobytes() for rate in rates))
+        if settings != self._settings or len(self._solved) > _REMEMBERED:
+            self._settings, self._solved = settings, {}
+        for span, asked in zip(spans.tolist(), demand, strict=True):
+            if (key := asked.tobytes()) not in self._solved:
+                try:
+                    self._solved[key] = self.solve(network, effects, stocks, asked)
+                except Unsolved as failure:
+                    raise Unsolved(failure.place, elapsed) from None
+            step, stopped = _held_for(self._solved[key], span, rates, stocks)
+            steps.append(step)
+            elapsed += span
+            if stopped:
+                return Flows.joined(steps), True
+        return Flows.joined(steps), False
+
+
+def _held_for(state: Flows, span: float, rates: Rates, stocks: Stocks) -> tuple[Flows, bool]:
+    """Holds a state for `span`, or until the very moment at which a stock runs out or reaches a mark."""
+    flow = state.source_flow[0]
+    stores = np.flatnonzero((flow != 0) & (stocks.capacity < np.inf)).tolist()
+    from_open = np.minimum(flow, rates.open)
+    from_reserve = np.where(rates.reserve > 0, flow - from_open, 0.0)
+    waits = [wait for k in stores for wait in _waits(k, from_open[k], from_reserve[k], stocks)]
+    first = min(waits, default=np.inf)
+    span, stopped = min(span, first), first <= span * (1 + 1e-9)
+    for k in stores:
+        for stock, rate in ((stocks.open, from_open[k]), (stocks.reserve, from_reserve[k])):
+            stock[k] = 0.0 if stock[k] <= rate * span * (1 + 1e-9) else stock[k] - rate * span
+        if flow[k] < 0 and stocks.capacity[k] - stocks.inventory[k] <= -flow[k] * span * 1e-9:
+            stocks.open[k] = stocks.capacity[k] - stocks.reserve[k]
+    step = state._replace(
+        span=np.array([span]),
+        inventory=stocks.inventory[None],
+        supplied=state.source_flow * span,
+        delivered=state.claim_flow * span,
+        burnt=state.fuel.sum(1) * span,
+        vented=state.vented * span,
+    )
+    return step, stopped
+
+
+def _waits(k: int, from_open: float, from_reserve: float, stocks: Stocks) -> list[float]:
+    inventory, flow = stocks.open[k] + stocks.reserve[k], from_open + from_reserve
+    if flow < -_NO_FLOW:
+        return [max(min(stocks.high[k], stocks.capacity[k]) - inventory, 0.0) / -flow]
+    amounts = ((stocks.open[k], from_open), (stocks.reserve[k], from_reserve), (inventory - stocks.low[k], flow))
+    return [max(amount, 0.0) / rate for amount, rate in amounts if rate > _NO_FLOW]

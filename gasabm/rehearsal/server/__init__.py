@@ -1,0 +1,1 @@
+"""The web server of a rehearsal, and its page."""

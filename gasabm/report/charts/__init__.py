@@ -1,0 +1,1 @@
+"""Charts and maps that several reports share."""

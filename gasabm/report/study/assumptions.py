@@ -1,0 +1,57 @@
+"""What a reader must know before relying on a run's figures."""
+
+from collections.abc import Iterator
+
+from gasabm.report.run.facts import Facts
+from gasabm.report.study.weather import weather_of_run
+from gasabm.scenario.quantities.unit_systems import rounded, say_span
+from gasabm.scenario.quantities.units import NORMAL_TEMPERATURE
+from gasabm.scenario.scenario import Scenario
+
+_CORES = {
+    "transient": "The transient core follows pressures and the gas stored in pipes (line pack) through time.",
+    "steady": "The steady core finds pressures as if nothing changed, so line pack bridges no shortage.",
+    "fair": "The fair core knows capacities only: no pressures, no line pack and no compressor fuel. "
+    "It serves customers by rank, and shares fairly within a rank.",
+}
+_UNITS = {
+    "gas": "MSm3 is a million cubic metres at 15 °C and 1.01325 bar; barg is bar above the atmosphere.",
+    "si": "bara is absolute pressure.",
+    "energy": "GWh follows from the calorific value; barg is bar above the atmosphere.",
+    "field": "MMscf is a million cubic feet at 60 °F and 1.01325 bar; psig is psi above the atmosphere.",
+}
+
+
+def of_the_model(scenario: Scenario, units: str) -> Iterator[str]:
+    """What holds for every run of a study."""
+    gas = scenario.gas
+    yield _CORES[scenario.core]
+    if scenario.core != "fair":
+        yield (
+            "Unless load is shed by order, pressure decides who is served, whatever their rank. "
+            "Classes behind one exit then share its gas in proportion to what they ask for."
+        )
+    yield (
+        f"The gas is the same everywhere: relative density {rounded(gas.gravity)}, "
+        f"{rounded(gas.temperature - NORMAL_TEMPERATURE)} °C, {rounded(gas.calorific_value / 1e6)} MJ/kg. "
+        f"{_UNITS[units]}"
+    )
+    if scenario.plan:
+        yield (
+            f"Agents follow the study's plan under Regulation {scenario.plan.regulation}, and review the situation "
+            f"every {say_span(scenario.plan.review)}. A gap is the coming day's demand that cannot be met without "
+            "measures."
+        )
+
+
+def assumptions(facts: Facts) -> Iterator[str]:
+    scenario = facts.scenario
+    yield from of_the_model(scenario, facts.units.name)
+    if scenario.weather:
+        yield " ".join([*weather_of_run(scenario), "The coming day's weather is known without error."])
+    if not facts.is_snapshot:
+        yield (
+            f"Totals count every step, and decisions have their own times. "
+            f"Extremes, and spells of shortage and of use, are read from result rows {say_span(scenario.step)} apart."
+        )
+    yield "This is one course of events. It says nothing about how likely that course is."

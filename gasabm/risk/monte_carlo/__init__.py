@@ -1,0 +1,1 @@
+"""Running a sample of crises, saving it and replaying it."""

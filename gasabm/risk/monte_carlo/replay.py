@@ -1,0 +1,113 @@
+"""Finds one run of a finished study again, and warns if it does not give the figures that were reported.
+
+The version is no proof either way: a later one may get the same, and a study that it resumed holds an earlier one's
+runs. So the run itself is tried.
+"""
+
+import json
+from collections.abc import Sequence
+from numbers import Integral
+from pathlib import Path
+from typing import Any
+
+from gasabm.flow.network_cache import NetworkCache
+from gasabm.risk import simulate
+from gasabm.risk.draws.sampler import SampleKey
+from gasabm.risk.monte_carlo import saved_runs as ledger
+from gasabm.risk.monte_carlo.changed import Figures, figures_of, side_by_side
+from gasabm.risk.monte_carlo.sampling import MonteCarloJob, Study
+from gasabm.risk.refused import SAME_STUDY, Refused
+from gasabm.risk.simulate import varied
+from gasabm.scenario.mistakes import Mistake
+from gasabm.scenario.quantities.unit_systems import UnitSystem
+from gasabm.scenario.scenario import Scenario
+
+FILE = "replay.json"
+
+
+def index(study: Study) -> dict[str, Any]:
+    """What is saved beside the tables, so that they may be edited or sorted."""
+    lottery, figures = study.lottery, [list(map(figures_of, runs.outcomes)) for runs in study.variants]
+    draws = {"chances": lottery.chances, "elements": lottery.elements, "tickets": study.tickets}
+    return study.identity | draws | {"figures": figures}
+
+
+def run_of(study: Study, number: int, variant: int, units: str) -> Scenario:
+    drawn = study.lottery.scenario(_ticket(study.tickets, number), variant)
+    reported = figures_of(study.variants[variant].outcomes[number - 1])
+    doubt = _doubt(drawn, reported, units, f"Run {number} was saved elsewhere or by another version")
+    return _titled(drawn, number, doubt)
+
+
+def saved_run(
+    scenario: Scenario, folder: Path, number: int, units: str = "gas", vouched_as: str | None = None
+) -> Scenario:
+    """The scenario of a run whose study is in `folder`. After a comparison, `scenario` may be any of its variants.
+
+    With `vouched_as`, the scenario is taken for the saved one, or for the variant of that name, whatever its hash.
+    """
+    try:
+        kept = dict(json.loads((folder / FILE).read_bytes()))
+        is_same = scenario.input_hash in kept.get("inputs", ())
+        inputs = kept["inputs"] if is_same or vouched_as is not None else []
+        asked = ledger.identity([], kept.get("seed", 0), ledger.readable(kept.get("format"))) | {"inputs": inputs}
+        if why := ledger.difference(kept, asked):
+            otherwise = f" {SAME_STUDY}" if why == ledger.OTHER_INPUT else ""
+            raise Refused(f'The runs in "{folder}" cannot be replayed: they {why}.{otherwise}')
+        variant = inputs.index(scenario.input_hash) if is_same else _variant_called(vouched_as, folder, inputs)
+        lottery = MonteCarloJob(
+            [scenario], kept["seed"], {} if kept["format"] == ledger.POOLED_FORMAT else kept["elements"]
+        )
+        lottery.chances |= kept["chances"]
+        tickets = [ledger.ticket_of(*row) for row in kept["tickets"]]
+        drawn = lottery.scenario(_ticket(tickets, number))
+        row = kept["figures"][variant][number - 1] if "figures" in kept else None
+        reported = None if row is None else Figures(*map(float, row))
+    except Refused:
+        raise
+    except (OSError, LookupError, TypeError, ValueError):
+        raise Refused(f'"{folder}" has no readable {FILE}. Name the folder of a finished risk or compare.') from None
+    saved = f'Run {number} in "{folder}" was saved by gasabm {kept.get("version")} (this is {asked["version"]})'
+    if "figures" not in kept:
+        return _titled(drawn, number, f"{saved}, and has no figures to be checked against. Compare it with runs.csv.")
+    if is_same:
+        return _titled(drawn, number, _doubt(drawn, reported, units, saved))
+    saved += " from other input"
+    return _titled(drawn, number, _doubt(drawn, reported, units, saved) or f"{saved}, but gives the same results.")
+
+
+def _variant_called(name: str | None, folder: Path, inputs: list[str]) -> int:
+    if len(inputs) == 1:
+        return 0
+    try:
+        hashes = dict(json.loads((folder / "summary.json").read_bytes())["input_hashes"])
+    except (OSError, LookupError, TypeError, ValueError):
+        raise Refused(f'"{folder}" has no readable summary.json to say which variant is "{name}".') from None
+    if name not in hashes:
+        raise Refused(f'"{folder}" has no variant "{name}". Name the file after one of {", ".join(hashes)}.')
+    return inputs.index(hashes[name])
+
+
+def _ticket(tickets: Sequence[SampleKey], number: int) -> SampleKey:
+    if not isinstance(number, Integral) or not 1 <= number <= len(tickets):
+        raise Refused(f"There is no run {number!r}. The study has runs 1 to {len(tickets)}.")
+    return tickets[number - 1]
+
+
+def _doubt(drawn: Scenario, reported: Figures | None, units: str, saved: str) -> str | None:
+    found = figures_of(simulate.outcome(drawn, NetworkCache()))
+    if ledger.agree(reported, found):
+        return None
+    both = side_by_side(reported, found, UnitSystem(units, drawn.gas.basis))
+    return (
+        f"{saved}, and gives other results: {both}. This replay shows the run as it goes here, while the study's "
+        "tables rest on the saved figures. To correct them, assess the study again in another folder."
+    )
+
+
+def _titled(scenario: Scenario, number: int, doubt: str | None) -> Scenario:
+    titled = varied(scenario, name=f"{scenario.name}, run {number}")
+    if doubt:
+        # `warnings` is a cached property. From there the doubt reaches the terminal, the summary and the report.
+        vars(titled)["warnings"] = (*scenario.warnings, Mistake(doubt))
+    return titled

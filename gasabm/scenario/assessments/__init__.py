@@ -1,0 +1,1 @@
+"""The keys that only `risk`, `standards` and `design` read."""

@@ -1,0 +1,30 @@
+"""What the statutory standards need to know beyond the network."""
+
+from typing import Annotated
+
+from pydantic import BeforeValidator, Field
+
+from gasabm.scenario.keys.catalogue import LINK_TABLES, SOURCE_TABLES, Target
+from gasabm.scenario.keys.fields import Interval, Name, hours, listed, one_of
+from gasabm.scenario.keys.seasons import Season
+from gasabm.scenario.keys.section import Section
+
+_ASSET = one_of(*LINK_TABLES, *SOURCE_TABLES)
+
+
+class Infrastructure(Section):
+    id: Name
+    """Names it in the results."""
+    targets: Annotated[tuple[Annotated[Target, _ASSET], ...], BeforeValidator(listed)] = Field(alias="target")
+    """Sources and links that cannot be operated apart."""
+    note: Name | None = None
+    """Free text, such as why."""
+
+
+class Standards(Section):
+    lasts: Interval = Field(hours(24), alias="for")
+    """How long each loss at peak demand is simulated."""
+    winter: Season = Season.model_construct(first=(12, 1), last=(2, 29))
+    """The days of an average winter; by default December to February."""
+    infrastructures: tuple[Infrastructure, ...] = ()
+    """Each counts as one, and is lost as one."""

@@ -1,0 +1,1 @@
+"""The mistakes and warnings that span several tables."""

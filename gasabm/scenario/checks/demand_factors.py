@@ -1,0 +1,36 @@
+"""What profiles and the weather make of each exit's `demand`, for the checks that compare it with something."""
+
+from statistics import fmean
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+if TYPE_CHECKING:
+    from gasabm.scenario.scenario import Scenario
+
+
+class DemandFactor(NamedTuple):
+    """What multiplies the demand of one class at one exit."""
+
+    mean: float
+    highest: float
+
+
+def demand_factors(scenario: "Scenario") -> dict[tuple[str, str], DemandFactor]:
+    """By exit and class. Where `risk` draws the weather, the highest is that of the whole record."""
+    network, weather = scenario.network, scenario.weather
+    profiles = {row.id: DemandFactor(fmean(row.factors), max(row.factors)) for row in scenario.profiles}
+    claims = [(point, name) for point in network.exits for name, _ in point.classes]
+    laws = weather.laws(network) if weather else [None] * len(claims)
+    heating = dict.fromkeys(laws, DemandFactor(1.0, 1.0))
+    if weather:
+        days = weather.stretch(scenario.start, scenario.duration or 0.0).days
+        for law in heating:
+            record = weather.daily_factors(law)
+            run = record[days.start : days.stop]
+            heating[law] = DemandFactor(float(run.mean()), float(np.nanmax(record if scenario.risk.weather else run)))
+    factors = {}
+    for (point, name), law in zip(claims, laws, strict=True):
+        profile = profiles.get(point.profile or "", DemandFactor(1.0, 1.0))
+        factors[point.id, name] = DemandFactor(profile.mean * heating[law].mean, profile.highest * heating[law].highest)
+    return factors

@@ -1,0 +1,1 @@
+"""How the keys of a study are declared, read and checked."""

@@ -1,0 +1,1 @@
+"""The network: its nodes, links, sources and exits, and the gas in it."""

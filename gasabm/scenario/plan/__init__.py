@@ -1,0 +1,1 @@
+"""The emergency plan and its measures."""

@@ -1,0 +1,187 @@
+"""The emergency plan: states, their delays and triggers, shippers and measures."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Annotated
+
+from pydantic import BeforeValidator
+
+from gasabm.scenario.conditions import CONDITION, Condition
+from gasabm.scenario.keys.catalogue import EXPORT, Catalogue, Target
+from gasabm.scenario.keys.fields import (
+    SHARE,
+    SHARES_SLACK,
+    SPAN,
+    ClassNames,
+    Flag,
+    Interval,
+    Name,
+    Price,
+    Reads,
+    Share,
+    Span,
+    ZoneNames,
+    as_pairs,
+    choice,
+    hours,
+    listed,
+    name_in,
+    one_of,
+)
+from gasabm.scenario.keys.section import Fault, Section
+from gasabm.scenario.mistakes import suggest
+from gasabm.scenario.plan.measures import Measure
+
+REGULATIONS = ("994/2010", "2017/1938")
+ByClass = tuple[tuple[str, float], ...]
+"""Pairs of a class and its value. The class "" stands for all."""
+
+
+class Delays(Section):
+    early_warning: Span = 0.0
+    """How long the level's condition must hold before it is declared."""
+    alert: Span = 0.0
+    """The same for an alert."""
+    emergency: Span = 0.0
+    """The same for an emergency."""
+
+
+class Triggers(Section):
+    early_warning: Annotated[Condition, CONDITION] | None = None
+    """A further condition for the level, beside its default one."""
+    alert: Annotated[Condition, CONDITION] | None = None
+    """The same for an alert."""
+    emergency: Annotated[Condition, CONDITION] | None = None
+    """The same for an emergency."""
+
+
+def _by_class(reads: Reads) -> Reads:
+    """One value for every class, or a value for each."""
+
+    def read(written: object, catalogue: Catalogue) -> ByClass:
+        written = as_pairs(written)
+        if not isinstance(written, Mapping):
+            return (("", reads.read(written, catalogue)),)
+        return tuple((name_in("classes").read(k, catalogue), reads.read(v, catalogue)) for k, v in written.items())
+
+    return Reads(read, f"{reads.takes}, or one by class", shape=replace(reads.forms, other=reads.forms))
+
+
+def of_class(values: ByClass, name: str) -> float:
+    return dict(values).get(name, dict(values).get("", 0.0))
+
+
+class State(Section):
+    id: Name
+    """Its agents are named after it, as in `BG_TSO`."""
+    zones: ZoneNames = ()
+    """By default the zone of the same name."""
+    protected: ClassNames = ()
+    """Classes that rank ahead of all others and are never shed by order."""
+    solidarity_protected: ClassNames | None = None
+    """Under 2017/1938, those of them for whom it may ask its neighbours; by default all. Article 2(6) allows only
+    households, essential social services, and district heating that serves these."""
+    critical_plants: Annotated[tuple[Annotated[str, name_in("exits")], ...], BeforeValidator(listed)] = ()
+    """Under 2017/1938, exits that in an emergency outrank all but the solidarity-protected customers."""
+    delays: Delays = Delays.model_construct()
+    """By level."""
+    stand_down: Span = hours(12)
+    """How long a level's condition must be false before it is lifted."""
+    triggers: Triggers = Triggers.model_construct()
+    """By level."""
+    shedding: Annotated[str, choice("pro_rata", "largest_first")] = "pro_rata"
+    """How a cut is shared within a tier."""
+    floors: Annotated[ByClass, _by_class(SHARE)] = ()
+    """The share of demand that spares plant from damage. It is cut only when all other unprotected load is gone."""
+    notice: Annotated[ByClass, _by_class(SPAN)] = ()
+    """The least time from an order to shed to the cut."""
+    tso_steps_in: Span = hours(2)
+    """How much later than a shipper the TSO buys what that shipper cannot pay for."""
+    complies: Flag = True
+    """Whether it lets gas through when the Commission asks, or answers with its reasons. It obeys what binds it."""
+
+    def faults(self, catalogue: Catalogue) -> Iterator[Fault]:
+        zones = catalogue.names.get("zones", frozenset())
+        if not self.zones and self.id not in zones and "zones" not in catalogue.unreadable:
+            yield "zones", f'there is no zone "{self.id}", so list the zones of this state.{suggest(self.id, zones)}'
+        if EXPORT in self.protected:
+            yield "protected", "exports cannot be protected customers. Rank them under priority instead."
+        for name in sorted(set(self.solidarity_classes) - set(self.protected)):
+            yield "solidarity_protected", f'"{name}" is not among the protected classes. Add it there, or remove it.'
+
+    @property
+    def territory(self) -> tuple[str, ...]:
+        return self.zones or (self.id,)
+
+    @property
+    def solidarity_classes(self) -> tuple[str, ...]:
+        return self.protected if self.solidarity_protected is None else self.solidarity_protected
+
+
+class Shipper(Section):
+    id: Name
+    """Names it in the log."""
+    state: Annotated[str, name_in("states")]
+    """Where its customers are."""
+    serves: Annotated[tuple[Annotated[Target, one_of("exits", "zones")], ...], BeforeValidator(listed)] = ()
+    """The exits or zones of its customers; by default the whole state."""
+    customers: ClassNames = ()
+    """Their classes; by default all."""
+    share: Share | None = None
+    """Its share of them. With none of these three keys it serves what its contracts deliver, or what others leave."""
+    reacts_in: Span = 0.0
+    """Added to the lead time of what is bought for its customers."""
+    price_limit: Price | None = None
+    """Dearer offers are left to the TSO."""
+
+
+class Plan(Section):
+    regulation: Annotated[str, choice(*REGULATIONS)] = REGULATIONS[0]
+    """The rule set. 2017/1938 is the law in force."""
+    sharing: Annotated[str, choice("equal", "national_first")] = "equal"
+    """Whether a tier is served alike in all states, or each state exports only what it has to spare."""
+    base_price: Price | None = None
+    """While no offer is in use; 20 EUR/MWh by default."""
+    value_of_lost_load: Price | None = None
+    """The price while customers are cut and no offer is left; 600 EUR/MWh by default."""
+    imbalance_adjustment: Share = 0.1
+    """Short shippers pay this much above the average price, and long ones get this much less."""
+    review: Interval = hours(1)
+    """Agents look this often, and at once when an event or order takes effect."""
+    market_horizon: Span = hours(24)
+    """An offer that takes longer than this does not keep an emergency off."""
+    commission_review: Span = hours(5 * 24)
+    """How long the Commission takes to review an emergency, or a closed border."""
+    solidarity_lead: Span = hours(48)
+    """Under 2017/1938, from the request to the delivery. Any other value stands for a bilateral agreement."""
+    solidarity_premium: Price = 0.0
+    """Paid for solidarity gas on top of the market price: transport, and the damage of the giver's cuts."""
+    states: tuple[State, ...]
+    """Each has a TSO and an authority."""
+    shippers: tuple[Shipper, ...] = ()
+    """Customers whom none of these serves have one that reacts at once and has no price limit."""
+    measures: tuple[Measure, ...] = ()
+    """Non-market measures are ordered in the order of this list, with shedding last."""
+
+    def faults(self, catalogue: Catalogue) -> Iterator[Fault]:
+        if not self.states:
+            yield "states", "the list is empty. A plan needs at least one state."
+        owners: dict[str, str] = {}
+        for row, state in enumerate(self.states):
+            for zone in state.territory:
+                if owners.setdefault(zone, state.id) != state.id:
+                    yield ("states", row, "zones"), f"zone {zone} is in {owners[zone]} too. Put it in one state."
+        shares: dict[object, float] = {}
+        for row, shipper in enumerate(self.shippers):
+            market = (shipper.state, frozenset(shipper.serves), frozenset(shipper.customers))
+            shares[market] = shares.get(market, 0.0) + (shipper.share or 0.0)
+            if shipper.share and shares[market] > 1 + SHARES_SLACK:
+                yield ("shippers", row, "share"), f"the shares of these customers add up to {shares[market]:.0%}."
+
+    @property
+    def has_solidarity(self) -> bool:
+        """Whether the rules of 2017 hold, which also bring critical plants and daily reports at every level."""
+        return self.regulation == REGULATIONS[1]
+
+    def state_of(self, zone: str) -> State | None:
+        return next((state for state in self.states if zone in state.territory), None)

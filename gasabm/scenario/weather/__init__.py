@@ -1,0 +1,1 @@
+"""Temperatures, and the heating demand that follows from them."""
