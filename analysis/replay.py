@@ -5,13 +5,11 @@ No agent takes part in a replay: the sources, stations and measures do what they
 
 from dataclasses import replace
 from typing import Any, NamedTuple
-from unittest import mock
 
 import numpy as np
 
 import gasabm
 from gasabm.crisis.agents.classes import Agents
-from gasabm.crisis.simulation import CORES
 from gasabm.flow.core import Flows
 from gasabm.flow.hydraulic.core import TransientCore
 from gasabm.flow.network_index import Array, NetworkIndex
@@ -81,11 +79,5 @@ class Tape(TransientCore):
 
 
 def taped_run(scenario: gasabm.Scenario, agents: Agents | None = None) -> tuple[gasabm.Result, Tape]:
-    tapes = []
-
-    def core(index: NetworkIndex) -> Tape:
-        tapes.append(Tape(index))
-        return tapes[-1]
-
-    with mock.patch.dict(CORES, transient=core):
-        return gasabm.run(scenario, units="si", agents=agents), tapes[0]
+    simulation = gasabm.Simulation(scenario, units="si", agents=agents, core=Tape)
+    return simulation.run(), simulation.model.core

@@ -10,8 +10,10 @@ from typing import TYPE_CHECKING, Any
 from gasabm.version import __version__
 
 if TYPE_CHECKING:
+    from gasabm.crisis.model import CrisisModel
     from gasabm.crisis.results.result import Result
-    from gasabm.crisis.simulation import Simulation, SimulationError, run
+    from gasabm.crisis.run_control import SimulationError
+    from gasabm.crisis.simulation import Simulation, run
     from gasabm.formats.scenario_file import load
     from gasabm.network_design.braess.analog import Wheatstone
     from gasabm.network_design.braess.result import BraessResult, screen_braess
@@ -27,6 +29,7 @@ if TYPE_CHECKING:
 __all__ = [
     "BraessResult",
     "Comparison",
+    "CrisisModel",
     "DesignResult",
     "Result",
     "RiskResult",
@@ -52,13 +55,14 @@ __all__ = [
 _HOMES = {
     "BraessResult": "network_design.braess.result",
     "Comparison": "risk.results.comparison",
+    "CrisisModel": "crisis.model",
     "DesignResult": "network_design.design.result",
     "Result": "crisis.results.result",
     "RiskResult": "risk.results.assessment",
     "Scenario": "scenario.scenario",
     "ScenarioError": "scenario.mistakes",
     "Simulation": "crisis.simulation",
-    "SimulationError": "crisis.simulation",
+    "SimulationError": "crisis.run_control",
     "StandardsResult": "risk.standards.verdicts",
     "Wheatstone": "network_design.braess.analog",
     "assess_risk": "risk.results.assessment",

@@ -74,3 +74,12 @@ def one_node(core="fair", supply=100, demand=40, **keys):
     entry = {"id": "IN", "node": "N", "max_flow": f"{supply} kg/s"}
     point = {"id": "OUT", "node": "N", "demand": f"{demand} kg/s"}
     return study(core, **{"duration": "12 h", "nodes": nodes("N"), "entries": [entry], "exits": [point], **keys})
+
+
+TABLES = ("nodes", "links", "points", "zones", "log", "measures", "payments", "audit")
+
+
+def differing(result, other, tables=TABLES):
+    """The tables, and the keys of the summary, in which two results differ by any digit."""
+    keys = [key for key, figure in result.summary.items() if figure != other.summary[key]]
+    return [name for name in tables if not getattr(result, name).equals(getattr(other, name))] + keys

@@ -8,12 +8,13 @@ import typer.main
 
 import gasabm
 import gasabm.agents
+import gasabm.cores
 import gasabm.measures
 from gasabm.cli import app
 
 CALLS = {
     "load": "study",
-    "run": "scenario * units agents",
+    "run": "scenario * units agents core observer rng",
     "save": "result folder * xlsx",
     "load_results": "folder",
     "assess_risk": "scenario * runs seed precision workers cluster folder units same_study",
@@ -21,7 +22,13 @@ CALLS = {
     "check_standards": "scenario * workers cluster units",
     "design": "scenario * points time_limit gap units progress",
     "screen_braess": "scenario * units progress",
-    "Simulation": "scenario * units agents",
+    "CrisisModel": "study agents core * observer rng",
+    "CrisisModel.read": "self gauge unit",
+    "CrisisModel.set_demand": "self exit_id demand",
+    "Simulation": "scenario * units agents core observer rng",
+    "Simulation.fork": "self",
+    "Simulation.save": "self path",
+    "Simulation.load": "path * agents core observer",
     "Simulation.run": "self * progress",
     "Simulation.run_until": "self time",
     "Simulation.order": "self target *",
@@ -31,6 +38,7 @@ CALLS = {
 MEMBERS = {
     "Scenario": "warnings with_changes",
     "Simulation": "time",
+    "CrisisModel": "step result holds datacollector hours unserved unserved_protected cost",
     "Result": "summary in_units plot nodes links points zones log measures payments audit",
     "RiskResult": "summary in_units plot replay triplets estimates exceedance matrix hazards runs",
     "Comparison": "summary in_units plot replay variants differences runs",
@@ -40,12 +48,19 @@ MEMBERS = {
     "Wheatstone": "analog congested_flow critical_share drop drop_slope imbalance",
     "ScenarioError": "",
     "SimulationError": "",
-    "agents.Authority": "choose_level permits gives_solidarity complies holds note",
+    "agents.Authority": "choose_level permits gives_solidarity complies holds note shares_to_shed read next_wake_up",
     "agents.Tso": "consents",
-    "agents.Shipper": "would_buy",
-    "agents.Consumer": "offers",
-    "agents.Facility": "offers",
+    "agents.Shipper": "would_buy quantity_to_buy",
+    "agents.Consumer": "offers quantity_offered price_asked",
+    "agents.Facility": "offers quantity_offered price_asked",
     "agents.Commission": "rules_against",
+    "cores.FlowCore": "start advance save restore has_pressures has_linepack serves_by_rank",
+    "cores.QuasiSteadyCore": "solve",
+    "cores.Flows": "steady lasting joined",
+    "cores.Rates": "of withdrawal injection",
+    "cores.FairCore": "",
+    "cores.SteadyCore": "",
+    "cores.TransientCore": "",
     "measures.SupplyMeasure": "market tables",
     "measures.DemandMeasure": "market tables customers pool",
     "measures.PreventiveMeasure": "prepare",
@@ -71,7 +86,9 @@ COMMANDS = {
 
 def test_every_public_name_is_pinned():
     public = {*gasabm.__all__} - {"__version__"}
-    public |= {f"{module}.{name}" for module in ("agents", "measures") for name in getattr(gasabm, module).__all__}
+    public |= {
+        f"{module}.{name}" for module in ("agents", "cores", "measures") for name in getattr(gasabm, module).__all__
+    }
     assert public == {*MEMBERS, *(name for name in CALLS if "." not in name)}
 
 

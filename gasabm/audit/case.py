@@ -44,7 +44,7 @@ class Case:
         by_id = {measure.id: measure for measure in plan.measures}
         self.measures = [by_id[name] for name in evidence.measures]
         self.measure_state = [self.territory.state_at(m.targets[0]) if m.targets else NOWHERE for m in self.measures]
-        self.has_pressures = evidence.scenario.core != "fair"
+        self.has_pressures = evidence.scenario.has_pressures
 
     @cached_property
     def lack(self) -> Array:

@@ -46,7 +46,12 @@ class Reach:
         Without line pack, a cut in a section in which no exit is near a limit of its own can only be for want of gas.
         """
         at, scenario = self._at, self._evidence.scenario
-        if scenario.core != "steady" or not cut.any() or any(act.action == "set" for act in self._evidence.log):
+        if (
+            scenario.has_linepack
+            or not scenario.has_pressures
+            or not cut.any()
+            or any(act.action == "set" for act in self._evidence.log)
+        ):
             return np.zeros(len(at.node_state), bool)
         exits, (joins, governs) = at.network.exits, self._links_in(row)
         tight = self._columns["pressure"][row, at.exit_node] < [point.min_pressure + _AMPLE for point in exits]
@@ -65,7 +70,7 @@ class Reach:
     def nodes_feeding(self, row: int, nodes: Array) -> Array:
         """Marks the nodes from which more gas would get to one of these."""
         scenario = self._evidence.scenario
-        if scenario.core != "fair":
+        if scenario.has_pressures:
             return self._under_pressure(row, nodes)
         if scenario.fairness.routing != "free":  # gas is tied to its contract's path
             return np.zeros(len(self._at.node_state), bool)

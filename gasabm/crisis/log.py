@@ -19,7 +19,7 @@ class Reason(NamedTuple):
     figures: Mapping[str, Any]
 
     def said(self, units: UnitSystem) -> str:
-        return _Speaker(units).format(self.template, **self.figures)
+        return _ReasonFormatter(units).format(self.template, **self.figures)
 
 
 def because(template: str, /, **figures: Any) -> Reason:
@@ -36,7 +36,7 @@ def joined(reasons: Iterable[Reason | str], most: int = 4) -> Reason:
     return Reason(template, {f"part{k}": part for k, part in enumerate(parts)})
 
 
-class _Speaker(string.Formatter):
+class _ReasonFormatter(string.Formatter):
     def __init__(self, units: UnitSystem) -> None:
         self.units = units
 
@@ -51,6 +51,8 @@ class _Speaker(string.Formatter):
 
 
 class LogEntry(NamedTuple):
+    """One line of the log."""
+
     time: float
     actor: str
     action: str
@@ -58,17 +60,12 @@ class LogEntry(NamedTuple):
     reason: Reason
 
 
-_ROUTINE = ("daily_report", "review_emergency", "go_short", "served", "limit_passed", "wait", "note")
-"""Actions that change nothing which a plan depends on."""
-
-
 class Log:
+    """The lines that tell what happened. The run never reads them."""
+
     def __init__(self, schedule: Schedule) -> None:
         self.schedule = schedule
         self.entries: list[LogEntry] = []
-        self.news = 0
-        """How many of them are more than routine."""
 
     def add(self, actor: str, action: str, target: object, reason: Reason, time: float | None = None) -> None:
-        self.news += action not in _ROUTINE
         self.entries.append(LogEntry(self.schedule.now if time is None else time, actor, action, str(target), reason))

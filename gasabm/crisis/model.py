@@ -1,305 +1,363 @@
-"""The Mesa model: all the agents, and the order in which they act within an instant."""
+"""The Mesa model of a gas supply crisis, and the order in which its agents act within an instant."""
 
-from collections.abc import Callable
+import math
+import os
+import secrets
+from collections.abc import Callable, Iterable
 from functools import cached_property
+from numbers import Integral
+from typing import Any
 
 import mesa
 import numpy as np
+from mesa.agent import AgentSet
 
 from gasabm.crisis.agents.authority import Authority
-from gasabm.crisis.agents.classes import AgentClasses
-from gasabm.crisis.agents.commission import NAME, Commission
-from gasabm.crisis.agents.consumer import Consumer
-from gasabm.crisis.agents.facility import Facility, Store
-from gasabm.crisis.agents.lng import SpotCargoSchedule
-from gasabm.crisis.agents.provider import Provider
+from gasabm.crisis.agents.classes import AgentClasses, Agents
+from gasabm.crisis.agents.procurement import Procurement
+from gasabm.crisis.agents.roles import Roles
 from gasabm.crisis.agents.shipper import Shipper
 from gasabm.crisis.agents.tso import Tso
 from gasabm.crisis.market.clearing import Market
 from gasabm.crisis.market.dispatch import MeasureDispatch
-from gasabm.crisis.market.offers import Offer, SheddingOrder
-from gasabm.crisis.market.portfolios import Portfolios
-from gasabm.crisis.market.settlement import Settlement
-from gasabm.crisis.market.supply_gap import SupplyGapAnalysis
+from gasabm.crisis.market.settlement import Settlement, SolidarityFlow
 from gasabm.crisis.operations.linepack_horizon import LinepackHorizon
 from gasabm.crisis.operations.linepack_restoration import LinepackRestoration
 from gasabm.crisis.operations.linepack_warning import LinepackWarning
 from gasabm.crisis.operations.reviews import Reviews
-from gasabm.crisis.schedule import Schedule
-from gasabm.crisis.system.events import EventScheduler
-from gasabm.crisis.system.overrides import Override, SettingOverrides
-from gasabm.crisis.system.recorder import Decisions, Totals
-from gasabm.crisis.system.steps import Steps, read
-from gasabm.crisis.system.timeline import Timeline
-from gasabm.flow.core import FlowCore
-from gasabm.flow.network_index import NO_STATE, Array
-from gasabm.flow.settings import MeasureEffects, NetworkState, Stocks
-from gasabm.scenario.conditions import Condition, Gauge, read_condition
-from gasabm.scenario.keys.catalogue import STORE_TABLES, Target
-from gasabm.scenario.plan.measures import Effect, Measure
+from gasabm.crisis.orders import UserOrders, read_time
+from gasabm.crisis.results.result import Result
+from gasabm.crisis.results.run_record import Provenance, Run
+from gasabm.crisis.run_control import Progress, RunControl, no_solution
+from gasabm.crisis.schedule import SAME_TIME
+from gasabm.crisis.system.gas_system import GasSystem
+from gasabm.crisis.system.gauges import Gauges
+from gasabm.crisis.system.recorder import Decisions
+from gasabm.crisis.system.steps import Steps
+from gasabm.flow.choice import core_of, fitted_to
+from gasabm.flow.core import FlowCore, Unsolved
+from gasabm.flow.network_cache import NetworkCache
+from gasabm.flow.network_index import Array, NetworkIndex
+from gasabm.flow.settings import MeasureEffects
+from gasabm.scenario.conditions import Reading
 from gasabm.scenario.plan.plan import Plan
+from gasabm.scenario.quantities.unit_systems import UnitSystem
+from gasabm.scenario.quantities.units import HOUR, Kind
+from gasabm.scenario.scenario import Scenario
 
-SEED = 0
+Observer = Callable[["CrisisModel"], object]
+_COLLECTED = ("hours", "unserved", "unserved_protected", "cost")
 
 
 class CrisisModel(mesa.Model):  # type: ignore[misc]
-    """Without a plan it has only the stores, which keep their stock."""
+    """A gas supply crisis as a Mesa model. `step` advances it by one result row.
+
+    `study` is a Scenario, a path or a bundled name, and `changes` are keys to lay over it. `agents` replaces agents
+    with subclasses, by role or by name. `core` is a core's name, or a subclass of `FlowCore`. `observer` is called
+    with the model at each result row. `rng` seeds the draws of users' agents; ours draw nothing.
+    """
+
+    _cache: NetworkCache | None = None
+    """Set by a subclass that runs many variations of one study."""
 
     def __init__(
         self,
-        schedule: Schedule,
-        core: FlowCore,
-        overrides: SettingOverrides,
-        stocks: Stocks,
-        timeline: Timeline,
-        first: Steps,
-        cast: AgentClasses,
+        study: Scenario | str | os.PathLike[str],
+        agents: Agents | None = None,
+        core: type[FlowCore] | str | None = None,
+        *,
+        observer: Observer | None = None,
+        rng: int | np.random.Generator | None = None,
+        **changes: Any,
     ) -> None:
-        super().__init__(rng=SEED)
-        self.schedule, self.core, self.overrides, self.stocks, self.timeline = (
-            schedule,
-            core,
-            overrides,
-            stocks,
-            timeline,
+        seed, classes = _seed(rng, fresh=bool(agents or observer)), AgentClasses(agents)
+        super().__init__(rng=seed)
+        self.study = _study(study, core, changes)  # Mesa 3.5 keeps the name `scenario` for itself
+        own_core = None if isinstance(core, str) else core
+        try:
+            self.system = GasSystem((own_core or core_of(self.study))(NetworkIndex(self.study, self._cache)))
+        except Unsolved as failure:
+            raise no_solution(failure, self.study) from None
+        system, self.replaced, self.has_other_classes = self.system, classes.replaced, bool(agents)
+        self.index, self.schedule, self.log, self.overrides = (
+            system.index,
+            system.schedule,
+            system.log,
+            system.overrides,
         )
-        self.index, self.log, self.last, self.cast = core.index, overrides.log, first, cast
+        self.core, self.gauges = system.core, Gauges(system.index)
+        self.provenance = Provenance(seed, classes.replaced, own_core.__name__ if own_core else None)
         self.levels = np.zeros(len(self.index.states), np.int8)
-        stores = (target for target in self.index.source_targets if target.table in STORE_TABLES)
-        self.stores = {target: cast(Store, target.id)(self, target) for target in stores}
-        self.events = EventScheduler(
-            schedule, overrides, self.log, lambda target, cargo: self.stores[target].dock(cargo)
+        """By state, the crisis level that its authority has set."""
+        self._no_effects, self._short_claims = MeasureEffects.none(self.index), bytes(len(self.index.claim_exit))
+        if self.study.plan:
+            self._open_market(self.study.plan)
+        self._appoint(classes)
+        system.begin_record(self, len(self.market.measures) if self.study.plan else 0)
+        self.control = RunControl(system, self)
+        self.orders, self.observer, self.observed_until = UserOrders(self.control), observer, -1.0
+
+    def _open_market(self, plan: Plan) -> None:
+        self.market = Market(self.system, plan)
+        self.analysis, self.resolution = self.market.analysis, self.market.analysis.solver.resolution
+        self.dispatch = MeasureDispatch(self.market)
+        self.settlement, self.linepack_horizon = Settlement(self.dispatch), LinepackHorizon(self.dispatch)
+        self.linepack_warning = LinepackWarning(LinepackRestoration(self.market, self.linepack_horizon))
+        self.reviews = Reviews(self.linepack_warning)
+
+    def _appoint(self, classes: AgentClasses) -> None:
+        self.roles = roles = Roles(self, classes)
+        self.authorities, self.tsos, self.shippers, self.consumers, self.facilities = (
+            AgentSet(agents, random=self.random)
+            for agents in (
+                roles.authorities,
+                roles.tsos,
+                roles.shippers,
+                roles.consumers.values(),
+                roles.facilities.values(),
+            )
         )
-        self.announced: dict[Override, float] = self.events.announced
-        self.plan = self.index.scenario.plan
-        self.measures: tuple[Measure, ...] = ()
-        """The offers, the orders to shed, and then those that do nothing during the run."""
-        self._calm, self._conditions = MeasureEffects.none(self.index), dict[str, Condition]()
-        if self.plan:
-            self._appoint(self.plan)
-            self._open_market(self.plan)
-        cast.check()
+        self._users_agents = [agent for agent in self.agents if agent.name in self.replaced]
+        if self.study.plan:
+            self.commission, self.procurement = roles.commission, Procurement(self, roles.providers)
         # Mesa 3.3 keeps every model alive through this table.
         getattr(mesa.Agent, "_ids", {}).pop(self, None)
 
-    def _appoint(self, plan: Plan) -> None:
-        index, cast = self.index, self.cast
-        self.tsos = [cast(Tso, f"{state.id}_TSO")(self, k) for k, state in enumerate(plan.states)]
-        self.authorities = [cast(Authority, f"{state.id}_AUTHORITY")(self, k) for k, state in enumerate(plan.states)]
-        self.commission = cast(Commission, NAME)(self)
-        self.portfolios = Portfolios(index, self.core.ranking.contract_index)
-        self.shippers = [cast(Shipper, row.id)(self, k) for k, row in enumerate(self.portfolios.shippers)]
-        self.consumers: dict[tuple[int, int], Consumer] = {}
-        for claim in np.flatnonzero(index.domestic).tolist():
-            self._consumer_of(claim)
-        self.facilities: dict[Target, Facility] = dict(self.stores)
+    def step(self) -> None:
+        """Goes on to the next result row, collects its data, and clears `running` at the end of the run."""
+        self.advance(self._row_after(self.control.paused_at) or self.control.end)
+        self.running = not self.control.is_over
+        self.datacollector.collect(self)
 
-    def _open_market(self, plan: Plan) -> None:
-        index, offers, sheddings = self.index, [], []
-        for measure in plan.measures:
-            if measure.effect is Effect.SHEDDING:
-                sheddings.append(SheddingOrder(measure, self.core.ranking, self.schedule, self._carry_out))
-            elif measure.effect is not Effect.PREVENTIVE and len(
-                (offer := Offer(measure, index, self.schedule)).option.where
-            ):
-                offer.provider = self._provider_of(offer)
-                offers.append(offer)
-        self._lacking = bytes(len(index.claim_exit))
-        self.analysis = SupplyGapAnalysis(
-            self.schedule, self.core, self.overrides, self.stocks, self.timeline, self.announced, self.stores.values()
-        )
-        self.market = market = Market(self.schedule, self.analysis, plan, offers, sheddings)
-        self.dispatch = MeasureDispatch(market)
-        self.linepack_horizon = LinepackHorizon(self.dispatch)
-        self.refill, self.linepack_warning = LinepackRestoration(market, self.linepack_horizon), LinepackWarning(self)
-        active = {item.measure.id: item.measure for item in (*market.offers, *market.sheddings)}
-        self.measures = tuple((active | {measure.id: measure for measure in plan.measures}).values())
-        self.settlement = Settlement(self)
-        self._cargo_schedules = [
-            SpotCargoSchedule(offer, self.stores[offer.measure.targets[0]], self.settlement.note_cargo)
-            for offer in market.offers
-            if offer.measure.effect is Effect.CARGO
-        ]
-        self.reviews = Reviews(self)
+    def advance(self, until: float, progress: Progress | None = None) -> None:
+        """Goes on to so many seconds from the start."""
+        while self.observer and not self.system.ended:
+            if (row := self._row_after(self.observed_until)) is None or row > until + SAME_TIME:
+                break
+            self._go(row, progress)
+            self.observer(self)
+        self._go(max(until, self.control.paused_at), progress)
 
-    def _carry_out(self, order: SheddingOrder) -> None:
-        self.tsos[order.state].carry_out(order)
+    def _go(self, until: float, progress: Progress | None) -> None:
+        if until > self.control.paused_at:
+            self.orders.apply_demands()
+        self.control.advance(until, progress)
+        self.observed_until = self.control.paused_at
 
-    def _consumer_of(self, claim: int) -> Consumer:
-        index = self.index
-        key = state, name = int(index.claim_state[claim]), int(index.claim_class[claim])
-        if key not in self.consumers:
-            owner = f"{'OUTSIDE' if state == NO_STATE else index.states[state].id}_{index.classes[name]}"
-            claims = np.flatnonzero((index.claim_state == state) & (index.claim_class == name))
-            self.consumers[key] = self.cast(Consumer, owner)(self, owner, claims)
-        return self.consumers[key]
+    def _row_after(self, time: float) -> float | None:
+        rows = self.system.timeline.rows
+        return float(rows[k]) if (k := rows.searchsorted(time + SAME_TIME)) < len(rows) else None
 
-    def _provider_of(self, offer: Offer) -> Provider:
-        if offer.option.effect is Effect.DEMAND:
-            claims = offer.option.where
-            return self._consumer_of(claims[self.overrides.own.demand[claims].argmax()])
-        target = offer.measure.targets[0]
-        if target not in self.facilities:
-            self.facilities[target] = self.cast(Facility, target.id)(self, target)
-        return self.facilities[target]
-
-    @cached_property
-    def neighbours(self) -> list[list[int]]:
-        return self.index.neighbours()
-
-    def keep_stocks(self) -> None:
-        for store in self.stores.values():
+    def instant(self) -> None:
+        """What happens at one moment, once the gas has been moved up to it and its row is recorded."""
+        for store in self.system.stores.values():
             store.keep_stock()
+        self.schedule.settle()  # events, and calls that arrive
+        self.system.events.apply_rules(self.read_gauge)
+        self.act()
+        while self.system.events.apply_rules(self.read_gauge):  # rules about levels, gaps and prices
+            self.act()
+        self.system.limits.follow(self.system.network(self.effects))
 
-    def act(self, totals: Totals) -> None:
+    def act(self) -> None:
         """The TSOs work out the gaps, the authorities set the levels, the market clears, and last come the cuts."""
-        if not self.plan:
+        if not self.study.plan:
             return
-        self._take_stock(totals)
+        totals = self.system.recorder.totals()
+        self.market.take_stock(totals.used)
+        self.analysis.update()
         if self.reviews.market_is_due:
             self._assess()
         if self.reviews.linepack_is_due:
-            self.refill.review(any(tso.gap for tso in self.tsos))
-            self.linepack_warning.review()
-            self.reviews.note_linepack()
-        for authority in self.authorities:
+            self._review_linepack()
+        for authority in self.roles.authorities:
             authority.set_level()
             authority.protect_power()
-        for authority in self.authorities:
-            authority.consider_region()
+        self.authorities.do("consider_region")
         self.commission.review()
         if clears := self.reviews.market_is_due:
             self._clear_market()
         if clears or not self.core.has_linepack:
             self._draw()
-        self._cut()
+        self._shed_load()
         for budget in self.market.budgets:
             budget.follow_use()
-        for tso in self.tsos:
-            tso.report_daily()
-        self.reviews.set_next(settling=self.settlement.note_terms(totals))
-
-    def _take_stock(self, totals: Totals) -> None:
-        if self.market.budgets or self._cargo_schedules:
-            for offer, given in zip(self.market.offers, totals.used.tolist(), strict=False):
-                offer.given = given
-            for budget in self.market.budgets:
-                budget.take_stock()
-        self.analysis.update()
+        self.tsos.do("report_daily")
+        settling = self.settlement.note_terms(totals, self._solidarity_flows(), has_gap=self.has_gap)
+        self.reviews.set_next(
+            look_by=min(each.load_shedding.next_look for each in self.roles.authorities), ask_at=self._ask_at()
+        )
+        if settling or self.levels.any():
+            self.reviews.end_the_day()
 
     def _assess(self) -> None:
-        for tso in self.tsos:
-            tso.guard_suction()
-        if self.analysis.rights.national:
-            self._watch_borders()
-        self.settlement.assess()
+        for agent in self._users_agents:
+            agent.step()
+        self.procurement.collect_terms()
+        self.tsos.do("guard_suction")
+        if (rights := self.analysis.rights).national:
+            self.tsos.do("watch_border")
+            self.commission.watch_borders()
+            if self.analysis.rights != rights:
+                self.tsos.do("watch_border")
+        if self.settlement.assess():
+            self.shippers.do("renominate")
         gaps = self.market.without_measures().gap.tolist()
-        for offer in self.market.offers:
-            if not offer.called:
-                self.settlement.assign(offer, gaps)
-            if self.cast.agents and offer.market:
-                self.tsos[offer.buyer.state].ask_for(offer)
+        self.procurement.find_buyers(gaps)
         market_gaps = self.market.with_offers_by(self.market.plan.market_horizon).gap.tolist() if any(gaps) else gaps
-        for tso, gap, market_gap in zip(self.tsos, gaps, market_gaps, strict=True):
-            tso.assess(gap, market_gap)
+        self.tsos.do(lambda tso: tso.assess(gaps[tso.state], market_gaps[tso.state]))
 
-    def _watch_borders(self) -> None:
-        """The Commission looks at what the TSOs hold back, and they look again if it has ruled."""
-        rights = self.analysis.rights
-        for tso in self.tsos:
-            tso.watch_border()
-        self.commission.watch_borders()
-        for tso in self.tsos if self.analysis.rights != rights else ():
-            tso.watch_border()
+    def _review_linepack(self) -> None:
+        self.linepack_warning.restoration.review(self.has_gap)
+        for state in self.linepack_warning.review([tso.market_gap for tso in self.roles.tsos]):
+            self.tso_of(state).report_linepack(self.linepack_warning.grounds[state])
+        self.reviews.note_linepack()
 
     def _clear_market(self) -> None:
-        market = self.market
         self.reviews.begin_clearing()
-        for offer in market.offers:
-            if offer.market:
-                offer.open = not offer.withheld and (
-                    not offer.from_level or self.levels[offer.state] >= offer.from_level
-                )
-        for item in (*market.offers, *market.sheddings):
-            if not item.market:
-                item.open = self.authorities[item.state].permits(item.measure)
-        for offer, wanted in zip(market.offers, market.clear(self._solidarity(flowing=False)), strict=True):
-            offer.buyer.procure(offer, wanted)
-        for cargoes in self._cargo_schedules:
-            cargoes.review(market.plan.review)
-
-    def _solidarity(self, *, flowing: bool) -> frozenset[tuple[int, int]]:
-        """Pairs of an asker and a giver: those between whom gas flows, or all who have not refused."""
-        requests = (r for each in self.authorities for r in each.requests if r.flowing or not (flowing or r.refused))
-        return frozenset((request.asker.state, request.giver.state) for request in requests)
+        self.market.open_offers(self.levels, lambda item: self.authority_of(item.state).permits(item.measure))
+        requests = (request for each in self.roles.authorities for request in each.requests if not request.refused)
+        self.procurement.procure(self.market.clear(frozenset((r.asker.state, r.giver.state) for r in requests)))
 
     def _draw(self) -> None:
         self.schedule.settle()  # calls without a lead time arrive
-        self.dispatch.solidarity = self._solidarity(flowing=True)
-        if self.dispatch.draw():
-            solution = self.analysis.plan(self.analysis.problem(refill=True), self.market.in_force())
-            for tso in self.tsos:
-                tso.dispatch(solution)
+        if self.dispatch.draw(frozenset(flow[:2] for flow in self._solidarity_flows())):
+            self.tsos.do("dispatch", self.analysis.solve(self.analysis.problem(refill=True), self.market.in_force()))
 
-    def _cut(self) -> None:
+    def _shed_load(self) -> None:
         """A state sheds its own load before it asks for its neighbours'."""
-        before = len(self.log.entries), [order.lingers for order in self.market.sheddings]
-        for order in self.market.sheddings:
-            self.authorities[order.state].load_shedding.ration(order)
-        for authority in self.authorities if self.market.plan.has_solidarity else ():
-            authority.seek_solidarity()
-        if (len(self.log.entries), [order.lingers for order in self.market.sheddings]) != before:
+        changes = self.schedule.changes
+        revised = [self.authority_of(order.state).load_shedding.review(order) for order in self.market.sheddings]
+        if self.market.plan.has_solidarity:
+            self.authorities.do("seek_solidarity")
+        if any(revised) or self.schedule.changes != changes:
             self._draw()
 
+    def _solidarity_flows(self) -> list[SolidarityFlow]:
+        requests = (request for each in self.roles.authorities for request in each.requests if request.flowing)
+        return [SolidarityFlow(request.asker.state, request.giver.state, request.price) for request in requests]
+
+    def _ask_at(self) -> float | None:
+        """When somebody wants to be asked next even if nothing changes, or None for every review."""
+        if self.commission.is_watching or self.procurement.has_ships_to_order:
+            return None
+        named = (agent.next_wake_up() for agent in self._users_agents)
+        time = min((0.0 if time is None else read_time(time, self.study) for time in named), default=math.inf)
+        return time if time > self.schedule.now + SAME_TIME else None
+
     def observe(self, steps: Steps) -> tuple[Array, Array, Decisions]:
-        """Takes note of steps taken. Returns, for the books, what each measure gave, the prices and what stands."""
-        self.last, called, in_force = steps, np.zeros(len(self.measures)), np.zeros(len(self.measures))
-        if not self.plan:
-            decisions = Decisions(self.levels, self._calm.shed, called, in_force)
+        """Takes note of steps taken. Returns, for the record, what each measure gave, the prices and what stands."""
+        if not self.study.plan:
+            decisions = Decisions(self.levels, self._no_effects.shed, np.zeros(0), np.zeros(0))
             return np.zeros((len(steps.ends), 0)), np.full((len(steps.ends), 1), np.nan), decisions
-        short, market = steps.short, self.market
+        short = steps.short
         # Mostly the same customers are short in every step as in the one before.
-        if (lacking := short > 0).tobytes() != self._lacking * len(short):
-            self._lacking = lacking[-1].tobytes()
-            for consumer in self.consumers.values():
-                consumer.notice(steps, short)
+        if (lacking := short > 0).tobytes() != self._short_claims * len(short):
+            self._short_claims = lacking[-1].tobytes()
+            self.consumers.do("notice", steps, short)
         else:
             lacking = lacking[:1]
-        for k, offer in enumerate(market.offers):
-            called[k], in_force[k] = offer.called, offer.in_force
-        for k, order in enumerate(market.sheddings, len(market.offers)):
-            if order.call.level.any():
-                load = market.solutions[min(market.solutions)].load
-                called[k], in_force[k] = order.call.level @ load, order.call.in_force @ load
-        decisions = Decisions(self.levels, self.dispatch.cut, called, in_force)
         prices = self.dispatch.prices(lacking).repeat(len(short) // len(lacking), 0)
-        return self.dispatch.used(steps, short, len(self.measures)), prices, decisions
+        return self.dispatch.used(steps, short), prices, self.dispatch.decisions(self.levels)
+
+    def tso_of(self, state: int) -> Tso:
+        return self.roles.tsos[state]
+
+    def authority_of(self, state: int) -> Authority:
+        return self.roles.authorities[state]
+
+    def shippers_of(self, state: int) -> Iterable[Shipper]:
+        return (shipper for shipper in self.roles.shippers if shipper.state == state)
+
+    @cached_property
+    def neighbours(self) -> list[list[int]]:
+        return self.index.neighbours()
 
     @property
-    def has_ships_to_order(self) -> bool:
-        return any(cargoes.offer.called for cargoes in self._cargo_schedules)
+    def has_gap(self) -> bool:
+        return any(tso.gap for tso in self.roles.tsos)
 
     @property
     def effects(self) -> MeasureEffects:
-        return self.dispatch.effects if self.plan else self._calm
+        return self.dispatch.effects if self.study.plan else self._no_effects
 
-    @property
-    def network(self) -> NetworkState:
-        """As it runs, with the stations that are dispatched."""
-        return self.overrides.network.dispatched(self.effects.dispatching)
-
-    def reading(self, steps: Steps, row: int) -> Callable[[Gauge], float]:
+    def reading(self, steps: Steps, row: int) -> Reading:
         def of_state(name: str, state: int) -> float:
             if name == "price":
                 return float(self.dispatch.prices(steps.short)[row, state])
-            return self.tsos[state].gap if name == "gap" else float(self.levels[state])
+            return self.tso_of(state).gap if name == "gap" else float(self.levels[state])
 
-        return lambda gauge: read(gauge, steps, row, self.index, of_state)
+        return lambda gauge: self.gauges.read(gauge, steps, row, of_state)
 
-    def read(self, gauge: Gauge) -> float:
-        return self.reading(self.last, -1)(gauge)
+    @property
+    def read_gauge(self) -> Reading:
+        return lambda gauge: self.reading(self.system.last, -1)(gauge)
 
-    def condition(self, text: str) -> Condition:
-        if text not in self._conditions:
-            self._conditions[text] = read_condition(text, self.index.scenario._catalogue)
-        return self._conditions[text]
+    def holds(self, condition: str) -> bool:
+        """Whether a condition, written as in a rule, holds now."""
+        return self.gauges.holds(condition, self.read_gauge)
+
+    def read(self, gauge: str, unit: str = "") -> float:
+        """A gauge, written as in a rule, in this unit: read("pressure(SOFIA)", "barg"). A level has no unit."""
+        return self.gauges.in_unit(gauge, unit, self.read_gauge)
+
+    def set_demand(self, exit_id: str, demand: str, /) -> None:
+        """Replaces an exit's `demand` from now on, with no line in the log. Its profile and the weather still apply."""
+        self.orders.give("set_demand", exit_id, {"demand": demand})
+
+    def result(self, units: str = "gas") -> Result:
+        """The results so far. Their `status` says whether the run is "complete", "paused" or "ended" by a limit."""
+        self.control.require_whole()
+        coupled = dict.fromkeys(each.target for each in self.orders.given if each.kind == "set_demand")
+        accounts, highest = self.settlement.accounts if self.study.plan else None, self.authorities.get("highest_level")
+        run = Run.of(
+            self.system, self.control.status, accounts, highest, self.provenance._replace(coupled=tuple(coupled))
+        )
+        return Result(run, UnitSystem(units, self.study.gas.basis))
+
+    @cached_property
+    def datacollector(self) -> mesa.DataCollector:
+        return mesa.DataCollector({name: name for name in _COLLECTED})
+
+    @property
+    def hours(self) -> float:
+        """How far the run has got."""
+        return self.control.paused_at / HOUR
+
+    @property
+    def unserved(self) -> float:
+        """The MSm3 that customers have gone without so far."""
+        return self._unserved_of(~self.index.export)
+
+    @property
+    def unserved_protected(self) -> float:
+        return self._unserved_of(self.index.protected)
+
+    @property
+    def cost(self) -> float:
+        """The EUR that the measures have cost so far."""
+        used, time = self.system.recorder.totals().used, self.system.time
+        return float(sum(self.settlement.accounts.costs(used, time).values())) if self.study.plan else 0.0
+
+    def _unserved_of(self, claims: Array) -> float:
+        kg = float(self.system.recorder.totals().short[claims].sum())
+        return UnitSystem("gas", self.study.gas.basis).convert(kg, Kind.MASS)
+
+
+def _seed(rng: int | np.random.Generator | None, *, fresh: bool) -> int:
+    """A plain number, which the summary can give and both versions of Mesa read alike."""
+    if rng is None:
+        return secrets.randbits(32) if fresh else 0
+    return int(rng) if isinstance(rng, Integral) else int(np.random.default_rng(rng).integers(2**32))
+
+
+def _study(
+    study: Scenario | str | os.PathLike[str], core: type[FlowCore] | str | None, changes: dict[str, Any]
+) -> Scenario:
+    if not isinstance(study, Scenario):
+        from gasabm.formats.scenario_file import load  # which a worker of many runs never needs
+
+        study = load(study)
+    if changes or isinstance(core, str):
+        study = study.with_changes(**changes, **({"core": core} if isinstance(core, str) else {}))
+    return study if core is None or isinstance(core, str) else fitted_to(study, core)

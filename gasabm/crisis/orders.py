@@ -1,10 +1,16 @@
-"""Reads what a user says to a paused run, with the same words and checks as the scenario file."""
+"""What a user says to a paused run, with the same words and checks as the scenario file."""
 
+import copy
+from collections.abc import Sequence
 from datetime import datetime, timedelta
-from typing import Any
+from functools import partial
+from typing import Any, Literal, NamedTuple
 
 from pydantic import ValidationError
 
+from gasabm.crisis.log import because
+from gasabm.crisis.run_control import RunControl
+from gasabm.crisis.system.overrides import Layer, Override
 from gasabm.flow.settings import NetworkState
 from gasabm.scenario.checks.across_tables import impossible_event
 from gasabm.scenario.events import Event
@@ -16,10 +22,79 @@ from gasabm.scenario.quantities.unit_systems import say_span
 from gasabm.scenario.scenario import Scenario
 
 
-def read_moment(time: str | timedelta | datetime, scenario: Scenario, now: float) -> float:
+class Instruction(NamedTuple):
+    """One thing that a user said to a run, as it was written."""
+
+    time: float
+    kind: Literal["order", "lift", "set_demand"]
+    target: str
+    settings: dict[str, Any]
+
+
+class UserOrders:
+    """Carries out a user's orders and demands, and keeps them so that the run can be repeated."""
+
+    def __init__(self, control: RunControl) -> None:
+        self.control, self.events, self.overrides = control, control.system.events, control.system.overrides
+        self.scenario = control.system.index.scenario
+        self.given: list[Instruction] = []
+        self._demands: dict[Target, Override] = {}
+        """Those that are set and not yet in force."""
+
+    def give(self, kind: Literal["order", "lift", "set_demand"], target: str, settings: dict[str, Any]) -> None:
+        if self.control.is_over and kind != "set_demand":
+            raise ValueError("the run is over, so it takes no more orders. Pause it earlier with run_until.")
+        {"order": self._order, "lift": self._lift, "set_demand": self._set_demand}[kind](target, settings)
+        self.given.append(Instruction(self.control.paused_at, kind, target, copy.deepcopy(settings)))
+
+    def _order(self, target: str, settings: dict[str, Any]) -> None:
+        event = _read_order(target, settings, self.scenario, self.overrides.network)
+        self.control.interject(partial(self.events.begin, event, self.events.override(event, "user", Layer.ORDER)))
+
+    def _lift(self, target: str, _: object) -> None:
+        found = _read_target(target, self.scenario)
+        orders = [
+            each
+            for each in self.overrides.active
+            if (each.layer, each.actor, each.subject) == (Layer.ORDER, "user", found)
+        ]
+        if not orders:
+            raise ValueError(f"there is no order for {found} to lift.")
+        self.control.interject(partial(self.events.lift, orders, because("the order is lifted")))
+
+    def _set_demand(self, target: str, settings: dict[str, Any]) -> None:
+        point = _read_target(target, self.scenario, ("exits",), "set_demand")
+        event = _read_order(f"exits.{point.id}", settings, self.scenario, self.overrides.network)
+        if (
+            self.overrides.network.now(
+                point, self.overrides.index.exits[self.overrides.index.position[point]]
+            ).control.mode
+            == "flow"
+        ):
+            raise ValueError(f"{point.named} is under flow control, which replaces its demand. Remove that control.")
+        self._demands[point] = self.events.override(event, "observer", Layer.OBSERVER)
+
+    def apply_demands(self) -> None:
+        """All that were set during a pause take effect together, when the run goes on."""
+        standing = {
+            (each.subject, each.changes[0].value) for each in self.overrides.active if each.layer is Layer.OBSERVER
+        }
+        new = [each for each in self._demands.values() if (each.subject, each.changes[0].value) not in standing]
+        self._demands = {}
+        if new:
+            # The market sees a new state of the network by itself, so there is no change to declare.
+            self.control.interject(partial(self.overrides.replace_layer, new))
+
+
+def read_time(time: str | timedelta | datetime, scenario: Scenario) -> float:
+    """Seconds from the start."""
+    return time.total_seconds() if isinstance(time, timedelta) else fields.read_moment(time, scenario._catalogue)
+
+
+def read_pause(time: str | timedelta | datetime, scenario: Scenario, now: float) -> float:
     """Seconds from the start, between now and the end."""
     try:
-        seconds = time.total_seconds() if isinstance(time, timedelta) else fields.read_moment(time, scenario._catalogue)
+        seconds = read_time(time, scenario)
         if seconds < now:
             raise ValueError(f"the run is already at {say_span(now)}, and cannot go back to {say_span(seconds)}.")
         if seconds > (scenario.duration or 0.0):
@@ -29,14 +104,16 @@ def read_moment(time: str | timedelta | datetime, scenario: Scenario, now: float
     return seconds
 
 
-def read_target(name: str, scenario: Scenario) -> Target:
+def _read_target(
+    name: str, scenario: Scenario, tables: Sequence[str] = (*ELEMENT_TABLES, "zones"), verb: str = "lift"
+) -> Target:
     try:
-        return scenario._catalogue.resolve(name, (*ELEMENT_TABLES, "zones"))
+        return scenario._catalogue.resolve(name, tables)
     except ValueError as error:
-        raise ScenarioError([Mistake(str(error), "lift")]) from None
+        raise ScenarioError([Mistake(str(error), verb)]) from None
 
 
-def read_order(target: str, settings: dict[str, Any], scenario: Scenario, network: NetworkState) -> Event:
+def _read_order(target: str, settings: dict[str, Any], scenario: Scenario, network: NetworkState) -> Event:
     written = {"at": 0, "target": target} | {key: settings[key] for key in ("outage", "ship") if key in settings}
     if changes := {key: value for key, value in settings.items() if key not in ("outage", "ship")}:
         written["set"] = changes

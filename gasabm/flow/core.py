@@ -1,17 +1,16 @@
-"""The one interface of all cores: they move the gas, and they plan."""
+"""The interface of all flow cores, and the flows that they return."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from gasabm.adequacy.measure_options import MeasureOption
+from gasabm.flow.modes import MODE
 from gasabm.flow.network_index import Array, NetworkIndex
 from gasabm.flow.ranking import Ranking
-from gasabm.flow.settings import MeasureEffects, NetworkState, Rights, Stocks
-from gasabm.scenario.keys.catalogue import Target
+from gasabm.flow.settings import MeasureEffects, NetworkState, Stocks
 
 
 class Unsolved(ArithmeticError):
@@ -46,83 +45,47 @@ class Flows(NamedTuple):
     """With contracts on paths only."""
 
     @classmethod
+    def steady(
+        cls, index: NetworkIndex, stocks: Stocks, claim_flow: Array, source_flow: Array, **rows: Array
+    ) -> "Flows":
+        """One step of no length, from the kg/s by claim and by source. `rows` are other fields, such as `link_flow`."""
+        compressors, links, sources = len(index.network.compressors), len(index.links), len(index.sources)
+        row = {
+            "pressure": np.full(len(index.node_zone), np.nan),
+            "linepack": np.full(len(index.zones), np.nan),
+            "link_flow": np.full(links, np.nan),
+            "link_mode": np.full(links, MODE["open"]),
+            "power": np.full(compressors, np.nan),
+            "fuel": np.zeros(compressors),
+            "source_flow": source_flow,
+            "source_mode": np.full(sources, MODE["open"]),
+            "claim_flow": claim_flow,
+            "exit_mode": np.full(len(index.exits), MODE["open"]),
+            "inventory": stocks.inventory,
+            "supplied": np.zeros(sources),
+            "delivered": np.zeros(len(index.claim_exit)),
+        }
+        fields = {name: np.asarray(values)[None] for name, values in (row | rows).items()}
+        return cls(span=np.zeros(1), burnt=np.zeros(1), vented=np.zeros(1), **fields)
+
+    def lasting(self, span: float) -> "Flows":
+        """This one step with its rates held for `span`. The stocks are not drawn on."""
+        return self._replace(
+            span=np.array([span]),
+            supplied=self.source_flow * span,
+            delivered=self.claim_flow * span,
+            burnt=self.fuel.sum(1) * span,
+            vented=self.vented * span,
+        )
+
+    @classmethod
     def joined(cls, parts: Sequence["Flows"]) -> "Flows":
         return parts[0] if len(parts) == 1 else cls(*map(np.concatenate, zip(*parts, strict=True)))
 
 
-class DemandForecast(NamedTuple):
-    """The coming day's demand, by claim."""
-
-    mean: Array
-    peak: Array
-    swing: Array
-    """The kg that the day draws from line pack and puts back, when supply is flat."""
-
-
-class Ahead(NamedTuple):
-    """The coming hours, in steps. `demand` is by step and claim."""
-
-    spans: Array
-    demand: Array
-    supply: Array | None = None
-    """By step and source, the kg/s that measures add, where that is not what they add now."""
-
-
-class CutLimits(NamedTuple):
-    """What an order to shed can do for its `protected_exits`. The rest is in shares of each claim."""
-
-    protected_exits: Array
-    planned: Array
-    held: Array
-    """What has been ordered so far."""
-    most: Array
-    reach: Array
-    """By step, the most of the order that can be in force."""
-    others: Array
-    """By step, what is cut without it."""
-
-
-@dataclass(frozen=True, eq=False)
-class GapProblem:
-    """All that a plan depends on, besides the levers."""
-
-    network: NetworkState
-    stocks: Stocks
-    forecast: DemandForecast
-    rights: Rights
-    refill: Array | None = None
-    """By exit, the kg/s to be found on top of demand, to restore line pack."""
-
-    def flat(self, demand: Array) -> "GapProblem":
-        """With this demand by claim all day."""
-        return replace(self, forecast=DemandForecast(demand, demand, np.zeros(len(demand))))
-
-
-@dataclass(frozen=True, eq=False)
-class GapSolution:
-    """A plan's answer."""
-
-    use: Array
-    """By lever, in kg/s."""
-    shed: Array
-    """By claim, the share of its remaining demand that must go. Exports are cut in this way too."""
-    load: Array
-    """By claim, that remaining demand in kg/s."""
-    gap: Array
-    """By state, the kg/s that must be shed or are short even then."""
-    short: Array
-    """The same by claim, exports included."""
-    suspended: Array
-    """By source, whether its injection must stop."""
-    gates: Array | None = None
-    """How far the borders must be throttled, as in `MeasureEffects`."""
-    detail: Any = field(default=None, repr=False)
-    """Whatever the core wants to remember of this plan."""
-
-
 @dataclass
 class PathCaveats:
-    """What a run on paths must own up to. Each held for at least one moment."""
+    """The warnings of a run on paths. Each held for at least one moment."""
 
     duality_gap: float = 0.0
     unroutable: dict[str, str] = field(default_factory=dict)
@@ -134,12 +97,13 @@ class PathCaveats:
 
 
 class FlowCore(ABC):
+    """Moves the gas through the network. It knows nothing of agents, and decides nothing."""
+
+    has_pressures = False
     has_linepack = False
     """Whether the pipes buffer a day's swing. If not, gas must be drawn as demand comes."""
     serves_by_rank = True
     """If not, pressure decides who is served until an order to shed acts."""
-    resolution = 0.0
-    """Plans that differ by fewer kg/s than this are the same."""
     caveats: PathCaveats | None = None
 
     def __init__(self, index: NetworkIndex) -> None:
@@ -157,59 +121,9 @@ class FlowCore(ABC):
     ) -> tuple[Flows, bool]:
         """Takes a step for each span, with that row of `demand`. Also says whether a stock made it stop."""
 
-    @abstractmethod
-    def plan(
-        self, problem: GapProblem, options: Sequence[MeasureOption], sizes: Array, sheddable: Array
-    ) -> GapSolution:
-        """How much of each lever is needed, cheapest first, and who stays short.
-
-        `sheddable` is, by claim, the largest share that may be shed.
-        """
-
-    def draw(
-        self, problem: GapProblem, options: Sequence[MeasureOption], sizes: Array, sheddable: Array
-    ) -> GapSolution:
-        """The same, for the settings that are to act now."""
-        return self.plan(problem, options, sizes, sheddable)
-
     def save(self) -> Any:
         """What `restore` needs to take steps back."""
         return None
 
     def restore(self, saved: Any) -> None:  # noqa: B027
         """Goes back to a saved state."""
-
-    def linepack_lack(self, solution: GapSolution, drawn: Array) -> tuple[Array, Array, Array]:
-        """Each exit's area, and by area the kg of line pack that the plan lacks and the kg that are too few to count.
-
-        `drawn` is, by claim, how much of its swing is out of the pipes at this hour.
-        """
-        return np.zeros(len(self.index.exits), np.int64), np.zeros(1), np.zeros(1)
-
-    def first_to_fail(
-        self, problem: GapProblem, effects: MeasureEffects, span: float, exits: Array
-    ) -> tuple[int, float]:
-        """The exit in the areas of these that would come too near its minimum pressure within `span`, or -1.
-
-        In that case also the seconds for which the answer will stay the same.
-        """
-        return int(exits.max()), 0.0
-
-    def threatened(self, problem: GapProblem, effects: MeasureEffects, ahead: Ahead, *, nearly: bool = True) -> Array:
-        """By exit, whether the present line pack would leave its protected customers short, or `nearly`."""
-        return np.zeros(len(self.index.exits), bool)
-
-    def safe_steps(self, problem: GapProblem, effects: MeasureEffects, ahead: Ahead, hidden: float) -> Array:
-        """By exit, how many of these steps pass before it comes anywhere near being threatened.
-
-        Each step's fall in pressure counts for the share `hidden` more.
-        """
-        return np.full(len(self.index.exits), len(ahead.spans))
-
-    def rescue(self, problem: GapProblem, effects: MeasureEffects, ahead: Ahead, rescue: CutLimits) -> Array:
-        """By claim, the share that an order must cut so that pressure leaves no protected customer short."""
-        return rescue.planned
-
-    def suction_limits(self) -> dict[Target, float]:
-        """For compressors, the inlet pressure that leaves the customers behind them enough."""
-        return {}

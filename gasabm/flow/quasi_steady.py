@@ -1,4 +1,4 @@
-"""What the fair and the steady core share: each step is a state of its own, and only the stocks remember."""
+"""What the fair and the steady core share."""
 
 from abc import abstractmethod
 
@@ -7,6 +7,7 @@ import numpy as np
 from gasabm.flow.core import FlowCore, Flows, Unsolved
 from gasabm.flow.network_index import Array, NetworkIndex
 from gasabm.flow.settings import MeasureEffects, NetworkState, Rates, Stocks
+from gasabm.memo import Memo
 
 _REMEMBERED = 64
 
@@ -15,10 +16,11 @@ _NO_FLOW = 1e-100
 
 
 class QuasiSteadyCore(FlowCore):
+    """A core in which each step is a steady state of its own. It keeps the stocks, so a subclass needs only `solve`."""
+
     def __init__(self, index: NetworkIndex) -> None:
         super().__init__(index)
-        self._settings: tuple[object, ...] = ()
-        self._solved: dict[bytes, Flows] = {}
+        self._solved = Memo[Flows](_REMEMBERED)
 
     @abstractmethod
     def solve(self, network: NetworkState, effects: MeasureEffects, stocks: Stocks, demand: Array) -> Flows:
@@ -31,16 +33,13 @@ class QuasiSteadyCore(FlowCore):
         self, network: NetworkState, effects: MeasureEffects, stocks: Stocks, spans: Array, demand: Array
     ) -> tuple[Flows, bool]:
         rates, steps, elapsed = Rates.of(network, effects, stocks), [], 0.0
-        settings = (network, effects, *(rate.tobytes() for rate in rates))
-        if settings != self._settings or len(self._solved) > _REMEMBERED:
-            self._settings, self._solved = settings, {}
+        self._solved.rest_on((network, effects, *(rate.tobytes() for rate in rates)))
         for span, asked in zip(spans.tolist(), demand, strict=True):
-            if (key := asked.tobytes()) not in self._solved:
-                try:
-                    self._solved[key] = self.solve(network, effects, stocks, asked)
-                except Unsolved as failure:
-                    raise Unsolved(failure.place, elapsed) from None
-            step, stopped = _held_for(self._solved[key], span, rates, stocks)
+            try:
+                state = self._solved.get(asked.tobytes(), self.solve, network, effects, stocks, asked)
+            except Unsolved as failure:
+                raise Unsolved(failure.place, elapsed) from None
+            step, stopped = _held_for(state, span, rates, stocks)
             steps.append(step)
             elapsed += span
             if stopped:
@@ -62,15 +61,7 @@ def _held_for(state: Flows, span: float, rates: Rates, stocks: Stocks) -> tuple[
             stock[k] = 0.0 if stock[k] <= rate * span * (1 + 1e-9) else stock[k] - rate * span
         if flow[k] < 0 and stocks.capacity[k] - stocks.inventory[k] <= -flow[k] * span * 1e-9:
             stocks.open[k] = stocks.capacity[k] - stocks.reserve[k]
-    step = state._replace(
-        span=np.array([span]),
-        inventory=stocks.inventory[None],
-        supplied=state.source_flow * span,
-        delivered=state.claim_flow * span,
-        burnt=state.fuel.sum(1) * span,
-        vented=state.vented * span,
-    )
-    return step, stopped
+    return state.lasting(span)._replace(inventory=stocks.inventory[None]), stopped
 
 
 def _waits(k: int, from_open: float, from_reserve: float, stocks: Stocks) -> list[float]:

@@ -1,7 +1,7 @@
 """Who is served before whom: tiers, floors, critical plants, national rights and solidarity. Both cores follow it."""
 
 from collections.abc import Callable, Sequence
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from gasabm.flow.contracts import ContractIndex
 from gasabm.flow.network_index import NO_STATE, Array, NetworkIndex, flags
 from gasabm.flow.settings import Rights
+from gasabm.memo import Memo
 from gasabm.scenario.plan.plan import of_class
 
 
@@ -24,9 +25,11 @@ Ration = Callable[[Array, Sequence[Stage]], Array]
 
 
 class Ranking:
+    """The order in which claims are served."""
+
     def __init__(self, index: NetworkIndex) -> None:
         self.index = index
-        self.tier = lru_cache(maxsize=8)(self._tier)
+        self._tiers = Memo[Array](8)
         names = [index.classes[k] for k in index.claim_class.tolist()]
         states = [index.states[k] if k != NO_STATE else None for k in index.claim_state.tolist()]
         exits = [index.exits[k] for k in index.claim_exit.tolist()]
@@ -72,6 +75,10 @@ class Ranking:
 
     def _of(self, states: "set[int] | frozenset[int]") -> Array:
         return np.isin(self.index.claim_state, list(states)) if states else np.zeros(len(self.vital), bool)
+
+    def tier(self, rights: Rights) -> Array:
+        """By claim. 0 is served first."""
+        return self._tiers.get(rights, self._tier, rights)
 
     def _tier(self, rights: Rights) -> Array:
         index = self.index

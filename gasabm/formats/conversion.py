@@ -47,7 +47,7 @@ def _notes(file: Path) -> Sequence[str]:
 
 def write_scenario(scenario: Scenario, target: Path, notes: Sequence[str] = (), *, overwrite: bool = False) -> None:
     """`target` ends in .xlsx or .yaml, or is a folder for `scenario.yaml` and CSV tables. Raises ScenarioError."""
-    suffix, document = target.suffix.lower(), _in_order(_plain(scenario._document) | {"gasabm": str(FORMAT)})
+    suffix, document = target.suffix.lower(), _in_order(as_text(scenario._document) | {"gasabm": str(FORMAT)})
     is_file = suffix in (".xlsx", ".yaml", ".yml")
     if not is_file and (is_workbook(target) or suffix in (".csv", ".json", ".xml") or target.is_file()):
         raise refuse("name a file that ends in .xlsx or .yaml, or a folder.", target)
@@ -66,13 +66,14 @@ def write_scenario(scenario: Scenario, target: Path, notes: Sequence[str] = (), 
         _require_same(scenario, staging / name, target)
 
 
-def _plain(value: Any) -> Any:
+def as_text(value: Any) -> Any:
+    """A document, or a part of one, with nothing in it but dicts, lists and text."""
     if isinstance(value, Record):
-        return _plain(value.rows)
+        return as_text(value.rows)
     if isinstance(value, Mapping):
-        return {str(key): _plain(item) for key, item in value.items() if item is not None}
+        return {str(key): as_text(item) for key, item in value.items() if item is not None}
     if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
+        return [as_text(item) for item in value]
     zone = getattr(getattr(value, "tzinfo", None), "key", None)
     return f"{value} {zone}" if zone else str(value).lower() if isinstance(value, bool) else str(value)
 

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from gasabm.crisis.results.result import Result
+from gasabm.crisis.run_control import SimulationError
 from gasabm.crisis.schedule import SAME_TIME
-from gasabm.crisis.simulation import SimulationError
 from gasabm.flow.network_index import Array
 from gasabm.formats.files.folder import replacing
 from gasabm.rehearsal.actions import Refusal
@@ -92,7 +92,7 @@ class Debrief:
 
     def page(self) -> Page:
         team, decisions = self.team, self._decisions()
-        players = listed(team.run.replaced, 12)
+        players = listed(team.run.provenance.replaced, 12)
         rewinds = f" The clock was rewound {counted(self.course.rewinds, 'time')}." if self.course.rewinds else ""
         sections = [
             Section("Outcome", [self._outcome(), Note(_YARDSTICKS), *self._charts()]),

@@ -12,26 +12,26 @@ from gasabm.crisis.log import Reason, because
 from gasabm.crisis.model import CrisisModel
 from gasabm.crisis.results.result import Result
 from gasabm.crisis.schedule import SAME_TIME
-from gasabm.crisis.simulation import Simulation
 from gasabm.crisis.system.events import event_in_words
 from gasabm.crisis.system.recorder import Totals
 from gasabm.flow.network_cache import NetworkCache
 from gasabm.flow.network_index import Array
+from gasabm.flow.settings import NetworkState
 from gasabm.rehearsal.actions import Inject, Leave, Play, Refusal, Take
 from gasabm.rehearsal.players.authority import AuthorityPlayer
 from gasabm.rehearsal.players.buyer import BuyingPlayer
 from gasabm.rehearsal.players.player import Move, Objection, Player
 from gasabm.rehearsal.players.providers import FacilityPlayer, TsoPlayer
 from gasabm.rehearsal.players.shipper import ShipperPlayer
-from gasabm.rehearsal.players.stakes import Stakes
 from gasabm.report.wording import Wording
 from gasabm.scenario.checks.across_tables import impossible_event
 from gasabm.scenario.events import Event
 from gasabm.scenario.keys.fields import SPAN
 from gasabm.scenario.keys.section import wording
+from gasabm.scenario.quantities.unit_systems import UnitSystem
 from gasabm.scenario.scenario import Scenario
 
-_CAST = {"authority": AuthorityPlayer, "tso": TsoPlayer, "shipper": ShipperPlayer, "facility": FacilityPlayer}
+_CLASSES = {"authority": AuthorityPlayer, "tso": TsoPlayer, "shipper": ShipperPlayer, "facility": FacilityPlayer}
 
 
 class PlayedAction(NamedTuple):
@@ -53,15 +53,33 @@ def require_playable(scenario: Scenario) -> None:
         raise Refusal("This study has no duration, so there is no time to play in. Add one.")
 
 
-class Game(Simulation):
+class PlayedModel(CrisisModel):
+    """The crisis model, with agents whose roles players can take."""
+
+    def __init__(self, scenario: Scenario, cache: NetworkCache | None) -> None:
+        self._cache = cache
+        super().__init__(scenario, _CLASSES, rng=0)
+        self.players = _roles(self)
+
+    def instant(self) -> None:
+        super().instant()
+        for player in self.players.values():
+            if player.taken:
+                player.look()
+
+
+class Game:
+    """A run in which players can take roles, and into which events can be injected."""
+
     def __init__(
         self, scenario: Scenario, units: str, cache: NetworkCache | None = None, taken: Iterable[str] = ()
     ) -> None:
         """The roles that are `taken` are so before any agent has acted, even on an event at time 0."""
         require_playable(scenario)
-        self._cache = cache
-        super().__init__(scenario, units=units, agents=_CAST)
-        self.roles = _roles(self._region)
+        self.scenario, self._units = scenario, UnitSystem(units, scenario.gas.basis)
+        self.model = PlayedModel(scenario, cache)
+        self.roles, self._control, system = self.model.players, self.model.control, self.model.system
+        self._timeline, self._recorder = system.timeline, system.recorder
         self.deeds: list[PlayedAction] = []
         self.passed_over: dict[int, Reason] = {}
         """The lines of the log that could not be played again, and why."""
@@ -73,12 +91,12 @@ class Game(Simulation):
         self.advance(0.0)
 
     @property
-    def region(self) -> CrisisModel:
-        return self._region
+    def network(self) -> NetworkState:
+        return self.model.system.network(self.model.effects)
 
     @property
     def now(self) -> float:
-        return self._paused_at
+        return self._control.paused_at
 
     @property
     def end(self) -> float:
@@ -86,11 +104,11 @@ class Game(Simulation):
 
     @property
     def is_over(self) -> bool:
-        return bool(self._ended) or self.now >= self.end
+        return self._control.is_over
 
     @property
     def next_instant(self) -> float:
-        return self._timeline.snapped(min(self._schedule.next_instant, self.end))
+        return self._control.next_instant
 
     @property
     def next_stop(self) -> float:
@@ -129,12 +147,13 @@ class Game(Simulation):
         return reason.said(self._units)
 
     def advance(self, until: float) -> None:
-        self._go(min(until, self.end), None)
+        self._control.advance(min(until, self.end))
 
     def stop_at(self, time: float) -> None:
         """Makes a result row of that moment, and none after it. For a run that is to be set beside one that ended."""
         self._recorder.end_at(time)
-        self._schedule.until(time)
+        self.model.schedule.resume()
+        self.model.schedule.wake_at(time, "the other run ended")
 
     def player(self, role: str) -> Player:
         if role not in self.roles:
@@ -161,24 +180,18 @@ class Game(Simulation):
         self.deeds.append(
             PlayedAction(line, self.now, role, move.said, self.now + move.lead, move.objections, is_order)
         )
-        self._interject(move.carry_out)
+        self._control.interject(move.carry_out)
 
     def result(self) -> Result:
-        result = super().result()
-        return Result(replace(result._run, replaced=dict(self._played)), self._units)
-
-    def _instant(self) -> None:
-        super()._instant()
-        for player in self.roles.values():
-            if player.taken:
-                player.look()
+        run = self.model.result()._run
+        return Result(replace(run, provenance=run.provenance._replace(replaced=dict(self._played))), self._units)
 
     def _take(self, player: Player) -> None:
         self._played[player.name] = "player"
         player.take()
 
     def _injection(self, action: Inject) -> Move:
-        catalogue, network = self.scenario._catalogue, self._overrides.network
+        catalogue, network = self.scenario._catalogue, self.model.overrides.network
         if timed := {"id", "at", "when"} & action.event.keys():
             raise Refusal(f'An injected event takes no "{min(timed)}".')
         try:
@@ -200,7 +213,7 @@ class Game(Simulation):
 
         def inject() -> None:
             self._injected += 1
-            self._schedule.start(self._region.events.timed(event, f"injected event {self._injected}"))
+            self.model.system.events.add(event, f"injected event {self._injected}")
 
         return Move(describe(event), inject, after)
 
@@ -211,13 +224,13 @@ def describe(event: Event) -> Reason:
     return because("{place}{what}{lasts}", place=place, what=event_in_words(event), lasts=lasts)
 
 
-def _roles(region: CrisisModel) -> dict[str, Player]:
+def _roles(model: CrisisModel) -> dict[str, Player]:
     """State by state, and then the facilities that have something to offer."""
-    stakes, players = {offer: Stakes(offer) for offer in region.market.offers}, list[BuyingPlayer]()
-    buyers = cast(list[BuyingPlayer], [*region.authorities, *region.tsos, *region.shippers])
+    stakes, players = model.procurement.shares, list[BuyingPlayer]()
+    buyers = cast(list[BuyingPlayer], [*model.authorities, *model.tsos, *model.shippers])
     for buyer in buyers:
         buyer.stakes, buyer.players = stakes, players
-    facilities = [each for each in cast(list[FacilityPlayer], region.facilities.values()) if each.own_offers]
+    facilities = [each for each in cast(list[FacilityPlayer], list(model.facilities)) if each.own_offers]
     uses = Counter(player.name for player in (*buyers, *facilities))
     roles: dict[str, Player] = {}
     for buyer in sorted(buyers, key=lambda buyer: buyer.state):

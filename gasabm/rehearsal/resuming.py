@@ -9,7 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from gasabm.crisis.simulation import SimulationError
+from gasabm.crisis.run_control import SimulationError
 from gasabm.rehearsal.game import Game
 from gasabm.rehearsal.history import ActionHistory
 from gasabm.rehearsal.journal import Journal

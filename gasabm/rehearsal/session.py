@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import reduce
 
-from gasabm.crisis.simulation import SimulationError
+from gasabm.crisis.run_control import SimulationError
 from gasabm.rehearsal.actions import Action, Forbidden, Pace, Play, Refusal, Rewind, Run, Say, Step
 from gasabm.rehearsal.history import ActionHistory
 from gasabm.rehearsal.journal import Journal, Line, Unresumable

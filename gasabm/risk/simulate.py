@@ -7,9 +7,10 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
+from gasabm.crisis.model import CrisisModel
 from gasabm.crisis.results.run_record import Run
-from gasabm.crisis.results.summary import highest_level
-from gasabm.crisis.simulation import Simulation, SimulationError
+from gasabm.crisis.run_control import SimulationError
+from gasabm.crisis.system.recorder import Decisions
 from gasabm.crisis.system.steps import Steps, shortfall
 from gasabm.flow.network_cache import NetworkCache
 from gasabm.flow.network_index import Array, NetworkIndex
@@ -107,20 +108,20 @@ def drawn(scenario: Scenario, draw: Draw) -> Scenario:
     return with_events(with_weather_from(scenario, draw.weather), events)
 
 
-class _Timed(Simulation):
-    """Also times each shortfall to the step, since result rows may be a day apart."""
+class _Timed(CrisisModel):
+    """A run that also times each shortfall to the step, since result rows may be a day apart."""
 
     def __init__(self, scenario: Scenario, cache: NetworkCache) -> None:
         self._cache = cache
         self.short_steps: list[tuple[Array, Array]] = []
-        super().__init__(scenario, units="si")
+        super().__init__(scenario)
 
-    def _book(self, steps: Steps) -> None:
-        super()._book(steps)
+    def observe(self, steps: Steps) -> tuple[Array, Array, Decisions]:
         spans = steps.flows.span
         lacking = shortfall(steps.demand * spans[:, None] - steps.reduced * spans[:, None], steps.flows.delivered)
         if lacking.any():
             self.short_steps.append((spans, (lacking > 0) & ~steps.open_ended))
+        return super().observe(steps)
 
 
 def outcome(
@@ -128,7 +129,8 @@ def outcome(
 ) -> Outcome | Failure:
     try:
         simulation = _Timed(scenario, cache)
-        result = simulation.run()
+        simulation.advance(simulation.control.end)
+        result = simulation.result("si")
     except SimulationError as error:
         return Failure(str(error))
     except (ArithmeticError, AssertionError, LookupError, ValueError) as error:
@@ -149,7 +151,7 @@ def _read(run: Run, short_steps: list[tuple[Array, Array]], members: Array) -> O
         unserved=(members * totals.short[-1]).sum(1),
         short_for=short_for,
         demand=(members * totals.demanded[-1]).sum(1),
-        levels=np.array([highest_level(run, state) for state in range(len(index.states))], float),
+        levels=np.array(run.highest_levels, float),
         reduced=float(totals.reduced[-1, ~index.export].sum()),
         export_shortfall=float(totals.short[-1, index.export].sum()),
         cost=math.fsum(run.costs[row.id] - row.standing_cost * float(run.times[-1]) for row in run.measures),

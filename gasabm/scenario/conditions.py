@@ -279,4 +279,12 @@ def read_condition(written: object, catalogue: Catalogue) -> Condition:
         raise ValueError(f'in "{text}": {error}') from None
 
 
+def read_gauge(text: str, catalogue: Catalogue) -> Gauge:
+    """One side of a comparison alone, such as "pressure(D)"."""
+    parser = _Parser(text.strip(), catalogue)
+    if not isinstance(gauge := parser.operand(), Gauge) or parser.tokens or not GAUGES[gauge.name].tables:
+        raise ValueError(f'"{text}" is no gauge of an element, zone or state. Write one such as "pressure(NODE)".')
+    return gauge
+
+
 CONDITION = Reads(read_condition, "condition, or time", shape=Shape(writing=Writing.CONDITION))

@@ -163,6 +163,14 @@ class Scenario(Section):
         if self.design:
             yield from design_checks.faults(self.design, self)
 
+    @property
+    def has_pressures(self) -> bool:
+        return self.core != "fair"
+
+    @property
+    def has_linepack(self) -> bool:
+        return self.core == "transient"
+
     def zones_in(self, target: Target) -> tuple[str, ...]:
         """The zones of a state, a zone itself, or those that an element touches."""
         if target.table == "states":

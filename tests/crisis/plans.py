@@ -2,7 +2,8 @@
 
 import pytest
 
-from tests.studies import logged, nodes, pipe, run, series, value
+import gasabm
+from tests.studies import logged, nodes, pipe, series, study, value
 
 HOUR = 3600
 on_every_core = pytest.mark.parametrize("core", ["fair", "steady", "transient"])
@@ -50,7 +51,11 @@ def cut(percent, at=10, lasts=None, target="IMPORT", **fields):
     )
 
 
-def town(core="fair", measures=(), state=None, plan=None, spots=(), **keys):
+def town(*words, **keys):
+    return gasabm.run(town_study(*words, **keys), units="si")
+
+
+def town_study(core="fair", measures=(), state=None, plan=None, spots=(), **keys):
     """IMPORT's 50 kg/s just cover HOMES (20, protected) and WORKS (30). At 10 h it loses 20 kg/s. Four days."""
     rules = {"id": "A", "protected": ["household"], "stand_down": "6 h", **(state or {})}
     usual = {
@@ -64,7 +69,7 @@ def town(core="fair", measures=(), state=None, plan=None, spots=(), **keys):
         "events": [cut(40)],
         "plan": {"states": [rules], "measures": list(measures), **(plan or {})},
     }
-    return run(core, **usual | keys)
+    return study(core, **usual | keys)
 
 
 def flow(result, name, hour=96):

@@ -5,7 +5,7 @@ import time
 import pytest
 
 import gasabm
-from gasabm.crisis.simulation import SimulationError
+from gasabm.crisis.run_control import SimulationError
 from gasabm.rehearsal.actions import Refusal
 from gasabm.rehearsal.game import Game
 from gasabm.rehearsal.replay import Spares

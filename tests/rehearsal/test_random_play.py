@@ -64,7 +64,7 @@ def test_whatever_is_played_the_books_balance_and_a_replay_gives_every_digit(cor
     result = played.game.result()
     assert_same(played.replayed(), result)
     assert result.summary["mass_balance_error"] < 1e-8
-    for offer in played.game.region.market.offers:
+    for offer in played.game.model.market.offers:
         assert offer.called <= offer.volume * (1 + 1e-9)
     bought = result.payments.loc[result.payments["purpose"].isin(["measure", "cargo", "standing"]), "amount [EUR]"]
     assert bought.sum() == pytest.approx(result.summary["cost"], rel=1e-6, abs=1)

@@ -10,15 +10,15 @@ from gasabm.adequacy.hydraulic.borders import gates_for
 from gasabm.adequacy.hydraulic.cut_allocation import USELESS, CutAllocation
 from gasabm.adequacy.hydraulic.trial_state import TrialCase, TrialState
 from gasabm.adequacy.measure_options import MeasureOption, Precision, give_back, size_options
-from gasabm.flow.core import DemandForecast, GapProblem, GapSolution
+from gasabm.adequacy.problem import DemandForecast, GapProblem, GapSolution
 from gasabm.flow.hydraulic.arrays import Setting, State
 from gasabm.flow.hydraulic.solver import Solver
 from gasabm.flow.network_index import NO_STATE, Array
 from gasabm.flow.ranking import Ranking
 from gasabm.flow.settings import MeasureEffects, NetworkState, Stocks
+from gasabm.scenario.plan.plan import Margins
+from gasabm.scenario.quantities.units import BAR
 
-MARGIN = 1.0
-"""Bar above an exit's minimum pressure."""
 SPARE = 1e-3
 """The share of demand by which a plan overshoots, so that line pack recovers."""
 _EMPTY = 1.5
@@ -41,11 +41,18 @@ class ResultingState(NamedTuple):
 
 
 class GapSearch:
+    """Searches steady states for the least use of measures, and then the least cut, that holds the exits' pressures.
+
+    Its calm state, its warm starts and the shortfalls that it has found are state: they decide the last digits.
+    """
+
     def __init__(self, solver: Solver, ranking: Ranking) -> None:
         self.solver, self.index, self.mesh = solver, solver.index, solver.mesh
         self.spare = SPARE * max(NetworkState.of(self.index).demand[~self.index.export].sum(), 1e-3)
         self.precision = Precision(self.spare / 2, USELESS)
         self.at = self.mesh.exit_points
+        self.margins = self.index.scenario.plan.margins if self.index.scenario.plan else Margins.model_construct()
+        self._margin = self.margins.pressure / BAR
         self._trial: TrialState | None = None
         self._cuts = CutAllocation(solver, ranking, self.spare)
         self._shortfalls: dict[tuple[object, ...], float] = {}
@@ -76,13 +83,15 @@ class GapSearch:
     def targets(self, network: NetworkState, dip: Array | float = 0.0) -> Array:
         """By exit: its minimum, a margin, and the fall in p² from the day's swing. A calm day meets them all."""
         least = self._least(network)
-        target: Array = np.minimum(np.sqrt((least + MARGIN) ** 2 + dip), np.maximum(self.calm[self.at] - 0.1, least))
+        target: Array = np.minimum(
+            np.sqrt((least + self._margin) ** 2 + dip), np.maximum(self.calm[self.at] - 0.1, least)
+        )
         return target
 
-    def plan(
+    def solve(
         self, problem: GapProblem, options: Sequence[MeasureOption], sizes: Array, sheddable: Array
     ) -> GapSolution:
-        solution = self._plan(problem, options, sizes, sheddable)
+        solution = self._solve(problem, options, sizes, sheddable)
         # The probe knows only the sum of the gaps, and a state that keeps its gas orders nothing for the others.
         states = [option.state for option in options]
         lavish = [
@@ -94,12 +103,12 @@ class GapSearch:
         def with_only(amounts: Array) -> GapSolution:
             offered = solution.use.copy()
             offered[lavish] = amounts
-            return self._plan(problem, options, offered, sheddable)
+            return self._solve(problem, options, offered, sheddable)
 
         own = [options[k] for k in lavish]
         return with_only(give_back(own, solution.use[lavish], lambda amounts: with_only(amounts).gap, self.precision))
 
-    def _plan(
+    def _solve(
         self, problem: GapProblem, options: Sequence[MeasureOption], sizes: Array, sheddable: Array
     ) -> GapSolution:
         trial = self._begin(problem)
@@ -107,25 +116,25 @@ class GapSearch:
         case = TrialCase(problem, options, self.targets(problem.network), held, np.zeros(len(self.index.sources), bool))
         use, shed, asked = self._answer(trial, case, sizes, sheddable)
         if not (problem.forecast.peak > problem.forecast.mean).any():
-            return self._need(trial, asked, use, shed, sheddable)
+            return self._solution(trial, asked, use, shed, sheddable)
         # The fall in p² grows with the pressure that it starts from, so raised floors are tried again.
         least, target = self._least(problem.network), case.target
         for attempt in range(_SWING_ATTEMPTS):
             before, live = trial.state.p[self.at], asked.held & (trial.want > 0)
             after = trial.after_swing(asked, asked.effects(use, shed), _CHECKING_STEPS if attempt else 1)
-            if attempt and not (after < least + MARGIN / 2)[live].any():
+            if attempt and not (after < least + self._margin / 2)[live].any():
                 break
             target = np.maximum(target, self.targets(problem.network, np.maximum(before**2 - after**2, 0)))
             if attempt == _SWING_ATTEMPTS - 1 or not (before < target - 1e-3)[live].any():
                 asked = asked._replace(target=target)
                 break
             use, shed, asked = self._answer(trial, case._replace(target=target), sizes, sheddable)
-        unbuffered = live & (after < np.maximum(least - _BEYOND_LINEPACK, _EMPTY)) & (before > after + MARGIN)
+        unbuffered = live & (after < np.maximum(least - _BEYOND_LINEPACK, _EMPTY)) & (before > after + self._margin)
         # The estimate errs on the safe side, so it must not make a gap of a calm day.
         if unbuffered.any() and (use.any() or shed.any()):
             case = case._replace(problem=self._at_peak(problem, trial.areas()[self.at], unbuffered))
             use, shed, asked = self._answer(trial, case, sizes, sheddable)
-        return self._need(trial, asked, use, shed, sheddable)
+        return self._solution(trial, asked, use, shed, sheddable)
 
     def _at_peak(self, problem: GapProblem, area: Array, failing: Array) -> GapProblem:
         """Where the pipes cannot hold a day's swing, the peak must be met as it comes."""
@@ -192,7 +201,7 @@ class GapSearch:
         low &= ~drawn_down
         return case._replace(target=np.where(low, least, case.target), held=case.held & ~(low & (p < least)))
 
-    def _need(self, trial: TrialState, case: TrialCase, use: Array, shed: Array, sheddable: Array) -> GapSolution:
+    def _solution(self, trial: TrialState, case: TrialCase, use: Array, shed: Array, sheddable: Array) -> GapSolution:
         index, mean, effects = self.index, case.problem.forecast.mean, case.effects(use, shed)
         planned = trial.remember(case)
         if trial.starving.any():

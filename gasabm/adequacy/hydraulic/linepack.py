@@ -6,15 +6,13 @@ import numpy as np
 
 from gasabm.adequacy.hydraulic.gap_search import GapSearch, ResultingState
 from gasabm.adequacy.hydraulic.trial_state import coupled_areas, step
-from gasabm.flow.core import GapProblem, GapSolution
+from gasabm.adequacy.problem import GapProblem, GapSolution
 from gasabm.flow.hydraulic.arrays import Setting, State
 from gasabm.flow.hydraulic.grid import copy_of
 from gasabm.flow.network_index import Array, sum_by
 from gasabm.flow.settings import MeasureEffects
-from gasabm.scenario.quantities.units import DAY
+from gasabm.scenario.quantities.units import BAR, DAY
 
-BAND = 1.0
-"""A lack of less than this many bar, over a whole area, is not made up."""
 _FURTHEST = 2 * DAY
 
 
@@ -71,7 +69,7 @@ class LinepackWatch:
         return (
             exit_area,
             lack - sum_by(exit_area, self.index.by_exit(drawn), count),
-            BAND * sum_by(area, state.capacity, count),
+            self.search.margins.linepack / BAR * sum_by(area, state.capacity, count),
         )
 
     def _at_peak(self, problem: GapProblem, effects: MeasureEffects, span: float) -> tuple[Setting, Array]:

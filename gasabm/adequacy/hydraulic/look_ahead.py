@@ -11,17 +11,15 @@ import numpy as np
 
 from gasabm.adequacy.hydraulic.gap_search import GapSearch
 from gasabm.adequacy.hydraulic.trial_state import step
-from gasabm.flow.core import Ahead, GapProblem
+from gasabm.adequacy.problem import Ahead, GapProblem
 from gasabm.flow.hydraulic import kernel
 from gasabm.flow.hydraulic.arrays import STORE, Setting, State, own_devices
 from gasabm.flow.hydraulic.devices import UNLIMITED
 from gasabm.flow.hydraulic.grid import copy_of
 from gasabm.flow.network_index import Array
 from gasabm.flow.settings import MeasureEffects
-from gasabm.scenario.quantities.units import DAY, HOUR
+from gasabm.scenario.quantities.units import BAR, DAY, HOUR
 
-THREAT = 0.2
-"""An exit is threatened within this many bar of its minimum. A cut is sized for twice as many, so that it can stand."""
 _DOUBT = 2 * HOUR
 """The margin is for the error of long steps, and grows from nothing to its whole over the longest of them."""
 _NO_STORES = np.zeros(0, STORE)
@@ -46,6 +44,8 @@ class LookAhead:
         self.now, self.problem, self.effects, self.ahead = now, problem, effects, ahead
         self.network = problem.network.dispatched(effects.dispatching)
         self.setting = self.solver.controls.setting(self.network, effects, problem.stocks)
+        self.margin = search.margins.protected / BAR
+        """The bar above its minimum at which an exit is threatened. A cut is sized for twice that, so that it lasts."""
         self._supply = self._supply_by_step()
         self.least = self.setting.devices["min_in"][self.mesh.exit_devices]
         self._room = np.maximum(search.targets(problem.network) - self.least, 0)
@@ -92,7 +92,7 @@ class LookAhead:
             spans, asked = np.append(spans, DAY), np.vstack([asked, asked.min(0)])
         return (Reading(state.p[self.at], served) for served in self._steps(self.setting, state, spans, asked))
 
-    def threats(self, readings: Iterable[Reading], margin: float = THREAT) -> Iterator[tuple[Reading, Array]]:
+    def threats(self, readings: Iterable[Reading], margin: float) -> Iterator[tuple[Reading, Array]]:
         """Each reading, and the exits whose protected customers are short in it, or nearly."""
         for aim, reading in zip(self._aim(margin), readings, strict=False):
             yield reading, self._threat(reading, aim)
@@ -116,7 +116,7 @@ class LookAhead:
         pressure = record.p.take(self.index.exit_node, 1)
         fall = np.maximum(-np.diff(pressure, axis=0, prepend=self.now.p[self.at][None]), 0)
         reading = Reading(pressure - hidden * fall, served)
-        safe: Array = (~self._threat(reading, self._aim(2 * THREAT))).cumprod(0).sum(0)
+        safe: Array = (~self._threat(reading, self._aim(2 * self.margin))).cumprod(0).sum(0)
         return safe
 
     def gain(self, shed: Array, protected_exits: Array) -> Array:
@@ -124,7 +124,7 @@ class LookAhead:
         setting, state = own_devices(self.setting), copy_of(self.now)
         exits, best = self.mesh.exit_devices, np.zeros(len(state.p))
         setting.devices["lo"][exits[protected_exits]] = -UNLIMITED
-        setting.devices["min_in"][exits[protected_exits]] = self._aim(2 * THREAT)[-1, protected_exits]
+        setting.devices["min_in"][exits[protected_exits]] = self._aim(2 * self.margin)[-1, protected_exits]
         for served in self._steps(setting, state, self.ahead.spans, self._demand * (1 - shed)):
             if (starving := protected_exits & (served < 1 - 1e-6)).any():
                 gain, sharing = np.zeros(len(best)), exits[np.isin(self.at, self.at[starving])]

@@ -6,12 +6,9 @@ from gasabm.flow.network_index import Array
 from gasabm.scenario.keys.catalogue import Target
 from gasabm.scenario.quantities.units import BAR
 
-SUCTION_SPARE = 3.0
-"""The bar that a compressor leaves to the exits on its inlet side."""
 
-
-def suction_limits(mesh: Mesh, setting: Setting, calm: Array) -> dict[Target, float]:
-    """`setting` and the pressures `calm` are those of a calm day."""
+def suction_limits(mesh: Mesh, setting: Setting, calm: Array, margin: float) -> dict[Target, float]:
+    """`setting` and the pressures `calm` are those of a calm day. The exits before a station keep `margin` bar."""
     index, at = mesh.index, mesh.exit_points
     devices, scale = setting.devices, setting.scale
     compressors = mesh.station_devices[: len(index.network.compressors)]
@@ -22,7 +19,7 @@ def suction_limits(mesh: Mesh, setting: Setting, calm: Array) -> dict[Target, fl
         inlet, outlet = mesh.device_tail[k], mesh.device_head[k]
         behind = customers & (section[at] == section[inlet]) & (spare > 0)
         if devices["compresses"][k] and behind.any() and section[inlet] != section[outlet]:
-            limit = calm[inlet] - max(spare[behind].min() - SUCTION_SPARE, 0.5)
+            limit = calm[inlet] - max(spare[behind].min() - margin, 0.5)
             if limit > devices["min_in"][k]:
                 limits[target] = float(limit) * BAR
     return limits

@@ -8,7 +8,7 @@ import numpy as np
 
 from gasabm.adequacy.hydraulic.warm_starts import WarmStarts
 from gasabm.adequacy.measure_options import MeasureOption, effects_of
-from gasabm.flow.core import GapProblem
+from gasabm.adequacy.problem import GapProblem
 from gasabm.flow.hydraulic import kernel
 from gasabm.flow.hydraulic.arrays import Setting, State, own_devices
 from gasabm.flow.hydraulic.devices import UNLIMITED

@@ -85,7 +85,8 @@ def pandapipes(
 
 def steady_state(scenario: "Scenario") -> "SteadyState | None":
     """None where the core finds none. An import is given this, because formats know no cores."""
-    from gasabm.crisis.simulation import SimulationError, run
+    from gasabm.crisis.run_control import SimulationError
+    from gasabm.crisis.simulation import run
     from gasabm.formats.pandapipes.stations import SteadyState
 
     try:

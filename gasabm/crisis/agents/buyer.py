@@ -4,8 +4,7 @@ from typing import TYPE_CHECKING
 
 from gasabm.crisis.agents.agent import CrisisAgent
 from gasabm.crisis.log import Reason, because, joined
-from gasabm.crisis.market.clearing import Wanted
-from gasabm.crisis.market.offers import Offer
+from gasabm.crisis.market.offers import Offer, Wanted
 from gasabm.crisis.schedule import SAME_TIME
 from gasabm.scenario.plan.measures import ROUTES, Effect
 
@@ -19,7 +18,11 @@ WORTH_REPORTING = 0.1
 
 
 class Buyer(CrisisAgent):
+    """An agent of one state that calls and releases offers."""
+
     verb = "call"
+    reaction = 0.0
+    """From the need to its call, where no lot says otherwise."""
 
     def __init__(self, model: "CrisisModel", name: str, state: int) -> None:
         super().__init__(model, name)
@@ -27,7 +30,7 @@ class Buyer(CrisisAgent):
 
     def procure(self, offer: Offer, wanted: Wanted) -> None:
         called = offer.called
-        if wanted.amount > called + (self.model.core.resolution if called else 0.0):
+        if wanted.amount > called + (self.model.resolution if called else 0.0):
             self._call(offer, wanted)
         elif wanted.amount < called * (1 - WORTH_RELEASING):
             # Otherwise a storage whose rate falls with its fill would be released in dozens of small steps.
@@ -42,10 +45,10 @@ class Buyer(CrisisAgent):
             amount = because("{amount:flow}", amount=wanted.amount * share)
             if left_by and not offer.called:
                 template = "leaves {amount} of {what} unbought, as {price:price} is more than it will pay"
-                left_by.say("decline", measure.id, template, amount=amount, what=offer.what, price=measure.price)
+                left_by.announce("decline", measure.id, template, amount=amount, what=offer.what, price=measure.price)
             if offer.called:
                 amount = because("{amount} instead of {called:flow}", amount=amount, called=offer.called * share)
-            buyer.say(
+            buyer.announce(
                 self.verb, measure.id, "{amount} of {what}{price}, {due}: {why}",
                 amount=amount, what=offer.what, price=price, due=due_in(measure.lead + delay), why=why,
             )  # fmt: skip
@@ -56,10 +59,10 @@ class Buyer(CrisisAgent):
         """What else a call needs."""
 
     def motive(self, offer: Offer, wanted: Wanted) -> Reason:
-        """Why the plan that needs most of the offer needs it."""
+        """Why the solution that needs most of the offer needs it."""
         model, market = self.model, self.model.market
-        until, gap = wanted.time + market.plan.review - 2 * SAME_TIME, model.tsos[self.state].gap
-        if any(due <= until + SAME_TIME for due in model.announced.values()):
+        until, gap = wanted.time + market.plan.review - 2 * SAME_TIME, model.tso_of(self.state).gap
+        if any(due <= until + SAME_TIME for due in model.analysis.announced.values()):
             return because("a disruption is announced")
         ending = [other.measure.id for other in market.offers if other.ends_before(wanted.time, market.plan.review)]
         ending += [self.index.sources[k].id for k in model.analysis.empty_by(until)]
@@ -74,7 +77,7 @@ class Buyer(CrisisAgent):
                 and other is not offer
             ):
                 grounds.append(because("{name} needs gas to carry", name=other.measure.id))
-        if offer.option.effect in ROUTES and model.authorities[self.state].requests:
+        if offer.option.effect in ROUTES and model.authority_of(self.state).requests:
             grounds.append(because("solidarity gas needs a way"))
         if model.analysis.refill is not None:
             grounds.append(because("line pack must be restored"))
@@ -92,19 +95,19 @@ class Buyer(CrisisAgent):
             why = f"{offer.measure.targets[0].id} can give no more"
         elif kept:
             why = "no more is needed"
-        elif any(tso.gap for tso in self.model.tsos):
+        elif self.model.has_gap:
             why = "without it the gap is no larger"
         else:
             why = "there is no gap any more"
         outcome = because("is cut to {kept:flow}", kept=kept) if kept else "ends"
-        self.say("release", offer.measure.id, "{what} {outcome}: {why}", what=offer.what, outcome=outcome, why=why)
+        self.announce("release", offer.measure.id, "{what} {outcome}: {why}", what=offer.what, outcome=outcome, why=why)
         offer.resize(kept)
 
     def _at_its_limit(self, offer: Offer, kept: float) -> bool:
         if offer.option.effect is not Effect.SUPPLY:
             return False
         network, k = self.model.overrides.network, offer.option.where[0]
-        full = network.supply[k] + kept >= network.maximum[k] - self.model.core.resolution
+        full = network.supply[k] + kept >= network.maximum[k] - self.model.resolution
         return bool(full or not network.intact[k])
 
 

@@ -1,7 +1,7 @@
-"""Which class plays each agent: ours, or one of the user's."""
+"""Which class each agent has: ours, or one of the user's."""
 
 from collections.abc import Mapping
-from typing import TypeVar, cast
+from typing import TypeVar
 
 from gasabm.crisis.agents.agent import CrisisAgent
 from gasabm.crisis.agents.authority import Authority
@@ -21,29 +21,29 @@ ROLES: dict[str, type[CrisisAgent]] = {
     "commission": Commission,
 }
 Agents = Mapping[str, type[CrisisAgent]]
-_Actor = TypeVar("_Actor", bound=CrisisAgent)
+_Agent = TypeVar("_Agent", bound=CrisisAgent)
 
 
 class AgentClasses:
+    """The class of each agent: ours, or the user's for its name or its role."""
+
     def __init__(self, agents: Agents | None) -> None:
+        if agents is not None and not isinstance(agents, Mapping):
+            raise TypeError(f'agents must be classes by role or name, as in {{"shipper": Hoarder}}, not {agents!r}.')
         self.agents = dict(agents or {})
         self.replaced: dict[str, str] = {}
-        """By agent, the name of the class that plays it."""
+        """By agent, the name of the user's class for it."""
         self._known = set(ROLES)
 
-    def __call__(self, ours: type[_Actor], name: str) -> type[_Actor]:
-        role, base = next((role, base) for role, base in ROLES.items() if issubclass(ours, base))
+    def of(self, ours: type[_Agent], name: str) -> type[_Agent]:
         self._known.add(name)
-        key = name if name in self.agents else role
-        theirs = self.agents.get(key)
-        if key not in self.agents:
-            return ours
-        if not isinstance(theirs, type) or not issubclass(theirs, base):
-            raise TypeError(f'agents["{key}"] must be a subclass of gasabm.agents.{base.__name__}, not {theirs!r}.')
-        if not theirs._stands_in:
+        key = name if name in self.agents else next(role for role, base in ROLES.items() if base is ours)
+        theirs = self.agents.get(key, ours)
+        if not isinstance(theirs, type) or not issubclass(theirs, ours):
+            raise TypeError(f'agents["{key}"] must be a subclass of gasabm.agents.{ours.__name__}, not {theirs!r}.')
+        if key in self.agents and not theirs._stands_in:
             self.replaced[name] = theirs.__name__
-        # A facility that keeps a stock must go on doing so.
-        return cast(type[_Actor], theirs if issubclass(theirs, ours) else type(theirs.__name__, (theirs, ours), {}))
+        return theirs
 
     def check(self) -> None:
         for key in self.agents.keys() - self._known:

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 
 class Consumer(Provider):
-    """Has demand, offers to switch fuel or be interrupted, and says when it goes without gas."""
+    """The customers of one class in one state. They offer to switch fuel or be interrupted, and report shortages."""
 
     def __init__(self, model: "CrisisModel", name: str, claims: Array) -> None:
         super().__init__(model, name)

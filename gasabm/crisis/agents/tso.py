@@ -4,13 +4,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from gasabm.adequacy.problem import GapSolution
 from gasabm.crisis.agents.agent import CrisisAgent
 from gasabm.crisis.agents.buyer import Buyer, is_news
 from gasabm.crisis.log import Reason, because, joined
 from gasabm.crisis.market.offers import EMERGENCY, Offer, SheddingOrder
 from gasabm.crisis.schedule import day_of
 from gasabm.crisis.system.overrides import Layer, Override
-from gasabm.flow.core import GapSolution
 from gasabm.flow.network_index import Array, NetworkIndex
 from gasabm.flow.settings import Rates
 from gasabm.scenario.events import Change
@@ -24,7 +24,7 @@ FORECAST = 3 * DAY
 
 
 class Tso(Buyer):
-    """Works out the gap, buys what the shipper leaves, arranges reverse flow, cuts exports and carries out shedding."""
+    """A state's transmission system operator. It reports the gap, buys what shippers leave, and carries out cuts."""
 
     def __init__(self, model: "CrisisModel", state: int) -> None:
         super().__init__(model, f"{model.index.states[state].id}_TSO", state)
@@ -49,37 +49,43 @@ class Tso(Buyer):
 
     def partners(self, offer: Offer) -> list["Tso"]:
         """The other TSOs whose links an offer uses."""
-        return [self.model.tsos[state] for state in offer.crosses if state != self.state]
+        return [self.model.tso_of(state) for state in offer.crosses if state != self.state]
 
     def ask_for(self, offer: Offer) -> None:
         """An offer needs its provider, and the TSOs whose links it uses."""
-        measure = offer.measure
+        measure, provider = offer.measure, self.model.procurement.providers[offer]
         refusing: list[CrisisAgent] = [tso for tso in self.partners(offer) if not tso.consents(measure)]
-        refusing += [] if offer.provider.offers(measure) else [offer.provider]
+        refusing += [] if provider.offers(measure) else [provider]
         if refusing and not offer.withheld:
-            refusing[0].say("withhold_offer", measure.id, "will not give {what}", what=offer.what)
+            refusing[0].announce("withhold_offer", measure.id, "will not give {what}", what=offer.what)
         elif offer.withheld and not refusing:
-            offer.provider.say("renew_offer", measure.id, "{what} is on offer again", what=offer.what)
+            offer.provider.announce("renew_offer", measure.id, "{what} is on offer again", what=offer.what)
         offer.withheld = bool(refusing)
 
     def on_call(self, offer: Offer) -> None:
         for partner in () if offer.called else self.partners(offer):
-            partner.say("agree", offer.measure.id, "to {what}, as {tso} asks", what=offer.what, tso=self.name)
+            partner.announce("agree", offer.measure.id, "to {what}, as {tso} asks", what=offer.what, tso=self.name)
 
     def watch_border(self) -> None:
         """Says from whom gas is kept when its own state comes first."""
-        analysis, market, noise = self.model.analysis, self.model.market, self.model.core.resolution
+        analysis, market, noise = self.model.analysis, self.model.market, self.model.resolution
         short: set[int] = set()
         if market.without_measures().gap.any():
-            shared = analysis.plan(analysis.problem(rights=analysis.rights._replace(national=False)), market.in_force())
-            kept = shared.gap - analysis.plan(analysis.problem(), market.in_force()).gap
+            shared = analysis.solve(
+                analysis.problem(rights=analysis.rights._replace(national=False)), market.in_force()
+            )
+            kept = shared.gap - analysis.solve(analysis.problem(), market.in_force()).gap
             short = set(np.flatnonzero(kept < -noise).tolist()) if kept[self.state] > noise else short
         for state in sorted(short - self.holds_back_from):
             ground = because("its own customers would otherwise lack {lack:flow} more", lack=kept[self.state])
-            self.say("hold_back", self.index.states[state].id, "only spare gas crosses: {ground}", ground=ground)
+            self.announce("hold_back", self.index.states[state].id, "only spare gas crosses: {ground}", ground=ground)
         for state in sorted(self.holds_back_from - short):
-            self.say("reopen_border", self.index.states[state].id, "no gas is kept from it any more")
+            self.announce("reopen_border", self.index.states[state].id, "no gas is kept from it any more")
         self.holds_back_from = short
+
+    def report_linepack(self, ground: Reason) -> None:
+        if self.model.levels[self.state] < EMERGENCY:
+            self.announce("report_linepack", self.rules.id, "{ground}", ground=ground)
 
     def report_daily(self) -> None:
         """In an emergency, and under 2017/1938 at every level: the forecast, the flows and the days of cover."""
@@ -88,11 +94,11 @@ class Tso(Buyer):
         if model.levels[self.state] < (1 if model.market.plan.has_solidarity else EMERGENCY):
             self._reported_on = None
         elif day != self._reported_on:
-            self._reported_on, flows, timeline = day, model.last.flows, model.timeline
+            self._reported_on, flows, timeline = day, model.system.last.flows, model.system.timeline
             (factors,) = timeline.means_between(np.array([now, now + FORECAST]))
             demand = model.overrides.network.demand * factors[timeline.claim_profile]
             inside = index.node_state == self.state
-            self.say(
+            self.report(
                 "daily_report",
                 self.rules.id,
                 "demand for three days is {demand:flow}; until now {supply:flow} came from its sources and "
@@ -109,55 +115,52 @@ class Tso(Buyer):
     def _cover(self) -> Reason:
         """How long the stocks last for the protected customers alone, if imports do not grow."""
         model, index = self.model, self.index
-        plan = model.analysis.plan(model.analysis.problem(), model.market.in_force())
+        solution = model.analysis.solve(model.analysis.problem(), model.market.in_force())
         lack, served, others = index.by_state(
             np.array(
-                [plan.short * index.protected, plan.load - plan.short, (plan.load - plan.short) * ~index.protected]
+                [
+                    solution.short * index.protected,
+                    solution.load - solution.short,
+                    (solution.load - solution.short) * ~index.protected,
+                ]
             )
         )[:, self.state]
-        if lack > model.core.resolution:
+        if lack > model.resolution:
             return because("lack {lack:flow}", lack=lack)
         rates, stores = (
-            Rates.of(model.overrides.network, model.effects, model.stocks).withdrawal,
-            model.stocks.capacity < np.inf,
+            Rates.of(model.overrides.network, model.effects, model.system.stocks).withdrawal,
+            model.system.stocks.capacity < np.inf,
         )
         drawn = min(rates[self._sources & stores].sum(), served - rates[self._sources & ~stores].sum()) - others
-        if drawn <= model.core.resolution:
+        if drawn <= model.resolution:
             return because("are covered without the stocks")
-        return because("have stocks for {span:span}", span=model.stocks.inventory[self._sources & stores].sum() / drawn)
+        return because(
+            "have stocks for {span:span}", span=model.system.stocks.inventory[self._sources & stores].sum() / drawn
+        )
 
     def guard_suction(self) -> None:
         """While its state is short, no compressor may drain the customers behind it."""
         short = self.model.market.without_measures().gap[self.state] > 0
         if short and self._guards is None:
             self._guards = []
-            for target, pressure in self.model.core.suction_limits().items():
+            for target, pressure in self.model.analysis.solver.suction_limits().items():
                 if self.index.node_state[self.index.tail[self.index.position[target]]] == self.state:
-                    self._guards.append(
-                        Override(
-                            self.name,
-                            Layer.ORDER,
-                            target,
-                            (target,),
-                            (Change("min_inlet_pressure", pressure, "a higher one"),),
-                        )
-                    )
-                    self.say(
-                        "limit_suction",
-                        target,
-                        "it may not draw its inlet below {p:pressure}, to spare the customers behind it",
-                        p=pressure,
-                    )
+                    change = Change("min_inlet_pressure", pressure, "a higher one")
+                    self._guards.append(Override(self.name, Layer.ORDER, target, (target,), (change,)))
+                    template = "it may not draw its inlet below {p:pressure}, to spare the customers behind it"
+                    self.announce("limit_suction", target, template, p=pressure)
                     self.model.overrides.put(self._guards[-1])
         elif self._guards is not None and not short and not self.model.levels[self.state]:
             for override in self._guards:
-                self.say("free_suction", override.subject, "the crisis is over, so its own inlet limit holds again")
+                self.announce(
+                    "free_suction", override.subject, "the crisis is over, so its own inlet limit holds again"
+                )
                 self.model.overrides.lift(override)
             self._guards = None
         self.model.analysis.update_network()
 
     def assess(self, gap: float, market_gap: float) -> None:
-        """Takes its state's part of the joint plans, and reports what is new."""
+        """Takes its state's part of the joint solutions, and reports what is new."""
         self.gap, self.market_gap = gap, market_gap
         horizon = self.model.market.plan.market_horizon
         gaps = (self.gap, self.market_gap)
@@ -165,7 +168,7 @@ class Tso(Buyer):
             return
         self._reported = gaps
         if not any(gaps):
-            self.say(
+            self.announce(
                 "report_gap", self.rules.id, "the coming day's demand can be met without measures again", market_gap=0.0
             )
             return
@@ -173,43 +176,33 @@ class Tso(Buyer):
         template = "{gap:flow} of the coming day's demand cannot be met; with all offers due in {horizon:span}, {rest}"
         if not self.gap:
             template = "{market_gap:flow} will be lacking once its gas is shared with a neighbour's protected customers"
-        self.say(
+        self.announce(
             "report_gap", self.rules.id, template, gap=self.gap, horizon=horizon, rest=rest, market_gap=self.market_gap
         )
 
     def dispatch(self, solution: GapSolution) -> None:
-        """Says what the plan does to exports and injection. Neither needs an emergency."""
+        """Says what a solution does to exports and injection. Neither needs an emergency."""
         cuts = solution.shed * solution.load * self._exports
         if is_news(cut := float(cuts.sum()), self._exports_cut, cut):
             self._exports_cut = cut
             if cut:
                 places = joined(self.index.exits[k].id for k in self.index.claim_exit[cuts > 0])
                 share = cut / (solution.load @ self._exports)
-                self.say(
-                    "cut_exports",
-                    self.rules.id,
-                    "{cut:flow}, {share:share} of exports, cannot be delivered at {places}",
-                    cut=cut,
-                    share=share,
-                    places=places,
-                )
+                template = "{cut:flow}, {share:share} of exports, cannot be delivered at {places}"
+                self.announce("cut_exports", self.rules.id, template, cut=cut, share=share, places=places)
             else:
-                self.say("restore_exports", self.rules.id, "there is gas for all exports again")
+                self.announce("restore_exports", self.rules.id, "there is gas for all exports again")
         for k in np.flatnonzero((solution.suspended != self._suspended) & self._sources).tolist():
             if solution.suspended[k]:
-                self.say("stop_injection", self.index.sources[k].id, "customers need the gas")
+                self.announce("stop_injection", self.index.sources[k].id, "customers need the gas")
             else:
-                self.say("resume_injection", self.index.sources[k].id, "there is gas to spare again")
+                self.announce("resume_injection", self.index.sources[k].id, "there is gas to spare again")
         self._suspended = solution.suspended
 
     def carry_out(self, order: SheddingOrder) -> None:
-        load = self.model.market.solutions[min(self.model.market.solutions)].load
-        self.say(
-            "shed",
-            order.measure.id,
-            "now cuts up to {cuts}",
-            cuts=cuts_by_class(self.index, order.call.in_force, load),
-        )
+        load = self.model.market.firm_load
+        cuts = cuts_by_class(self.index, order.call.in_force, load)
+        self.announce("shed", order.measure.id, "now cuts up to {cuts}", cuts=cuts)
 
 
 def cuts_by_class(index: NetworkIndex, shed: Array, load: Array) -> Reason:

@@ -23,6 +23,8 @@ _LEAST = 0.005
 
 
 class Payment(NamedTuple):
+    """What one party paid another on one day for one purpose."""
+
     time: float
     """The end of the day on which it fell due."""
     payer: str
@@ -41,6 +43,7 @@ class Purchase(NamedTuple):
     """For which it was bought."""
     seller: str
     buyers: tuple[tuple[str, float], ...]
+    price: float
 
 
 class Terms(NamedTuple):
@@ -60,6 +63,8 @@ class Terms(NamedTuple):
 
 @dataclass(frozen=True)
 class Accounts:
+    """The terms on which gas changed hands during a run, from which its costs and payments follow."""
+
     plan: Plan
     measures: tuple[Measure, ...]
     portfolios: Portfolios
@@ -75,11 +80,21 @@ class Accounts:
             0.0 if measure.effect is Effect.CARGO else float(kg)
             for measure, kg in zip(self.measures, used, strict=True)
         ]
-        for time, purchase, cargo in self.cargoes:
-            paid[purchase.measure] += cargo * (time <= duration)
-        return {
-            m.id: (m.price or 0.0) * kg + m.standing_cost * duration for m, kg in zip(self.measures, paid, strict=True)
-        }
+        cargoes = [(purchase, cargo) for time, purchase, cargo in self.cargoes if time <= duration]
+        for purchase, cargo in cargoes:
+            paid[purchase.measure] += cargo
+        costs = [(m.price or 0.0) * kg + m.standing_cost * duration for m, kg in zip(self.measures, paid, strict=True)]
+        for purchase, kg in (*cargoes, *self._drawn(used)):
+            # A provider of the user's may have asked another price than the plan's.
+            costs[purchase.measure] += (purchase.price - (self.measures[purchase.measure].price or 0.0)) * kg
+        return {measure.id: cost for measure, cost in zip(self.measures, costs, strict=True)}
+
+    def _drawn(self, used: Array) -> Iterator[tuple[Purchase, float]]:
+        """Each purchase but those of cargoes, with the kg drawn under it until the totals were `used`."""
+        for terms, after in zip(self.terms, [*(terms.used for terms in self.terms[1:]), used], strict=False):
+            for purchase in terms.purchases:
+                if self.measures[k := purchase.measure].effect is not Effect.CARGO:
+                    yield purchase, max(min(after.item(k), used.item(k)) - terms.used.item(k), 0.0)
 
     def payments(self, last: Terms) -> Iterator[Payment]:
         """Summed by day. `last` has the time and the totals at which to settle."""
@@ -111,9 +126,7 @@ class Accounts:
     def _bought(self, time: float, purchase: Purchase, kg: float, purpose: str = "measure") -> Iterator[Payment]:
         measure = self.measures[purchase.measure]
         for buyer, share in purchase.buyers:
-            yield Payment(
-                time, buyer, purchase.seller, purpose, measure.id, share * kg, share * kg * (measure.price or 0.0)
-            )
+            yield Payment(time, buyer, purchase.seller, purpose, measure.id, share * kg, share * kg * purchase.price)
 
     def _settle(self, day: list[tuple[Terms, Terms]]) -> Iterator[Payment]:
         for terms, after in day:
@@ -157,8 +170,8 @@ class Accounts:
                 covered += [kg * buyers.get(name, 0.0) for name in names]
                 if kg * buyers.get(tso, 0.0) > 0:
                     dearest, spent = (
-                        max(dearest, measure.price or 0.0),
-                        spent + kg * buyers[tso] * (measure.price or 0.0),
+                        max(dearest, purchase.price),
+                        spent + kg * buyers[tso] * purchase.price,
                     )
             imbalance += covered - shortage * terms.positions.share[own]
         average = np.average(

@@ -1,19 +1,25 @@
 """What a measure can be used for in all: a time, and a stock."""
 
 import math
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 from gasabm.crisis.schedule import SAME_TIME, Schedule
 from gasabm.scenario.quantities.units import MINUTE
 
-if TYPE_CHECKING:
-    from gasabm.crisis.market.offers import Commitment
+
+class BudgetUser(Protocol):
+    """A measure that spends a budget."""
+
+    in_use: bool
+    given: float
+    written_off: float
+    highest_rate: float
 
 
 class Budget:
-    """It makes an instant of the moment at which either is spent. Measures that burn one stock of fuel share one."""
+    """The time in use and the stock that a measure has left. Measures that burn one stock of fuel share one."""
 
-    def __init__(self, schedule: Schedule, users: list["Commitment"], time: float | None, stock: float | None) -> None:
+    def __init__(self, schedule: Schedule, users: list[BudgetUser], time: float | None, stock: float | None) -> None:
         self.schedule, self.users = schedule, users
         self.stock = self.stock_left = stock or math.inf
         self._time_left = time or math.inf
@@ -35,12 +41,12 @@ class Budget:
         if in_use != (self._used_since is not None):
             self._time_left, self._used_since = self.time_left, now if in_use else None
             if in_use and self._time_left < math.inf:
-                self.schedule.wait(self._time_left)
+                self.schedule.wake_after(self._time_left, "a measure's time in use may be spent")
         if in_use and 0 < self.stock_left < math.inf:
             earliest = now + self.stock_left / self._highest_rate()
             if not now + SAME_TIME < self._check_at <= earliest + SAME_TIME:
                 self._check_at = earliest
-                self.schedule.until(earliest)
+                self.schedule.wake_at(earliest, "a measure's stock may be spent")
 
     def _highest_rate(self) -> float:
         return sum(user.highest_rate for user in self.users)

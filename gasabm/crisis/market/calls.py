@@ -1,22 +1,29 @@
 """A call is a right to draw. More takes its lead time; less acts at once."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
 
 import numpy as np
 
-from gasabm.crisis.schedule import SAME_TIME, Process, Schedule
+from gasabm.crisis.schedule import SAME_TIME, Procedure, Process, Schedule, WakeUp
 from gasabm.flow.network_index import Array
 
 
-@dataclass(eq=False)
-class Arrival:
-    due: float
-    level: Array
+class Arrival(Procedure):
+    """More of a call, on its way. At `due` the call's level becomes this one, unless it has been taken back."""
+
+    def __init__(self, call: "Call", due: float, level: Array) -> None:
+        super().__init__(call.schedule)
+        self.call, self.due, self.level = call, due, level
+        self._wake_up: WakeUp | None = None
+
+    def run(self) -> Process:
+        self._wake_up = self._wake_up or self.schedule.wake_at(self.due, "a call takes effect")
+        yield self._wake_up
+        self.call.arrive(self)
 
 
 class Call:
-    """Its level is an array: one rate for an offer, or a share for each claim for an order to shed."""
+    """What is called of a measure, in force and on its way. A level is one rate for an offer, or shares by claim."""
 
     def __init__(self, schedule: Schedule, width: int, on_arrival: Callable[[], None]) -> None:
         self.schedule, self.on_arrival = schedule, on_arrival
@@ -50,15 +57,14 @@ class Call:
 
     def _add(self, due: float, more: Array) -> None:
         if all(abs(part.due - due) > SAME_TIME for part in self.pending):
-            arrival = Arrival(due, self.level_at(due))
+            arrival = Arrival(self, due, self.level_at(due))
             self.pending = sorted([*self.pending, arrival], key=lambda part: part.due)
-            self.schedule.start(self._arrive(arrival))
+            self.schedule.start(arrival)
         for part in self.pending:
             if part.due >= due - SAME_TIME:
                 part.level = part.level + more
 
-    def _arrive(self, part: Arrival) -> Process:
-        yield self.schedule.until(part.due)
+    def arrive(self, part: Arrival) -> None:
         if part in self.pending:
             self.in_force, self.pending = part.level, self.pending[self.pending.index(part) + 1 :]
             self.on_arrival()

@@ -3,60 +3,87 @@
 import math
 from collections.abc import Callable, Iterable
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
-from gasabm.crisis.market.offers import EMERGENCY, Offer, SheddingOrder
+from gasabm.adequacy.problem import GapSolution
+from gasabm.crisis.market.offers import EMERGENCY, Commitment, Offer, SheddingOrder, Wanted
 from gasabm.crisis.market.pools import pools_among
 from gasabm.crisis.market.supply_gap import SupplyGapAnalysis
-from gasabm.crisis.schedule import SAME_TIME, Schedule
-from gasabm.flow.core import GapSolution
+from gasabm.crisis.schedule import SAME_TIME
+from gasabm.crisis.system.gas_system import GasSystem
 from gasabm.flow.network_index import NO_STATE, Array, flags
 from gasabm.flow.settings import Rights
 from gasabm.scenario.plan.measures import ROUTES, Effect
 from gasabm.scenario.plan.plan import Plan
 from gasabm.scenario.quantities.units import DAY
 
-_REPLANS = 8
-
-
-class Wanted(NamedTuple):
-    """The most of an offer that any plan needs, and the first time for which one needs that much."""
-
-    amount: float = 0.0
-    time: float = 0.0
+_ATTEMPTS = 8
 
 
 class Market:
-    def __init__(
-        self,
-        schedule: Schedule,
-        analysis: SupplyGapAnalysis,
-        plan: Plan,
-        offers: list[Offer],
-        sheddings: list[SheddingOrder],
-    ) -> None:
-        self.schedule, self.analysis, self.plan, self.index = schedule, analysis, plan, analysis.core.index
-        # In the order of use: the market's by price, then the others as the plan lists them.
-        self.offers = sorted(offers, key=lambda offer: (0, offer.measure.price) if offer.market else (1, 0))
-        self.sheddings = sheddings
+    """Holds the offers in their merit order, and works out how much of each to call for each time of arrival."""
+
+    def __init__(self, system: GasSystem, plan: Plan) -> None:
+        self.schedule, self.index, self.plan = system.schedule, system.index, plan
+        self.analysis = analysis = SupplyGapAnalysis(system)
+        acting = [row for row in plan.measures if row.effect not in (Effect.SHEDDING, Effect.PREVENTIVE)]
+        offers = [offer for row in acting if len((offer := Offer(row, system)).option.where)]
+        self.offers = sorted(offers, key=_merit)
+        self.sheddings = sheddings = [
+            SheddingOrder(row, system) for row in plan.measures if row.effect is Effect.SHEDDING
+        ]
+        for number, item in enumerate((*self.offers, *sheddings)):
+            item.number = number
+        active = {item.measure.id: item.measure for item in (*self.offers, *sheddings)}
+        self.measures = tuple((active | {measure.id: measure for measure in plan.measures}).values())
+        """In the order of their numbers, and then those that do nothing during the run."""
         self.pools = list(pools_among(self.offers))
         self.budgets = list(dict.fromkeys(budget for item in (*self.offers, *sheddings) for budget in item.budgets))
-        analysis.options, analysis.sheddable = [offer.option for offer in self.offers], self._sheddable()
+        analysis.sheddable = self._sheddable()
         self.solutions: dict[float, GapSolution] = {}
         """Of the last clearing, by time of arrival."""
         self._cuts: dict[float, Array] = {}
-        """The share of each claim that each of those plans sheds, within what the orders may cut."""
+        """The share of each claim that each of those sheds, within what the orders may cut."""
         self._limited = any(order.measure.volume is not None or order.measure.lasts for order in sheddings)
         self._cleared_at = 0.0
         self._wanted_cuts: dict[SheddingOrder, Array] = {}
         self._nothing = np.zeros(len(offers))
-        self.routes = flags(offer.option.effect in ROUTES for offer in self.offers)
         self._causes: frozenset[object] = frozenset()
+        self.sort_offers()
+
+    def sort_offers(self) -> None:
+        """Puts them in merit order, which a provider's new price may have changed."""
+        self.offers.sort(key=lambda offer: (_merit(offer), offer.number))
+        self.routes = flags(offer.option.effect in ROUTES for offer in self.offers)
+        self.analysis.options = [offer.option for offer in self.offers]
+        self.analysis.forget()
+        for pool in self.pools:
+            pool.follow_order(self.offers)
+
+    def take_stock(self, used: Array) -> None:
+        """`used` is the kg so far, by the measures' numbers."""
+        for offer in self.offers:
+            offer.given = used.item(offer.number)
+        for budget in self.budgets:
+            budget.take_stock()
+
+    def open_offers(self, levels: Array, permits: Callable[[Commitment], bool]) -> None:
+        """The market's offers are open from their crisis level on, and the others as their authority permits."""
+        for offer in self.offers:
+            if offer.market:
+                offer.open = not offer.withheld and (not offer.from_level or levels[offer.state] >= offer.from_level)
+        for item in (*self.offers, *self.sheddings):
+            if not item.market:
+                item.open = permits(item)
+
+    @property
+    def firm_load(self) -> Array:
+        """By claim, the kg/s that the last clearing left to be served or shed."""
+        return self.solutions[self._cleared_at].load
 
     def grant(self, rights: Rights) -> None:
-        """Changes who comes first, for all plans from now on."""
+        """Changes who comes first, for all solutions from now on."""
         self.analysis.rights = rights
         for order in self.sheddings:
             order.follow(rights)
@@ -80,7 +107,7 @@ class Market:
         return sizes
 
     def without_measures(self) -> GapSolution:
-        return self.analysis.plan(self.analysis.problem(), self._nothing)
+        return self.analysis.solve(self.analysis.problem(), self._nothing)
 
     def with_offers_by(self, span: float, *, refill: bool = False) -> GapSolution:
         """With every offer that can arrive within `span` and needs no emergency."""
@@ -89,12 +116,12 @@ class Market:
             offer.arrives_by(time) if offer.from_level < EMERGENCY and not (offer.withheld or offer.spent) else 0.0
             for offer in self.offers
         )
-        return self.analysis.plan(self.analysis.problem(refill=refill), sizes)
+        return self.analysis.solve(self.analysis.problem(refill=refill), sizes)
 
     def with_all_measures_at(self, time: float) -> GapSolution:
         """With everything that is open and can have arrived by then, as the network stands now."""
         sizes = self._sizes(offer.size_at(time, self.plan.review) for offer in self.offers)
-        return self.analysis.plan(self.analysis.problem(), sizes)
+        return self.analysis.solve(self.analysis.problem(), sizes)
 
     def called_for(self, time: float) -> Array:
         return self._sizes(0.0 if offer.spent else float(offer.call.level_at(time)[0]) for offer in self.offers)
@@ -103,7 +130,7 @@ class Market:
         return self._sizes([size if (size := offer.in_force) and not offer.spent else 0.0 for offer in self.offers])
 
     def clear(self, solidarity: frozenset[tuple[int, int]]) -> list[Wanted]:
-        """Plans once for each time of arrival, so that a quick offer bridges to a slow one.
+        """Solves once for each time of arrival, so that a quick offer bridges to a slow one.
 
         `solidarity` is what has been asked for. It changes no call but for the routes that its gas needs.
         """
@@ -137,7 +164,7 @@ class Market:
         sizes = np.where(
             self.routes, [offer.size_at(time, self.plan.review) for offer in self.offers], self.solution_for(time).use
         )
-        solution = analysis.plan(analysis.problem(rights=rights), sizes, self.sheddable_with(rights))
+        solution = analysis.solve(analysis.problem(rights=rights), sizes, self.sheddable_with(rights))
         return Wanted(float(solution.use[route]), time)
 
     def sheddable_with(self, rights: Rights) -> Array:
@@ -150,14 +177,14 @@ class Market:
             return self.solutions[time]
         analysis, review = self.analysis, self.plan.review
         problem = analysis.problem(None if time == self.schedule.now else time + review - 2 * SAME_TIME, refill=True)
-        solution = analysis.plan(problem, sizes := self._nothing)
+        solution = analysis.solve(problem, sizes := self._nothing)
         if solution.gap.any():
-            solution = analysis.plan(
+            solution = analysis.solve(
                 problem, sizes := self._sizes(offer.size_at(time, review) for offer in self.offers)
             )
         self.solutions[time], self._cuts[time] = (
             solution,
-            self.within_orders(solution, partial(analysis.plan, problem, sizes)),
+            self.within_orders(solution, partial(analysis.solve, problem, sizes)),
         )
         return solution
 
@@ -172,7 +199,7 @@ class Market:
         """How much of a call would have to be made again at once, if it were released."""
         offer = self.offers[k]
         solution = self.solution_for(time := self.schedule.now + offer.lead)
-        # A plan counts an offer as running down from its arrival. One that lies idle is still whole.
+        # A solution counts an offer as running down from its arrival. One that lies idle is still whole.
         whole = not offer.drawn and not offer.spent and offer.ends_before(time, self.plan.review)
         return (
             offer.called
@@ -180,18 +207,18 @@ class Market:
             else min(float(solution.use[k]), offer.called)
         )
 
-    def within_orders(self, solution: GapSolution, plan_within: Callable[[Array], GapSolution]) -> Array:
-        """A plan's shedding. What an order's volume or time in use does not cover is planned for on other claims."""
+    def within_orders(self, solution: GapSolution, solve_within: Callable[[Array], GapSolution]) -> Array:
+        """A solution's cuts. What an order's volume or time in use does not cover is moved to other claims."""
         if not self._limited:
             return solution.shed
         caps, covered = self.analysis.sheddable * 1.0, np.any([order.covers for order in self.sheddings], axis=0)
-        for _ in range(_REPLANS):
+        for _ in range(_ATTEMPTS):
             allowed = np.sum(self._shared_out(solution.shed, solution.load), axis=0)
             beyond = covered & (solution.shed > allowed + 1e-9)
             if not beyond.any():
                 break
             caps = np.where(beyond, allowed, caps)
-            solution = plan_within(caps)
+            solution = solve_within(caps)
         return solution.shed
 
     def _shared_out(self, shed: Array, load: Array, time: float = np.inf) -> list[Array]:
@@ -218,6 +245,11 @@ class Market:
                 cuts.append(self._shared_out(solution.shed, solution.load)[place])
             self._wanted_cuts[order] = np.max([np.zeros(len(order.covers)), *cuts], axis=0)
         return self._wanted_cuts[order], self.solutions[now].load
+
+
+def _merit(offer: Offer) -> tuple[int, float]:
+    """The market's by price, and then the others as the plan lists them."""
+    return (0, offer.measure.price or 0.0) if offer.market else (1, 0.0)
 
 
 def _is_beyond_the_forecast(offer: Offer) -> bool:

@@ -6,20 +6,23 @@ from dataclasses import replace
 import numpy as np
 
 from gasabm.adequacy.measure_options import effects_of
+from gasabm.adequacy.problem import GapSolution
 from gasabm.crisis.market.clearing import Market
 from gasabm.crisis.market.steady_cut_check import SteadyCutCheck
+from gasabm.crisis.system.recorder import Decisions
 from gasabm.crisis.system.steps import Steps
-from gasabm.flow.core import GapSolution
 from gasabm.flow.network_index import Array
 from gasabm.flow.settings import MeasureEffects, Rights
 from gasabm.scenario.plan.measures import Effect
 from gasabm.scenario.quantities.units import Kind, read_quantity
 
 Draw = Callable[[Array, Array | None, Rights | None], tuple[GapSolution, Array]]
-"""One of the desk's ways to draw."""
+"""`SupplyGapAnalysis.draw`, or the same at the day's peak."""
 
 
 class MeasureDispatch:
+    """Draws on the calls and orders in force, as far as the present demand needs them."""
+
     def __init__(self, market: Market) -> None:
         self.market, self.analysis, self.index = market, market.analysis, market.index
         plan, basis = market.plan, self.index.scenario.gas.basis
@@ -38,24 +41,27 @@ class MeasureDispatch:
         self.steady_cut_check = SteadyCutCheck(market)
         self._drawn_from: tuple[object, ...] = ()
 
-    def draw(self) -> bool:
-        """Uses, of what is in force, only what the present demand needs. Says whether that has changed."""
-        market, analysis = self.market, self.analysis
+    def draw(self, solidarity: frozenset[tuple[int, int]]) -> bool:
+        """Uses, of what is in force, only what the present demand needs. Says whether that has changed.
+
+        `solidarity` has the pairs of an asker and a giver between whom gas flows.
+        """
+        market, analysis, self.solidarity = self.market, self.analysis, solidarity
         solution, demand = analysis.draw(sizes := market.in_force())
         cuts = [order.call.in_force for order in market.sheddings]
-        lingering = [order.call.in_force for order in market.sheddings if order.lingers]
+        in_full = [cut for order in market.sheddings if (cut := order.cut_in_full) is not None]
         inputs = (
             solution,
             self.solidarity and (self.solidarity, sizes.tobytes()),
-            *(cut.tobytes() for cut in (*cuts, *lingering)),
+            *(cut.tobytes() for cut in (*cuts, *in_full)),
         )
         if inputs == self._drawn_from:
             return False
         self._drawn_from = inputs
         allowed = sum(cuts, self.index.export * 1.0)
-        effects, use, helped = self.effects_with(analysis.draw, sizes, allowed, lingering)
+        effects, use, helped = self.effects_with(analysis.draw, sizes, allowed, in_full)
         guarded = self.steady_cut_check.guarded(effects, demand)
-        # What has been worked out for the same relief still stands, and the market has nothing new to look at.
+        # What has been worked out for the same effects still stands, and the market has nothing new to look at.
         if guarded.key != self.effects.key:
             self.effects = guarded
         self.cut = np.maximum(np.minimum(allowed, 1), effects.shed) * self.index.domestic
@@ -64,9 +70,9 @@ class MeasureDispatch:
         return True
 
     def effects_with(
-        self, draw: Draw, sizes: Array, allowed: Array, lingering: Sequence[Array] = ()
+        self, draw: Draw, sizes: Array, allowed: Array, in_full: Sequence[Array] = ()
     ) -> tuple[MeasureEffects, Array, GapSolution]:
-        """What these offers and cuts would do, the kg/s used of each offer, and the plan with solidarity given."""
+        """What these offers and cuts would do, the kg/s used of each offer, and the solution with solidarity given."""
         market, analysis, rights = self.market, self.analysis, self.analysis.rights._replace(solidarity=self.solidarity)
         solution, demand = draw(sizes, None, None)
         needed = market.within_orders(solution, lambda caps: draw(sizes, caps, None)[0])
@@ -75,7 +81,7 @@ class MeasureDispatch:
             helped = draw(np.where(market.routes, sizes, solution.use), market.sheddable_with(rights), rights)[0]
             wanted = np.maximum(needed, helped.shed)
             given = np.maximum(helped.shed - solution.shed, 0.0) * analysis.core.ranking.giving(rights)
-        shed = np.maximum(np.minimum(sum(lingering, wanted), allowed), np.minimum(needed, allowed) + given).clip(0, 1)
+        shed = np.maximum(np.minimum(sum(in_full, wanted), allowed), np.minimum(needed, allowed) + given).clip(0, 1)
         use = np.maximum(solution.use, helped.use)
         effects = effects_of(self.index, analysis.options, use, demand, rights)
         return (
@@ -88,15 +94,25 @@ class MeasureDispatch:
         market, forecast = self.market, self.analysis.problem().forecast
         swings = self.analysis.core.has_linepack
         for offer, drawn in zip(market.offers, use.tolist(), strict=True):
-            offer.drawn, offer.in_use, offer.highest_rate = drawn, drawn > 0, drawn
-            if drawn and swings and offer.option.effect is Effect.DEMAND:
-                offer.highest_rate *= forecast.peak[offer.option.where].sum() / forecast.mean[offer.option.where].sum()
+            where, follows_demand = offer.option.where, drawn and swings and offer.option.effect is Effect.DEMAND
+            offer.note_use(drawn, forecast.peak[where].sum() / forecast.mean[where].sum() if follows_demand else 1.0)
         for order in market.sheddings:
             order.in_use = bool(order.call.in_force.any())
         traded = (offer.measure for offer in market.offers if offer.drawn and offer.market)
         self.price = max((m.price or 0.0 for m in traded if m.about.sets_price), default=self.base_price)
         if self.price != self.price_history[-1][1]:
             self.price_history.append((self.analysis.schedule.now, self.price))
+
+    def decisions(self, levels: Array) -> Decisions:
+        """What stands now, for the record."""
+        called, in_force = np.zeros((2, len(self.market.measures)))
+        for offer in self.market.offers:
+            called[offer.number], in_force[offer.number] = offer.called, offer.in_force
+        for order in self.market.sheddings:
+            if order.call.level.any():
+                load = self.market.firm_load
+                called[order.number], in_force[order.number] = order.call.level @ load, order.call.in_force @ load
+        return Decisions(levels, self.cut, called, in_force)
 
     def price_at(self, time: float) -> float:
         return next(price for since, price in reversed(self.price_history) if since <= time)
@@ -108,35 +124,35 @@ class MeasureDispatch:
             prices[:, :-1][self.index.by_state(short) > 0] = self.value_of_lost_load
         return prices
 
-    def used(self, steps: Steps, short: Array, measures: int) -> Array:
+    def used(self, steps: Steps, short: Array) -> Array:
         """The kg that each offer, and then each order to shed, gave in each step. Only this is paid for.
 
         What the orders have cut is taken off `short`.
         """
         market, flows, network, spans = self.market, steps.flows, self.analysis.overrides.network, steps.flows.span
-        used, earlier = np.zeros((len(spans), measures)), dict[int, float]()
+        used, earlier = np.zeros((len(spans), len(market.measures))), dict[int, float]()
         for k, offer in enumerate(market.offers):
-            effect, where = offer.option[:2]
+            (effect, where), column = offer.option[:2], offer.number
             if not offer.drawn:
                 continue
             if effect is Effect.DEMAND:
-                used[:, k] = (steps.demand.take(where, 1) * self.effects.shares.get(k, 0.0)).sum(1) * spans
+                used[:, column] = (steps.demand.take(where, 1) * self.effects.shares.get(k, 0.0)).sum(1) * spans
             elif effect is Effect.REVERSE_FLOW:
-                used[:, k] = np.clip(-flows.link_flow[:, where].min(1), 0, offer.drawn) * spans
+                used[:, column] = np.clip(-flows.link_flow[:, where].min(1), 0, offer.drawn) * spans
             elif effect is Effect.DISPATCH:
-                used[:, k] = offer.drawn * spans
+                used[:, column] = offer.drawn * spans
             else:
                 n = int(where[0])
                 intact = network.intact.item(n)
                 normal = network.supply.item(n) * intact if self.analysis.problem().stocks.open[n] > 0 else 0.0
                 left = flows.supplied[:, n] - (normal + earlier.get(n, 0.0)) * spans
-                np.minimum(np.maximum(left, 0), offer.drawn * intact * spans, out=used[:, k])
+                np.minimum(np.maximum(left, 0), offer.drawn * intact * spans, out=used[:, column])
                 earlier[n] = earlier.get(n, 0.0) + offer.drawn * intact
-        for k, order in enumerate(market.sheddings, len(market.offers)):
+        for order in market.sheddings:
             if order.in_use:
                 (claims,) = order.call.in_force.nonzero()
                 wanted = steps.demand.take(claims, 1) - steps.reduced.take(claims, 1)
                 cut = np.minimum(short.take(claims, 1), wanted * order.call.in_force[claims])
-                used[:, k] = cut.sum(1) * spans
+                used[:, order.number] = cut.sum(1) * spans
                 short[:, claims] -= cut
         return used

@@ -1,8 +1,8 @@
 """The plan's measures during a run: what each can give and when, what is called of it, and what is used."""
 
 import math
-from collections.abc import Callable
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Callable, Iterable
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -10,31 +10,28 @@ from gasabm.adequacy.measure_options import MeasureOption
 from gasabm.crisis.log import Reason, because, joined
 from gasabm.crisis.market.budget import Budget
 from gasabm.crisis.market.calls import Call
-from gasabm.crisis.schedule import SAME_TIME, Schedule
+from gasabm.crisis.schedule import SAME_TIME
+from gasabm.crisis.system.gas_system import GasSystem
 from gasabm.flow.network_index import NO_STATE, Array, NetworkIndex, flags, integers
-from gasabm.flow.ranking import Ranking
 from gasabm.flow.settings import Rights
 from gasabm.scenario.conditions import LEVELS
 from gasabm.scenario.plan.measures import ROUTES, Effect, Measure
 from gasabm.scenario.plan.plan import of_class
 
-if TYPE_CHECKING:
-    from gasabm.crisis.agents.buyer import Buyer
-    from gasabm.crisis.agents.provider import Provider
-
 EMERGENCY = LEVELS.index("emergency")
 
 
 class Commitment:
-    """What an offer and an order to shed have in common."""
+    """A measure during a run: what an offer and an order to shed have in common."""
 
-    def __init__(
-        self, measure: Measure, index: NetworkIndex, schedule: Schedule, width: int, on_arrival: Callable[[], None]
-    ) -> None:
+    def __init__(self, measure: Measure, system: GasSystem, width: int) -> None:
+        index, schedule = system.index, system.schedule
         self.measure, self.schedule, self.market = measure, schedule, measure.market
+        self.number = 0
+        """Its column in the record of the run."""
         self.state = next(iter(index.states_at(measure.targets[0])), NO_STATE)
         self.from_level = LEVELS.index(measure.from_level) if measure.market else EMERGENCY
-        self.call = Call(schedule, width, on_arrival)
+        self.call = Call(schedule, width, self._arrived)
         self.budgets = (
             [Budget(schedule, [self], measure.lasts, measure.stock)] if measure.lasts or measure.stock else []
         )
@@ -49,6 +46,9 @@ class Commitment:
         """The kg of its stock that were bought and then not needed."""
         self.highest_rate = 0.0
         """The most kg/s that it can be giving now."""
+
+    def _arrived(self) -> None:
+        raise NotImplementedError
 
     @property
     def time_left(self) -> float:
@@ -69,35 +69,94 @@ class Commitment:
         return because("{what} {at} {where}{whose}", what=measure.phrase, at=preposition, where=where, whose=whose)
 
 
+class Wanted(NamedTuple):
+    """The most of an offer that any solution of a clearing needs, and the first time for which one needs that much."""
+
+    amount: float = 0.0
+    time: float = 0.0
+
+
+class Party(Protocol):
+    """An agent, as far as the market knows it."""
+
+    name: str
+
+    def announce(self, action: str, target: object, template: str, /, **figures: object) -> None: ...
+
+
+class Purchaser(Party, Protocol):
+    """A shipper, TSO or authority that calls an offer."""
+
+    state: int
+    verb: str
+
+    def procure(self, offer: "Offer", wanted: Wanted) -> None: ...
+
+
 class Lot(NamedTuple):
     """One buyer's share of an offer."""
 
-    buyer: "Buyer"
+    buyer: Purchaser
     share: float = 1.0
     delay: float = 0.0
-    left_by: "Buyer | None" = None
+    left_by: Purchaser | None = None
     """The shipper who would not pay for it."""
 
 
 class Offer(Commitment):
-    provider: "Provider"
+    """A measure that brings gas, saves it or opens a way for it, with its provider and its buyers."""
+
+    provider: Party
     lots: tuple[Lot, ...]
     """The quickest first."""
 
-    def __init__(self, measure: Measure, index: NetworkIndex, schedule: Schedule) -> None:
-        super().__init__(measure, index, schedule, 1, lambda: self.provider.confirm(self))
+    def __init__(self, measure: Measure, system: GasSystem) -> None:
+        super().__init__(measure, system, 1)
+        self.planned, self._overrides, index = measure, system.overrides, system.index
+        """As the plan has it. `measure` has the volume and the price that its provider now states."""
         assert measure.volume is not None
         routes = measure.targets if measure.effect in ROUTES else ()
         self.crosses = list(dict.fromkeys(state for target in routes for state in index.states_at(target)))
         """The states whose links it uses."""
         self.volume = measure.volume
-        self.option = _lever(measure, index, NO_STATE if measure.market else self.state)
+        self.option = _option(measure, index, NO_STATE if measure.market else self.state)
         self.withheld = False
         """Whether its provider, or a TSO who must agree, refuses it."""
         self.drawn = 0.0
+        self.store = system.stores.get(measure.targets[0])
+
+    def _arrived(self) -> None:
+        template = "{amount:flow} of {what} is now available"
+        self.provider.announce("ready", self.measure.id, template, amount=self.in_force, what=self.what)
+
+    def assign(self, lots: Iterable[Lot]) -> None:
+        self.lots = tuple(sorted(lots, key=lambda lot: lot.delay))
+        self.lead = self.measure.lead + self.lots[-1].delay
+
+    def restate(self, volume: float, price: float) -> None:
+        """New terms, which hold at once for what is called too."""
+        self.volume, self.measure = volume, self.planned.model_copy(update={"volume": volume, "price": price})
+        if self.called > volume:
+            self.call.resize(np.array([volume]))
+
+    def write_off(self, kg: float) -> None:
+        self.written_off += kg
+
+    def note_use(self, drawn: float, peak_factor: float) -> None:
+        self.drawn, self.in_use, self.highest_rate = drawn, drawn > 0, drawn * peak_factor
+
+    def _can_deliver(self, start: float, time: float) -> bool:
+        """Whether, drawn in full from `start`, it would still have something at `time`."""
+        if not self.store or self.measure.effect is Effect.CARGO:
+            return True
+        network, k = self._overrides.network, self.store.k
+        if self.option.effect is Effect.RESERVE:
+            rate = min(self.volume, network.maximum[k]) * network.intact[k]
+            return bool(self.store.stocks.reserve[k] > rate * (time - start))
+        return self.store.has_gas_at(time, start, min(network.supply.item(k) + self.volume, network.maximum.item(k)))
 
     @property
-    def buyer(self) -> "Buyer":
+    def buyer(self) -> Purchaser:
         return self.lots[0].buyer
 
     @property
@@ -111,7 +170,7 @@ class Offer(Commitment):
     @property
     def spent(self) -> bool:
         now = self.schedule.now
-        return self.time_left <= SAME_TIME or not self.provider.can_deliver(self, now, now)
+        return self.time_left <= SAME_TIME or not self._can_deliver(now, now)
 
     def resize(self, amount: float) -> None:
         self.call.resize(np.array([amount]), [(self.measure.lead + lot.delay, lot.share) for lot in self.lots])
@@ -135,7 +194,7 @@ class Offer(Commitment):
         # It must last until a successor that is called at the next review could be there.
         needed_until = time if time <= start + SAME_TIME else time + review - 2 * SAME_TIME
         lasts = needed_until < start + self.time_left - SAME_TIME
-        return size if lasts and self.provider.can_deliver(self, start, needed_until) else 0.0
+        return size if lasts and self._can_deliver(start, needed_until) else 0.0
 
 
 def _marked(loads: dict[tuple[str, str], float], index: NetworkIndex) -> Array:
@@ -143,7 +202,7 @@ def _marked(loads: dict[tuple[str, str], float], index: NetworkIndex) -> Array:
     return flags((index.exits[point].id, index.classes[name]) in loads for point, name in claims)
 
 
-def _lever(measure: Measure, index: NetworkIndex, state: int) -> MeasureOption:
+def _option(measure: Measure, index: NetworkIndex, state: int) -> MeasureOption:
     effect = measure.effect
     if effect is Effect.DEMAND:
         return MeasureOption(effect, np.flatnonzero(_marked(measure.loads(index.scenario), index)), state)
@@ -157,24 +216,30 @@ def _lever(measure: Measure, index: NetworkIndex, state: int) -> MeasureOption:
 class SheddingOrder(Commitment):
     """An order to shed firm load. Its call holds a share for each of the network's claims."""
 
-    def __init__(
-        self, measure: Measure, ranking: Ranking, schedule: Schedule, carry_out: Callable[["SheddingOrder"], None]
-    ) -> None:
-        index = ranking.index
-        super().__init__(measure, index, schedule, len(index.claim_exit), lambda: carry_out(self))
+    carry_out: Callable[["SheddingOrder"], None]
+    """Its TSO's."""
+
+    def __init__(self, measure: Measure, system: GasSystem) -> None:
+        index, ranking = system.index, system.core.ranking
+        super().__init__(measure, system, len(index.claim_exit))
         self._ranking, self.reach = ranking, _marked(measure.reach(index.scenario), index) & index.domestic
         self.follow(Rights.of(index))
         self.protected_exits: Array = index.node_state[index.exit_node] == self.state
         """The exits whose protected customers it is to serve."""
-        self.rescues = False
-        """Whether they need more of it than the plan says."""
-        self.lingers = False
+        self.enlarged = False
+        """Whether they need more of it than a steady state does."""
+        self.for_linepack = False
         """Whether it is used in full, though a steady state needs less, as the pipes hold too little."""
+        self.in_full: Array | None = None
+        """The claims that a user's authority cuts by its own judgement, and so whether that is needed or not."""
         notice = [of_class(index.states[self.state].notice, name) for name in index.classes]
         leads = np.maximum(np.array(notice, float)[index.claim_class], measure.lead)
         self.leads = [(lead, leads == lead) for lead in np.unique(leads[self.reach]).tolist()]
         """Each span from the order to the cut, and the claims for which it holds."""
         self.lead = float(leads[self.covers].max(initial=measure.lead))
+
+    def _arrived(self) -> None:
+        self.carry_out(self)
 
     def follow(self, rights: Rights) -> None:
         ranking = self._ranking
@@ -184,15 +249,22 @@ class SheddingOrder(Commitment):
     def resize(self, shares: Array) -> None:
         self.call.resize(shares, self.leads)
 
-    def within_limits(self, shed: Array, load: Array) -> Array:
-        """Its part of a plan's shedding. Where its volume does not reach, the better tiers are spared."""
-        shed = np.where(self.covers & (self.time_left > SAME_TIME), shed, 0.0)
+    @property
+    def cut_in_full(self) -> Array | None:
+        """The part in force that is cut whatever a solution needs."""
+        if self.for_linepack:
+            return self.call.in_force
+        return None if self.in_full is None else self.call.in_force * self.in_full
+
+    def within_limits(self, shed: Array, load: Array, claims: Array | None = None) -> Array:
+        """Its part of these cuts, on `claims` or those that it covers. Beyond its volume, better tiers are spared."""
+        shed = np.where((self.covers if claims is None else claims) & (self.time_left > SAME_TIME), shed, 0.0)
         left = math.inf if self.measure.volume is None else self.measure.volume
         if shed @ load > left:
             for tier in np.unique(self._tier)[::-1]:
-                claims = self._tier == tier
-                if wanted := shed[claims] @ load[claims]:
-                    shed[claims] *= min(left / wanted, 1.0)
+                alike = self._tier == tier
+                if wanted := shed[alike] @ load[alike]:
+                    shed[alike] *= min(left / wanted, 1.0)
                     left = max(left - wanted, 0.0)
         return shed
 

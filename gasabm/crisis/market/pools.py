@@ -13,12 +13,15 @@ from gasabm.scenario.plan.measures import Measure
 
 
 class Pool:
-    """Twins at a source need none: they share the plant's maximum and its stock."""
+    """The load that a voluntary measure and its enforced twin can take together.
+
+    Twins at a source need none: they share the plant's maximum and its stock.
+    """
 
     def __init__(self, offers: list[Offer], members: list[int]) -> None:
         self.members = members
         """Places among the offers, in the order of use."""
-        own = [offers[k] for k in members]
+        own = self._own = [offers[k] for k in members]
         stated = max(offer.measure.pool or 0.0 for offer in own)
         self.size = stated or _largest_kind(own, lambda measure: measure.volume)
         sharing = [offer for offer in own if not offer.measure.about.own_stock]
@@ -27,6 +30,9 @@ class Pool:
             budget = Budget(own[0].schedule, [*sharing], time, _largest_kind(sharing, lambda measure: measure.stock))
             for offer in sharing:
                 offer.budgets.append(budget)
+
+    def follow_order(self, offers: list[Offer]) -> None:
+        self.members = sorted(map(offers.index, self._own))
 
     def limit(self, sizes: Array) -> None:
         """Each gets what those before it leave."""

@@ -10,7 +10,7 @@ from gasabm.scenario.plan.plan import Shipper
 
 
 class Positions(NamedTuple):
-    """By shipper. All but `share` are in kg/s."""
+    """Where each shipper stands in a shortage. All but `share` are in kg/s."""
 
     share: Array
     """Of what its state lacks."""
@@ -23,6 +23,8 @@ class Positions(NamedTuple):
 
 
 class Portfolios:
+    """The customers and the contracts of each shipper."""
+
     def __init__(self, index: NetworkIndex, contract_index: ContractIndex) -> None:
         assert index.scenario.plan
         self.index, self.contract_index = index, contract_index

@@ -1,21 +1,19 @@
-"""The TSOs' joint planning desk: it keeps the forecast, puts questions to the core, and remembers the answers."""
+"""The demand forecast, and the supply gap that follows from it, on which the market clears."""
 
-from collections.abc import Collection, Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
 
 import numpy as np
 
+from gasabm.adequacy.choice import gap_solver_for
 from gasabm.adequacy.measure_options import MeasureOption
-from gasabm.crisis.schedule import SAME_TIME, Schedule
-from gasabm.crisis.system.overrides import Override, SettingOverrides
-from gasabm.crisis.system.timeline import Day, Timeline
-from gasabm.flow.core import DemandForecast, FlowCore, GapProblem, GapSolution
+from gasabm.adequacy.problem import DemandForecast, GapProblem, GapSolution
+from gasabm.crisis.schedule import SAME_TIME
+from gasabm.crisis.system.gas_system import GasSystem
+from gasabm.crisis.system.timeline import Day
 from gasabm.flow.network_index import Array
-from gasabm.flow.settings import Rights, Stocks
+from gasabm.flow.settings import Rights
+from gasabm.memo import Memo
 from gasabm.scenario.keys.catalogue import Target
-
-if TYPE_CHECKING:
-    from gasabm.crisis.agents.facility import Store
 
 FORECAST_CHANGE = 0.01
 """Where line pack can make up the difference, a forecast stands until it is off by this share."""
@@ -23,41 +21,35 @@ _REMEMBERED = 24
 
 
 class SupplyGapAnalysis:
-    def __init__(
-        self,
-        schedule: Schedule,
-        core: FlowCore,
-        overrides: SettingOverrides,
-        stocks: Stocks,
-        timeline: Timeline,
-        announced: dict[Override, float],
-        stores: Collection["Store"],
-    ) -> None:
-        self.schedule, self.core, self.overrides, self.stocks, self.timeline = (
-            schedule,
-            core,
-            overrides,
-            stocks,
-            timeline,
-        )
-        self.announced, self.stores = announced, stores
+    """Computes each state's supply gap from the demand forecast, for all the TSOs together.
+
+    The solutions that it keeps are state, and no mere cache: one may stand in for another that differs in its digits.
+    """
+
+    def __init__(self, system: GasSystem) -> None:
+        self.system, self.solver, self.core = system, gap_solver_for(system.core), system.core
+        self.schedule, self.overrides, self.timeline = system.schedule, system.overrides, system.timeline
+        self.stocks, self.announced, self.stores = system.stocks, system.events.announced, list(system.stores.values())
         self.options: Sequence[MeasureOption] = ()
         self.sheddable = np.zeros(0, bool)
         self.refill: Array | None = None
         """By exit, the kg/s being found to restore line pack."""
-        self.rights = Rights.of(core.index)
+        self.rights = Rights.of(system.index)
         """Without solidarity, which no gap, level or call takes into account."""
-        self._terminals = [k for k, target in enumerate(core.index.source_targets) if target.table == "lng_terminals"]
+        self._terminals = [store.k for store in self.stores if store.target.table == "lng_terminals"]
         self._day: Day | None = None
         self._forecast_stands_until = 0.0
         self.inputs: tuple[object, ...] = ()
+        self.forget()
+
+    def forget(self) -> None:
         self._problems: dict[tuple[object, ...], GapProblem] = {}
-        self._answers: dict[GapProblem, list[tuple[Array, GapSolution]]] = {}
+        self._solutions: dict[GapProblem, list[tuple[Array, GapSolution]]] = {}
         self._asked: dict[tuple[GapProblem, bytes], GapSolution] = {}
-        self._draws: dict[tuple[object, ...], GapSolution] = {}
+        self._dispatched = Memo[GapSolution](10 * _REMEMBERED)
 
     def update(self) -> None:
-        """Reads the forecast, the plant and the stocks. Answers stand for as long as these do."""
+        """Reads the forecast, the network and the stocks. Solutions stand for as long as these do."""
         if self.schedule.now >= self._forecast_stands_until:
             day, old = self.today, self._day
             tolerance = FORECAST_CHANGE if self.core.has_linepack else 1e-12
@@ -80,7 +72,8 @@ class SupplyGapAnalysis:
             self.rights,
         )
         if inputs != self.inputs or len(self._problems) > _REMEMBERED:
-            self.inputs, self._problems, self._answers, self._asked, self._draws = inputs, {}, {}, {}, {}
+            self.inputs = inputs
+            self.forget()
 
     def problem(self, time: float | None = None, *, refill: bool = False, rights: Rights | None = None) -> GapProblem:
         """As things stand now, or at `time` by what is announced and by what the stores hold."""
@@ -111,24 +104,25 @@ class SupplyGapAnalysis:
         return tuple(store.k for store in self.stores if self.stocks.open[store.k] > 0 and not store.has_gas_at(time))
 
     def _fills_at(self, time: float) -> tuple[tuple[Target, float], ...]:
-        return tuple((store.target, fill) for store in self.stores if (fill := store.fill_at(time)) is not None)
+        fills = ((store.target, store.fill_at(time, self.system.last.flows.source_flow[-1])) for store in self.stores)
+        return tuple((target, fill) for target, fill in fills if fill is not None)
 
-    def plan(self, problem: GapProblem, sizes: Array, caps: Array | None = None) -> GapSolution:
+    def solve(self, problem: GapProblem, sizes: Array, caps: Array | None = None) -> GapSolution:
         """`caps` is the most that may be shed of each claim, where the orders cannot cut all that they reach."""
         if (key := (problem, _key(sizes, caps))) not in self._asked:
             self._asked[key] = (
-                self._answer(problem, sizes) if caps is None else self.core.plan(problem, self.options, sizes, caps)
+                self._answer(problem, sizes) if caps is None else self.solver.solve(problem, self.options, sizes, caps)
             )
         return self._asked[key]
 
     def _answer(self, problem: GapProblem, sizes: Array) -> GapSolution:
-        answers = self._answers.setdefault(problem, [])
+        answers = self._solutions.setdefault(problem, [])
         for offered, solution in answers:
             # An answer also holds for less on offer, as long as what it uses is there, and for more if it used none.
             if (solution.use <= sizes).all() and ((sizes <= offered).all() or _is_calm(solution)):
                 return solution
         del answers[:-_REMEMBERED]
-        answers.append((sizes, self.core.plan(problem, self.options, sizes, self.sheddable)))
+        answers.append((sizes, self.solver.solve(problem, self.options, sizes, self.sheddable)))
         return answers[-1][1]
 
     def draw_at_peak(
@@ -136,24 +130,22 @@ class SupplyGapAnalysis:
     ) -> tuple[GapSolution, Array]:
         """What `draw` will give at the coming day's highest demand, on a core without line pack."""
         problem = self.problem(rights=rights)
-        return self.plan(problem, sizes, caps), problem.forecast.peak
+        return self.solve(problem, sizes, caps), problem.forecast.peak
 
     def draw(self, sizes: Array, caps: Array | None = None, rights: Rights | None = None) -> tuple[GapSolution, Array]:
         """What is to be used of these now, and the demand by claim for which that holds."""
         problem = self.problem(refill=True, rights=rights)
         if self.core.has_linepack:
-            return self.plan(problem, sizes, caps), problem.forecast.mean
+            return self.solve(problem, sizes, caps), problem.forecast.mean
         factors = self.timeline.factors[self.timeline.piece(self.schedule.now)]
         demand, key = (
             problem.network.demand * factors[self.timeline.claim_profile],
             (factors.tobytes(), _key(sizes, caps), rights),
         )
-        if key not in self._draws:
-            if len(self._draws) > 10 * _REMEMBERED:
-                self._draws.clear()
-            present = problem.flat(demand)
-            self._draws[key] = self.core.draw(present, self.options, sizes, self.sheddable if caps is None else caps)
-        return self._draws[key], demand
+        return self._dispatched.get(key, self._dispatch, problem, demand, sizes, caps), demand
+
+    def _dispatch(self, problem: GapProblem, demand: Array, sizes: Array, caps: Array | None) -> GapSolution:
+        return self.solver.dispatch(problem.flat(demand), self.options, sizes, self.sheddable if caps is None else caps)
 
 
 def _key(sizes: Array, caps: Array | None) -> bytes:

@@ -5,20 +5,18 @@ last because time has passed. Leaving out those that cannot lets the core take a
 """
 
 import math
-from collections.abc import Collection
 
-from gasabm.crisis.agents.facility import Store
 from gasabm.crisis.market.clearing import Market
 from gasabm.crisis.schedule import SAME_TIME
 from gasabm.scenario.quantities.units import HOUR
 
 
-def quiet_until(market: Market, stores: Collection[Store]) -> float:
+def quiet_until(market: Market) -> float:
     analysis, now = market.analysis, market.schedule.now
     return min(
         analysis.timeline.forecast_stands_until(now),
         min((time for time in _crossings(market) if time > now + SAME_TIME), default=math.inf),
-        _stocks_suffice_until(market, stores),
+        _stocks_suffice_until(market),
     )
 
 
@@ -30,7 +28,7 @@ def _crossings(market: Market) -> list[float]:
     ahead = {0.0, *(order.lead for order in market.sheddings)}
     ahead |= {plan.solidarity_lead} if plan.has_solidarity else set()
     for offer in market.offers:
-        # No plan is made for the lead time of an offer that is called in full and in use.
+        # Nothing is solved for the lead time of an offer that is called in full and in use.
         if offer.open and (offer.called < offer.volume or not offer.drawn or offer.time_left < math.inf):
             ahead.add(offer.lead)
         if offer.time_left < math.inf:
@@ -38,7 +36,7 @@ def _crossings(market: Market) -> list[float]:
             starts = [part.due for part in offer.call.pending] + ([now] if offer.drawn else [])
             ends += [start + offer.time_left for start in starts]
     times = [time - span for time in arrivals for span in (*ahead, plan.market_horizon)]
-    # A plan looks for ends until just before the next review, and an offer is called at the last that is in time.
+    # A solution looks for ends until just before the next review, and an offer is called at the last that is in time.
     early = plan.review - 3 * SAME_TIME
     times += [time - span - early for time in ends for span in ahead]
     for time in arrivals:
@@ -46,17 +44,17 @@ def _crossings(market: Market) -> list[float]:
         times += [
             time - offer.lead - early
             for offer, needed in zip(market.offers, use, strict=True)
-            if needed > offer.called + (market.analysis.core.resolution if offer.called else 0.0)
+            if needed > offer.called + (market.analysis.solver.resolution if offer.called else 0.0)
         ]
     return times
 
 
-def _stocks_suffice_until(market: Market, stores: Collection[Store]) -> float:
+def _stocks_suffice_until(market: Market) -> float:
     """Until no store could run out, drawn in full, within the lead time of anything that is left to call.
 
     Once one could, a measure that takes long is looked at after each tenth of its lead, and at least every 6 h.
     """
-    now, review = market.schedule.now, market.plan.review
+    now, review, stores = market.schedule.now, market.plan.review, market.analysis.stores
     short = any(solution.gap.any() or solution.use.any() for solution in market.solutions.values())
     leads = {offer.lead for offer in market.offers if offer.open and offer.called < offer.volume}
     leads = {
@@ -64,8 +62,10 @@ def _stocks_suffice_until(market: Market, stores: Collection[Store]) -> float:
         for lead in (0.0, *leads, *(order.lead for order in market.sheddings))
         if now + lead < market.analysis.timeline.end
     }
-    lives = {store.life([]) for store in stores}
-    lives |= {store.life([offer for offer in market.offers if offer.provider is store]) for store in stores if short}
+    lives = {store.life() for store in stores}
+    lives |= {
+        store.life(sum(offer.volume for offer in market.offers if offer.store is store)) for store in stores if short
+    }
     return now + min((_stands(life - review, lead, review) for life in lives for lead in leads), default=math.inf)
 
 

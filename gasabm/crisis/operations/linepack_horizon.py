@@ -7,10 +7,10 @@ import math
 
 import numpy as np
 
+from gasabm.adequacy.problem import Ahead
 from gasabm.crisis.market.dispatch import MeasureDispatch
-from gasabm.crisis.operations.protected_customer_check import FIRST_STEP, LONGEST_STEP
+from gasabm.crisis.operations.coming_hours import FIRST_STEP, LONGEST_STEP
 from gasabm.crisis.system.timeline import subdivided
-from gasabm.flow.core import Ahead
 from gasabm.flow.network_index import Array
 from gasabm.scenario.quantities.units import DAY
 
@@ -22,6 +22,8 @@ _LAG = 0.3
 
 
 class LinepackHorizon:
+    """By exit, the time until which line pack is known to serve its protected customers."""
+
     def __init__(self, dispatch: MeasureDispatch) -> None:
         self.dispatch, self.analysis = dispatch, dispatch.analysis
         self._for: tuple[object, ...] = ()
@@ -49,7 +51,7 @@ class LinepackHorizon:
             analysis.overrides.network.demand
             * analysis.timeline.means_between(edges)[:, analysis.timeline.claim_profile]
         )
-        safe = analysis.core.safe_steps(
+        safe = analysis.solver.safe_steps(
             analysis.problem(), self.dispatch.effects, Ahead(np.diff(edges), demand), hidden
         )
         self._safe_until, self._seen_until, self._effects = edges[safe], edges[-1], self.dispatch.effects

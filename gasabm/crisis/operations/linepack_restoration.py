@@ -1,4 +1,4 @@
-"""The order to restore the line pack that a plan's floors need. It is sized for a day or less, and held."""
+"""The gas that restores the line pack which the exits' pressures need. It is sized for a day or less, and held."""
 
 import math
 from dataclasses import replace
@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from gasabm.adequacy.measure_options import effects_of
+from gasabm.adequacy.problem import GapSolution
 from gasabm.crisis.market.clearing import Market
+from gasabm.crisis.operations.coming_hours import coming_hours
 from gasabm.crisis.operations.linepack_horizon import LinepackHorizon
-from gasabm.crisis.operations.protected_customer_check import LOOK_AHEAD, coming_hours
 from gasabm.crisis.schedule import SAME_TIME, day_of
-from gasabm.flow.core import GapSolution
 from gasabm.flow.network_index import Array, sum_by
 from gasabm.flow.settings import NetworkState
 from gasabm.scenario.plan.measures import Effect
@@ -23,10 +23,12 @@ HURRY = 4 * HOUR
 
 
 class LinepackRestoration:
+    """Works out how much gas the market must find, on top of demand, to restore line pack."""
+
     def __init__(self, market: Market, linepack_horizon: LinepackHorizon) -> None:
         self.market, self.analysis, self.linepack_horizon = market, market.analysis, linepack_horizon
         self._last: tuple[GapSolution | None, float, Array] = (None, 0.0, np.zeros(0))
-        """The last look's plan, time and lack."""
+        """The last look's solution, time and lack."""
         self.next_look = math.inf
         """When the line pack must be looked at again."""
         self._until = np.zeros(len(market.index.exits))
@@ -45,10 +47,10 @@ class LinepackRestoration:
             analysis.today,
             analysis.overrides.network,
         )
-        solution = analysis.plan(analysis.problem(), self.market.in_force())
+        solution = analysis.solve(analysis.problem(), self.market.in_force())
         load = solution.load * (1 - solution.shed) * index.domestic
         drawn = np.divide(today.drawn, today.mean, out=np.zeros(len(today.mean)), where=today.mean > 0)
-        area, lack, band = analysis.core.linepack_lack(solution, load * drawn[analysis.timeline.claim_profile])
+        area, lack, band = analysis.solver.linepack_lack(solution, load * drawn[analysis.timeline.claim_profile])
         ordered = np.zeros(len(area)) if analysis.refill is None else analysis.refill
         so_far, hurried = sum_by(area, ordered, len(lack)), np.zeros(len(lack))
         np.maximum.at(hurried, area, self._to_hurry_with(solution))
@@ -58,7 +60,7 @@ class LinepackRestoration:
         )
         hurried = np.minimum(hurried, np.maximum((np.maximum(lack, 0) + band) / HURRY, spared))
         calmly = np.where(lack > band, lack / DAY, 0.0)
-        more = (lack > so_far * DAY + band) | (hurried > 1.5 * so_far + analysis.core.resolution)
+        more = (lack > so_far * DAY + band) | (hurried > 1.5 * so_far + analysis.solver.resolution)
         changed = self._for is None or (self._for.outage, self._for.changed) != (network.outage, network.changed)
         done = (lack <= 0) & (hurried == 0)
         due = more[area] | ((ordered > 0) & ((self._until <= now + SAME_TIME) | changed | done[area]))
@@ -86,27 +88,31 @@ class LinepackRestoration:
         market = self.market
         leads = [min(offer.lead, market.plan.market_horizon) for offer in market.offers if offer.called < offer.volume]
         lead = max([0.0, *leads, *(order.lead for order in market.sheddings)])
-        return self.linepack_horizon.covers(slice(None), until - now + lead + LOOK_AHEAD - LINEPACK_REVIEW)
+        return self.linepack_horizon.covers(
+            slice(None), until - now + lead + market.plan.margins.look_ahead - LINEPACK_REVIEW
+        )
 
     def _to_hurry_with(self, solution: GapSolution) -> Array:
-        """By exit that the plan serves, but not with the gas now in the pipes: the kg/s that the market has left."""
+        """By exit that a steady state serves, and the gas now in the pipes does not: the kg/s left in the market."""
         market, analysis, index = self.market, self.analysis, self.market.index
         unused, problem = np.zeros(len(index.states) + 1), analysis.problem()
         horizon, lead = market.plan.market_horizon, 0.0
         for offer, use in zip(market.offers, market.with_offers_by(horizon).use.tolist(), strict=True):
             for_sale = offer.option.effect in (Effect.SUPPLY, Effect.DEMAND) and offer.market and offer.open
             left = offer.arrives_by(analysis.schedule.now + horizon) - use
-            if for_sale and left > analysis.core.resolution and not offer.spent:
+            if for_sale and left > analysis.solver.resolution and not offer.spent:
                 unused[offer.state] += left
                 lead = max(lead, min(offer.lead, horizon))
         served = index.by_exit((solution.load - solution.short) * index.protected) > 0
         most: Array = unused[index.node_state[index.exit_node]] * served
-        # The long look is for what is drawn now, so it says nothing where the plan would give some of that up.
+        # The long look is for what is drawn now, so it says nothing where the solution would give some of that up.
         holds = all(offer.drawn <= use for offer, use in zip(market.offers, solution.use.tolist(), strict=True))
-        if holds and most.any() and self.linepack_horizon.covers(most > 0, lead + LOOK_AHEAD):
+        if holds and most.any() and self.linepack_horizon.covers(most > 0, lead + market.plan.margins.look_ahead):
             return np.zeros(len(most))
         if most.any():
             effects = effects_of(index, analysis.options, solution.use, problem.forecast.mean, analysis.rights)
             effects = replace(effects, shed=solution.shed, suspended=solution.suspended, gates=solution.gates)
-            most *= analysis.core.threatened(problem, effects, coming_hours(analysis, lead + LOOK_AHEAD))
+            most *= analysis.solver.threatened(
+                problem, effects, coming_hours(analysis, lead + market.plan.margins.look_ahead)
+            )
         return most

@@ -27,7 +27,7 @@ def reliance(run: Run) -> dict[str, NDArray[np.bool_]]:
         return {}
     size = np.abs(run.columns["link_flow"])
     flows = size > _NOISE * size.max()
-    sized = [run.index.scenario.core != "fair" or (isinstance(link, Pipe) and link.capacity is None) for link in links]
+    sized = [run.index.scenario.has_pressures or (isinstance(link, Pipe) and link.capacity is None) for link in links]
     matters = {"capacity": flows & np.isin(run.columns["link_mode"], _FULL), "direction": flows}
     return {
         figure: matters.get(figure, flows & np.array(sized)) & np.array([figure in link.assumed for link in links])

@@ -1,24 +1,42 @@
 """Everything that a run leaves behind, in SI units. It keeps no agent or core alive."""
 
+from collections.abc import Iterable
 from copy import deepcopy
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from gasabm.crisis.log import LogEntry, Reason
 from gasabm.crisis.market.accounts import Accounts, Payment, Terms
-from gasabm.crisis.model import CrisisModel
-from gasabm.crisis.system.limits import LimitWatch, Passed
-from gasabm.crisis.system.recorder import Recorder, Totals
+from gasabm.crisis.system.gas_system import GasSystem
+from gasabm.crisis.system.limits import Passed
+from gasabm.crisis.system.recorder import Totals
 from gasabm.crisis.system.steps import shortfall
 from gasabm.flow.core import PathCaveats
 from gasabm.flow.network_index import Array, NetworkIndex, sum_by
 from gasabm.scenario.plan.measures import Measure
 
 
+class Provenance(NamedTuple):
+    """What went into a run besides its study."""
+
+    seed: int
+    replaced: dict[str, str]
+    """The agents that had a class of the user's, and its name."""
+    core: str | None = None
+    """The name of the user's core."""
+    coupled: tuple[str, ...] = ()
+    """The exits whose demand the user has set."""
+    notes: tuple[str, ...] = ()
+    """How the run differs from the saved one from which it was loaded."""
+
+
 @dataclass(frozen=True, eq=False)
 class Run:
+    """The record of a run, from which its tables, summary and report are made."""
+
     index: NetworkIndex
     status: str
     ended_because: Reason | None
@@ -35,30 +53,37 @@ class Run:
     mass_balance_error: float
     caveats: PathCaveats | None
     accounts: Accounts | None
-    replaced: dict[str, str]
-    """The agents that a class of the user's played, and its name."""
+    highest_levels: tuple[int, ...]
+    """By state. A level can come and go between two rows."""
+    provenance: Provenance
 
     @classmethod
     def of(
-        cls, recorder: Recorder, region: CrisisModel, limits: LimitWatch, status: str, ended: Reason | None
+        cls,
+        system: GasSystem,
+        status: str,
+        accounts: Accounts | None,
+        highest_levels: Iterable[int],
+        provenance: Provenance,
     ) -> "Run":
+        recorder, core = system.recorder, system.core
         columns = {name: column[: recorder.count] for name, column in recorder.columns.items()}
-        accounts = region.settlement.accounts if region.plan else None
         return cls(
-            index=recorder.index,
+            index=system.index,
             status=status,
-            ended_because=ended,
+            ended_because=system.ended,
             times=recorder.times[: recorder.count],
             columns=columns,
             totals=recorder.totals(columns.pop("totals")),
-            measures=region.measures,
+            measures=accounts.measures if accounts else (),
             accounts=accounts and replace(accounts, terms=list(accounts.terms), cargoes=list(accounts.cargoes)),
-            replaced=region.cast.replaced,
-            entries=tuple(sorted(region.log.entries, key=lambda entry: round(entry.time, 4))),
-            passed=tuple(limits.passed()),
-            estimated=tuple(region.core.estimated),
-            mass_balance_error=recorder.mass_balance_error(recorder.count - 1, region.core.has_linepack),
-            caveats=deepcopy(region.core.caveats),
+            entries=tuple(sorted(system.log.entries, key=lambda entry: round(entry.time, 4))),
+            passed=tuple(system.limits.passed()),
+            estimated=tuple(core.estimated),
+            mass_balance_error=recorder.mass_balance_error(recorder.count - 1, core.has_linepack),
+            caveats=deepcopy(core.caveats),
+            highest_levels=tuple(highest_levels),
+            provenance=provenance,
         )
 
     @cached_property

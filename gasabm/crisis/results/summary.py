@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from gasabm.crisis.log import joined
-from gasabm.crisis.model import SEED
 from gasabm.crisis.results import assumed_links, surplus
 from gasabm.crisis.results.path_summary import path_caveats, path_figures
 from gasabm.crisis.results.run_record import Run
@@ -20,6 +19,7 @@ from gasabm.scenario.quantities.units import HOUR, Kind
 from gasabm.version import __version__
 
 RESULTS_FORMAT = 1
+_LOST_GAS = 1e-6
 
 
 def summarise(run: Run, units: UnitSystem) -> dict[str, Any]:
@@ -77,7 +77,7 @@ def summarise(run: Run, units: UnitSystem) -> dict[str, Any]:
             "compensation": float(sum(payment.amount for payment in solidarity)),
         },
         "used_by_measure": amounts(costs, total.used),
-        "highest_level": {state.id: LEVELS[highest_level(run, k)] for k, state in enumerate(index.states)},
+        "highest_level": {state.id: LEVELS[run.highest_levels[k]] for k, state in enumerate(index.states)},
         "limits_passed": [
             {
                 "id": passed.target.id,
@@ -93,11 +93,11 @@ def summarise(run: Run, units: UnitSystem) -> dict[str, Any]:
         "estimated_capacities": list(run.estimated),
         "rests_on_assumed": assumed_links.relied_on(run),
         **path_figures(run),
-        "replaced_agents": run.replaced,
+        "replaced_agents": run.provenance.replaced,
         "warnings": [*map(str, scenario.warnings), *_caveats(run, units), *assumed_links.caveats(run, units)],
         "mass_balance_error": run.mass_balance_error,
         "version": __version__,
-        "seed": SEED,
+        "seed": run.provenance.seed,
         "input_hash": scenario.input_hash,
     }
 
@@ -111,13 +111,6 @@ def cost_by_actor(run: Run) -> dict[str, float]:
     return dict(sorted(net.items(), key=lambda item: -round(item[1], 2)))
 
 
-def highest_level(run: Run, state: int) -> int:
-    """From the log, because a level can come and go between two rows."""
-    declared = {f"declare_{name}": level for level, name in enumerate(LEVELS)}
-    own = (entry for entry in run.entries if entry.target == run.index.states[state].id)
-    return max((declared.get(entry.action, 0) for entry in own), default=0)
-
-
 def _caveats(run: Run, units: UnitSystem) -> Iterable[str]:
     index = run.index
     short = index.by_exit(run.short[0])
@@ -127,12 +120,7 @@ def _caveats(run: Run, units: UnitSystem) -> Iterable[str]:
         yield f"Before anything happens, {lack} of demand gets no gas, at {places.said(units)}."
     yield from surplus.caveats(run, units)
     yield from path_caveats(run, units)
-    if run.replaced:
-        names = joined(run.replaced).said(units)
-        yield (
-            f"Players or the user's own classes took the part of {names}, "
-            "so the study's files alone do not give these results."
-        )
+    yield from _beyond_the_study(run, units)
     if run.estimated:
         full = (run.columns["link_mode"] == MODE["estimated_capacity"]).any(0)
         binding = joined(index.links[k].id for k in np.flatnonzero(full)).said(units)
@@ -140,3 +128,16 @@ def _caveats(run: Run, units: UnitSystem) -> Iterable[str]:
             f"The estimate limits the flow in {binding}." if full.any() else "None of these was full at a result row."
         )
         yield f"The capacity of {len(run.estimated)} of {len(index.network.pipes)} pipes is an estimate. {effect}"
+
+
+def _beyond_the_study(run: Run, units: UnitSystem) -> Iterable[str]:
+    own, so = run.provenance, "so the study's files alone do not give these results."
+    if own.replaced:
+        yield f"Players or the user's own classes took the part of {joined(own.replaced).said(units)}, {so}"
+    if own.core:
+        yield f"The user's own core {own.core} moved the gas, {so}"
+    if own.core and not run.mass_balance_error < _LOST_GAS:
+        yield f"The core {own.core} does not conserve gas: its mass balance error is {run.mass_balance_error:.2g}."
+    if own.coupled:
+        yield f"The demand of {joined(own.coupled).said(units)} was set during the run, {so}"
+    yield from own.notes

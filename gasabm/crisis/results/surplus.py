@@ -17,7 +17,7 @@ _NEAR = 0.05 * BAR
 
 
 def caveats(run: Run, units: UnitSystem) -> Iterator[str]:
-    if run.index.scenario.core == "fair":
+    if not run.index.scenario.has_pressures:
         return
     index, pressure = run.index, run.columns["pressure"]
     if (highest := pressure > HIGHEST_PRESSURE - _NEAR).any():

@@ -1,107 +1,58 @@
-"""Events and rules: what happens to the network from outside. Each is a SimPy process."""
+"""Events and rules: what happens to the network from outside."""
 
-from collections.abc import Callable
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
-import simpy
-
-from gasabm.crisis.log import Log, Reason, because, joined
-from gasabm.crisis.schedule import SAME_TIME, Process, Schedule
+from gasabm.crisis.log import Reason, because, joined
+from gasabm.crisis.schedule import SAME_TIME, Procedure, Process, WakeUp
 from gasabm.crisis.system.overrides import Layer, Override, SettingOverrides
+from gasabm.crisis.system.stores import Store
 from gasabm.scenario.conditions import Condition, Junction, Reading
 from gasabm.scenario.events import Event
 from gasabm.scenario.keys.catalogue import Target
 
 
 class Watch(NamedTuple):
+    """A condition that a procedure waits for."""
+
     condition: Condition
-    met: simpy.Event
+    procedure: Procedure
     since: float
 
 
 class EventScheduler:
-    def __init__(
-        self, schedule: Schedule, overrides: SettingOverrides, log: Log, dock: Callable[[Target, float], None]
-    ) -> None:
-        self.schedule, self.overrides, self.log, self.dock = schedule, overrides, log, dock
+    """Makes events happen at their times, and rules when their conditions hold."""
+
+    def __init__(self, overrides: SettingOverrides, stores: Mapping[Target, Store]) -> None:
+        self.overrides, self.stores, self.schedule = overrides, stores, overrides.log.schedule
         self.watches: list[Watch] = []
         self.announced: dict[Override, float] = {}
         """What has been announced and has not happened yet, with its time."""
         # Of two settings that clash in one instant the later prevails, so the file's order must not decide.
         events = enumerate(overrides.index.scenario.events, 1)
         for number, event in sorted(events, key=lambda row: (row[1].id or "", repr(row[1])) if row[1].changes else ()):
-            actor = event.id or f"{'rule' if event.when else 'event'} {number}"
-            schedule.start(self.rule(event, actor) if event.when else self.timed(event, actor))
+            self.add(event, event.id or f"{'rule' if event.when else 'event'} {number}")
 
-    def timed(self, event: Event, actor: str) -> Process:
-        assert event.at is not None
-        yield self.schedule.until(event.at - event.notice)
-        yield from self.happen(event, self.override(event, actor), event.at, "")
-
-    def rule(self, event: Event, actor: str) -> Process:
-        assert event.when
-        # It does not act while it would be undone at once.
-        condition = Junction("and", (event.when, Junction("not", (event.until,)))) if event.until else event.when
-        met = self.watch(condition, since=-1.0)
-        while True:
-            yield met
-            yield from self.happen(
-                event, self.override(event, actor), self.schedule.now + event.notice, f", as {event.when}"
-            )
-            if not event.until:
-                return
-            met = self.watch(condition, since=self.schedule.now)
-
-    def happen(self, event: Event, override: Override, time: float, cause: str) -> Process:
-        if time > self.schedule.now + SAME_TIME:
-            self.announced[override] = time
-            ahead = because("in {span:span}: {what}", span=time - self.schedule.now, what=event_in_words(event))
-            self._log(override.actor, "announce", event, ahead, cause)
-            yield self.schedule.until(time)
-            del self.announced[override]
-            cause = ""
-        self.begin(event, override, cause)
-        if event.ship and event.until:
-            yield self.watch(event.until, since=self.schedule.now)
-        elif event.lasts or event.until or event.rupture:
-            yield from self.last(event, override)
+    def add(self, event: Event, actor: str) -> None:
+        self.schedule.start(_Occurrence(self, event, actor))
 
     def begin(self, event: Event, override: Override, cause: str = "") -> None:
         action = "ship" if event.ship else "rupture" if event.rupture else "set" if event.changes else "outage"
-        self._log(override.actor, action, event, event_in_words(event), cause)
+        self.announce(override, action, _with_cause(event_in_words(event), event, cause))
         if event.ship:
-            self.dock(event.target, event.ship)
+            self.stores[event.target].dock(event.ship)
         else:
             self.overrides.put(override)
 
-    def last(self, event: Event, override: Override) -> Process:
-        """Isolates a rupture in its time, and undoes the event in its."""
-        undone = [self.schedule.wait(event.lasts)] if event.lasts else []
-        undone += [self.watch(event.until, since=self.schedule.now)] if event.until else []
-        over = self.schedule.env.any_of(undone) if undone else self.schedule.env.event()
-        if override.isolated is False:
-            yield over | self.schedule.wait(event.isolated_after)
-            if not over.triggered:
-                self.overrides.lift(override)
-                override = replace(override, isolated=True)
-                self.overrides.put(override)
-                self.log.add(
-                    override.actor, "isolate", event.target, because("both ends are shut, and the rest is lost")
-                )
-        yield over
-        by_condition = bool(event.until and undone[-1].triggered)
-        self.watches = [watch for watch in self.watches if watch.met not in undone]
-        self.overrides.lift(override)
-        what = (
-            "the setting is undone" if event.changes else "the pipe is repaired" if event.rupture else "the outage ends"
-        )
-        why = (
-            because(", as {until}", until=event.until)
-            if by_condition
-            else because(" after {span:span}", span=event.lasts)
-        )
-        self.log.add(override.actor, "restore", event.target, because("{what}{why}", what=what, why=why))
+    def lift(self, overrides: Sequence[Override], why: Reason) -> None:
+        for override in overrides:
+            self.overrides.lift(override)
+        self.announce(overrides[0], "restore", why)
+
+    def announce(self, override: Override, action: str, what: Reason) -> None:
+        self.schedule.declare_change()
+        self.overrides.log.add(override.actor, action, override.subject, what)
 
     def override(self, event: Event, actor: str, layer: Layer = Layer.EVENT) -> Override:
         index, targets = self.overrides.index, (event.target,)
@@ -114,12 +65,14 @@ class EventScheduler:
         standing = bool(event.when or event.lasts or event.until or layer is Layer.ORDER)
         return Override(actor, layer, event.target, targets, event.changes, event.outage or 0.0, isolated, standing)
 
-    def watch(self, condition: Condition, since: float) -> simpy.Event:
+    def watch(self, condition: Condition, procedure: Procedure, since: float) -> None:
         for comparison in condition.comparisons():
             for moment in comparison.moments(self.schedule.now, self.overrides.index.scenario.duration or 0.0):
-                self.schedule.until(moment)  # makes an instant of exactly that time
-        self.watches.append(Watch(condition, self.schedule.env.event(), since))
-        return self.watches[-1].met
+                self.schedule.wake_at(moment, "a rule names this time")
+        self.watches.append(Watch(condition, procedure, since))
+
+    def end_watch(self, procedure: Procedure) -> None:
+        self.watches = [watch for watch in self.watches if watch.procedure is not procedure]
 
     def any_rule_holds(self, read: Reading) -> bool:
         return any(watch.condition.holds(read) for watch in self.watches)
@@ -131,14 +84,102 @@ class EventScheduler:
         """
         due = [watch for watch in self.watches if watch.since < self.schedule.now and watch.condition.holds(read)]
         for watch in due:
-            self.watches.remove(watch)
-            watch.met.succeed()
+            self.end_watch(watch.procedure)
+            watch.procedure.notify()
         self.schedule.settle()
         return bool(due)
 
-    def _log(self, actor: str, action: str, event: Event, what: Reason, cause: str) -> None:
-        note = f" ({event.note})" if event.note else ""
-        self.log.add(actor, action, event.target, because("{what}{cause}{note}", what=what, cause=cause, note=note))
+
+class _Occurrence(Procedure):
+    """The course of one event or rule: it is awaited, announced, in force, and undone."""
+
+    def __init__(self, scheduler: EventScheduler, event: Event, actor: str) -> None:
+        super().__init__(scheduler.schedule)
+        self.scheduler, self.event, self.actor = scheduler, event, actor
+        self.phase: Literal["awaited", "announced", "in force", "over"] = "awaited"
+        self.override: Override
+        self.due: WakeUp | None = None
+        """When the phase ends, if a time decides that."""
+        self.isolation: WakeUp | None = None
+        if event.at is not None:
+            self.due = self.schedule.wake_at(event.at - event.notice, actor)
+        else:
+            self._await_condition(since=-1.0)
+
+    def run(self) -> Process:
+        while self.phase != "over":
+            if self.phase == "in force":
+                yield from self._until_undone()
+                continue
+            yield self.due or self.notified()
+            if self.phase == "awaited":
+                self._announce_or_begin()
+            else:
+                del self.scheduler.announced[self.override]
+                self._begin()
+
+    def _await_condition(self, since: float) -> None:
+        """A rule does not act while it would be undone at once."""
+        when, until = self.event.when, self.event.until
+        assert when
+        self.phase, self.due = "awaited", None
+        self.scheduler.watch(Junction("and", (when, Junction("not", (until,)))) if until else when, self, since)
+
+    def _announce_or_begin(self) -> None:
+        event, now = self.event, self.schedule.now
+        time, cause = (now + event.notice, f", as {event.when}") if event.at is None else (event.at, "")
+        self.override = self.scheduler.override(event, self.actor)
+        if time <= now + SAME_TIME:
+            self._begin(cause)
+            return
+        self.scheduler.announced[self.override] = time
+        ahead = because("in {span:span}: {what}", span=time - now, what=event_in_words(event))
+        self.scheduler.announce(self.override, "announce", _with_cause(ahead, event, cause))
+        self.phase, self.due = "announced", self.schedule.wake_at(time, self.actor)
+
+    def _begin(self, cause: str = "") -> None:
+        event, schedule = self.event, self.schedule
+        self.scheduler.begin(event, self.override, cause)
+        self.phase = "in force" if event.lasts or event.until or event.rupture else "over"
+        self.due = schedule.wake_after(event.lasts, f"the end of {self.actor}") if event.lasts else None
+        if event.until:
+            self.scheduler.watch(event.until, self, schedule.now)
+        if self.override.isolated is False:
+            self.isolation = schedule.wake_after(event.isolated_after, f"the isolation of {event.target}")
+
+    def _until_undone(self) -> Process:
+        event, condition_holds = self.event, self.notified()
+        ends = [self.due, condition_holds] if self.due else [condition_holds]
+        over = condition_holds if event.ship else self.schedule.env.any_of(ends)
+        if self.isolation:
+            yield over | self.isolation
+            self.isolation = None
+            if not over.triggered:
+                self._isolate()
+        yield over
+        self.scheduler.end_watch(self)
+        if not event.ship:
+            self.scheduler.lift([self.override], _why_undone(event, by_condition=condition_holds.triggered))
+        self.phase = "over"
+        if event.when and event.until:
+            self._await_condition(since=self.schedule.now)
+
+    def _isolate(self) -> None:
+        self.scheduler.overrides.lift(self.override)
+        self.override = replace(self.override, isolated=True)
+        self.scheduler.overrides.put(self.override)
+        self.scheduler.announce(self.override, "isolate", because("both ends are shut, and the rest is lost"))
+
+
+def _with_cause(what: Reason, event: Event, cause: str) -> Reason:
+    return because("{what}{cause}{note}", what=what, cause=cause, note=f" ({event.note})" if event.note else "")
+
+
+def _why_undone(event: Event, *, by_condition: bool) -> Reason:
+    what = "the setting is undone" if event.changes else "the pipe is repaired" if event.rupture else "the outage ends"
+    if by_condition:
+        return because("{what}, as {until}", what=what, until=event.until)
+    return because("{what} after {span:span}", what=what, span=event.lasts)
 
 
 def event_in_words(event: Event) -> Reason:

@@ -70,6 +70,8 @@ class Group(NamedTuple):
 
 
 class LimitWatch:
+    """Holds each step against the limits of the elements, and keeps those that were passed."""
+
     def __init__(self, index: NetworkIndex, log: Log) -> None:
         self.index, self.log = index, log
         self._first: dict[tuple[Target, str], Passed] = {}
@@ -100,7 +102,9 @@ class LimitWatch:
         self.groups = [group for groups in self._by_table.values() for group in groups]
 
     def _limits_of(self, table: str, row: Element) -> list[Watched]:
-        watched = (limit for limit in row.limits if _worth_watching(row, table, limit, self.index.scenario.core))
+        watched = (
+            limit for limit in row.limits if _worth_watching(row, table, limit, self.index.scenario.has_pressures)
+        )
         return [Watched(limit, row.level_of(limit), row.bound(limit) or 0.0) for limit in watched]
 
     def _groups(self, table: str) -> list[Group]:
@@ -235,8 +239,8 @@ class LimitWatch:
         return outlet / inlet if group.limit == "max_ratio" else outlet if group.sign > 0 else inlet
 
 
-def _worth_watching(row: Element, table: str, limit: str, core: str) -> bool:
-    if row.bound(limit) is None or (core == "fair" and not limit.endswith(("max_flow", "min_flow"))):
+def _worth_watching(row: Element, table: str, limit: str, has_pressures: bool) -> bool:
+    if row.bound(limit) is None or (not has_pressures and not limit.endswith(("max_flow", "min_flow"))):
         return False
     # pydantic is slow to say that a row has no such field.
     control = vars(row).get("control")

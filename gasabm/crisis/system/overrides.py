@@ -1,7 +1,7 @@
-"""The dispatcher's board: every setting is worked out from layers, and never overwritten.
+"""Every setting is worked out from layers, and never overwritten.
 
-From the bottom: the network's own value, events and rules, orders, and last outages, which always win. Within a layer
-the later wins. So lifting anything restores what lay beneath it.
+From the bottom: the network's own value, events and rules, an observer's demand, orders, and last outages, which
+always win. Within a layer the later wins. So lifting anything restores what lay beneath it.
 """
 
 from collections.abc import Sequence
@@ -18,13 +18,22 @@ from gasabm.scenario.network.element import Element
 
 
 class Layer(IntEnum):
+    """Who has set something. The higher prevails."""
+
     EVENT = 1
-    ORDER = 2
+    OBSERVER = 2
+    ORDER = 3
+
+
+_PREVAILS = {
+    Layer.OBSERVER: "an observer prevails over events and rules",
+    Layer.ORDER: "orders prevail over events and rules",
+}
 
 
 @dataclass(frozen=True, eq=False)
 class Override:
-    """One entry on the board."""
+    """A change of settings, an outage or a rupture that an event or an order has put in force."""
 
     actor: str
     layer: Layer
@@ -40,6 +49,8 @@ class Override:
 
 
 class SettingOverrides:
+    """The overrides in force, and the state of the network that follows from them."""
+
     def __init__(self, index: NetworkIndex, log: Log) -> None:
         self.index, self.log = index, log
         self.own = self.network = NetworkState.of(index)
@@ -62,6 +73,12 @@ class SettingOverrides:
         self.active.append(override)
         self.network = self.network_with(())
 
+    def replace_layer(self, overrides: Sequence[Override]) -> None:
+        """Each takes the place of what its layer had for its subject."""
+        replaced = {(override.layer, override.subject) for override in overrides}
+        self.active = [*(old for old in self.active if (old.layer, old.subject) not in replaced), *overrides]
+        self.network = self.network_with(())
+
     def lift(self, override: Override) -> None:
         self.active.remove(override)
         self.network = self.network_with(())
@@ -71,7 +88,7 @@ class SettingOverrides:
         self.network = self.network_with(())
 
     def network_with(self, expected: Sequence[Override], fills: Sequence[tuple[Target, float]] = ()) -> NetworkState:
-        """The plant as it stands, or will stand with the expected slips on the board and storages at these fills."""
+        """The network as it stands, or will stand with the expected overrides and with storages at these fills."""
         changes: dict[Target, tuple[Override, ...]] = {}
         outage: dict[Target, float] = {}
         ruptures: dict[Target, bool] = {}
@@ -87,7 +104,7 @@ class SettingOverrides:
         return self.own.with_differences(elements, outage, ruptures, self._usual_flow, self._fill | dict(fills))
 
     def _changed(self, target: Target, active: tuple[Override, ...]) -> Element:
-        """While its slips are the same, so is the object. What others have worked out from it then still stands."""
+        """While its overrides are the same, so is the object. What others have worked out from it then still stands."""
         if target not in self._elements or self._elements[target][0] != active:
             changes = tuple(change for override in active for change in override.changes)
             self._elements[target] = active, changed(self.index.elements[target], changes)
@@ -99,11 +116,7 @@ class SettingOverrides:
         winning = {change.field: change for change in winner.changes}
         for field, value, written in loser.changes:
             if field in winning and winning[field].value != value:
-                why = (
-                    "the later of two prevails"
-                    if loser.layer == winner.layer
-                    else "orders prevail over events and rules"
-                )
+                why = "the later of two prevails" if loser.layer == winner.layer else _PREVAILS[winner.layer]
                 reason = because(
                     "{field}: {written} gives way to {winning} from {winner}, as {why}",
                     field=field, written=written, winning=winning[field].written, winner=winner.actor, why=why,

@@ -1,4 +1,4 @@
-"""Keeps the books: running totals over every step, and the state at each result row."""
+"""The running totals over every step, and the state at each result row."""
 
 from itertools import pairwise
 from typing import NamedTuple
@@ -42,6 +42,8 @@ class Decisions(NamedTuple):
 
 
 class Recorder:
+    """Records the steps of a run into arrays, with a row for each result time."""
+
     def __init__(self, index: NetworkIndex, row_times: Array, first: Steps, measures: int) -> None:
         self.index, self.times, self.count = index, row_times.copy(), 0
         claims = len(index.claim_exit)

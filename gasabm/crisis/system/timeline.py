@@ -50,10 +50,10 @@ class Timeline:
         watched = {name for event in scenario.events for name in _gauges(event)}
         if ramps and "demand" in watched:  # a rule sees a ramp as the stairs of its steps
             ticks = subdivided(ticks, min(scenario.hydraulics.max_step, RULE_PRECISION))
-        elif scenario.core == "transient" or ramps or "inventory" in watched:  # stocks move even in a steady state
+        elif scenario.has_linepack or ramps or "inventory" in watched:  # stocks move even in a steady state
             ticks = subdivided(ticks, scenario.hydraulics.max_step)
         self.ticks = ticks
-        self._has_linepack = scenario.core == "transient"
+        self._has_linepack = scenario.has_linepack
         middles = (ticks[:-1] + ticks[1:]) / 2
         self._shape, self._weather = _factors(self._profiles, middles), _factors(self._heating, middles)
         self.factors = self._shape * self._weather

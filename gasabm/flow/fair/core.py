@@ -2,14 +2,11 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from gasabm.adequacy.measure_options import MeasureOption, Precision, effects_of, size_options
-from gasabm.flow.core import Flows, GapProblem, GapSolution
+from gasabm.flow.core import Flows
 from gasabm.flow.fair.capacity import estimated_capacities
 from gasabm.flow.fair.kernel import fill_up, ration, remove_circulations
 from gasabm.flow.fair.supply_graph import supply_graph
@@ -19,6 +16,7 @@ from gasabm.flow.quasi_steady import QuasiSteadyCore
 from gasabm.flow.ranking import Stage
 from gasabm.flow.settings import MeasureEffects, NetworkState, Rates, Stocks
 from gasabm.flow.source_modes import injection_mode, supply_modes
+from gasabm.memo import Memo
 from gasabm.scenario.keys.catalogue import LINK_TABLES, Target
 from gasabm.scenario.network.links import Compressor, Link, Pipe, Station, Valve
 
@@ -28,7 +26,7 @@ _TINY = 1e-13
 
 
 class Limits(NamedTuple):
-    """What a plant can carry, in kg/s."""
+    """What the network can carry as it stands, in kg/s."""
 
     edges: Array
     """Forward, backward, and the most that reverse flow can make of backward: for each link, then each exit."""
@@ -46,6 +44,8 @@ class Allocated(NamedTuple):
 
 
 class FairCore(QuasiSteadyCore):
+    """Shares the capacities of the network among the customers, tier by tier and in equal shares."""
+
     def __init__(self, index: NetworkIndex) -> None:
         super().__init__(index)
         self._graph, self._origin, self._end, self._source_arcs, self._claim_arcs = supply_graph(index)
@@ -58,7 +58,7 @@ class FairCore(QuasiSteadyCore):
         own = NetworkState.of(index)
         self._own = Limits(np.zeros((self._inner, 3)), np.zeros(len(index.links), np.int8), np.zeros(0))
         self._write(self._own, own, index.elements)
-        self._limits = lru_cache(maxsize=8)(self._limits_of)
+        self._known_limits = Memo[Limits](8)
         self.resolution = 1e-9 * max(own.demand.sum(), 1e-3)
 
     def start(self, network: NetworkState, stocks: Stocks, demand: Array) -> Flows:
@@ -85,6 +85,9 @@ class FairCore(QuasiSteadyCore):
             fill_up(self._graph, residual, start, end, _TINY * total)
             most = max(most, along + min(before - residual[leaving].sum(), room[arc]))
         return float(min(most, total))
+
+    def _limits(self, network: NetworkState) -> Limits:
+        return self._known_limits.get(network, self._limits_of, network)
 
     def _limits_of(self, network: NetworkState) -> Limits:
         index = self.index
@@ -153,7 +156,7 @@ class FairCore(QuasiSteadyCore):
             capacities[k, 1] = min(edges[k, 1] + share * effects.backflow[k], edges[k, 2], most)
         return capacities
 
-    def _serve(self, network: NetworkState, effects: MeasureEffects, rates: Rates, asked: Array) -> tuple[Array, Array]:
+    def serve(self, network: NetworkState, effects: MeasureEffects, rates: Rates, asked: Array) -> tuple[Array, Array]:
         """What each claim and each injecting storage gets, and the capacities that were used."""
         injection = rates.injection
         if injection.any():
@@ -163,14 +166,14 @@ class FairCore(QuasiSteadyCore):
         capacities, tiny = self._capacities(network, effects, 2 * most), _TINY * most
         residual, claims = np.zeros(len(self._graph.head)), self._claim_arcs[: len(asked)]
 
-        def serve(withdrawal: Array, stages: Sequence[Stage]) -> Array:
+        def in_stages(withdrawal: Array, stages: Sequence[Stage]) -> Array:
             residual[: 2 * self._inner], residual[2 * self._inner :] = capacities.ravel(), 0.0
             residual[self._source_arcs] = np.minimum(withdrawal, 2 * most)
             for wants, tier in stages:
                 got: Array = ration(self._graph, residual, self._origin, self._end, claims, wants, tier, tiny)
             return got
 
-        got = self.ranking.share_out(serve, effects.rights, asked, rates.withdrawal, self.resolution)
+        got = self.ranking.share_out(in_stages, effects.rights, asked, rates.withdrawal, self.resolution)
         if injection.any():
             # A storage that injects is a claim too, behind all others. The last rationing has left its flow here.
             stores, alike = self._claim_arcs[len(asked) :], np.zeros(len(injection), np.int64)
@@ -197,7 +200,7 @@ class FairCore(QuasiSteadyCore):
         return supplied, (flow[0::2] - flow[1::2])[: len(self.index.links)]
 
     def _allocate(self, network: NetworkState, effects: MeasureEffects, rates: Rates, asked: Array) -> Allocated:
-        got, capacities = self._serve(network, effects, rates, asked)
+        got, capacities = self.serve(network, effects, rates, asked)
         return Allocated(got, capacities, *self._route(network, rates, got, capacities))
 
     def solve(self, network: NetworkState, effects: MeasureEffects, stocks: Stocks, demand: Array) -> Flows:
@@ -222,55 +225,5 @@ class FairCore(QuasiSteadyCore):
             passes == 0, MODE["closed"], np.where(through >= passes - slack, MODE["max_flow"], MODE["rationed"])
         )
         exit_mode = np.where(through < index.by_exit(asked) - slack, short_mode, MODE["demand"])
-        stations = np.zeros((1, len(index.network.compressors)))
-        return Flows(
-            span=np.zeros(1),
-            pressure=np.full((1, len(index.node_zone)), np.nan),
-            linepack=np.full((1, len(index.zones)), np.nan),
-            link_flow=link_flow[None],
-            link_mode=link_mode[None],
-            power=stations + np.nan,
-            fuel=stations,
-            source_flow=(supplied - injected)[None],
-            source_mode=source_mode[None],
-            claim_flow=served[None],
-            exit_mode=exit_mode[None],
-            inventory=stocks.inventory[None],
-            supplied=np.zeros((1, len(supplied))),
-            delivered=np.zeros((1, len(served))),
-            burnt=np.zeros(1),
-            vented=np.zeros(1),
-        )
-
-    def plan(
-        self, problem: GapProblem, options: Sequence[MeasureOption], sizes: Array, sheddable: Array
-    ) -> GapSolution:
-        index, demand = self.index, problem.forecast.peak
-
-        def shortfall(use: Array) -> tuple[Array, Array]:
-            effects = effects_of(index, options, use, demand, problem.rights)
-            network, load = problem.network.dispatched(effects.dispatching), effects.asked(demand)
-            short = (
-                load - self._serve(network, effects, Rates.of(network, effects, problem.stocks), load)[0][: len(load)]
-            )
-            return load, np.where(short > 1e-3 * self.resolution, short, 0.0)
-
-        use = size_options(
-            options,
-            sizes,
-            lambda use: index.by_state(shortfall(use)[1]),
-            lambda use: index.by_state(shortfall(use)[1] * index.protected),
-            Precision(100 * self.resolution, 1e-4),
-        )
-        load, short = shortfall(use)
-        gap = index.by_state(short)
-        shed = np.minimum(np.divide(short, load, out=np.zeros(len(load)), where=short > self.resolution), sheddable)
-        gap, short = (np.where(lack > self.resolution, lack, 0.0) for lack in (gap, short))
-        return GapSolution(use, shed, load, gap, short, np.zeros(len(index.sources), bool))
-
-    def draw(
-        self, problem: GapProblem, options: Sequence[MeasureOption], sizes: Array, sheddable: Array
-    ) -> GapSolution:
-        """This core serves by rank whatever is ordered, so a cut has nothing to add."""
-        solution = self.plan(problem, options, sizes, sheddable)
-        return replace(solution, shed=np.zeros(len(solution.shed)))
+        modes = {"link_mode": link_mode, "source_mode": source_mode, "exit_mode": exit_mode}
+        return Flows.steady(index, stocks, served, supplied - injected, link_flow=link_flow, **modes)

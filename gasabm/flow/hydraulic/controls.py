@@ -15,6 +15,7 @@ from gasabm.flow.modes import MODE
 from gasabm.flow.network_index import Array, integers
 from gasabm.flow.settings import MeasureEffects, NetworkState, Rates, Stocks
 from gasabm.flow.source_modes import injection_mode
+from gasabm.memo import Memo
 from gasabm.scenario.keys.catalogue import Target
 from gasabm.scenario.network.links import Compressor, Pipe, Station, Valve
 from gasabm.scenario.network.points import Entry, Exit, Source
@@ -38,7 +39,7 @@ class Controls:
         """The devices whose `hi` follows the demand."""
         network = NetworkState.of(self.index)
         self._latest = network, self.index.cache.once("controls", lambda: self._own(network), mesh.device)
-        self.standing = lru_cache(maxsize=8)(self._standing)
+        self._known = Memo[Standing](8)
 
     def _own(self, network: NetworkState) -> Standing:
         mesh = self.mesh
@@ -51,6 +52,9 @@ class Controls:
     @staticmethod
     def _no_turns() -> tuple[Array, Array]:
         return np.zeros(0, TURN), np.zeros((0, 2), np.int64)
+
+    def standing(self, network: NetworkState) -> Standing:
+        return self._known.get(network, self._standing, network)
 
     def _standing(self, network: NetworkState) -> Standing:
         """Only the elements that differ from the latest plant's are written anew."""

@@ -1,18 +1,10 @@
 """The transient and the steady core."""
 
-from collections.abc import Sequence
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from gasabm.adequacy.hydraulic.cut_sizing import CutSizing
-from gasabm.adequacy.hydraulic.gap_search import GapSearch
-from gasabm.adequacy.hydraulic.linepack import LinepackWatch
-from gasabm.adequacy.hydraulic.look_ahead import THREAT, LookAhead, SteadyLookAhead
-from gasabm.adequacy.hydraulic.suction import suction_limits
-from gasabm.adequacy.measure_options import MeasureOption
-from gasabm.flow.core import Ahead, CutLimits, FlowCore, Flows, GapProblem, GapSolution
+from gasabm.flow.core import FlowCore, Flows
 from gasabm.flow.hydraulic import kernel
 from gasabm.flow.hydraulic.arrays import STORE, Setting, State
 from gasabm.flow.hydraulic.devices import UNLIMITED
@@ -23,7 +15,6 @@ from gasabm.flow.modes import MODE
 from gasabm.flow.network_index import Array, NetworkIndex
 from gasabm.flow.quasi_steady import QuasiSteadyCore
 from gasabm.flow.settings import MeasureEffects, NetworkState, Rates, Stocks
-from gasabm.scenario.keys.catalogue import Target
 from gasabm.scenario.quantities.units import MINUTE
 
 STEP_AFTER_CHANGE = MINUTE
@@ -31,15 +22,13 @@ STEP_AFTER_CHANGE = MINUTE
 
 
 class HydraulicCore(FlowCore):
-    """What both have: the solver, and a planner that uses its steady states."""
+    """What the steady and the transient core share: the solver, and its steady states."""
 
-    serves_by_rank = False
+    has_pressures, serves_by_rank = True, False
 
     def __init__(self, index: NetworkIndex) -> None:
         super().__init__(index)
         self.solver = Solver(index)
-        self.search = GapSearch(self.solver, self.ranking)
-        self.resolution = self.search.precision.resolution
 
     def steady(
         self, network: NetworkState, effects: MeasureEffects, stocks: Stocks, demand: Array, first: bool = False
@@ -53,47 +42,38 @@ class HydraulicCore(FlowCore):
         # Until it is held for a span, a steady state's loss is a rate.
         return state, solver.flows(record, np.zeros(1), network, asked[None])._replace(vented=leaking)
 
-    def suction_limits(self) -> dict[Target, float]:
-        return suction_limits(self.solver.mesh, self.search.calm_setting, self.search.calm)
-
 
 class SteadyCore(HydraulicCore, QuasiSteadyCore):
+    """Pressures and flows as if nothing changed, so line pack bridges no shortage."""
+
     def solve(self, network: NetworkState, effects: MeasureEffects, stocks: Stocks, demand: Array) -> Flows:
         return self.steady(network, effects, stocks, demand)[1]
 
-    def plan(
-        self, problem: GapProblem, options: Sequence[MeasureOption], sizes: Array, sheddable: Array
-    ) -> GapSolution:
-        """Without line pack, the peak must be met as it comes."""
-        return self.search.plan(problem.flat(problem.forecast.peak), options, sizes, sheddable)
-
-    def rescue(self, problem: GapProblem, effects: MeasureEffects, ahead: Ahead, rescue: CutLimits) -> Array:
-        sight = SteadyLookAhead(self.search, problem.flat(ahead.demand[0]), effects, ahead)
-        return CutSizing(sight, self.ranking, rescue).level()
-
 
 class TransientCore(HydraulicCore):
+    """Pressures, flows and line pack through time."""
+
     has_linepack = True
 
     def __init__(self, index: NetworkIndex) -> None:
         super().__init__(index)
-        self._state = self.solver.mesh.at_rest()
+        self.state = self.solver.mesh.at_rest()
         self._trapped = TrappedGas(self.solver.mesh)
         self._network: NetworkState | None = None
         self._compressing = np.zeros(0, bool)
         self._settings: tuple[object, ...] = ()
 
     def start(self, network: NetworkState, stocks: Stocks, demand: Array) -> Flows:
-        self._state, flows = self.steady(network, MeasureEffects.none(self.index), stocks, demand, first=True)
+        self.state, flows = self.steady(network, MeasureEffects.none(self.index), stocks, demand, first=True)
         self._network, self._compressing = network, self.solver.controls.standing(network).setting.devices["compresses"]
         return flows
 
     def save(self) -> Any:
-        return copy_of(self._state), self._trapped.copy(), self._network, self._compressing
+        return copy_of(self.state), self._trapped.copy(), self._network, self._compressing
 
     def restore(self, saved: Any) -> None:
         state, trapped, self._network, self._compressing = saved
-        self._state, self._trapped = copy_of(state), trapped.copy()
+        self.state, self._trapped = copy_of(state), trapped.copy()
 
     def advance(
         self, network: NetworkState, effects: MeasureEffects, stocks: Stocks, spans: Array, demand: Array
@@ -104,7 +84,7 @@ class TransientCore(HydraulicCore):
         if network is not self._network:
             first_step, lost = self._change_to(network, first_step)
         takes = solver.controls.takes(network, self.index.by_exit(asked))
-        record, stopped = solver.advance(setting, self._state, stores, stocks, takes, spans, first_step)
+        record, stopped = solver.advance(setting, self.state, stores, stocks, takes, spans, first_step)
         steps = len(record.burnt)
         flows = solver.flows(record, spans[:steps], network, asked[:steps])
         flows.vented[0] += lost
@@ -132,7 +112,7 @@ class TransientCore(HydraulicCore):
         """Prepares for a changed plant. Returns the first step to take, and the kg that ruptures have let out."""
         assert self._network
         before, (devices, scale, turns, _) = self._network, self.solver.controls.standing(network).setting
-        state = self._state
+        state = self.state
         # A running compressor cannot open its bypass against its own boost.
         bypass = (devices["lo"] < 0) & (devices["names"][:, kernel.LIFT] == MODE["bypass"])
         state.waiting[:] = bypass & (state.waiting | self._compressing)
@@ -142,29 +122,3 @@ class TransientCore(HydraulicCore):
         self._network, self._compressing = network, devices["compresses"]
         sudden = (network.changed, network.outage, network.ruptures) != (before.changed, before.outage, before.ruptures)
         return min(span, STEP_AFTER_CHANGE) if sudden else span, self._trapped.follow(network, scale, state)
-
-    def plan(
-        self, problem: GapProblem, options: Sequence[MeasureOption], sizes: Array, sheddable: Array
-    ) -> GapSolution:
-        return self.search.plan(problem, options, sizes, sheddable)
-
-    @cached_property
-    def _watch(self) -> LinepackWatch:
-        return LinepackWatch(self.search)
-
-    def linepack_lack(self, solution: GapSolution, drawn: Array) -> tuple[Array, Array, Array]:
-        return self._watch.lack(self._state, solution, drawn)
-
-    def first_to_fail(
-        self, problem: GapProblem, effects: MeasureEffects, span: float, exits: Array
-    ) -> tuple[int, float]:
-        return self._watch.first_to_fail(self._state, problem, effects, span, exits)
-
-    def safe_steps(self, problem: GapProblem, effects: MeasureEffects, ahead: Ahead, hidden: float) -> Array:
-        return LookAhead(self.search, self._state, problem, effects, ahead).safe_steps(hidden)
-
-    def threatened(self, problem: GapProblem, effects: MeasureEffects, ahead: Ahead, *, nearly: bool = True) -> Array:
-        return LookAhead(self.search, self._state, problem, effects, ahead).threatened(THREAT * nearly)
-
-    def rescue(self, problem: GapProblem, effects: MeasureEffects, ahead: Ahead, rescue: CutLimits) -> Array:
-        return CutSizing(LookAhead(self.search, self._state, problem, effects, ahead), self.ranking, rescue).level()

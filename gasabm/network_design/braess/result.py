@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gasabm.crisis.simulation import SimulationError
+from gasabm.crisis.run_control import SimulationError
 from gasabm.flow.core import Unsolved
 from gasabm.network_design.braess.screen import HARMFUL_TO_ENLARGE, PARADOXICAL, SUSPECT, UNSOLVED, Screen, Watcher
 from gasabm.risk.findings import Findings, table

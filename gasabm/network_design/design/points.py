@@ -4,7 +4,8 @@ import math
 from collections.abc import Iterator
 from functools import cached_property
 
-from gasabm.crisis.simulation import SimulationError, run
+from gasabm.crisis.run_control import SimulationError
+from gasabm.crisis.simulation import run
 from gasabm.network_design.design.appraisal import Appraisal
 from gasabm.network_design.design.options import flow_multiple
 from gasabm.network_design.design.problem import Problem

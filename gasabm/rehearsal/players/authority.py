@@ -105,15 +105,15 @@ class AuthorityPlayer(SolidarityPlayer):
         said, lead = self._said_of(level), self.delay(level) if level > self.aim else 0.0
 
         def decide() -> None:
-            self.say("decide", self.rules.id, "to {what}", what=said)
+            self.announce("decide", self.rules.id, "to {what}", what=said)
             self.due = {k: self.due.get(k, self.schedule.now + self.delay(k)) for k in range(1, level + 1)}
             for due in self.due.values():
-                self.schedule.until(due)
+                self.schedule.wake_at(due, "a player's declaration takes effect")
 
         return Move(said, decide, lead, tuple(self._objections_to_level(level)))
 
     def _objections_to_level(self, level: int) -> Iterator[Objection]:
-        tso, market = self.model.tsos[self.state], self.model.market
+        tso, market = self.model.tso_of(self.state), self.model.market
         if level == EMERGENCY and not tso.market_gap and self.state not in self.model.linepack_warning.grounds:
             template = "{tso} reports no gap that the market's measures cannot close"
             yield self.objection(Rule.EMERGENCY_NEEDS_A_GAP, template, tso=tso.name)
@@ -165,7 +165,7 @@ class AuthorityPlayer(SolidarityPlayer):
 
         def answer() -> None:
             self._compliance[contract.id] = on
-            self.say("decide", self.rules.id, "to {what}", what=said)
+            self.announce("decide", self.rules.id, "to {what}", what=said)
 
         return Move(said, answer)
 

@@ -2,16 +2,15 @@
 
 from collections.abc import Iterable, Iterator
 from functools import partial
-from typing import TypeVar
+from typing import TypeVar, cast
 
 from gasabm.crisis.agents.buyer import WORTH_RELEASING, Buyer
+from gasabm.crisis.agents.offer_shares import OfferShares
 from gasabm.crisis.log import Reason, because
-from gasabm.crisis.market.clearing import Wanted
-from gasabm.crisis.market.offers import Commitment, Offer
+from gasabm.crisis.market.offers import Commitment, Offer, Wanted
 from gasabm.crisis.schedule import SAME_TIME
 from gasabm.rehearsal.actions import Call, Forbidden, Order, Refusal
 from gasabm.rehearsal.players.player import JUDGEMENT, NO_CHANGE, NOT_NOW, Choice, Move, Objection, Player, Question
-from gasabm.rehearsal.players.stakes import Stakes
 from gasabm.report.wording import spaced
 from gasabm.scenario.conditions import LEVELS
 from gasabm.scenario.keys.fields import FLOW
@@ -30,11 +29,10 @@ def among(items: Iterable[_Item], measure: str, player: Player) -> _Item:
 
 
 class BuyingPlayer(Player, Buyer):
-    stakes: dict[Offer, Stakes]
+    stakes: dict[Offer, OfferShares]
     """One for each offer, shared by all buyers."""
     players: list["BuyingPlayer"]
     """The buyers whose roles are taken, shared too."""
-    reaction = 0.0
 
     def take(self) -> None:
         super().take()
@@ -64,12 +62,27 @@ class BuyingPlayer(Player, Buyer):
     def procure(self, offer: Offer, wanted: Wanted) -> None:
         """The market calls this on the offer's first buyer alone."""
         stakes = self.stakes[offer]
-        if stakes.has_players:
-            stakes.review(wanted)
+        if stakes.is_split or any(cast(Player, lot.buyer).taken for lot in stakes.due):
+            self._review_shares(stakes, wanted)
         else:
             super().procure(offer, wanted)
         for player in self.players:
             player.advise(offer, wanted)
+
+    def _review_shares(self, stakes: OfferShares, wanted: Wanted) -> None:
+        """The agents buy their shares of what is wanted, as far as the players have not."""
+        offer, buyers = stakes.offer, cast(list[BuyingPlayer], stakes.buyers)
+        players, agents = ([buyer for buyer in buyers if buyer.taken is taken] for taken in (True, False))
+        for player in players if offer.withheld else ():
+            stakes.resize(player, 0.0, because("it is no longer offered"))
+        theirs = sum(map(stakes.share, agents))
+        left = min(wanted.amount * theirs, max(wanted.amount - sum(stakes.held.get(each, 0.0) for each in players), 0))
+        for agent in agents:
+            amount, held = left * stakes.share(agent) / theirs if theirs else 0.0, stakes.held.get(agent, 0.0)
+            if amount > held + agent.model.resolution:
+                stakes.resize(agent, amount, agent.motive(offer, wanted))
+            elif amount < held * (1 - WORTH_RELEASING):
+                stakes.resize(agent, amount, because("no more is needed"))
 
     def advise(self, offer: Offer, wanted: Wanted) -> None:
         self.ask(offer.measure.id, self._advice(offer, wanted))
@@ -78,7 +91,7 @@ class BuyingPlayer(Player, Buyer):
         stakes = self.stakes[offer]
         held, left = stakes.held.get(self, 0.0), max(wanted.amount - stakes.held_by_others(self), 0.0)
         amount = min(wanted.amount * stakes.share(self), left)
-        if amount > held + (self.model.core.resolution if held else 0.0):
+        if amount > held + (self.model.resolution if held else 0.0):
             why = self.motive(offer, wanted)
             yes, no = Choice(self.verb.title(), partial(self.call, offer, amount, why)), self.instead_of_calling(offer)
             return Question("call", self._in_words(offer, amount, held), why, yes, no, stakes.lead(self), amount)

@@ -32,33 +32,26 @@ class AdvisedLoadShedding(LoadShedding):
     @property
     def load(self) -> Array:
         """By claim, the firm load of the last clearing."""
-        solutions = self.model.market.solutions
-        return solutions[min(solutions)].load
+        return self.model.market.firm_load
 
-    def classes(self, order: SheddingOrder) -> dict[str, Array]:
-        """The claims of each class that an order reaches, in the order in which they should go."""
-        index, claims = self.index, np.flatnonzero(order.reach)
-        ranked = index.claim_class[claims[np.argsort(-index.tier[claims], kind="stable")]].tolist()
-        return {index.classes[k]: order.reach & (index.claim_class == k) for k in dict.fromkeys(ranked)}
-
-    def ration(self, order: SheddingOrder) -> None:
+    def _resize(self, order: SheddingOrder) -> None:
         if order in self._in_full:
-            order.lingers = self._in_full[order]
+            order.for_linepack = self._in_full[order]
         with self.player.considering(order.measure.id):
-            super().ration(order)
+            super()._resize(order)
         if self.player.taken and order in self._in_full:
-            self._in_full[order], order.lingers = order.lingers, True
+            self._in_full[order], order.for_linepack = order.for_linepack, True
         else:
             self._in_full.pop(order, None)
 
     def _order(self, order: SheddingOrder, wanted: Array, load: Array, why: Reason) -> None:
         self._advise("order", order, wanted, why, partial(super()._order, order, wanted, load, why))
 
-    def _ease(self, order: SheddingOrder, level: Array, load: Array) -> None:
-        self._advise("ease", order, level, because("no more is needed"), partial(super()._ease, order, level, load))
+    def _ease(self, order: SheddingOrder, level: Array, load: Array, why: str = "no more is needed") -> None:
+        self._advise("ease", order, level, because("{why}", why=why), partial(super()._ease, order, level, load, why))
 
     def _end(self, order: SheddingOrder) -> None:
-        self.riding.pop(order, None)
+        self.waiting.pop(order, None)
         if order.time_left <= SAME_TIME or not order.call.level.any():
             super()._end(order)
         else:
@@ -71,7 +64,7 @@ class AdvisedLoadShedding(LoadShedding):
             return
 
         def follow() -> None:
-            order.lingers = self._in_full.pop(order, order.lingers)
+            order.for_linepack = self._in_full.pop(order, order.for_linepack)
             act()
 
         move = partial(self._move, order, level, follow)
@@ -100,10 +93,12 @@ class AdvisedLoadShedding(LoadShedding):
             super()._order(order, level, self.load, because(JUDGEMENT))
         else:
             cuts = cuts_by_class(self.index, level, self.load)
-            self.say("release", order.measure.id, "the cut is eased to {cuts}: {why}", cuts=cuts, why=JUDGEMENT)
+            self.player.announce(
+                "release", order.measure.id, "the cut is eased to {cuts}: {why}", cuts=cuts, why=JUDGEMENT
+            )
             order.resize(level)
-        self._in_full.setdefault(order, order.lingers)
-        self.riding.pop(order, None)
+        self._in_full.setdefault(order, order.for_linepack)
+        self.waiting.pop(order, None)
 
     def _move(self, order: SheddingOrder, level: Array, carry_out: Callable[[], None]) -> Move:
         more = (level > order.call.level).any()

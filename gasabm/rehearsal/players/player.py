@@ -67,11 +67,11 @@ class Player(CrisisAgent):
 
     def take(self) -> None:
         self.taken, self._questions, self._answered = True, {}, {}
-        self.say("take_role", self.name, "a player takes over from the agent")
+        self.announce("take_role", self.name, "a player takes over from the agent")
 
     def leave(self) -> None:
         self.taken = False
-        self.say("leave_role", self.name, "the agent takes over from the player")
+        self.announce("leave_role", self.name, "the agent takes over from the player")
 
     @property
     def states(self) -> list[int]:

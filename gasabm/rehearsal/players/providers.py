@@ -54,10 +54,10 @@ class ProvidingPlayer(Player):
 
     def _put(self, offer: Offer, *, on: bool) -> None:
         self.withholds = self.withholds - {offer.measure.id} if on else self.withholds | {offer.measure.id}
-        self.model.tsos[offer.buyer.state].ask_for(offer)
+        self.model.tso_of(offer.buyer.state).ask_for(offer)
 
     def _harm(self, offer: Offer) -> Iterator[Objection]:
-        buyer = self.model.tsos[offer.buyer.state]
+        buyer = self.model.tso_of(offer.buyer.state)
         crosses = any(self.index.states_at(target) != [buyer.state] for target in offer.measure.targets)
         if offer.option.effect in ROUTES and crosses and buyer.gap:
             template = "{state} lacks {gap:flow}, and the flow of gas to it may not be unduly restricted"

@@ -4,8 +4,7 @@ from functools import partial
 
 from gasabm.crisis.agents.shipper import Shipper
 from gasabm.crisis.log import Reason, because
-from gasabm.crisis.market.clearing import Wanted
-from gasabm.crisis.market.offers import Lot, Offer
+from gasabm.crisis.market.offers import Lot, Offer, Wanted
 from gasabm.flow.network_index import NO_STATE
 from gasabm.rehearsal.players.buyer import BuyingPlayer
 from gasabm.rehearsal.players.player import Choice, Move
@@ -47,7 +46,7 @@ class ShipperPlayer(BuyingPlayer, Shipper):
 
     def _decline(self, offer: Offer) -> None:
         self._declined.add(offer.measure.id)
-        self.say("decline", offer.measure.id, "leaves {what} to the TSO", what=offer.what)
+        self.announce("decline", offer.measure.id, "leaves {what} to the TSO", what=offer.what)
         self._assign(offer)
 
     def _resize(self, offer: Offer, amount: float, why: Reason) -> None:
@@ -58,7 +57,7 @@ class ShipperPlayer(BuyingPlayer, Shipper):
 
     def _assign(self, offer: Offer) -> None:
         """Moves its share to the TSO or back, as it now would buy or not."""
-        stakes, tso = self.stakes[offer], self.model.tsos[self.state]
+        stakes, tso = self.stakes[offer], self.model.tso_of(self.state)
         for own in [lot for lot in stakes.due if self in (lot.buyer, lot.left_by)]:
             left = Lot(tso, own.share, self.reacts_in + self.rules.tso_steps_in, self)
             new = Lot(self, own.share, self.reacts_in) if self.would_buy(offer.measure) else left

@@ -5,7 +5,7 @@ from functools import partial
 
 from gasabm.audit import Rule
 from gasabm.crisis.agents.authority import Authority
-from gasabm.crisis.agents.commission import UNJUSTIFIED
+from gasabm.crisis.agents.emergency_review import UNJUSTIFIED
 from gasabm.crisis.agents.solidarity import Request
 from gasabm.crisis.log import because, joined
 from gasabm.crisis.market.offers import EMERGENCY
@@ -127,7 +127,7 @@ class SolidarityPlayer(BuyingPlayer, Authority):
 
         def answer() -> None:
             self.answers[state] = on
-            self.say("decide", state, "to {what}", what=said)
+            self.announce("decide", state, "to {what}", what=said)
 
         lead = max(request.due - self.schedule.now, 0.0) if on else 0.0
         is_owed = not self._lack_now and state not in self.model.commission.unjustified

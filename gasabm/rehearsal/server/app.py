@@ -41,7 +41,7 @@ def application(table: SessionHub, links: Links, hosts: Collection[str]) -> Fast
     app = FastAPI(docs_url=None, redoc_url=None, openapi_url=None, redirect_slashes=False, lifespan=lifespan)
     app.add_middleware(OwnAddressOnly, hosts=hosts)
     static = {file.name: file.read_bytes() for file in (files("gasabm.rehearsal.server") / "static").iterdir()}
-    network = json.dumps(ground(table.session.game.region.index)).encode()
+    network = json.dumps(ground(table.session.game.model.index)).encode()
 
     def holder(token: str) -> str | None:
         """The role of a token, or None for the facilitator's."""

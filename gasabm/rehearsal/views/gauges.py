@@ -19,9 +19,9 @@ _MOST_STORES = 4
 
 def panels(game: Game, player: Player | None) -> list[dict[str, Any]]:
     """The overview has the same few gauges for every state, the one with the largest gap first."""
-    region = game.region
-    states = player.states if player else sorted(range(len(region.tsos)), key=lambda k: -region.tsos[k].gap)
-    found = [(region.index.states[k].id, list(_state(game, k, player))) for k in states]
+    model = game.model
+    states = player.states if player else sorted(range(len(model.tsos)), key=lambda k: -model.tso_of(k).gap)
+    found = [(model.index.states[k].id, list(_state(game, k, player))) for k in states]
     if isinstance(player, ShipperPlayer):
         found.append(("Your position", list(_position(game, player))))
     if isinstance(player, FacilityPlayer):
@@ -35,19 +35,19 @@ def _gauge(game: Game, name: str, value: float, kind: Kind, note: str = "", *, a
 
 
 def _flow(game: Game, name: str, value: float, note: str = "", *, alarms: bool = False) -> Gauge:
-    value = value if abs(value) > max(game.region.core.resolution / 10, 1e-9) else 0.0
+    value = value if abs(value) > max(game.model.resolution / 10, 1e-9) else 0.0
     return _gauge(game, name, value, Kind.FLOW, note, alarm=alarms and value > 0)
 
 
 def _state(game: Game, state: int, player: Player | None) -> Iterator[Gauge]:
-    region, index, tso = game.region, game.region.index, game.region.tsos[state]
-    short, own = region.last.short[-1], index.domestic & (index.claim_state == state)
+    model, index, tso = game.model, game.model.index, game.model.tso_of(state)
+    short, own = model.system.last.short[-1], index.domestic & (index.claim_state == state)
     yield _flow(game, "Gap", tso.gap, "without measures", alarms=True)
     yield _flow(game, "Gap left", tso.market_gap, "with the market", alarms=True)
-    yield _gauge(game, "Price", region.dispatch.prices(short[None])[0, state], Kind.PRICE)
+    yield _gauge(game, "Price", model.dispatch.prices(short[None])[0, state], Kind.PRICE)
     if player and not player.reads_the_network:
         return
-    demand, protected = region.last.demand[-1, own].sum(), short[own & index.protected].sum()
+    demand, protected = model.system.last.demand[-1, own].sum(), short[own & index.protected].sum()
     yield _flow(game, "Unserved now", short[own].sum(), f"of {game.say.flow(demand)}", alarms=True)
     yield _flow(game, "Of it, protected", protected, alarms=True)
     yield _gauge(game, "Unserved so far", game.totals.short[own].sum(), Kind.MASS)
@@ -58,16 +58,16 @@ def _state(game: Game, state: int, player: Player | None) -> Iterator[Gauge]:
 
 
 def _stocks(game: Game, state: int) -> Iterator[Gauge]:
-    region = game.region
-    stores = [store for store in region.stores.values() if state in region.index.states_at(store.target)]
-    groups = [(store.name, [store]) for store in stores] if len(stores) <= _MOST_STORES else [("Stocks", stores)]
+    model = game.model
+    stores = [store for store in model.system.stores.values() if state in model.index.states_at(store.target)]
+    groups = [(store.target.id, [store]) for store in stores] if len(stores) <= _MOST_STORES else [("Stocks", stores)]
     for name, group in groups:
         stock, room = sum(each.inventory for each in group), sum(each.capacity for each in group)
         yield _gauge(game, name, stock, Kind.MASS, f"{share(stock, room)} full", alarm=not stock)
 
 
 def _pipes(game: Game, state: int, claims: Array) -> Iterator[Gauge]:
-    index, flows, network = game.region.index, game.region.last.flows, game.region.network
+    index, flows, network = game.model.index, game.model.system.last.flows, game.network
     exits = np.unique(index.claim_exit[claims])
     pressure = flows.pressure[-1, index.exit_node[exits]]
     least = np.array([network.now(index.exit_targets[k], index.exits[k]).min_pressure or 0.0 for k in exits])
@@ -80,9 +80,9 @@ def _pipes(game: Game, state: int, claims: Array) -> Iterator[Gauge]:
 
 
 def _position(game: Game, shipper: ShipperPlayer) -> Iterator[Gauge]:
-    positions, k = game.region.settlement.positions, shipper.number
+    positions, k = game.model.settlement.positions, shipper.number
     held = [(stakes.held.get(shipper, 0.0), offer) for offer, stakes in shipper.stakes.items() if offer.called]
-    yield _flow(game, "Your gap", positions.share[k] * game.region.tsos[shipper.state].gap, alarms=True)
+    yield _flow(game, "Your gap", positions.share[k] * game.model.tso_of(shipper.state).gap, alarms=True)
     yield _flow(game, "Called", sum(amount for amount, _ in held))
     yield _flow(game, "Drawn now", sum(amount * offer.drawn / offer.called for amount, offer in held))
     if game.scenario.network.contracts:
@@ -90,13 +90,13 @@ def _position(game: Game, shipper: ShipperPlayer) -> Iterator[Gauge]:
 
 
 def _facility(game: Game, facility: FacilityPlayer) -> Iterator[Gauge]:
-    region, k, flows = game.region, facility.k, game.region.last.flows
+    model, k, flows = game.model, facility.k, game.model.system.last.flows
     if facility.is_source:
-        most = region.network.maximum[k] * region.network.intact[k] if region.network.intact[k] else 0.0
+        most = game.network.maximum[k] * game.network.intact[k] if game.network.intact[k] else 0.0
         yield _flow(game, "Flow", flows.source_flow[-1, k], f"of {game.say.flow(most)}" if most < np.inf else "")
     else:
         yield _flow(game, "Flow", flows.link_flow[-1, k])
     yield _flow(game, "Called of you", sum(offer.called for offer in facility.own_offers))
-    if store := region.stores.get(facility.target):
+    if store := model.system.stores.get(facility.target):
         note = f"{share(store.inventory, store.capacity)} full"
         yield _gauge(game, "Stock", store.inventory, Kind.MASS, note, alarm=not store.inventory)

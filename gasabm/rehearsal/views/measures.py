@@ -20,7 +20,7 @@ Row = dict[str, Any]
 
 def rows(game: Game, player: Player | None) -> list[Row]:
     """Those that it can act on come first. An authority and a TSO also see their state's others."""
-    market, index = game.region.market, game.region.index
+    market, index = game.model.market, game.model.index
     calls = player.callable_offers if isinstance(player, BuyingPlayer) else []
     gives = player.own_offers if isinstance(player, ProvidingPlayer) else []
     sheds = player.sheddings if isinstance(player, AuthorityPlayer) else []
@@ -54,7 +54,7 @@ def _about(game: Game, item: Commitment) -> Row:
 
 
 def _status(game: Game, item: Commitment) -> tuple[str, str]:
-    say, call, solutions = game.say, item.call, game.region.market.solutions
+    say, call, solutions = game.say, item.call, game.model.market.solutions
     size = solutions[min(solutions)].load if isinstance(item, SheddingOrder) else [1.0]
     parts = [f"{say.flow(float(part.level @ size))} from {say.time(part.due)}" for part in call.pending]
     if call.in_force.any():
@@ -78,7 +78,7 @@ def _call(game: Game, player: BuyingPlayer, offer: Offer) -> Row:
 
 
 def _classes(game: Game, player: AuthorityPlayer, order: SheddingOrder) -> Iterator[Row]:
-    load, protected = player.load_shedding.load, game.region.index.protected
+    load, protected = player.load_shedding.load, game.model.index.protected
     for name, claims in player.load_shedding.classes(order).items():
         whole = float(load[claims].sum())
         yield {

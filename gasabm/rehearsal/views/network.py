@@ -38,8 +38,8 @@ def ground(index: NetworkIndex) -> dict[str, Any]:
 
 def state(game: Game, player: Player | None) -> dict[str, Any]:
     """None stands for what the role cannot read. Outages are public."""
-    region, units = game.region, game.say.units
-    index, flows, network = region.index, region.last.flows, region.network
+    model, units = game.model, game.say.units
+    index, flows, network = model.index, model.system.last.flows, game.network
     home = (
         np.isin(index.node_state, player.states) if player and player.states else np.ones(len(index.node_state), bool)
     )
@@ -62,7 +62,7 @@ def state(game: Game, player: Player | None) -> dict[str, Any]:
         "pressure": readings(flows.pressure[-1], Kind.PRESSURE, inside & (game.scenario.core != "fair")),
         "links": readings(flows.link_flow[-1], Kind.FLOW, home[index.tail] | home[index.head]),
         "sources": readings(flows.source_flow[-1], Kind.FLOW, home[index.source_node]),
-        "short": readings(index.by_exit(region.last.short[-1]), Kind.FLOW, inside[index.exit_node]),
+        "short": readings(index.by_exit(model.system.last.short[-1]), Kind.FLOW, inside[index.exit_node]),
         "lost_links": lost_of(LINK_TABLES),
         "lost_sources": lost_of(SOURCE_TABLES),
     }

@@ -24,23 +24,23 @@ class News:
     """
 
     def __init__(self, game: Game) -> None:
-        self.game, region, index = game, game.region, game.region.index
+        self.game, model, index = game, game.model, game.model.index
         self._read: dict[Player | None, tuple[int, list[dict[str, Any]]]] = {}
         self._states_of: dict[str, set[int]] = defaultdict(set)
         for target in index.elements:
             self._states_of[target.id].update(index.states_at(target))
         for k, state in enumerate(index.states):
             self._states_of[state.id].add(k)
-        for buyer in (*region.authorities, *region.tsos, *region.shippers):
+        for buyer in (*model.authorities, *model.tsos, *model.shippers):
             self._states_of[buyer.name].add(buyer.state)
-        for (k, _), consumer in region.consumers.items():
+        for (k, _), consumer in model.roles.consumers.items():
             self._states_of[consumer.name].add(k)
-        for measure in region.measures:
+        for measure in model.market.measures:
             self._states_of[measure.id].update(k for target in measure.targets for k in index.states_at(target))
 
     def latest(self, player: Player | None) -> list[dict[str, Any]]:
         """The newest first."""
-        entries, (read, lines) = self.game.region.log.entries, self._read.get(player, (0, []))
+        entries, (read, lines) = self.game.model.log.entries, self._read.get(player, (0, []))
         for number, entry in enumerate(entries[read:], read):
             if entry.action not in _LEFT_OUT and (player is None or self._knows(player, entry)):
                 lines.append(self._line(number, entry))

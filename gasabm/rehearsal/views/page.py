@@ -33,7 +33,7 @@ class Pages:
             self._news = News(game)
         player = None if role is None else game.player(role)
         asked = game.roles if role is None else {role: game.player(role)}
-        states, levels = game.region.index.states, game.region.levels.tolist()
+        states, levels = game.model.index.states, game.model.levels.tolist()
         return {
             "study": session.scenario.name,
             "flow_unit": game.say.units.unit(Kind.FLOW),
@@ -67,7 +67,7 @@ class Pages:
             "share": game.now / game.end,
             "state": "over" if game.is_over else "running" if self.session.is_running else "paused",
             "rewinds": self.session.course.rewinds,
-            "ended": game._ended and game.said(game._ended),
+            "ended": game.model.system.ended and game.said(game.model.system.ended),
         }
 
     def _messages(self, role: str | None) -> list[View]:

@@ -34,19 +34,19 @@ def _chart(game: Game, title: str, kind: Kind, series: dict[str, Array]) -> Char
 
 
 def _contents(game: Game, player: Player | None, rows: Array) -> Iterator[tuple[str, Kind, dict[str, Array]]]:
-    index = game.region.index
+    index = game.model.index
     states = player.states if player else list(range(len(index.states)))
     if isinstance(player, FacilityPlayer):
         flow = game.recorded("source_flow" if player.is_source else "link_flow")
         yield "Your flow", Kind.FLOW, {"Flow": flow[rows, player.k]}
-        if player.target in game.region.stores:
+        if player.target in game.model.system.stores:
             yield "Your stock", Kind.MASS, {"Stock": game.recorded("inventory")[rows, player.k]}
             return
     elif isinstance(player, ShipperPlayer):
-        yield "Your customers", Kind.FLOW, _service(game, game.region.portfolios.serves[player.number], rows)
+        yield "Your customers", Kind.FLOW, _service(game, game.model.settlement.portfolios.serves[player.number], rows)
     else:
         yield "Customers", Kind.FLOW, _service(game, index.domestic & np.isin(index.claim_state, states), rows)
-    if game.region.core.has_linepack and (player is None or player.reads_the_network):
+    if game.model.core.has_linepack and (player is None or player.reads_the_network):
         zones = np.isin(index.zone_state, states)
         yield "Line pack", Kind.MASS, {"Line pack": game.recorded("linepack")[rows][:, zones].sum(1)}
     else:

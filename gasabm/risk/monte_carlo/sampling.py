@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gasabm.crisis.simulation import SimulationError
+from gasabm.crisis.run_control import SimulationError
 from gasabm.flow.network_cache import NetworkCache
 from gasabm.flow.network_index import Array
 from gasabm.risk import simulate

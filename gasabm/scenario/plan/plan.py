@@ -22,6 +22,7 @@ from gasabm.scenario.keys.fields import (
     Span,
     ZoneNames,
     as_pairs,
+    at_least_zero,
     choice,
     hours,
     listed,
@@ -31,10 +32,12 @@ from gasabm.scenario.keys.fields import (
 from gasabm.scenario.keys.section import Fault, Section
 from gasabm.scenario.mistakes import suggest
 from gasabm.scenario.plan.measures import Measure
+from gasabm.scenario.quantities.units import BAR, Kind
 
 REGULATIONS = ("994/2010", "2017/1938")
 ByClass = tuple[tuple[str, float], ...]
 """Pairs of a class and its value. The class "" stands for all."""
+_PressureMargin = Annotated[float, at_least_zero(Kind.PRESSURE_DIFFERENCE)]
 
 
 class Delays(Section):
@@ -135,6 +138,21 @@ class Shipper(Section):
     """Dearer offers are left to the TSO."""
 
 
+class Margins(Section):
+    """What the TSOs keep in hand under hydraulics."""
+
+    pressure: _PressureMargin = 1 * BAR
+    """Measures and cuts are sized to keep each exit this far above its minimum pressure."""
+    protected: _PressureMargin = 0.2 * BAR
+    """Protected customers count as threatened within this of their minimum pressure."""
+    suction: _PressureMargin = 3 * BAR
+    """In a shortage, a compressor leaves this above their minimum to the exits on its inlet side."""
+    linepack: _PressureMargin = 1 * BAR
+    """A lack of line pack is not made up if it is less than this over a whole area."""
+    look_ahead: Interval = hours(6)
+    """Line pack is followed this far beyond the lead time of what could be done."""
+
+
 class Plan(Section):
     regulation: Annotated[str, choice(*REGULATIONS)] = REGULATIONS[0]
     """The rule set. 2017/1938 is the law in force."""
@@ -156,6 +174,8 @@ class Plan(Section):
     """Under 2017/1938, from the request to the delivery. Any other value stands for a bilateral agreement."""
     solidarity_premium: Price = 0.0
     """Paid for solidarity gas on top of the market price: transport, and the damage of the giver's cuts."""
+    margins: Margins = Margins.model_construct()
+    """What the TSOs keep in hand under hydraulics."""
     states: tuple[State, ...]
     """Each has a TSO and an authority."""
     shippers: tuple[Shipper, ...] = ()

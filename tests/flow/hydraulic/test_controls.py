@@ -15,7 +15,7 @@ def test_the_solver_s_settings_depend_on_the_plant_alone_and_not_on_the_plants_b
     (tmp_path / "a.scn").write_text(nomination())
     calm = read_gaslib(tmp_path / "a.net", tmp_path / "a.scn").scenario()
     simulation, seen = gasabm.Simulation(crisis(calm, 4, random.Random(1))), set()
-    board, controls = simulation._board, simulation._core.solver.controls
+    board, controls = simulation.model.overrides, simulation.model.core.solver.controls
     for hour in range(1, 96, 2):
         simulation.run_until(f"{hour} h")
         fresh = SettingOverrides(board.layout, board.log)

@@ -1,7 +1,5 @@
 """The fair core with contracts on paths."""
 
-from functools import lru_cache
-
 import numpy as np
 
 from gasabm.flow.core import Flows, PathCaveats
@@ -19,16 +17,15 @@ from gasabm.flow.modes import MODE
 from gasabm.flow.network_index import Array, NetworkIndex, flags
 from gasabm.flow.ranking import Stage
 from gasabm.flow.settings import MeasureEffects, NetworkState, Rates, Stocks
+from gasabm.memo import Memo
 from gasabm.scenario.plan.measures import Effect
 
 RULES: dict[str, Rule] = {"proportional": proportional, "max_min": max_min, "max_flow": max_flow}
 
 
-def fair_core(index: NetworkIndex) -> FairCore:
-    return PathCore(index) if index.scenario.fairness.routing == "paths" else FairCore(index)
-
-
 class PathCore(FairCore):
+    """Shares the capacities of the network among contracts, each of which travels on its own paths."""
+
     caveats: PathCaveats
 
     def __init__(self, index: NetworkIndex) -> None:
@@ -37,7 +34,7 @@ class PathCore(FairCore):
         self._rule = RULES[self._fairness.rule]
         self._book = Book(index, index.by_exit(NetworkState.of(index).demand))
         self._router, self._spot = Router(self._book), Spot(self._book)
-        self._contracts = lru_cache(maxsize=8)(self._contracts_under)
+        self._contracts = Memo[tuple[Bookings, Array]](8)
         self._all_reversed = MeasureEffects.none(index)
         for measure in index.scenario.plan.measures if index.scenario.plan else ():
             if measure.effect is Effect.REVERSE_FLOW:
@@ -60,7 +57,8 @@ class PathCore(FairCore):
     def _dispatch(
         self, network: NetworkState, effects: MeasureEffects, rates: Rates, asked: Array, rule: Rule
     ) -> Dispatch:
-        bookings, surplus = self._contracts(network, (rates.open > 0).tobytes())
+        stocked = (rates.open > 0).tobytes()
+        bookings, surplus = self._contracts.get((network, stocked), self._contracts_under, network, stocked)
         withdrawal = rates.withdrawal
         bought = np.subtract(withdrawal, bookings.supply, out=np.zeros(len(surplus)), where=bookings.supply < np.inf)
         capacity = self._capacities(network, effects, np.inf).ravel()
@@ -70,8 +68,8 @@ class PathCore(FairCore):
             dispatch.divert(self.ranking.with_solidarity(effects.rights, asked, dispatch.got))
         return dispatch
 
-    def _serve(self, network: NetworkState, effects: MeasureEffects, rates: Rates, asked: Array) -> tuple[Array, Array]:
-        """For plans, which are always solved centrally."""
+    def serve(self, network: NetworkState, effects: MeasureEffects, rates: Rates, asked: Array) -> tuple[Array, Array]:
+        """For the gap solver, whose problems are always solved centrally."""
         dispatch = self._dispatch(network, effects, rates, asked, self._rule)
         return dispatch.got, dispatch.capacity.reshape(-1, 2)
 

@@ -10,6 +10,7 @@ from gasabm.flow.fair.kernel import Graph, graph_of
 from gasabm.flow.fair.paths.kernel import Incidence, incidence
 from gasabm.flow.fair.paths.routing import find_paths, shortest_tree
 from gasabm.flow.network_index import Array, NetworkIndex, flags, integers
+from gasabm.memo import Memo
 from gasabm.scenario.keys.catalogue import EXPORT, SOURCE_TABLES, Target
 from gasabm.scenario.network.links import Pipe
 
@@ -104,16 +105,12 @@ class Router:
         self._fairness = index.scenario.fairness
         self._graph = in_order(graph_of(index.tail, index.head, len(index.node_zone)), by_name(index.link_targets))
         self._length = _lengths(index).repeat(2)
-        self._known: dict[bytes, Routes] = {}
+        self._known = Memo[Routes](_REMEMBERED)
 
     def routes(self, capacity: Array, standby: Array, live: Array) -> Routes:
         """By arc, `capacity` is what it carries and `standby` what reverse flow could add. `live` is by source."""
         key = capacity.tobytes() + standby.tobytes() + (live & self.book.contracted).tobytes()
-        found = self._known.pop(key, None) or self._find(capacity, standby, live)
-        self._known[key] = found
-        if len(self._known) > _REMEMBERED:
-            del self._known[next(iter(self._known))]
-        return found
+        return self._known.get(key, self._find, capacity, standby, live)
 
     def _find(self, capacity: Array, standby: Array, live: Array) -> Routes:
         length = np.where(capacity > 0, self._length, np.inf)

@@ -3,7 +3,7 @@
 import math
 
 from gasabm.formats.tables.notation import Notation, fits
-from gasabm.formats.workbook.number_formats import display_of
+from gasabm.formats.tables.number_formats import display_of
 from gasabm.scenario.keys.shape import Shape
 from gasabm.scenario.mistakes import Mistake, Place
 from gasabm.scenario.quantities.numbers import plain_signs, shortest

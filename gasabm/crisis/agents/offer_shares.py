@@ -1,21 +1,21 @@
-"""Who holds how much of one offer, once a player is among its buyers. Agents alone call and release as one."""
+"""Who holds how much of one offer, once a player or a user's shipper decides that."""
 
-from typing import TYPE_CHECKING, cast
+from typing import cast
 
 import numpy as np
 
-from gasabm.crisis.agents.buyer import WORTH_RELEASING, due_in
+from gasabm.crisis.agents.buyer import Buyer, due_in
 from gasabm.crisis.log import Reason, because
-from gasabm.crisis.market.clearing import Wanted
 from gasabm.crisis.market.offers import Lot, Offer
 
-if TYPE_CHECKING:
-    from gasabm.rehearsal.players.buyer import BuyingPlayer
 
+class OfferShares:
+    """What each buyer holds of one offer, where they do not call and release it as one."""
 
-class Stakes:
     def __init__(self, offer: Offer) -> None:
         self.offer = offer
+        self.delays: dict[Buyer, float] = {}
+        """From the need to the call, for those who buy without a lot."""
         self._due: tuple[Lot, ...] = ()
         self._written: tuple[Lot, ...] | None = None
 
@@ -25,45 +25,35 @@ class Stakes:
         return self._due if self.offer.lots is self._written else self.offer.lots
 
     @property
-    def held(self) -> dict["BuyingPlayer", float]:
+    def held(self) -> dict[Buyer, float]:
         return {buyer: share * self.offer.called for buyer, share in _shares(self.offer.lots).items()}
 
     @property
-    def has_players(self) -> bool:
-        return self.offer.lots is self._written or any(buyer.taken for buyer in _shares(self.due))
+    def is_split(self) -> bool:
+        """Whether its buyers now hold other shares than those that fall to them."""
+        return self.offer.lots is self._written
 
-    def share(self, buyer: "BuyingPlayer") -> float:
+    @property
+    def buyers(self) -> list[Buyer]:
+        return list(self.held | _shares(self.due))
+
+    def share(self, buyer: Buyer) -> float:
         return _shares(self.due).get(buyer, 0.0)
 
-    def held_by_others(self, buyer: "BuyingPlayer") -> float:
+    def held_by_others(self, buyer: Buyer) -> float:
         return sum(amount for other, amount in self.held.items() if other is not buyer)
 
-    def lead(self, buyer: "BuyingPlayer") -> float:
+    def lead(self, buyer: Buyer) -> float:
         delays = [lot.delay for lot in self.due if lot.buyer is buyer]
-        return self.offer.measure.lead + max(delays, default=buyer.reaction)
+        return self.offer.measure.lead + max(delays, default=self.delays.get(buyer, buyer.reaction))
 
-    def review(self, wanted: Wanted) -> None:
-        """The agents buy their shares of what is wanted, as far as the players have not."""
-        offer, buyers = self.offer, self.held | _shares(self.due)
-        players, agents = ([buyer for buyer in buyers if buyer.taken is taken] for taken in (True, False))
-        for player in players if offer.withheld else ():
-            self.resize(player, 0.0, because("it is no longer offered"))
-        theirs = sum(map(self.share, agents))
-        left = min(wanted.amount * theirs, max(wanted.amount - sum(self.held.get(each, 0.0) for each in players), 0))
-        for agent in agents:
-            amount, held = left * self.share(agent) / theirs if theirs else 0.0, self.held.get(agent, 0.0)
-            if amount > held + agent.model.core.resolution:
-                self.resize(agent, amount, agent.motive(offer, wanted))
-            elif amount < held * (1 - WORTH_RELEASING):
-                self.resize(agent, amount, because("no more is needed"))
-
-    def resize(self, buyer: "BuyingPlayer", amount: float, why: Reason) -> None:
+    def resize(self, buyer: Buyer, amount: float, why: Reason) -> None:
         offer, measure, due, before = self.offer, self.offer.measure, self.due, self.held.get(buyer, 0.0)
         if amount == before:
             return
         if amount > before:
             template = "{amount:flow}{instead} of {what}{price}, {due}: {why}"
-            buyer.say(
+            buyer.announce(
                 buyer.verb, measure.id, template, amount=amount, what=offer.what, due=due_in(self.lead(buyer)), why=why,
                 instead=because(" instead of {before:flow}", before=before) if before else "",
                 price="" if measure.price is None else because(" for {price:price}", price=measure.price),
@@ -71,7 +61,7 @@ class Stakes:
             buyer.on_call(offer)
         else:
             outcome = because("is cut to {kept:flow}", kept=amount) if amount else "ends"
-            buyer.say("release", measure.id, "{what} {outcome}: {why}", what=offer.what, outcome=outcome, why=why)
+            buyer.announce("release", measure.id, "{what} {outcome}: {why}", what=offer.what, outcome=outcome, why=why)
         held = {each: part for each, part in (self.held | {buyer: amount}).items() if part}
         total = sum(held.values())
         lots = [Lot(each, part / total, self.lead(each) - measure.lead) for each, part in held.items()]
@@ -86,10 +76,10 @@ class Stakes:
         self.offer.lead = self.offer.measure.lead + self._due[-1].delay
 
 
-def _shares(lots: tuple[Lot, ...]) -> dict["BuyingPlayer", float]:
+def _shares(lots: tuple[Lot, ...]) -> dict[Buyer, float]:
     """A TSO has a lot for each shipper that it steps in for."""
-    shares: dict[BuyingPlayer, float] = {}
+    shares: dict[Buyer, float] = {}
     for lot in lots:
-        buyer = cast("BuyingPlayer", lot.buyer)
+        buyer = cast(Buyer, lot.buyer)
         shares[buyer] = shares.get(buyer, 0.0) + lot.share
     return shares
