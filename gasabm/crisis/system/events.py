@@ -156,6 +156,7 @@ class _Occurrence(Procedure):
             self.isolation = None
             if not over.triggered:
                 self._isolate()
+                over = self.schedule.env.any_of(ends)  # SimPy disarms a condition once one around it has fired
         yield over
         self.scheduler.end_watch(self)
         if not event.ship:

@@ -4,6 +4,7 @@ import pytest
 from pytest import approx
 
 import gasabm
+from tests.crisis.plans import hours, town
 from tests.studies import logged, nodes, one_node, run, series, value
 
 memoryless = pytest.mark.parametrize("core", ["fair", "steady"])
@@ -96,3 +97,11 @@ def test_a_setting_that_is_overruled_while_it_stands_is_logged():
 
 def test_one_plain_setting_after_another_is_no_clash():
     assert logged(played(setting(1, supply="60 kg/s"), setting(2, supply="10 kg/s")), "overruled").empty
+
+
+@pytest.mark.parametrize("core", ["fair", "steady", "transient"])
+@pytest.mark.parametrize("end", [{"for": "5 h"}, {"until": "time >= 15 h"}])
+def test_a_pipe_that_leaked_before_it_was_isolated_is_repaired(core, end):
+    result = town(core, events=[{"at": "10 h", "target": "ST", "rupture": True, "isolated_after": "20 min", **end}])
+    assert (hours(result, "isolate"), hours(result, "restore")) == ([10.3333], [15])
+    assert value(result.points, "HOMES", "flow", 96) == pytest.approx(20)
