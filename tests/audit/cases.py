@@ -61,9 +61,9 @@ def silent_on(base, *actions):
     """An agent that does as ever, but keeps these acts out of the log."""
 
     class Silent(base):
-        def say(self, action, target, template, /, **figures):
+        def report(self, action, target, template, /, **figures):
             if action not in actions:
-                super().say(action, target, template, **figures)
+                super().report(action, target, template, **figures)
 
     return Silent
 

@@ -24,8 +24,8 @@ def test_our_own_solidarity_gives_no_finding(core):
 
 def test_holding_gas_back_needs_a_ground():
     class Curt(Tso):
-        def say(self, action, target, template, /, **figures):
-            super().say(action, target, "no comment") if action == "hold_back" else super().say(
+        def report(self, action, target, template, /, **figures):
+            super().report(action, target, "no comment") if action == "hold_back" else super().report(
                 action, target, template, **figures
             )
 
@@ -56,7 +56,7 @@ def in_transit(tso):
 def test_a_ruling_must_be_obeyed_within_three_days():
     class Defiant(Tso):
         def watch_border(self):
-            self.model.market.grant(self.model.desk.rights._replace(honoured=frozenset()))
+            self.model.market.grant(self.model.analysis.rights._replace(honoured=frozenset()))
             super().watch_border()
 
     lawful = in_transit(Tso)
@@ -71,7 +71,7 @@ def test_a_neighbour_in_emergency_comes_before_storage(core):
     class Hoarder(Tso):
         def report_daily(self):
             super().report_daily()
-            self.model.relief.suspended[:] = False
+            self.model.effects.suspended[:] = False
 
     def filling(tso, regulation):
         cavern = store("CAVERN", 0, node="NB", control={"flow": "-20 kg/s"})
@@ -86,8 +86,8 @@ def test_a_neighbour_in_emergency_comes_before_storage(core):
 def test_a_regional_emergency_needs_a_request():
     class Hasty(Commission):
         def review(self):
-            if self.clock.now == 20 * HOUR:
-                self.say("declare_regional_emergency", "REGION", "it reads the papers")
+            if self.schedule.now == 20 * HOUR:
+                self.announce("declare_regional_emergency", "REGION", "it reads the papers")
             super().review()
 
     assert found(two_states(agents={"commission": Hasty})) == [(20, "regional_emergency", "COMMISSION", "REGION")]
@@ -104,8 +104,8 @@ def test_two_requests_compel_a_regional_emergency():
 def test_solidarity_needs_an_emergency():
     class Premature(Authority):
         def seek_solidarity(self):
-            if self.clock.now == 8 * HOUR:
-                self.say("request_solidarity", "B", "before it is too late")
+            if self.schedule.now == 8 * HOUR:
+                self.announce("request_solidarity", "B", "before it is too late")
             super().seek_solidarity()
 
     assert found(two_states(agents={"A_AUTHORITY": Premature})) == [(8, "solidarity_last_resort", "A_AUTHORITY", "A")]
@@ -149,11 +149,11 @@ def test_a_state_must_use_its_own_reserve_before_it_asks():
 
 def late_with(action, delay):
     class Late(Authority):
-        def say(self, said, target, template, /, **figures):
-            super().say(said, target, template, **figures)
+        def report(self, said, target, template, /, **figures):
+            super().report(said, target, template, **figures)
             if said == action:
                 entries = self.model.log.entries
-                entries[-1] = entries[-1]._replace(time=self.clock.now + delay * HOUR)
+                entries[-1] = entries[-1]._replace(time=self.schedule.now + delay * HOUR)
 
     return Late
 
@@ -174,8 +174,8 @@ def test_the_default_deadlines_hold_unless_the_states_have_agreed_on_others(auth
 
 def test_a_request_comes_two_days_ahead():
     class Pressing(Authority):
-        def say(self, action, target, template, /, **figures):
-            super().say(action, target, template, **figures | ({"lead": 40 * HOUR} if "request" in action else {}))
+        def report(self, action, target, template, /, **figures):
+            super().report(action, target, template, **figures | ({"lead": 40 * HOUR} if "request" in action else {}))
 
     texts = two_states(agents={"A_AUTHORITY": Pressing}).audit.query("rule == 'solidarity_deadlines'")["finding"]
     assert list(texts) == [
@@ -206,7 +206,7 @@ def test_a_state_without_the_gas_or_the_capacity_may_refuse(keys):
 def test_a_giver_keeps_the_gas_of_its_own_homes():
     class Selfless(Authority):
         def gives_solidarity(self, state):
-            self.model.core.ranking.giving = lambda rights: self.layout.claim_state == self.state
+            self.model.core.ranking.giving = lambda rights: self.index.claim_state == self.state
             return True
 
     result = two_states(agents={"B_AUTHORITY": Selfless}, entries=[entry("IN_A", 100, "NA"), entry("IN_B", 50, "NB")])
@@ -223,7 +223,7 @@ class Haggler(Authority):
 class Defaulter(Authority):
     def seek_solidarity(self):
         super().seek_solidarity()
-        self.model.drawing.received[:] = 0
+        self.model.dispatch.received[:] = 0
 
 
 @pytest.mark.parametrize(("core", "asker"), [("fair", Haggler), ("transient", Haggler), ("fair", Defaulter)])

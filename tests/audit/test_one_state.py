@@ -26,9 +26,9 @@ def test_a_tso_may_not_declare_a_level():
     class Usurper(Tso):
         def assess(self, *gaps):
             super().assess(*gaps)
-            if self.clock.now == 3 * 3600:
+            if self.schedule.now == 3 * 3600:
                 self.model.levels[self.state] = 1
-                self.say("declare_early_warning", "A", "it knows best")
+                self.announce("declare_early_warning", "A", "it knows best")
 
     assert found(one_state(agents={"tso": Usurper})) == [(3, "authority_declares", "A_TSO", "A")]
 
@@ -103,7 +103,7 @@ def test_an_order_that_is_kept_out_of_the_log_shows_in_the_tables():
 def test_an_order_may_not_outlast_the_emergency():
     class Forgetful(Impatient):
         def choose_level(self, advised):
-            return "alert" if self.clock.now >= 20 * 3600 else advised
+            return "alert" if self.schedule.now >= 20 * 3600 else advised
 
     result = one_state("fair", {"authority": Forgetful}, [SHED])
     assert found(result) == [(21, "non_market_needs_emergency", "A_AUTHORITY", "SHED")]
@@ -112,8 +112,8 @@ def test_an_order_may_not_outlast_the_emergency():
 def test_strategic_stock_may_not_be_sold_without_an_order():
     class Seller(Facility):
         def keep_stock(self):
-            self.stocks.open[self.k] += self.stocks.reserve[self.k]
-            self.stocks.reserve[self.k] = 0
+            self.model.system.stocks.open[self.k] += self.model.system.stocks.reserve[self.k]
+            self.model.system.stocks.reserve[self.k] = 0
 
     result = one_state(agents={"CAVERN": Seller}, storages=[CAVERN | {"supply": "20 kg/s"}])
     assert found(result) == [(11, "non_market_needs_emergency", "A_AUTHORITY", "CAVERN")]
@@ -217,12 +217,12 @@ def test_no_order_cuts_protected_customers_while_industry_is_served(core):
     class Industrialist(Authority):
         def __init__(self, model, state):
             super().__init__(model, state)
-            self.rationing.ration = self.cut_the_homes
+            self.load_shedding.review = self.cut_the_homes
 
         def cut_the_homes(self, order):
-            if self.level == 3 and not order.lingers:
-                order.lingers = True
-                self.say("order", order.measure.id, "homes can burn wood")
+            if self.level == 3 and not order.for_linepack:
+                order.for_linepack = True
+                self.announce("order", order.measure.id, "homes can burn wood")
                 order.call.resize(np.array([1.0, 0.0]), [(0.0, 1.0)])
 
     result = one_state(core, {"authority": Industrialist}, [SHED])
@@ -257,8 +257,8 @@ def test_critical_plants_lose_their_priority_with_the_emergency():
 def test_critical_plants_have_no_priority_before_an_emergency():
     class Eager(Authority):
         def protect_power(self):
-            if not self.clock.now:
-                self.say("prioritise_critical_plants", "A", "just in case")
+            if not self.schedule.now:
+                self.announce("prioritise_critical_plants", "A", "just in case")
 
     assert found(with_a_power_plant(Eager)) == [(0, "critical_plants", "A_AUTHORITY", "A")]
 

@@ -72,7 +72,7 @@ def test_mass_is_conserved(result):
 
 def test_reviews_that_are_left_out_would_have_decided_nothing(result, monkeypatch):
     monkeypatch.setattr("gasabm.crisis.operations.reviews.quiet_until", lambda *_: 0.0)
-    monkeypatch.setattr("gasabm.crisis.operations.linepack_horizon.Headroom.covers", lambda *_: False)
+    monkeypatch.setattr("gasabm.crisis.operations.linepack_horizon.LinepackHorizon.covers", lambda *_: False)
     monkeypatch.setattr("gasabm.adequacy.hydraulic.linepack._FURTHEST", 0.0)
     assert gasabm.run(result.scenario).log.equals(result.log)
 

@@ -1,7 +1,6 @@
 import errno
 import json
 import signal
-import tempfile
 from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
@@ -87,10 +86,10 @@ def test_a_file_in_place_of_the_folder_is_found_before_the_run(command, study, m
 
 
 def test_a_folder_that_cannot_be_written_to_is_found_before_the_run(command, study, must_not_run, monkeypatch):
-    def refuse(**_):
+    def refuse(*_, **__):
         raise OSError(errno.EACCES, "Permission denied")
 
-    monkeypatch.setattr(tempfile, "TemporaryFile", refuse)  # permissions do not bind root, as whom tests may run
+    monkeypatch.setattr(Path, "touch", refuse)  # permissions do not bind root, as whom tests may run
     done = command("run", study)
     assert (done.exit_code, "Permission denied" in done.stderr) == (2, True)
 

@@ -9,9 +9,9 @@ import pytest
 
 import gasabm
 from gasabm import SimulationError
+from gasabm.crisis.system.gas_system import GasSystem
 from gasabm.rehearsal.actions import Refusal
 from gasabm.rehearsal.debrief import Debrief, Played
-from gasabm.rehearsal.game import Game
 from gasabm.rehearsal.journal import LOG, Unresumable, opened
 from gasabm.rehearsal.server.links import LINKS, Links
 from tests.crisis.plans import cut
@@ -174,15 +174,15 @@ def test_saved_results_that_the_replay_does_not_repeat_are_kept_and_both_are_sho
 
 
 def test_a_log_whose_replay_has_no_solution_goes_on_from_before_that(log, monkeypatch):
-    def failing(game, target, move=Game._move_gas):
+    def failing(system, model, target, move=GasSystem.move_gas):
         if target > 40 * 3600:
             raise SimulationError("There is no solution.")
-        return move(game, target)
+        return move(system, model, target)
 
     with resumed(log.parent) as played:
         played.finish()
     text = log.read_bytes()
-    monkeypatch.setattr(Game, "_move_gas", failing)
+    monkeypatch.setattr(GasSystem, "move_gas", failing)
     with resumed(log.parent) as played:
         assert 15 <= (hour := played.hour) <= 40
         assert "There is no solution" in played.differences[0]

@@ -168,7 +168,9 @@ def test_a_state_beyond_a_third_country_must_be_asked():
     ],
 )
 def test_warnings_on_a_states_keys(regulation, a, words):
-    warnings = two_states(
-        plan={"regulation": regulation, "states": states(a)}, duration="2 h", events=[]
-    ).scenario.warnings
+    warnings = (
+        two_states(plan={"regulation": regulation, "states": states(a)}, duration="2 h", events=[])
+        .scenario.with_changes(core="steady")
+        .warnings
+    )
     assert [words in str(warning) for warning in warnings] == [True] * bool(words)

@@ -24,6 +24,7 @@ from tests.crisis.plans import (
     store,
     total,
     town,
+    town_study,
     unserved,
 )
 from tests.studies import logged, nodes, pipe, series, value
@@ -393,6 +394,6 @@ def test_a_measure_that_cannot_work_is_refused_by_name(measure, words):
     ],
 )
 def test_a_measure_that_gives_less_than_it_says_is_warned_of_by_name(measures, words):
-    (warning,) = town("fair", measures, duration="12 h", **EVERYTHING).scenario.warnings
+    (warning,) = town_study("steady", measures, duration="12 h", **EVERYTHING).warnings
     assert warning.subject.startswith("measure M")
     assert words in warning.message
