@@ -8,6 +8,7 @@ import pytest
 import gasabm
 from analysis.write_reference import PAGE, page
 from gasabm.formats.file_shape import file_shape
+from tests.studies import value
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = sorted([ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("scenarios/*/README.md")])
@@ -54,6 +55,33 @@ def test_the_examples_of_own_agents_and_measures_run(own_kinds):
     for name, hour in (("cautious", 25), ("usual", 28)):
         assert names[name].log.query("action == 'declare_emergency'")["time [h]"].tolist() == [hour]
     assert names["result"].summary["used_by_measure"]["APPEAL"] > 0
+    assert value(names["coupled"].points, "STEEL_WORKS", "demand", 101) == pytest.approx(3.0 - 0.01 * 100)
+    assert names["balanced"].summary["mass_balance_error"] < 1e-12
+
+
+@pytest.fixture(scope="module")
+def three_examples():
+    names = [{}, {}, {}]
+    for code, own in zip(examples("docs/examples.md", "python"), names, strict=True):
+        exec(code, own)
+    return names
+
+
+def test_the_shipper_who_hoards_leaves_less_unserved(three_examples):
+    assert 0 < three_examples[0]["hoarded"]["unserved"] < three_examples[0]["usual"]["unserved"]
+
+
+def test_the_sweep_runs_each_variant_to_its_end(three_examples):
+    """On the fair core, an outage of 25 % leaves the day's peak short for the 2 h until the storage acts."""
+    sweep = three_examples[1]["sweep"].set_index(["core", "outage"])
+    assert sweep["hours"].tolist() == [168] * 6
+    assert sweep["unserved"]["fair", "25 %"] == pytest.approx((3 + 2 * 1.15 - 4.5) * 2 / 24)
+    assert sweep["unserved"]["transient", "75 %"] == pytest.approx(three_examples[0]["usual"]["unserved"])
+
+
+def test_the_branch_differs_and_the_original_is_the_usual_run(three_examples):
+    as_planned, halved = (three_examples[2][name].summary["unserved"] for name in ("as_planned", "halved"))
+    assert halved < as_planned == three_examples[0]["usual"]["unserved"]
 
 
 def test_the_whole_scenarios_in_the_manual_load(tmp_path):

@@ -64,17 +64,17 @@ def described(scenario: gasabm.Scenario) -> dict[str, Any]:
 class Ours:
     def __init__(self, scenario: gasabm.Scenario) -> None:
         index = NetworkIndex(scenario)
-        self.core, self.plant = SteadyCore(index), NetworkState.of(index)
-        self.given = self.plant, MeasureEffects.none(index), Stocks.of(index)
-        self.state = self.core.steady(*self.given, self.plant.demand)[0]
+        self.core, self.network = SteadyCore(index), NetworkState.of(index)
+        self.given = self.network, MeasureEffects.none(index), Stocks.of(index)
+        self.state = self.core.steady(*self.given, self.network.demand)[0]
         self.setting = self.core.solver.setting(*self.given)[0]
 
     def solve(self, start: str, factor: float) -> Array:
         """In barg. From cold it is the steady core's own solve, and from nearby that of the agents' plans."""
-        solver, demand = self.core.solver, self.plant.demand * factor
+        solver, demand = self.core.solver, self.network.demand * factor
         if start == "cold":
             return (self.core.solve(*self.given, demand).pressure[0] - ATMOSPHERE) / BAR
-        takes = solver.controls.takes(self.plant, self.core.index.by_exit(demand))
+        takes = solver.controls.takes(self.network, self.core.index.by_exit(demand))
         self.setting.devices["hi"][solver.controls.varying] = takes
         solver.settle(self.setting, self.state, 1e10, 1e-7)
         return self.state.p[solver.mesh.probes.node_point] - ATMOSPHERE / BAR

@@ -1,4 +1,4 @@
-"""Levers are measures as a core sees them. Every core sizes them in the same way: by giving back."""
+"""Measures as a gap solver sees them, and how every solver sizes them: from all in full, downwards."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -12,6 +12,8 @@ from gasabm.scenario.plan.measures import ROUTES, Effect, Measure
 
 
 class MeasureOption(NamedTuple):
+    """A measure that a gap solver may use: its effect, and where that acts."""
+
     effect: Effect
     where: Array
     """Sources, links or claims, as the effect says."""
@@ -23,7 +25,7 @@ class MeasureOption(NamedTuple):
 def effects_of(
     index: NetworkIndex, options: Sequence[MeasureOption], use: Array, demand: Array, rights: Rights
 ) -> MeasureEffects:
-    """What these kg/s of each lever do, at this demand by claim. Earlier levers take their demand first."""
+    """What these kg/s of each option do, at this demand by claim. Earlier options take their demand first."""
     effects = MeasureEffects.none(index, rights)
     for k in use.nonzero()[0].tolist():
         effect, where, _, measure = options[k]
@@ -47,16 +49,18 @@ Gaps = Callable[[Array], Array]
 
 
 class Precision(NamedTuple):
+    """How finely a gap solver sizes the measures."""
+
     resolution: float
-    """How exactly a lever is sized, in kg/s."""
+    """How exactly an option is sized, in kg/s."""
     useless: float
-    """The relief, in kg/s of gap for each kg/s used, below which a lever is not worth using."""
+    """The relief, in kg/s of gap for each kg/s used, below which an option is not worth using."""
 
 
 def size_options(
     options: Sequence[MeasureOption], sizes: Array, gaps: Gaps, protected: Gaps | None, precision: Precision
 ) -> Array:
-    """How much of each lever is needed. `protected` gives the protected customers' part of the gaps.
+    """How much of each option is needed. `protected` gives the protected customers' part of the gaps.
 
     A route may narrow no gap, and yet take gas from one state's industry to another's homes. Where one does, the
     homes' lack counts twice.
@@ -73,7 +77,7 @@ def size_options(
 
 
 def give_back(options: Sequence[MeasureOption], sizes: Array, gaps: Gaps, precision: Precision) -> Array:
-    """Starts from every lever in full and gives back, last first, as much of each as leaves the gap no larger.
+    """Starts from every option in full and gives back, last first, as much of each as leaves the gap no larger.
 
     Starting from all of them finds the offers that help only together. `gaps` gives the gap by state for a use,
     or only their sum where the core cannot tell the states apart.
@@ -98,8 +102,8 @@ def give_back(options: Sequence[MeasureOption], sizes: Array, gaps: Gaps, precis
             continue
         if options[k].effect is Effect.DISPATCH:
             # It is on or off, and counts for the gap that it closes.
-            effects = gap(k, 0) - gap(k, size)
-            use[k] = min(effects, size) if effects > precision.resolution else 0.0
+            relief = gap(k, 0) - gap(k, size)
+            use[k] = min(relief, size) if relief > precision.resolution else 0.0
         else:
             use[k] = _least(partial(gap, k), size, precision)
         # The dearer offers were sized with this route open, and may have been kept only to undo its harm.

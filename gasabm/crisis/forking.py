@@ -13,7 +13,7 @@ from gasabm.crisis.market.accounts import Terms
 from gasabm.crisis.market.portfolios import Portfolios
 from gasabm.crisis.system.overrides import Override
 from gasabm.crisis.system.timeline import Timeline
-from gasabm.flow.fair.paths.routes import Book, Routes
+from gasabm.flow.fair.paths.routes import ContractDeliveries, Routes
 from gasabm.flow.hydraulic.grid import Mesh
 from gasabm.flow.network_index import NetworkIndex
 from gasabm.flow.ranking import Ranking
@@ -23,7 +23,7 @@ from gasabm.scenario.keys.section import Section
 
 _Run = TypeVar("_Run")
 _SHARED = (
-    type, FunctionType, Section, Target, NetworkIndex, Mesh, Book, Routes, Ranking, Timeline, Portfolios,
+    type, FunctionType, Section, Target, NetworkIndex, Mesh, ContractDeliveries, Routes, Ranking, Timeline, Portfolios,
     NetworkState, MeasureEffects, GapProblem, GapSolution, Override, Terms, LogEntry, Reason,
 )  # fmt: skip
 """What never changes once it is made. Sharing classes and functions lets a notebook's own be forked too."""

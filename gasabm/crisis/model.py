@@ -4,7 +4,7 @@ import math
 import os
 import secrets
 from collections.abc import Callable, Iterable
-from functools import cached_property
+from functools import cached_property, partial
 from numbers import Integral
 from typing import Any
 
@@ -59,6 +59,7 @@ class CrisisModel(mesa.Model):  # type: ignore[misc]
 
     _cache: NetworkCache | None = None
     """Set by a subclass that runs many variations of one study."""
+    _last_id = 0
 
     def __init__(
         self,
@@ -79,12 +80,10 @@ class CrisisModel(mesa.Model):  # type: ignore[misc]
         except Unsolved as failure:
             raise no_solution(failure, self.study) from None
         system, self.replaced, self.has_other_classes = self.system, classes.replaced, bool(agents)
-        self.index, self.schedule, self.log, self.overrides = (
-            system.index,
-            system.schedule,
-            system.log,
-            system.overrides,
-        )
+        self.index = system.index
+        self.schedule = system.schedule
+        self.log = system.log
+        self.overrides = system.overrides
         self.core, self.gauges = system.core, Gauges(system.index)
         self.provenance = Provenance(seed, classes.replaced, own_core.__name__ if own_core else None)
         self.levels = np.zeros(len(self.index.states), np.int8)
@@ -95,7 +94,7 @@ class CrisisModel(mesa.Model):  # type: ignore[misc]
         self._appoint(classes)
         system.begin_record(self, len(self.market.measures) if self.study.plan else 0)
         self.control = RunControl(system, self)
-        self.orders, self.observer, self.observed_until = UserOrders(self.control), observer, -1.0
+        self.orders, self.observer = UserOrders(self.control), observer
 
     def _open_market(self, plan: Plan) -> None:
         self.market = Market(self.system, plan)
@@ -107,46 +106,30 @@ class CrisisModel(mesa.Model):  # type: ignore[misc]
 
     def _appoint(self, classes: AgentClasses) -> None:
         self.roles = roles = Roles(self, classes)
-        self.authorities, self.tsos, self.shippers, self.consumers, self.facilities = (
-            AgentSet(agents, random=self.random)
-            for agents in (
-                roles.authorities,
-                roles.tsos,
-                roles.shippers,
-                roles.consumers.values(),
-                roles.facilities.values(),
-            )
-        )
+        in_a_set = partial(AgentSet, random=self.random)
+        self.authorities, self.tsos, self.shippers = map(in_a_set, (roles.authorities, roles.tsos, roles.shippers))
+        self.consumers, self.facilities = in_a_set(roles.consumers.values()), in_a_set(roles.facilities.values())
         self._users_agents = [agent for agent in self.agents if agent.name in self.replaced]
         if self.study.plan:
             self.commission, self.procurement = roles.commission, Procurement(self, roles.providers)
-        # Mesa 3.3 keeps every model alive through this table.
+
+    def register_agent(self, agent: mesa.Agent) -> None:
+        """Mesa 3.3 numbers agents in a table that keeps every model alive, and that a fork would not be in."""
         getattr(mesa.Agent, "_ids", {}).pop(self, None)
+        super().register_agent(agent)
+        agent.unique_id = self._last_id = self._last_id + 1
 
     def step(self) -> None:
         """Goes on to the next result row, collects its data, and clears `running` at the end of the run."""
-        self.advance(self._row_after(self.control.paused_at) or self.control.end)
+        self.advance(self.system.timeline.row_after(self.control.paused_at) or self.control.end)
         self.running = not self.control.is_over
         self.datacollector.collect(self)
 
     def advance(self, until: float, progress: Progress | None = None) -> None:
         """Goes on to so many seconds from the start."""
-        while self.observer and not self.system.ended:
-            if (row := self._row_after(self.observed_until)) is None or row > until + SAME_TIME:
-                break
-            self._go(row, progress)
-            self.observer(self)
-        self._go(max(until, self.control.paused_at), progress)
-
-    def _go(self, until: float, progress: Progress | None) -> None:
-        if until > self.control.paused_at:
-            self.orders.apply_demands()
-        self.control.advance(until, progress)
-        self.observed_until = self.control.paused_at
-
-    def _row_after(self, time: float) -> float | None:
-        rows = self.system.timeline.rows
-        return float(rows[k]) if (k := rows.searchsorted(time + SAME_TIME)) < len(rows) else None
+        for _ in self.orders.pauses_until(until, progress, at_rows=self.observer is not None):
+            if self.observer:
+                self.observer(self)
 
     def instant(self) -> None:
         """What happens at one moment, once the gas has been moved up to it and its row is recorded."""
@@ -184,9 +167,8 @@ class CrisisModel(mesa.Model):  # type: ignore[misc]
             budget.follow_use()
         self.tsos.do("report_daily")
         settling = self.settlement.note_terms(totals, self._solidarity_flows(), has_gap=self.has_gap)
-        self.reviews.set_next(
-            look_by=min(each.load_shedding.next_look for each in self.roles.authorities), ask_at=self._ask_at()
-        )
+        look_by = min(authority.load_shedding.next_look for authority in self.roles.authorities)
+        self.reviews.set_next(look_by=look_by, ask_at=self._ask_at())
         if settling or self.levels.any():
             self.reviews.end_the_day()
 
@@ -309,10 +291,9 @@ class CrisisModel(mesa.Model):  # type: ignore[misc]
         """The results so far. Their `status` says whether the run is "complete", "paused" or "ended" by a limit."""
         self.control.require_whole()
         coupled = dict.fromkeys(each.target for each in self.orders.given if each.kind == "set_demand")
-        accounts, highest = self.settlement.accounts if self.study.plan else None, self.authorities.get("highest_level")
-        run = Run.of(
-            self.system, self.control.status, accounts, highest, self.provenance._replace(coupled=tuple(coupled))
-        )
+        provenance = self.provenance._replace(coupled=tuple(coupled))
+        accounts = self.settlement.accounts if self.study.plan else None
+        run = Run.of(self.system, self.control.status, accounts, self.authorities.get("highest_level"), provenance)
         return Result(run, UnitSystem(units, self.study.gas.basis))
 
     @cached_property

@@ -1,7 +1,7 @@
 """What a user says to a paused run, with the same words and checks as the scenario file."""
 
 import copy
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
 from functools import partial
 from typing import Any, Literal, NamedTuple
@@ -9,7 +9,8 @@ from typing import Any, Literal, NamedTuple
 from pydantic import ValidationError
 
 from gasabm.crisis.log import because
-from gasabm.crisis.run_control import RunControl
+from gasabm.crisis.run_control import Progress, RunControl
+from gasabm.crisis.schedule import SAME_TIME
 from gasabm.crisis.system.overrides import Layer, Override
 from gasabm.flow.settings import NetworkState
 from gasabm.scenario.checks.across_tables import impossible_event
@@ -38,6 +39,8 @@ class UserOrders:
         self.control, self.events, self.overrides = control, control.system.events, control.system.overrides
         self.scenario = control.system.index.scenario
         self.given: list[Instruction] = []
+        self.reached = -1.0
+        """The time of the last pause. It is negative before the run has begun."""
         self._demands: dict[Target, Override] = {}
         """Those that are set and not yet in force."""
 
@@ -46,6 +49,16 @@ class UserOrders:
             raise ValueError("the run is over, so it takes no more orders. Pause it earlier with run_until.")
         {"order": self._order, "lift": self._lift, "set_demand": self._set_demand}[kind](target, settings)
         self.given.append(Instruction(self.control.paused_at, kind, target, copy.deepcopy(settings)))
+
+    def pauses_until(self, until: float, progress: Progress | None, *, at_rows: bool) -> Iterator[None]:
+        """Takes the run on to `until`. With `at_rows` it pauses at each result row, for an observer to act."""
+        system = self.control.system
+        while at_rows and not system.ended:
+            if (row := system.timeline.row_after(self.reached)) is None or row > until + SAME_TIME:
+                break
+            self._advance(row, progress)
+            yield
+        self._advance(max(until, self.control.paused_at), progress)
 
     def _order(self, target: str, settings: dict[str, Any]) -> None:
         event = _read_order(target, settings, self.scenario, self.overrides.network)
@@ -74,7 +87,13 @@ class UserOrders:
             raise ValueError(f"{point.named} is under flow control, which replaces its demand. Remove that control.")
         self._demands[point] = self.events.override(event, "observer", Layer.OBSERVER)
 
-    def apply_demands(self) -> None:
+    def _advance(self, until: float, progress: Progress | None) -> None:
+        if until > self.control.paused_at:
+            self._apply_demands()
+        self.control.advance(until, progress)
+        self.reached = self.control.paused_at
+
+    def _apply_demands(self) -> None:
         """All that were set during a pause take effect together, when the run goes on."""
         standing = {
             (each.subject, each.changes[0].value) for each in self.overrides.active if each.layer is Layer.OBSERVER

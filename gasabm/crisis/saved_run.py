@@ -115,7 +115,7 @@ def write(model: CrisisModel, units: str, path: Path) -> None:
         agents=own.replaced,
         core=own.core,
         instructions=[each._replace(settings=as_text(each.settings)) for each in model.orders.given],
-        paused_at=model.control.paused_at if model.observed_until >= 0 else None,
+        paused_at=model.control.paused_at if model.orders.reached >= 0 else None,
         figures=_figures(model),
         notes=list(own.notes),
     )

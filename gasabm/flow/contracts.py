@@ -7,6 +7,8 @@ from gasabm.scenario.keys.catalogue import SOURCE_TABLES, Target
 
 
 class ContractIndex:
+    """The contracts as arrays, by source and by claim."""
+
     def __init__(self, index: NetworkIndex) -> None:
         self.index, self.contracts = index, index.network.contracts
         self.volume = np.array([contract.volume for contract in self.contracts], float)

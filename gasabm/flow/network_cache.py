@@ -7,17 +7,18 @@ _Built = TypeVar("_Built")
 
 
 class NetworkCache:
-    """May be shared by scenarios that differ only in events, duration, weather dates, lead times and initial stocks.
+    """What is compiled once for a network.
 
-    What is put on it must never be changed, and must depend on none of these but through its key. So a run gives the
-    same digits with a shelf as without, whatever was run before.
+    Scenarios may share one if they differ only in events, duration, weather dates, lead times and initial stocks.
+    What is put in it must never be changed, and must depend on none of these but through its key. So a run gives the
+    same digits with a cache as without, whatever was run before.
     """
 
     def __init__(self) -> None:
         self._kept: dict[str, tuple[object, Any]] = {}
 
     def once(self, name: str, build: Callable[[], _Built], key: object = None) -> _Built:
-        """Only the latest of each name is kept, so the shelf does not grow."""
+        """Only the latest of each name is kept, so the cache does not grow."""
         if name not in self._kept or self._kept[name][0] != key:
             self._kept[name] = key, build()
         return cast(_Built, self._kept[name][1])

@@ -33,7 +33,10 @@ def sum_by(group: Array, values: Array, count: int) -> Array:
 
 
 class NetworkIndex:
-    """Links, sources and exits are each numbered from 0, table after table. A claim is one class at one exit."""
+    """A study's network as index arrays.
+
+    Links, sources and exits are each numbered from 0, table after table. A claim is one class at one exit.
+    """
 
     def __init__(self, scenario: Scenario, cache: NetworkCache | None = None) -> None:
         network = self.network = scenario.network

@@ -14,7 +14,7 @@ from gasabm.scenario.plan.plan import of_class
 
 
 class Stage(NamedTuple):
-    """Claims are raised to `wants`, tier by tier and to equal shares of it. They keep what earlier stages gave."""
+    """A stage of rationing: claims are raised to `wants`, tier by tier and to equal shares of it."""
 
     wants: Array
     tier: Array
@@ -34,8 +34,7 @@ class Ranking:
         states = [index.states[k] if k != NO_STATE else None for k in index.claim_state.tolist()]
         exits = [index.exits[k] for k in index.claim_exit.tolist()]
         claims = list(zip(names, states, exits, strict=True))
-        self.vital = flags(bool(state and name in state.solidarity_classes) for name, state, _ in claims)
-        """The solidarity-protected claims."""
+        self.solidarity_protected = flags(bool(state and name in state.solidarity_classes) for name, state, _ in claims)
         self.critical = ~index.protected & flags(
             bool(
                 state and point.id in state.critical_plants and (name == "power" or "power" not in dict(point.classes))
@@ -60,21 +59,23 @@ class Ranking:
 
     def outranked(self, rights: Rights) -> Array:
         """The protected claims that critical plants now outrank."""
-        outranked: Array = self.index.protected & ~self.vital & self._of(rights.critical)
+        outranked: Array = self.index.protected & ~self.solidarity_protected & self._of(rights.critical)
         return outranked
 
     def helped(self, rights: Rights) -> Array:
-        helped: Array = self.vital & self._of({asker for asker, _ in rights.solidarity})
+        helped: Array = self.solidarity_protected & self._of({asker for asker, _ in rights.solidarity})
         return helped
 
     def giving(self, rights: Rights) -> Array:
         """Article 13(1) spares only a giver's solidarity-protected customers, and critical plants with priority."""
-        kept = self.vital | (self.critical & self._of(rights.critical))
+        kept = self.solidarity_protected | (self.critical & self._of(rights.critical))
         giving: Array = ~kept & self._of({giver for _, giver in rights.solidarity})
         return giving
 
     def _of(self, states: "set[int] | frozenset[int]") -> Array:
-        return np.isin(self.index.claim_state, list(states)) if states else np.zeros(len(self.vital), bool)
+        return (
+            np.isin(self.index.claim_state, list(states)) if states else np.zeros(len(self.solidarity_protected), bool)
+        )
 
     def tier(self, rights: Rights) -> Array:
         """By claim. 0 is served first."""

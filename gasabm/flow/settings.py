@@ -21,7 +21,7 @@ _Row = TypeVar("_Row", bound=Element)
 
 @dataclass(frozen=True, eq=False)
 class NetworkState:
-    """The facilities as they stand, told as differences from the network. A new object for each change."""
+    """The network as it stands, told as differences from the study's. Each change makes a new object."""
 
     index: NetworkIndex
     changed: Mapping[Target, Element]
@@ -65,7 +65,7 @@ class NetworkState:
         usual_flow: Mapping[Target, float],
         fill: Mapping[Target, float],
     ) -> "NetworkState":
-        """This plant, the network's own, as it stands now. `fill` is that of each storage with an envelope."""
+        """This state, the network's own, as it stands now. `fill` is that of each storage with an envelope."""
         arrays = {name: value.copy() for name, value in vars(self).items() if isinstance(value, np.ndarray)}
         network = NetworkState(self.index, changed, outage, ruptures, usual_flow, **arrays)
         for target in {*changed, *outage, *fill}:
@@ -170,18 +170,16 @@ class MeasureEffects:
     """By source, whether its injection is stopped."""
     rights: Rights
     shares: dict[int, Array] = field(default_factory=dict)
-    """For each demand lever in use, its part of `reduced` on its own claims."""
+    """For each demand measure in use, its part of `reduced` on its own claims."""
     dispatching: list[Measure] = field(default_factory=list)
     gates: Array | None = None
     """By border link, the most kg/s that are let through forwards and backwards."""
 
     @classmethod
     def none(cls, index: NetworkIndex, rights: Rights | None = None) -> "MeasureEffects":
-        sources, links, claims = (
-            np.zeros(len(index.sources)),
-            np.zeros(len(index.links)),
-            np.zeros(len(index.claim_exit)),
-        )
+        sources = np.zeros(len(index.sources))
+        links = np.zeros(len(index.links))
+        claims = np.zeros(len(index.claim_exit))
         return cls(
             sources, sources.copy(), links, claims, claims.copy(), sources.astype(bool), rights or Rights.of(index)
         )
@@ -211,7 +209,7 @@ class MeasureEffects:
 
 
 class Stocks(NamedTuple):
-    """By source, in kg. An entry's stock is infinite. A core draws on these in place."""
+    """The gas in store, by source and in kg. An entry's stock is infinite. A core draws on these in place."""
 
     open: Array
     reserve: Array
@@ -234,7 +232,7 @@ class Stocks(NamedTuple):
         return total
 
     def condition(self) -> bytes:
-        """Which stocks are empty and which stores are full: all that rates and plans depend on."""
+        """Which stocks are empty and which stores are full: all that rates and gaps depend on."""
         return (self.open > 0).tobytes() + (self.reserve > 0).tobytes() + (self.inventory < self.capacity).tobytes()
 
     def copy(self) -> "Stocks":
@@ -242,7 +240,7 @@ class Stocks(NamedTuple):
 
 
 class Rates(NamedTuple):
-    """By source, the most kg/s that it may move."""
+    """The most kg/s that each source may move: from its open stock, from its reserve, and into store."""
 
     open: Array
     reserve: Array

@@ -111,9 +111,10 @@ def test_an_order_may_not_outlast_the_emergency():
 
 def test_strategic_stock_may_not_be_sold_without_an_order():
     class Seller(Facility):
-        def keep_stock(self):
-            self.model.system.stocks.open[self.k] += self.model.system.stocks.reserve[self.k]
-            self.model.system.stocks.reserve[self.k] = 0
+        def step(self):
+            stocks = self.model.system.stocks
+            stocks.open[self.k] += stocks.reserve[self.k]
+            stocks.reserve[self.k] = 0
 
     result = one_state(agents={"CAVERN": Seller}, storages=[CAVERN | {"supply": "20 kg/s"}])
     assert found(result) == [(11, "non_market_needs_emergency", "A_AUTHORITY", "CAVERN")]

@@ -13,7 +13,7 @@ _NEAR_FLOOR = 0.5
 
 
 class Crossing(NamedTuple):
-    """One direction of one border link, as the probe stands."""
+    """One direction of one border link, in the latest trial."""
 
     gate: tuple[int, int]
     origin: int
@@ -46,7 +46,7 @@ def throttle(trial: TrialState, gates: Array, givers: Array, takers: Array, shor
 def gates_for(trial: TrialState, case: TrialCase, short: Array, spare: float) -> Array | None:
     """By border link, the most kg/s forwards and backwards. `short` marks the states that lack others' gas.
 
-    Such a state gets the flows of the plan, in which the probe stands, unless the other side has gas and pressure
+    Such a state gets the flows of the latest trial, unless the other side has gas and pressure
     to spare. Without that limit its customers would drain their neighbours until an order stopped them.
     """
     mesh, index, state = trial.mesh, trial.index, trial.state

@@ -1,4 +1,4 @@
-"""The order in which a plan sheds load: the order of service, climbed from its end."""
+"""The order in which load is shed, which is the order of service in reverse."""
 
 import numpy as np
 
@@ -11,7 +11,7 @@ FUEL_ALLOWANCE = 0.02
 
 
 class CurtailmentOrder:
-    """Everything here is by claim, in shares of its `load`."""
+    """How much of each claim goes at each stage of a cut. Everything here is by claim, in shares of its `load`."""
 
     def __init__(self, ranking: Ranking, rights: Rights, load: Array, withdrawal: Array, sheddable: Array) -> None:
         self.ranking, self.index = ranking, ranking.index

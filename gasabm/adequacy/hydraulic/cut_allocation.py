@@ -1,4 +1,4 @@
-"""Whom a plan sheds, and how far, once its offers are sized."""
+"""Whom a solution sheds, and how far, once its offers are sized."""
 
 from dataclasses import replace
 
@@ -13,12 +13,14 @@ from gasabm.flow.ranking import Ranking
 from gasabm.flow.settings import Rates
 
 USELESS = 0.02
-"""The relief below which a lever is not used."""
+"""The relief below which a measure is not used."""
 SHED_AT = 0.5
 """A customer is shed only if that relieves at least this share of what shedding the best placed one does."""
 
 
 class CutAllocation:
+    """Spreads a cut over the customers whose shedding relieves the exits that are short, by rank."""
+
     def __init__(self, solver: Solver, ranking: Ranking, spare: float) -> None:
         """`spare` is the kg/s by which it overshoots."""
         self.solver, self.mesh, self._ranking, self.spare = solver, solver.mesh, ranking, spare
@@ -51,14 +53,12 @@ class CutAllocation:
                     parted = np.isin(joined, joined[self.at[starving]]) & ~np.isin(area, area[self.at[starving]])
                     named &= ~parted[point]
                 gain, throttled = trial.relief(starving)[: len(area)], False
-                effects, foreign = gain[point] * (size > 0), np.maximum(curtailment.foreign - before, 0.0) * size
+                relief, foreign = gain[point] * (size > 0), np.maximum(curtailment.foreign - before, 0.0) * size
                 # Areas that share no gas are sized apart, or one's shortfall would be shed in another.
                 for label in np.unique(area[self.at[starving]]).tolist():
                     here, inside = area[self.at] == label, area[point] == label
-                    best, short = (
-                        effects[inside & (before < curtailment.most - 1e-12)].max(initial=0),
-                        (lack - beyond_help)[here].sum(),
-                    )
+                    best = relief[inside & (before < curtailment.most - 1e-12)].max(initial=0)
+                    short = (lack - beyond_help)[here].sum()
                     if short > 1e-6 and self._hold_back(
                         trial, case, foreign, (gain >= USELESS) & (area == label), area == label
                     ):
@@ -72,8 +72,8 @@ class CutAllocation:
                             elsewhere = ~np.isin(index.claim_state, index.node_state[index.exit_node[here & starving]])
                             leaves = leaves | (elsewhere & (before < curtailment.foreign))
                         least = np.where(leaves, USELESS, max(SHED_AT * best, USELESS))
-                        named = np.where(inside, effects >= least, named)
-                        shed = curtailment.raised(shed, effects * size * named * inside, short, self.spare)
+                        named = np.where(inside, relief >= least, named)
+                        shed = curtailment.raised(shed, relief * size * named * inside, short, self.spare)
                 if shed is before and not throttled:
                     break
             # What the worst place needs is kept, and the others are tried afresh.

@@ -1,4 +1,4 @@
-"""Sizes an order to shed by what it does for protected customers, where a plan's cut leaves them short."""
+"""Sizes an order to shed by what it does for protected customers, where a solution's cut is too small."""
 
 from collections.abc import Iterable, Iterator
 from itertools import islice
@@ -48,7 +48,7 @@ class CutSizing:
         return self._least(level, np.maximum(level, held) if enough else most, gain, None)
 
     def _failures(self, threats: Iterable[tuple[Reading, Array]]) -> Iterator[Array]:
-        """By step, the threatened wards that the largest order would leave better off."""
+        """By step, the threatened exits that the largest order would leave better off."""
         for (reading, exits), best in zip(threats, self._best, strict=False):
             worse = (reading.pressure < best.pressure - 1e-3) | (reading.served < best.served - 1e-4)
             yield exits & worse & self._protected_exits
@@ -59,7 +59,7 @@ class CutSizing:
         return not any(exits.any() for exits in islice(self._failures(threats), count))
 
     def _least(self, level: Array, most: Array, gain: Array, count: int | None) -> Array:
-        """Raises the best placed claims first, by rank, as a plan does."""
+        """Raises the best placed claims first, by rank, as `CutAllocation` does."""
         problem, effects = self.look.problem, self.look.effects
         load = problem.forecast.mean * (1 - effects.reduced)
         withdrawal = Rates.of(problem.network, effects, problem.stocks).withdrawal

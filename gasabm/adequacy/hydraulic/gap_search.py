@@ -1,4 +1,4 @@
-"""How the operator plans under hydraulics: steady states at the coming day's mean demand. See docs/crisis.md."""
+"""How the supply gap is found under hydraulics: from steady states at the day's mean demand. See docs/crisis.md."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -20,11 +20,11 @@ from gasabm.scenario.plan.plan import Margins
 from gasabm.scenario.quantities.units import BAR
 
 SPARE = 1e-3
-"""The share of demand by which a plan overshoots, so that line pack recovers."""
+"""The share of demand by which a solution overshoots, so that line pack recovers."""
 _EMPTY = 1.5
 """The bar at which pipes have nothing left to give."""
 _BEYOND_LINEPACK = 3.0
-"""A swing that takes an exit this many bar below its minimum, whatever its floor, is more than the pipes can hold."""
+"""A swing that takes an exit this many bar below its minimum, whatever its target, is more than the pipes can hold."""
 _REMEMBERED = 256
 _SWING_ATTEMPTS = 4
 _CHECKING_STEPS = 4
@@ -32,7 +32,7 @@ _CHECKING_STEPS = 4
 
 
 class ResultingState(NamedTuple):
-    """The steady state that a plan leads to."""
+    """The steady state that a solution leads to."""
 
     setting: Setting
     state: State
@@ -59,7 +59,7 @@ class GapSearch:
         self._governed = self.index.node_state[self.index.exit_node] != NO_STATE
 
     def _begin(self, problem: GapProblem) -> TrialState:
-        """The first plan's demand, on the network's own settings, is what counts as calm."""
+        """The first problem's demand, on the network's own settings, is what counts as calm."""
         if self._trial is None:
             solver, network = self.solver, NetworkState.of(self.index)
             setting = solver.controls.setting(network, MeasureEffects.none(self.index), Stocks.of(self.index))
@@ -92,7 +92,7 @@ class GapSearch:
         self, problem: GapProblem, options: Sequence[MeasureOption], sizes: Array, sheddable: Array
     ) -> GapSolution:
         solution = self._solve(problem, options, sizes, sheddable)
-        # The probe knows only the sum of the gaps, and a state that keeps its gas orders nothing for the others.
+        # A trial knows only the sum of the gaps, and a state that keeps its gas orders nothing for the others.
         states = [option.state for option in options]
         lavish = [
             k for k, state in enumerate(states) if solution.use[k] and state != NO_STATE and not solution.gap[state]
@@ -117,7 +117,7 @@ class GapSearch:
         use, shed, asked = self._answer(trial, case, sizes, sheddable)
         if not (problem.forecast.peak > problem.forecast.mean).any():
             return self._solution(trial, asked, use, shed, sheddable)
-        # The fall in p² grows with the pressure that it starts from, so raised floors are tried again.
+        # The fall in p² grows with the pressure that it starts from, so raised targets are tried again.
         least, target = self._least(problem.network), case.target
         for attempt in range(_SWING_ATTEMPTS):
             before, live = trial.state.p[self.at], asked.held & (trial.want > 0)
@@ -145,7 +145,7 @@ class GapSearch:
     def _answer(
         self, trial: TrialState, case: TrialCase, sizes: Array, sheddable: Array
     ) -> tuple[Array, Array, TrialCase]:
-        """The use of each lever and the share shed of each claim. The probe is left in that state."""
+        """The use of each option and the share shed of each claim. The trial is left in that state."""
         use, shed = np.zeros(len(sizes)), np.zeros(len(sheddable))
         injects = bool(case.problem.network.injection.any())
         if not self._shortfall(trial, case, use, shed, afresh=injects):
@@ -174,7 +174,7 @@ class GapSearch:
         return use, self._cuts.fill(trial, case, use, sheddable), case
 
     def _shortfall(self, trial: TrialState, case: TrialCase, use: Array, shed: Array, *, afresh: bool = False) -> float:
-        """Plans for several times of arrival try many of the same uses. A known shortfall leaves the probe as it is."""
+        """Problems for several times of arrival try many of the same uses. A known one leaves the trial as it is."""
         arrays = (case.target, case.held, case.suspended, use, shed)
         key = (case.problem, b"".join(array.tobytes() for array in arrays))
         if afresh or not self._shortfalls.get(key):
@@ -184,9 +184,9 @@ class GapSearch:
         return self._shortfalls[key]
 
     def _within_reach(self, trial: TrialState, case: TrialCase, utmost: MeasureEffects) -> TrialCase:
-        """Gives up the floors that even the utmost relief cannot reach although there is gas to spare.
+        """Gives up the target pressures that even all measures and cuts cannot reach, though there is gas to spare.
 
-        Such an exit lacks pressure, not gas. Holding its floor would shed everybody else for nothing.
+        Such an exit lacks pressure, not gas. Holding its target would shed everybody else for nothing.
         """
         trial.shortfall(case._replace(held=np.zeros_like(case.held)), utmost)
         least, p = trial.setting.devices["min_in"][self.mesh.exit_devices], trial.state.p[self.at]

@@ -16,7 +16,9 @@ from gasabm.scenario.quantities.units import BAR, DAY
 _FURTHEST = 2 * DAY
 
 
-class Aim(NamedTuple):
+class LinepackTarget(NamedTuple):
+    """The line pack that a solution needs, as a density at each point."""
+
     solution: GapSolution
     area: Array
     """By point."""
@@ -26,12 +28,14 @@ class Aim(NamedTuple):
 
 
 class LinepackWatch:
+    """Compares the gas in the pipes with what a solution needs, and finds how long it lasts."""
+
     def __init__(self, search: GapSearch) -> None:
         self.search, self.solver, self.mesh, self.index = search, search.solver, search.mesh, search.index
-        self._aim: Aim | None = None
+        self._aim: LinepackTarget | None = None
 
-    def _aim_for(self, solution: GapSolution) -> Aim:
-        """The plan's pressures, with each section between stations let down until one of its exits is at its floor.
+    def _aim_for(self, solution: GapSolution) -> LinepackTarget:
+        """Its pressures, with each section between stations let down until one of its exits is at its target.
 
         Aiming at the normal line pack instead, or section by section, makes orders flap.
         """
@@ -48,9 +52,9 @@ class LinepackWatch:
             np.minimum.at(spare, section[at[planned.held]], above[planned.held])
             return np.asarray(np.sqrt(np.maximum(p[:-1] ** 2 - spare[section], 1)))
 
-        # The plan's own flows need the first, and the normal flows need the second when they return.
+        # The solution's own flows need the first, and the normal flows need the second when they return.
         lowest = np.maximum(let_down(planned.state.p), let_down(np.minimum(planned.state.p, self.search.calm)))
-        return Aim(
+        return LinepackTarget(
             solution,
             coupled_areas(mesh, planned.setting, planned.state),
             mesh.rho(lowest),
@@ -74,11 +78,9 @@ class LinepackWatch:
 
     def _at_peak(self, problem: GapProblem, effects: MeasureEffects, span: float) -> tuple[Setting, Array]:
         """The setting for a look ahead, and what each exit asks for in it."""
-        solver, network, sources = (
-            self.solver,
-            problem.network.dispatched(effects.dispatching),
-            self.mesh.source_devices,
-        )
+        solver = self.solver
+        network = problem.network.dispatched(effects.dispatching)
+        sources = self.mesh.source_devices
         setting = solver.controls.setting(network, effects, problem.stocks)
         asked = self.index.by_exit(effects.asked(problem.forecast.peak))
         setting.devices["hi"][solver.controls.varying] = solver.controls.takes(network, asked)

@@ -1,6 +1,6 @@
 """Looks ahead from the gas that is in the pipes now, for the sake of the protected customers.
 
-A plan is a steady state. It does not see that drained pipes leave them without gas for hours on the way there.
+A solution is a steady state. It does not see that drained pipes leave them without gas for hours on the way there.
 """
 
 from collections.abc import Iterable, Iterator
@@ -26,7 +26,7 @@ _NO_STORES = np.zeros(0, STORE)
 
 
 class Reading(NamedTuple):
-    """By exit."""
+    """The pressure and the service at each exit after one step."""
 
     pressure: Array
     served: Array
@@ -34,6 +34,8 @@ class Reading(NamedTuple):
 
 
 class LookAhead:
+    """Simulates the coming hours from a copy of the present state, and reads the pressures at the exits."""
+
     halvings = 5
     """How finely a cut is sized by it."""
 

@@ -1,4 +1,4 @@
-"""The planner's instrument: a steady state in which exits hold their floors, by injecting if need be."""
+"""A trial steady state, in which exits hold their target pressures by injecting if need be."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -22,18 +22,20 @@ _AT_TARGET = 1e-4
 
 
 class TrialCase(NamedTuple):
+    """A gap problem with the pressures that a trial is to hold."""
+
     problem: GapProblem
     options: Sequence[MeasureOption]
     target: Array
-    """By exit, in bar."""
+    """By exit, the pressure to hold, in bar."""
     held: Array
-    """By exit, whether the plan holds its floor. The others take what their minimum pressure lets them."""
+    """By exit, whether its target pressure is held. The others take what their minimum pressure lets them."""
     suspended: Array
     gates: Array | None = None
-    """How far the plan has throttled the borders so far, as in `MeasureEffects`."""
+    """How far the borders have been throttled so far, as in `MeasureEffects`."""
 
     def effects(self, use: Array, shed: Array) -> MeasureEffects:
-        """With so many kg/s of each lever, and these shares shed."""
+        """With so many kg/s of each option, and these shares shed."""
         problem = self.problem
         effects = effects_of(problem.network.index, self.options, use, problem.forecast.mean, problem.rights)
         effects.shed[:], effects.suspended[:] = shed, self.suspended
@@ -41,14 +43,14 @@ class TrialCase(NamedTuple):
 
 
 class TrialState:
-    """Each state stays to be read: `want`, `taken` and `starving` are by exit."""
+    """The steady state of the latest trial. `want`, `taken` and `starving` are by exit."""
 
     def __init__(self, solver: Solver, setting: Setting, calm: State, demand: float) -> None:
         self.solver, self.mesh, self.index, self.state = solver, solver.mesh, solver.index, calm
         self._warm_starts = WarmStarts(solver.mesh, setting, calm, demand)
         index = self.index
         self._in_a_state = index.node_state[index.exit_node] != NO_STATE
-        # Exits with one floor and no loss between them could share a shortfall in any way. It falls on the lowest.
+        # Exits with one target and no loss between them could share a shortfall in any way. It falls on the lowest.
         self._tie_break = (
             _AT_TARGET / 2 * index.by_exit(index.tier * index.claim_share) / (index.tier.max(initial=0) + 1)
         )
@@ -76,9 +78,9 @@ class TrialState:
 
     def relief(self, starving: Array) -> Array:
         """By point, the shortfall of these exits that each kg/s added there removes."""
-        # Exits at one node with one floor share its gas in no fixed way, so they count together.
+        # Exits at one node with one target share its gas in no fixed way, so they count together.
         at = self.mesh.exit_points
-        # So does an exit that is just served at its floor: what it is spared goes on to the others.
+        # So does an exit that is just served at its target: what it is spared goes on to the others.
         exits = self.mesh.exit_devices
         starving = starving | (
             (self.want > 0) & (self.state.p[at] < self.setting.devices["min_in"][exits] + _AT_TARGET) & ~self.starving

@@ -12,6 +12,8 @@ _FAR, _ALIKE = 0.6, 0.002
 
 
 class WarmStarts:
+    """Steady states from which to start the next. They are state, and no cache: they decide its last digits."""
+
     def __init__(self, mesh: Mesh, setting: Setting, state: State, demand: float) -> None:
         self._demand = demand
         # Each source counts alone, exits by zone, and all the stations together.
@@ -30,7 +32,7 @@ class WarmStarts:
     def start_for(self, setting: Setting) -> tuple[State, float]:
         """A copy of the nearest state, and the seconds of a first step that is likely to converge from it.
 
-        It is kept as a precedent for this setting, so it must be settled in place.
+        It is kept as the start for this setting, so it must be settled in place.
         """
         marks = self._marks_of(setting)
         distance = np.abs(self._marks - marks).sum(1)

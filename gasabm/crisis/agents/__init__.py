@@ -1,1 +1,1 @@
-"""The people and plants that notice, wait, buy, declare and order. None of them knows which core runs."""
+"""The Mesa agents: TSOs, shippers, authorities, customers, facilities and the Commission."""

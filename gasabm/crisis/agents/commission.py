@@ -106,10 +106,8 @@ class Commission(CrisisAgent):
         self.announce("rule_against", state, template, contract=contract.id, place=contract.destination.id)
 
     def _honour(self) -> None:
-        rights, followed = (
-            self.model.analysis.rights,
-            frozenset(k for k, ruling in self.rulings.items() if ruling.followed),
-        )
+        rights = self.model.analysis.rights
+        followed = frozenset(k for k, ruling in self.rulings.items() if ruling.followed)
         if followed != rights.honoured:
             self.model.market.grant(rights._replace(honoured=followed))
 

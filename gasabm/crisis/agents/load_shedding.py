@@ -29,12 +29,10 @@ class LoadShedding:
     """An authority's orders to shed firm load."""
 
     def __init__(self, authority: CrisisAgent, judgement: Judgement | None = None) -> None:
-        self.authority, self.model, self.index, self.schedule = (
-            authority,
-            authority.model,
-            authority.index,
-            authority.schedule,
-        )
+        self.authority = authority
+        self.model = authority.model
+        self.index = authority.index
+        self.schedule = authority.schedule
         self._judgement = judgement
         self.waiting: dict[SheddingOrder, tuple[float, tuple[object, ...]]] = {}
         """The orders that are needed, but can wait on line pack: until when at least, and as things stood how."""

@@ -32,7 +32,7 @@ class SolidarityParty(Buyer):
         if not market.without_measures().gap[self.state]:
             return 0.0
         solution = market.with_all_measures_at(self.schedule.now if time is None else max(time, self.schedule.now))
-        lack = float(self.index.by_state(solution.short * self.model.core.ranking.vital)[self.state])
+        lack = float(self.index.by_state(solution.short * self.model.core.ranking.solidarity_protected)[self.state])
         return lack if lack > self.model.resolution else 0.0
 
     def ask_neighbours(self, states: list[int], lack: float) -> None:

@@ -127,10 +127,8 @@ class Tso(Buyer):
         )[:, self.state]
         if lack > model.resolution:
             return because("lack {lack:flow}", lack=lack)
-        rates, stores = (
-            Rates.of(model.overrides.network, model.effects, model.system.stocks).withdrawal,
-            model.system.stocks.capacity < np.inf,
-        )
+        rates = Rates.of(model.overrides.network, model.effects, model.system.stocks).withdrawal
+        stores = model.system.stocks.capacity < np.inf
         drawn = min(rates[self._sources & stores].sum(), served - rates[self._sources & ~stores].sum()) - others
         if drawn <= model.resolution:
             return because("are covered without the stocks")

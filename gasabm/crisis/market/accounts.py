@@ -169,18 +169,14 @@ class Accounts:
                 shortage += kg
                 covered += [kg * buyers.get(name, 0.0) for name in names]
                 if kg * buyers.get(tso, 0.0) > 0:
-                    dearest, spent = (
-                        max(dearest, purchase.price),
-                        spent + kg * buyers[tso] * purchase.price,
-                    )
+                    dearest = max(dearest, purchase.price)
+                    spent = spent + kg * buyers[tso] * purchase.price
             imbalance += covered - shortage * terms.positions.share[own]
         average = np.average(
             [terms.price for terms, _ in day], weights=[after.time - terms.time for terms, after in day]
         )
-        buy, sell = (
-            max(dearest, average * (1 + self.plan.imbalance_adjustment)),
-            average * (1 - self.plan.imbalance_adjustment),
-        )
+        buy = max(dearest, average * (1 + self.plan.imbalance_adjustment))
+        sell = average * (1 - self.plan.imbalance_adjustment)
         charges = -imbalance * np.where(imbalance < 0, buy, sell)
         # The TSO neither gains nor loses by balancing.
         load = serves @ (day[-1][1].demanded - day[0][0].demanded)

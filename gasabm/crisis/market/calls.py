@@ -1,4 +1,4 @@
-"""A call is a right to draw. More takes its lead time; less acts at once."""
+"""Calls on measures. A call is a right to draw. More takes its lead time; less acts at once."""
 
 from collections.abc import Callable, Iterable
 

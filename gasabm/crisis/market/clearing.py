@@ -135,7 +135,7 @@ class Market:
         `solidarity` is what has been asked for. It changes no call but for the routes that its gas needs.
         """
         now, times = self.schedule.now, {self.schedule.now}
-        # On a calm day nothing is planned for that would come after the end of the run.
+        # On a calm day nothing is solved for a time after the end of the run.
         last = math.inf if self.without_measures().gap.any() else self.analysis.timeline.end
         for item in (*self.offers, *self.sheddings):
             if item.open:

@@ -185,7 +185,7 @@ class Offer(Commitment):
         return bool(self.called and self.arrives_by(time) and not self.size_at(time, review))
 
     def size_at(self, time: float, review: float) -> float:
-        """The kg/s that count in a plan for `time`."""
+        """The kg/s that count in a solution for `time`."""
         size = self.arrives_by(time) if self.open else 0.0
         if not size:
             return 0.0

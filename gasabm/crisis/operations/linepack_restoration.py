@@ -41,12 +41,10 @@ class LinepackRestoration:
         self.drained, self.next_look = self.drained or in_trouble, math.inf
         if not self.drained or not analysis.core.has_linepack:
             return
-        index, now, today, network = (
-            analysis.core.index,
-            analysis.schedule.now,
-            analysis.today,
-            analysis.overrides.network,
-        )
+        index = analysis.core.index
+        now = analysis.schedule.now
+        today = analysis.today
+        network = analysis.overrides.network
         solution = analysis.solve(analysis.problem(), self.market.in_force())
         load = solution.load * (1 - solution.shed) * index.domestic
         drawn = np.divide(today.drawn, today.mean, out=np.zeros(len(today.mean)), where=today.mean > 0)

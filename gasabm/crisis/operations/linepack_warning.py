@@ -35,10 +35,8 @@ class LinepackWarning:
         """It looks as far ahead as it would take to declare an emergency and to shed."""
         market, index = self.market, self.market.index
         lead = min(order.lead for order in market.sheddings if order.state == state)
-        span, protected_exits = (
-            min(index.states[state].delays.emergency + lead, DAY),
-            index.node_state[index.exit_node] == state,
-        )
+        span = min(index.states[state].delays.emergency + lead, DAY)
+        protected_exits = index.node_state[index.exit_node] == state
         if not span or self.horizon.covers(protected_exits, span):
             return None
         analysis, effects = market.analysis, self.horizon.dispatch.effects

@@ -122,7 +122,7 @@ class GasSystem:
         self.last, self.time, self.ended = steps, float(steps.ends[-1]), self.limits.note(steps)
         if self.ended:
             self.recorder.end_at(self.time)
-        self.recorder.book(steps, *operation.observe(steps))
+        self.recorder.add(steps, *operation.observe(steps))
 
     def _save(self) -> tuple[Any, Stocks]:
         return self.core.save(), self.stocks.copy()

@@ -17,7 +17,7 @@ _WIDE = 200
 
 
 class Totals(NamedTuple):
-    """The kg so far: by source, by claim for the next four, by measure, and two single figures."""
+    """Running totals in kg: by source, by claim for the next four, by measure, and two single figures."""
 
     supplied: Array
     demanded: Array
@@ -63,7 +63,7 @@ class Recorder:
     def totals(self, table: Array | None = None) -> Totals:
         return Totals(*((self._total if table is None else table)[..., part] for part in self._parts))
 
-    def book(self, steps: Steps, used: Array, price: Array, decisions: Decisions) -> None:
+    def add(self, steps: Steps, used: Array, price: Array, decisions: Decisions) -> None:
         """`used` is the kg by step and measure. `price` is by step and state, and last that outside any state."""
         flows, spans = steps.flows, steps.flows.span[:, None]
         demanded, reduced = steps.demand * spans, steps.reduced * spans
@@ -101,12 +101,12 @@ class Recorder:
             self.count = last_row
 
     def end_at(self, time: float) -> None:
-        """Makes the row at `time` the last. Call it before booking the steps that lead there."""
+        """Makes the row at `time` the last. Call it before adding the steps that lead there."""
         kept = int(self.times.searchsorted(time - SAME_TIME))
         self.times = np.concatenate([self.times[:kept], [time, np.inf]])
 
     def mass_balance_error(self, row: int, stores_pipes: bool) -> float:
-        """What the books fail to explain, relative to the initial line pack plus all gas supplied."""
+        """What the totals fail to explain, relative to the initial line pack plus all gas supplied."""
         totals = self.totals(self.columns["totals"][row])
         packed = self.columns["linepack"][row].sum() - self.initial_linepack if stores_pipes else 0.0
         left = totals.supplied.sum() - totals.delivered.sum() - totals.burnt.sum() - totals.vented.sum()

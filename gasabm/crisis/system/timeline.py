@@ -16,7 +16,7 @@ from gasabm.scenario.weather.weather import Law
 
 RULE_PRECISION = MINUTE
 COLD_NOTICE = DAY / 4
-"""Plans go over to a colder day this long before it begins, and to a milder one when it does."""
+"""Forecasts go over to a colder day this long before it begins, and to a milder one when it does."""
 FORECAST_DAYS = 7
 """How far past the end of the run the weather is read."""
 
@@ -32,7 +32,9 @@ class Day(NamedTuple):
 
 
 class Timeline:
-    """Ticks fall on every result row and every change of demand. Between two, each factor is its mean there.
+    """The steps of a run, and the factors of demand in each.
+
+    Ticks fall on every result row and every change of demand. Between two, each factor is its mean there.
 
     Claims that have the same profile and follow the weather alike share a column of factors. `claim_profile` gives
     each claim's column, and column 0 is constant.
@@ -75,6 +77,10 @@ class Timeline:
     def piece(self, time: float) -> int:
         """The interval between ticks that begins at or before `time`."""
         return int(self.ticks.searchsorted(time + SAME_TIME)) - 1
+
+    def row_after(self, time: float) -> float | None:
+        """The time of the next result row, if there is one."""
+        return float(self.rows[k]) if (k := self.rows.searchsorted(time + SAME_TIME)) < len(self.rows) else None
 
     def snapped(self, time: float) -> float:
         tick = float(self.ticks[self.piece(time)])

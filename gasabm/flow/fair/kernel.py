@@ -16,6 +16,8 @@ from gasabm.flow.network_index import Array
 
 
 class Graph(NamedTuple):
+    """A directed graph as arrays, in which each edge is a pair of opposite arcs."""
+
     head: Array
     """By arc."""
     first: Array

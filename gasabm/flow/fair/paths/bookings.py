@@ -7,7 +7,7 @@ import numpy as np
 
 from gasabm.flow.fair.paths.kernel import Problem, load
 from gasabm.flow.fair.paths.problem import Rule, allocate
-from gasabm.flow.fair.paths.routes import Book, Routes, shares
+from gasabm.flow.fair.paths.routes import ContractDeliveries, Routes, shares
 from gasabm.flow.network_index import Array, sum_by
 
 _REMEMBERED = 64
@@ -37,7 +37,7 @@ class Booking(NamedTuple):
 class Bookings:
     """The contracts on one set of routes, from sources that can give them `supply`. It remembers its answers."""
 
-    def __init__(self, book: Book, routes: Routes, supply: Array) -> None:
+    def __init__(self, book: ContractDeliveries, routes: Routes, supply: Array) -> None:
         self.book, self.routes, self.supply = book, routes, supply
         self._contract = book.delivery_contract[routes.delivery]
         self._exit = book.delivery_exit[routes.delivery]

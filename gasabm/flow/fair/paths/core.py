@@ -10,7 +10,7 @@ from gasabm.flow.fair.paths.dispatch import Dispatch
 from gasabm.flow.fair.paths.kernel import left_of
 from gasabm.flow.fair.paths.problem import Rule
 from gasabm.flow.fair.paths.proportional import proportional
-from gasabm.flow.fair.paths.routes import Book, Router
+from gasabm.flow.fair.paths.routes import ContractDeliveries, Router
 from gasabm.flow.fair.paths.rules import decentralised, max_flow, max_min
 from gasabm.flow.fair.paths.spot import Spot
 from gasabm.flow.modes import MODE
@@ -32,7 +32,7 @@ class PathCore(FairCore):
         super().__init__(index)
         self._fairness = index.scenario.fairness
         self._rule = RULES[self._fairness.rule]
-        self._book = Book(index, index.by_exit(NetworkState.of(index).demand))
+        self._book = ContractDeliveries(index, index.by_exit(NetworkState.of(index).demand))
         self._router, self._spot = Router(self._book), Spot(self._book)
         self._contracts = Memo[tuple[Bookings, Array]](8)
         self._all_reversed = MeasureEffects.none(index)

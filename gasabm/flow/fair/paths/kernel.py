@@ -27,6 +27,8 @@ def incidence(first: Array, crossed: Array, limits: int) -> Incidence:
 
 
 class Problem(NamedTuple):
+    """One sharing of capacity among paths, as arrays for the compiled loops."""
+
     paths: Incidence
     weight: Array
     """By path, like `cap`."""

@@ -14,6 +14,8 @@ ROUNDING = 1e-12
 
 
 class Allocation(NamedTuple):
+    """The flows on the paths and the prices of the limits that a rule has found."""
+
     flow: Array
     """By path."""
     prices: Array

@@ -30,7 +30,7 @@ def in_order(graph: Graph, order: Array) -> Graph:
     return graph._replace(leaving=arcs[np.argsort(graph.head[arcs ^ 1], kind="stable")])
 
 
-class Book:
+class ContractDeliveries:
     """The contracts as arrays, in the order of their ids. A delivery is one contract at one of its exits."""
 
     def __init__(self, index: NetworkIndex, demand: Array) -> None:
@@ -99,7 +99,9 @@ class Routes:
 
 
 class Router:
-    def __init__(self, book: Book) -> None:
+    """Finds the paths of all contracts for the links that are open, and remembers them."""
+
+    def __init__(self, book: ContractDeliveries) -> None:
         self.book, self.index = book, book.index
         index = self.index
         self._fairness = index.scenario.fairness

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gasabm.flow.fair.kernel import fill_up, ration
-from gasabm.flow.fair.paths.routes import Book, by_name, in_order
+from gasabm.flow.fair.paths.routes import ContractDeliveries, by_name, in_order
 from gasabm.flow.fair.supply_graph import supply_graph
 from gasabm.flow.network_index import Array
 from gasabm.flow.ranking import Stage
@@ -15,6 +15,8 @@ _TINY = 1e-13
 
 
 class Moved(NamedTuple):
+    """The spot gas that was routed: who got it, through which links, and from which sources."""
+
     got: Array
     """By taker, with what it had before."""
     flow: Array
@@ -29,7 +31,7 @@ def opposite(by_arc: Array) -> Array:
 class Spot:
     """Its arcs are those of the links, and then two for each exit, the first of which leads into it."""
 
-    def __init__(self, book: Book) -> None:
+    def __init__(self, book: ContractDeliveries) -> None:
         index = self.index = book.index
         graph, self._origin, self._end, self._sources, takers = supply_graph(index)
         exits, sources = len(index.links) + book.exit_order, self._sources[book.source_order] // 2
