@@ -6,7 +6,6 @@ from gasabm.flow.modes import MODE
 from gasabm.flow.network_index import Array
 from gasabm.flow.settings import NetworkState, Rates, Stocks
 
-_LIMIT_NAMES = {"entries": "max_flow", "storages": "max_withdrawal", "lng_terminals": "max_send_out"}
 _ALL_BUT_ROUNDING = 1 - 1e-5
 """Offers that together take a source to its maximum are sized only so exactly."""
 
@@ -15,7 +14,8 @@ def supply_modes(network: NetworkState, rates: Rates, stocks: Stocks) -> Array:
     """By source, what binds when it delivers all that it may."""
     modes = np.empty(len(rates.open), np.int8)
     for k, (target, rate) in enumerate(zip(network.index.source_targets, rates.withdrawal.tolist(), strict=True)):
-        control = network.now(target, network.index.sources[k]).control
+        source = network.index.sources[k]
+        control = network.now(target, source).control
         if control.mode == "closed":
             name = "closed"
         elif network.intact[k] < 1:
@@ -27,10 +27,10 @@ def supply_modes(network: NetworkState, rates: Rates, stocks: Stocks) -> Array:
             name = "empty"
         elif control.mode == "flow" and rate == control.value:
             name = "flow"
-        elif control.mode == "flow" and rate == getattr(network.index.sources[k], "min_flow", None):
+        elif control.mode == "flow" and rate == getattr(source, "min_flow", None):
             name = "min_flow"
         else:
-            name = _LIMIT_NAMES[target.table] if rate >= network.maximum[k] * _ALL_BUT_ROUNDING else "supply"
+            name = source.flow_limit if rate >= network.maximum[k] * _ALL_BUT_ROUNDING else "supply"
         modes[k] = MODE[name]
     return modes
 

@@ -7,11 +7,12 @@ from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
-from gasabm.scenario.keys.catalogue import ELEMENT_TABLES, STORE_TABLES, Catalogue, Target
+from gasabm.scenario.keys.catalogue import Catalogue, Target
 from gasabm.scenario.keys.fields import Reads, keyword, read_moment
 from gasabm.scenario.keys.shape import Shape, Writing
-from gasabm.scenario.keys.stocks import capacity_of, is_a_share, stock
+from gasabm.scenario.keys.stocks import is_a_share, stock
 from gasabm.scenario.mistakes import suggest
+from gasabm.scenario.network.tables import ELEMENT_TABLES, STORE_TABLES
 from gasabm.scenario.quantities.dates import is_a_date, read_time_of_day, seconds_until, time_of_day
 from gasabm.scenario.quantities.units import DAY, Basis, Kind, find_unit, read_quantity, split_quantity
 
@@ -117,7 +118,7 @@ class Reached(Comparison):
 
 
 @dataclass(frozen=True)
-class Daily(Comparison):
+class DailyComparison(Comparison):
     """Compares the time of day, which it works out from the time of the run."""
 
     start: datetime
@@ -228,7 +229,7 @@ class _Parser:
             if self.catalogue.start is None:
                 raise ValueError("a time of day needs a calendar. Give the scenario a start.")
             clock = Value(read_time_of_day(str(right)), str(right))
-            return Daily(replace(left, name="time"), relation, clock, self.catalogue.start)
+            return DailyComparison(replace(left, name="time"), relation, clock, self.catalogue.start)
         return Comparison(left, relation, right if isinstance(right, Gauge) else Value(self.value(right, left), right))
 
     def operand(self) -> Gauge | str:
@@ -250,7 +251,7 @@ class _Parser:
         if gauge.name == "time":
             return read_moment(written, self.catalogue)
         if gauge.name == "inventory" and is_a_share(written):
-            return float(stock(capacity_of(gauge.target, self.catalogue)).read(written, self.catalogue))
+            return float(stock(self.catalogue.capacities.get(gauge.target, 0.0)).read(written, self.catalogue))
         if gauge.name != "level":
             return read_quantity(written, GAUGES[gauge.name].kind, self.catalogue.basis)
         if written in ("0", "1", "2", "3"):

@@ -1,13 +1,13 @@
 """What happens to the network, at a time or on a condition."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Annotated, Any, NamedTuple, TypeVar, get_args
 
 from pydantic import Field, ValidationInfo, field_validator
 
 from gasabm.scenario.conditions import CONDITION, Condition, Reached
-from gasabm.scenario.keys.catalogue import ELEMENT_TABLES, LINK_TABLES, SOURCE_TABLES, Catalogue, Target, singular
+from gasabm.scenario.keys.catalogue import Catalogue, Target, singular
 from gasabm.scenario.keys.fields import (
     Flag,
     Interval,
@@ -25,13 +25,15 @@ from gasabm.scenario.keys.shape import Shape
 from gasabm.scenario.mistakes import suggest
 from gasabm.scenario.network.controls import SET_POINTS
 from gasabm.scenario.network.element import Element
-from gasabm.scenario.network.network import ELEMENT_TYPES
+from gasabm.scenario.network.network import Network
+from gasabm.scenario.network.points import Store
+from gasabm.scenario.network.tables import ELEMENT_TABLES, ELEMENT_TYPES, LINK_TABLES, SOURCE_TABLES, TERMINAL_TABLES
 from gasabm.scenario.quantities.units import Kind
 
 AnyElement = TypeVar("AnyElement", bound=Element)
 _TARGET_TABLES = {
     "outage": (*LINK_TABLES, *SOURCE_TABLES, "zones"),
-    "ship": ("lng_terminals",),
+    "ship": TERMINAL_TABLES,
     "rupture": ("pipes",),
 }
 
@@ -155,3 +157,32 @@ class Event(Section):
             yield "until", f'"{self.until.other}" is not after the event begins. {mend}'
         if self.isolated_after and not self.rupture:
             yield "isolated_after", 'this belongs to a rupture. Add "rupture: true", or remove it.'
+
+
+def impossible_events(events: Sequence[Event], network: Network, catalogue: Catalogue) -> Iterator[Fault]:
+    elements = network.elements() if events else {}
+    for row, event in enumerate(events):
+        for field, message in impossible_event(event, elements.get(event.target), catalogue):
+            yield ("events", row, field), message
+    yield from _clashing_events(events)
+
+
+def _clashing_events(events: Sequence[Event]) -> Iterator[Fault]:
+    """Only their order in the file could decide between them, and sorting a table must not change a result."""
+    first: dict[tuple[float, Target, str], tuple[int, Change]] = {}
+    for row, event in enumerate(events):
+        for change in event.changes if event.at is not None else ():
+            earlier, other = first.setdefault((event.at or 0.0, event.target, change.field), (row, change))
+            if other.value != change.value:
+                rival = f"event {events[earlier].id or earlier + 1} sets {change.field} to {other.written}"
+                yield ("events", row, "set"), f"{rival} at the same time. Remove one, or let one come later."
+
+
+def impossible_event(event: Event, element: Element | None, catalogue: Catalogue) -> Iterator[tuple[str, str]]:
+    if element and event.changes:
+        for _, message in changed(element, event.changes).faults(catalogue):
+            yield "set", message
+    if event.ship and isinstance(element, Store) and event.ship > element.capacity:
+        yield "ship", f"the cargo would never fit into {element.id}. Split it, or check its unit."
+    if event.isolated_after and catalogue.has_pressures and getattr(element, "conductivity", None):
+        yield "isolated_after", "the leak depends on the pipe's diameter, and it has none."

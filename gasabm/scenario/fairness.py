@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Annotated
 
-from gasabm.scenario.keys.catalogue import Catalogue
+from gasabm.scenario.keys.catalogue import CORES, Catalogue
 from gasabm.scenario.keys.fields import Flag, choice, quantity, whole
 from gasabm.scenario.keys.section import Fault, Section
 from gasabm.scenario.network.network import Network
@@ -33,8 +33,8 @@ class Fairness(Section):
         if self.solver == "decentralised" and self.rule != "proportional":
             yield "solver", f"the decentralised solver finds proportional fairness, not {self.rule}. Change one."
 
-    def misfits(self, plan: Plan | None, core: str) -> Iterator[Fault]:
-        if self.routing != "paths" or core != "fair" or not plan:
+    def misfits(self, plan: Plan | None, has_pressures: bool) -> Iterator[Fault]:
+        if self.routing != "paths" or has_pressures or not plan:
             return
         mend = "Remove this, or use routing: free."
         if plan.sharing == "national_first":
@@ -43,8 +43,8 @@ class Fairness(Section):
             if state.shedding == "largest_first":
                 yield ("plan", "states", row, "shedding"), f"on paths fairness.rule shares a tier's gas. {mend}"
 
-    def doubts(self, network: Network, core: str) -> Iterator[Fault]:
-        if self.routing == "paths" and core != "fair":
+    def warnings(self, network: Network, core: str) -> Iterator[Fault]:
+        if self.routing == "paths" and CORES[core].has_pressures:
             yield ("fairness", "routing"), f"on the {core} core pressure routes the gas. Paths need core: fair."
         elif self.routing == "paths" and not network.contracts:
             yield ("fairness", "routing"), "the network has no contracts, so all gas is routed freely. Add some."

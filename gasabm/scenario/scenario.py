@@ -5,103 +5,39 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from datetime import datetime
 from functools import cached_property
-from typing import Annotated, Any
+from typing import Any
 
 from pydantic import PrivateAttr, ValidationError
 
-from gasabm.scenario.assessments.design import Design
 from gasabm.scenario.assessments.disruptions import as_listed
-from gasabm.scenario.assessments.hazards import Hazard, impossible_hazards
-from gasabm.scenario.assessments.risk import Risk
-from gasabm.scenario.assessments.standards import Standards
-from gasabm.scenario.checks import across_tables as checks
-from gasabm.scenario.checks import design_checks, plan_checks, size
+from gasabm.scenario.assessments.hazards import impossible_hazards
+from gasabm.scenario.base import FORMAT, Hydraulics, ScenarioBase
+from gasabm.scenario.checks import across_tables, design_checks, plan_checks, size
 from gasabm.scenario.checks.alike_warnings import alike_joined
-from gasabm.scenario.checks.warnings import doubts
-from gasabm.scenario.events import Event
-from gasabm.scenario.fairness import Fairness
-from gasabm.scenario.keys.catalogue import DEFAULT_ZONE, EXPORT, Catalogue, Target, ids_of, rows_of
+from gasabm.scenario.checks.warnings import warnings
+from gasabm.scenario.events import impossible_events
+from gasabm.scenario.keys.catalogue import CORES, DEFAULT_ZONE, EXPORT, Catalogue, Target, ids_of, rows_of
 from gasabm.scenario.keys.document import Document, fingerprint, merged, mistake_at
-from gasabm.scenario.keys.fields import USUAL_CLASSES, ClassNames, Interval, Length, Name, Reads, choice, keyword
-from gasabm.scenario.keys.section import Fault, Section, wording
-from gasabm.scenario.keys.shape import Shape
-from gasabm.scenario.keys.stocks import CatalogueWithStores, capacities
+from gasabm.scenario.keys.fields import USUAL_CLASSES, keyword
+from gasabm.scenario.keys.section import Fault, wording
 from gasabm.scenario.mistakes import Mistake, ScenarioError
 from gasabm.scenario.network import candidates
 from gasabm.scenario.network.gas import Gas
-from gasabm.scenario.network.network import ROW_TYPES, Network
+from gasabm.scenario.network.network import ROW_TYPES
 from gasabm.scenario.network.points import UNCLASSIFIED, written_classes
-from gasabm.scenario.plan.plan import Plan
-from gasabm.scenario.profiles import Profile
+from gasabm.scenario.network.tables import STORE_TABLES
 from gasabm.scenario.quantities.dates import read_calendar
-from gasabm.scenario.quantities.units import MINUTE, Kind
-from gasabm.scenario.weather.weather import Weather
+from gasabm.scenario.quantities.units import Basis, Kind, read_quantity
 
-FORMAT = 1
-CORES = ("transient", "steady", "fair")
+__all__ = ["FORMAT", "Hydraulics", "Scenario"]
 
 
-def _read_format(value: object, _: Catalogue) -> int:
-    if str(value).strip() != str(FORMAT):
-        raise ValueError(f'this version reads format {FORMAT}, not "{value}". A later format needs a later gasabm.')
-    return FORMAT
-
-
-class Hydraulics(Section):
-    cell: Length = 10e3
-    """The longest cell into which a pipe is cut."""
-    max_step: Interval = 15 * MINUTE
-    """The longest step of the transient core, however far apart the result rows are."""
-
-
-class Scenario(Section):
+class Scenario(ScenarioBase):
     """A study, built from the keys and unit strings of the scenario file. Its attributes are in SI units.
 
     Raises ScenarioError with every mistake at once.
     """
 
-    gasabm: Annotated[int, Reads(_read_format, "`1`", shape=Shape(Kind.NUMBER))] = FORMAT
-    """The format's version."""
-    name: Name = "Untitled study"
-    """The title."""
-    description: Name | None = None
-    """A sentence for `gasabm list` and the report."""
-    core: Annotated[str, choice(*CORES)] = "transient"
-    """What moves the gas."""
-    start: Annotated[datetime, Reads(read_calendar, "calendar time")] | None = None
-    """The calendar time of time 0."""
-    duration: Interval | None = None
-    """Without it, the steady and fair cores give time 0 only."""
-    step: Interval = 60 * MINUTE
-    """The interval of the result rows."""
-    gas: Gas = Gas.model_construct()
-    """Its properties."""
-    hydraulics: Hydraulics = Hydraulics.model_construct()
-    """The resolution of the hydraulic cores."""
-    fairness: Fairness = Fairness.model_construct()
-    """How the fair core shares."""
-    network: Network
-    """The tables, inline or as paths; or the path of a folder of them, a workbook or a GasLib network."""
-    profiles: tuple[Profile, ...] = ()
-    """How demand varies."""
-    weather: Weather | None = None
-    """Daily temperatures, and the heating demand that follows from them."""
-    events: tuple[Event, ...] = ()
-    """What happens."""
-    priority: tuple[ClassNames, ...] = ()
-    """Tiers of classes, first served first. Other classes follow, and then exports."""
-    plan: Plan | None = None
-    """Without it, facilities hold their controls and nobody else acts."""
-    hazards: tuple[Hazard, ...] = ()
-    """What may happen. Only `risk` and `compare` draw them."""
-    risk: Risk = Risk.model_construct()
-    """What else they draw, and their scales."""
-    standards: Standards = Standards.model_construct()
-    """For `gasabm standards`."""
-    design: Design | None = None
-    """For `gasabm design`."""
-
-    _document: Document = PrivateAttr()
     _catalogue: Catalogue = PrivateAttr()
     _assumed: tuple[Mistake, ...] = PrivateAttr(())
 
@@ -124,7 +60,7 @@ class Scenario(Section):
     def _build(self, document: Document, unreadable: frozenset[str] = frozenset()) -> None:
         written, document = document, _with_new_infrastructure(document)
         catalogue = _catalogue(document, unreadable)
-        faults = list(checks.repeated_ids(document))
+        faults = list(across_tables.repeated_ids(document))
         try:
             self.__pydantic_validator__.validate_python(document, self_instance=self, context=catalogue)
         except ValidationError as error:
@@ -141,7 +77,7 @@ class Scenario(Section):
 
     @classmethod
     def lacks(cls, written: Mapping[str, Any], catalogue: Catalogue) -> Iterator[Fault]:
-        if "duration" not in written and catalogue.core == "transient":
+        if "duration" not in written and CORES[catalogue.core].has_linepack:
             yield "duration", 'this is missing. Add one, such as "48 h", or use "core: steady" for time 0 alone.'
 
     def faults(self, catalogue: Catalogue) -> Iterator[Fault]:
@@ -150,10 +86,10 @@ class Scenario(Section):
         if oversize := list(size.too_large(self)):
             yield from oversize
             return  # later checks go through the days of the run
-        yield from checks.repeated_classes(self.priority)
-        yield from checks.impossible_events(self.events, self.network, catalogue)
-        yield from checks.dates_as_counts(self)
-        yield from self.fairness.misfits(self.plan, self.core)
+        yield from across_tables.repeated_classes(self.priority)
+        yield from impossible_events(self.events, self.network, catalogue)
+        yield from across_tables.dates_as_counts(self)
+        yield from self.fairness.misfits(self.plan, self.has_pressures)
         if self.weather:
             yield from self.weather.misfits(self.network, self.start, self.duration or 0.0)
         yield from impossible_hazards(self.hazards, self.network, self.duration, catalogue)
@@ -162,31 +98,6 @@ class Scenario(Section):
             yield from plan_checks.faults(self.plan, self, catalogue)
         if self.design:
             yield from design_checks.faults(self.design, self)
-
-    @property
-    def has_pressures(self) -> bool:
-        return self.core != "fair"
-
-    @property
-    def has_linepack(self) -> bool:
-        return self.core == "transient"
-
-    def zones_in(self, target: Target) -> tuple[str, ...]:
-        """The zones of a state, a zone itself, or those that an element touches."""
-        if target.table == "states":
-            assert self.plan
-            return next(state.territory for state in self.plan.states if state.id == target.id)
-        if target.table == "zones":
-            return (target.id,)
-        element = self.network.element(target)
-        ends = [getattr(element, end) for end in ("node", "from_node", "to_node") if hasattr(element, end)]
-        return tuple(node.zone for end in ends for node in self.network.nodes if node.id == end)
-
-    def _may_set(self, target: Target, *fields: str) -> bool:
-        """Whether an event, a listed scenario or a hazard sets one of these fields of an element."""
-        settings = [(event.target, event.changes) for _, event in checks.written_events(self)]
-        settings += [pair for hazard in self.hazards for pair in zip(hazard.targets, hazard.changes, strict=False)]
-        return any(where == target and change.field in fields for where, changes in settings for change in changes)
 
     def with_changes(self, /, **changes: Any) -> "Scenario":
         """A new scenario with these keys laid over this one's, as `extends` does in a file."""
@@ -199,10 +110,10 @@ class Scenario(Section):
     @cached_property
     def warnings(self) -> tuple[Mistake, ...]:
         """What is legal but unlikely to be meant, and what was assumed in reading the files."""
-        found = list(doubts(self))
-        found += self.fairness.doubts(self.network, self.core)
-        found += plan_checks.doubts(self.plan, self) if self.plan else ()
-        found += self.weather.doubts(self.network, self.start, self.duration or 0.0) if self.weather else ()
+        found = list(warnings(self))
+        found += self.fairness.warnings(self.network, self.core)
+        found += plan_checks.warnings(self.plan, self) if self.plan else ()
+        found += self.weather.warnings(self.network, self.start, self.duration or 0.0) if self.weather else ()
         document = _with_new_infrastructure(self._document)
         return (*alike_joined(found, lambda fault: next(_located(document, [fault])), self._catalogue), *self._assumed)
 
@@ -241,10 +152,18 @@ def _catalogue(document: Document, unreadable: frozenset[str]) -> Catalogue:
         with suppress(ValueError):
             start = read_calendar(document["start"])
     core = keyword(document.get("core") or "transient")
-    stores, is_misspelt = capacities(document.get("network"), gas.basis), core not in CORES
-    return CatalogueWithStores(
-        gas.basis, start, "fair" if is_misspelt else core, names, unreadable, is_misspelt, stores
-    )
+    capacities, is_misspelt = _capacities(document.get("network"), gas.basis), core not in CORES
+    return Catalogue(gas.basis, start, "fair" if is_misspelt else core, names, unreadable, is_misspelt, capacities)
+
+
+def _capacities(network: object, basis: Basis) -> dict[Target, float]:
+    """Of the stores, those that can be read from a network that may be malformed."""
+    found = {}
+    for table in STORE_TABLES:
+        for row in rows_of(network, table):
+            with suppress(ValueError):  # reported with the store
+                found[Target(table, str(row.get("id")).strip())] = read_quantity(row.get("capacity"), Kind.MASS, basis)
+    return found
 
 
 def _names(document: Document) -> dict[str, frozenset[str]]:

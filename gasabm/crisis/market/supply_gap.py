@@ -14,6 +14,7 @@ from gasabm.flow.network_index import Array
 from gasabm.flow.settings import Rights
 from gasabm.memo import Memo
 from gasabm.scenario.keys.catalogue import Target
+from gasabm.scenario.network.tables import TERMINAL_TABLES
 
 FORECAST_CHANGE = 0.01
 """Where line pack can make up the difference, a forecast stands until it is off by this share."""
@@ -36,7 +37,7 @@ class SupplyGapAnalysis:
         """By exit, the kg/s being found to restore line pack."""
         self.rights = Rights.of(system.index)
         """Without solidarity, which no gap, level or call takes into account."""
-        self._terminals = [store.k for store in self.stores if store.target.table == "lng_terminals"]
+        self._terminals = [store.k for store in self.stores if store.target.table in TERMINAL_TABLES]
         self._day: Day | None = None
         self._forecast_stands_until = 0.0
         self.inputs: tuple[object, ...] = ()

@@ -15,9 +15,11 @@ from gasabm.crisis.system.steps import Steps
 from gasabm.flow.modes import MODE
 from gasabm.flow.network_index import Array, NetworkIndex, integers
 from gasabm.flow.settings import NetworkState
-from gasabm.scenario.keys.catalogue import ELEMENT_TABLES, Target
+from gasabm.scenario.keys.catalogue import Target
 from gasabm.scenario.network.element import Element
-from gasabm.scenario.network.links import Compressor, Link
+from gasabm.scenario.network.links import Compressor, Link, Regulator
+from gasabm.scenario.network.points import Source, Store
+from gasabm.scenario.network.tables import ELEMENT_TABLES
 from gasabm.scenario.quantities.units import BAR, DAY, Kind
 
 _KINDS = {
@@ -46,13 +48,15 @@ class Passed(NamedTuple):
         return _KINDS.get(self.limit[4:], Kind.PRESSURE)
 
 
-class Watched(NamedTuple):
+class WatchedLimit(NamedTuple):
+    """A limit of one element that must be watched, with its constraint level and its value."""
+
     limit: str
     level: str
     bound: float
 
 
-class Group(NamedTuple):
+class LimitGroup(NamedTuple):
     """One limit, on the elements of one table that have it at one level."""
 
     table: str
@@ -70,14 +74,14 @@ class Group(NamedTuple):
 
 
 class LimitWatch:
-    """Holds each step against the limits of the elements, and keeps those that were passed."""
+    """Checks each step against the limits of the elements, and keeps those that were passed."""
 
     def __init__(self, index: NetworkIndex, log: Log) -> None:
         self.index, self.log = index, log
         self._first: dict[tuple[Target, str], Passed] = {}
         self._history: dict[tuple[str, str], Array] = {}
         """By table and limit, then by position: when it was last passed, and its worst value in its direction."""
-        self._differences: dict[Target, list[Watched]] = {}
+        self._differences: dict[Target, list[WatchedLimit]] = {}
         self._changed: Mapping[Target, Element] = {}
         tables = ("nodes", *ELEMENT_TABLES)
         self._by_table = dict(index.cache.once("limits", lambda: {name: self._groups(name) for name in tables}))
@@ -101,13 +105,13 @@ class LimitWatch:
             self._by_table[table] = self._groups(table)
         self.groups = [group for groups in self._by_table.values() for group in groups]
 
-    def _limits_of(self, table: str, row: Element) -> list[Watched]:
+    def _limits_of(self, table: str, row: Element) -> list[WatchedLimit]:
         watched = (
             limit for limit in row.limits if _worth_watching(row, table, limit, self.index.scenario.has_pressures)
         )
-        return [Watched(limit, row.level_of(limit), row.bound(limit) or 0.0) for limit in watched]
+        return [WatchedLimit(limit, row.level_of(limit), row.bound(limit) or 0.0) for limit in watched]
 
-    def _groups(self, table: str) -> list[Group]:
+    def _groups(self, table: str) -> list[LimitGroup]:
         found: dict[tuple[str, str], list[tuple[int, float]]] = defaultdict(list)
         own = getattr(self.index.network, table)
         changed = {target.id: limits for target, limits in self._differences.items() if target.table == table}
@@ -121,7 +125,7 @@ class LimitWatch:
             margin = np.full(len(rows), 0.01 * BAR) if limit.endswith("pressure") else 5e-4 * bound + 1e-6
             position = self.index.position[Target(table, own[0].id)] + integers(k for k, _ in members)
             edge = bound + margin if limit.startswith("max") != (level == "stop") else bound - margin
-            groups.append(Group(table, limit, level, rows, position, bound, edge))
+            groups.append(LimitGroup(table, limit, level, rows, position, bound, edge))
         return groups
 
     @property
@@ -157,7 +161,7 @@ class LimitWatch:
             self.log.add("limits", "end_run" if level in ("hard", "stop") else "limit_passed", target, reason, time)
         return ending
 
-    def _episodes(self, group: Group, times: Array, values: Array, beyond: Array) -> dict[int, list[Passed]]:
+    def _episodes(self, group: LimitGroup, times: Array, values: Array, beyond: Array) -> dict[int, list[Passed]]:
         """By step, the limits that are passed anew. One that was last passed within a day is no news."""
         news: dict[int, list[Passed]] = defaultdict(list)
         if (group.table, group.limit) not in self._history:
@@ -175,14 +179,14 @@ class LimitWatch:
         worst[position] = np.maximum(worst[position], np.where(beyond, group.sign * values, -np.inf).max(0))
         return news
 
-    def _check(self, group: Group, steps: Steps) -> tuple[Array, Array]:
+    def _check(self, group: LimitGroup, steps: Steps) -> tuple[Array, Array]:
         values = self._measure(group, steps)
         beyond = values > group.edge if group.sign > 0 else values < group.edge
         if group.table != "nodes" and group.limit.endswith(("pressure", "ratio")) and beyond.any():
             beyond &= self._answers_for(group, steps)
         return values, beyond
 
-    def _answers_for(self, group: Group, steps: Steps) -> Array:
+    def _answers_for(self, group: LimitGroup, steps: Steps) -> Array:
         """Whether an element is to be blamed for a pressure.
 
         An idle one is not. Nor is one that works against this very limit: it holds it, though its inertia may let the
@@ -196,19 +200,19 @@ class LimitWatch:
         elif group.limit == "max_pressure":
             active, modes = flow > _FLOWING, flows.source_mode
         else:
-            active, modes = (flow < -_FLOWING) | (group.table == "entries"), flows.source_mode
+            active, modes = (flow < -_FLOWING) | (not isinstance(group.rows[0], Store)), flows.source_mode
         if group.level != "stop" and group.limit.endswith("pressure"):
             active &= (modes.take(k, 1) != MODE[group.limit]) | (np.abs(flow) <= _FLOWING)
         blamed: Array = active
         return blamed
 
-    def _flow(self, group: Group, steps: Steps) -> Array:
+    def _flow(self, group: LimitGroup, steps: Steps) -> Array:
         flows = steps.flows
         if group.table == "exits":
             return self.index.by_exit(flows.claim_flow).take(group.position, 1)
         return (flows.link_flow if isinstance(group.rows[0], Link) else flows.source_flow).take(group.position, 1)
 
-    def _measure(self, group: Group, steps: Steps) -> Array:
+    def _measure(self, group: LimitGroup, steps: Steps) -> Array:
         """What the limit bounds, by step and element."""
         index, pressure, k = self.index, steps.flows.pressure, group.position
         if group.table == "nodes":
@@ -219,7 +223,7 @@ class LimitWatch:
             return self._flow(group, steps)
         return pressure.take((index.exit_node if group.table == "exits" else index.source_node)[k], 1)
 
-    def _measure_station(self, group: Group, steps: Steps) -> Array:
+    def _measure_station(self, group: LimitGroup, steps: Steps) -> Array:
         index, flows, k, gas = self.index, steps.flows, group.position, self.index.scenario.gas
         flow = self._flow(group, steps)
         if group.limit == "max_flow":
@@ -250,12 +254,12 @@ def _worth_watching(row: Element, table: str, limit: str, has_pressures: bool) -
         return False
     if row.level_of(limit) != "soft":
         return True
-    held = limit in _ALWAYS_HELD or limit == "max_ratio" or table in ("regulators", "storages", "lng_terminals")
+    held = limit in _ALWAYS_HELD or limit == "max_ratio" or isinstance(row, Regulator | Store)
     # A limit that the user never wrote is not worth a line in the log.
-    return not held and limit in row.model_fields_set and (table, limit) != ("entries", "max_pressure")
+    return not held and limit in row.model_fields_set and not (isinstance(row, Source) and limit == "max_pressure")
 
 
-def _describe(group: Group, passed: list[Passed]) -> Reason:
+def _describe(group: LimitGroup, passed: list[Passed]) -> Reason:
     kind = passed[0].kind.name.lower()
     template = f"{{target}} at {{value:{kind}}} against {{bound:{kind}}}"
     passed = sorted(passed, key=lambda item: -group.sign * (item.worst - item.bound))

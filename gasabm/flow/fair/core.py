@@ -17,11 +17,10 @@ from gasabm.flow.ranking import Stage
 from gasabm.flow.settings import MeasureEffects, NetworkState, Rates, Stocks
 from gasabm.flow.source_modes import injection_mode, supply_modes
 from gasabm.memo import Memo
-from gasabm.scenario.keys.catalogue import LINK_TABLES, Target
+from gasabm.scenario.keys.catalogue import Target
 from gasabm.scenario.network.links import Compressor, Link, Pipe, Station, Valve
+from gasabm.scenario.network.tables import LINK_TABLES
 
-_SOURCE_TIERS = {"entries": 1, "lng_terminals": 2, "storages": 3}
-"""Who delivers first. Sources under flow control come before them all."""
 _TINY = 1e-13
 
 
@@ -36,6 +35,8 @@ class Limits(NamedTuple):
 
 
 class Allocated(NamedTuple):
+    """The result of sharing out: who gets what, from which sources and through which links, in kg/s."""
+
     got: Array
     """By claim, and then by injecting storage."""
     capacities: Array
@@ -92,7 +93,7 @@ class FairCore(QuasiSteadyCore):
     def _limits_of(self, network: NetworkState) -> Limits:
         index = self.index
         tiers = integers(
-            0 if network.now(target, source).control.mode == "flow" else _SOURCE_TIERS[target.table]
+            0 if network.now(target, source).control.mode == "flow" else source.delivery_rank
             for target, source in zip(index.source_targets, index.sources, strict=True)
         )
         limits = Limits(self._own.edges.copy(), self._own.full_mode.copy(), tiers)

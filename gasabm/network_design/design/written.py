@@ -19,10 +19,10 @@ from gasabm.scenario.plan.measures.preventive import Saving
 from gasabm.scenario.quantities.units import DAY, Kind, units_of
 from gasabm.scenario.scenario import Scenario
 
-_PLANT_LIMITS = {"entries": "max_flow", "storages": "max_withdrawal", "lng_terminals": "max_send_out"}
-
 
 class Written:
+    """One design written out as scenarios: the study with the design built, and a check for each disruption."""
+
     def __init__(self, problem: Problem, choices: Choices, name: str) -> None:
         self._problem, self._choices, self._name = problem, choices, name
         taken = {target.id for target in problem.links}
@@ -103,7 +103,7 @@ class Written:
         """Whatever limits its normal supply rises by the extra capacity."""
         source = self._problem.index.elements[target]
         assert isinstance(source, Source)
-        limits = {key: getattr(source, key) for key in ("supply", _PLANT_LIMITS[target.table])}
+        limits = {key: getattr(source, key) for key in ("supply", source.flow_limit)}
         fields: Document = {key: self._flow(value + extra) for key, value in limits.items() if value is not None}
         if source.control.mode == "flow":
             fields["control"] = {"flow": self._flow(source.normal_supply + extra)}

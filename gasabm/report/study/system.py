@@ -1,21 +1,23 @@
 """The description of the gas system, with which a risk assessment and the standards begin."""
 
 from collections.abc import Iterator
+from itertools import cycle
 
 from gasabm.flow.network_index import NetworkIndex
-from gasabm.report.charts.chart import BLUE, GREEN, GREY, ORANGE, Chart
+from gasabm.report.charts.chart import BLUE, GREEN, GREY, ORANGE, PINK, RED, SKY, Chart
 from gasabm.report.charts.network_map import Dots, Ground
 from gasabm.report.frame import Part, Sheet, Topics
 from gasabm.report.study.outline import outline
 from gasabm.report.wording import converted
 from gasabm.risk.simulate import varied
-from gasabm.scenario.keys.catalogue import SOURCE_TABLES, singular
+from gasabm.scenario.keys.catalogue import singular
 from gasabm.scenario.network.points import Store
+from gasabm.scenario.network.tables import SOURCE_TYPES
 from gasabm.scenario.quantities.unit_systems import UnitSystem
 from gasabm.scenario.quantities.units import Kind
 from gasabm.scenario.scenario import Scenario
 
-_SOURCES = (("Entry", GREEN, "square"), ("Storage", ORANGE, "diamond"), ("LNG terminal", BLUE, "triangle-up"))
+_SOURCE_COLOURS = (GREEN, ORANGE, BLUE, PINK, SKY, RED)
 
 
 def system(scenario: Scenario, units: UnitSystem, ground: Ground) -> Iterator[Part]:
@@ -31,10 +33,10 @@ def _map(ground: Ground) -> Chart:
     network = ground.network
     many = len(network.exits) + len(network.sources) > 200
     exits = Dots("Exit", [(point.node, point.id) for point in network.exits], GREY, 4 if many else 7)
-    sources = [
-        Dots(name, [(row.node, row.id) for row in getattr(network, table)], colour, 8 if many else 13, symbol)
-        for table, (name, colour, symbol) in zip(SOURCE_TABLES, _SOURCES, strict=True)
-    ]
+    sources = []
+    for (table, kind), colour in zip(SOURCE_TYPES.items(), cycle(_SOURCE_COLOURS)):
+        name, dots = singular(table), [(row.node, row.id) for row in getattr(network, table)]
+        sources.append(Dots(name[0].upper() + name[1:], dots, colour, 8 if many else 13, kind.symbol))
     return ground.chart("Map of the network", [exits, *sources])
 
 

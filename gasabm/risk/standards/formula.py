@@ -14,20 +14,20 @@ from gasabm.risk.standards.areas import Area
 from gasabm.scenario.keys.catalogue import Target
 from gasabm.scenario.network.controls import OPEN
 from gasabm.scenario.network.links import Pipe, Station, Valve
-from gasabm.scenario.network.points import Entry, Source, Storage
+from gasabm.scenario.network.points import N_MINUS_1_TERMS, Source, Storage, Store
 from gasabm.scenario.plan.measures import Effect, Measure
-
-TERMS = ("border_entries", "production", "storage", "lng")
 
 
 class Asset(NamedTuple):
+    """A source or a border link as the formula counts it, with its capacity in kg/s."""
+
     target: Target
     term: str
     capacity: float
 
 
 class Formula(NamedTuple):
-    """In kg/s."""
+    """The figures of the N-1 formula for one area, in kg/s."""
 
     terms: dict[str, float]
     largest: str
@@ -59,7 +59,7 @@ class Capacities:
         sizes = [sum(row.capacity for row in assets if row.target in targets) for _, targets in candidates]
         name, lost = candidates[int(np.argmax(sizes))] if assets else ("", ())
         return Formula(
-            terms={term: sum(row.capacity for row in assets if row.term == term) for term in TERMS},
+            terms={term: sum(row.capacity for row in assets if row.term == term) for term in N_MINUS_1_TERMS},
             largest=name,
             lost=lost,
             largest_capacity=max(sizes, default=0.0),
@@ -78,10 +78,7 @@ class Capacities:
         index, inside = self._index, area.nodes(self._index)
         for k in np.flatnonzero(inside[index.source_node]):
             target, source = index.source_targets[k], index.sources[k]
-            term = "storage" if isinstance(source, Storage) else "lng"
-            if isinstance(source, Entry):
-                term = "production" if source.kind == "production" else "border_entries"
-            yield Asset(target, term, self._delivers(target, source, fill))
+            yield Asset(target, source.term, self._delivers(target, source, fill))
         for k in np.flatnonzero(inside[index.tail] != inside[index.head]):
             yield Asset(index.link_targets[k], "border_entries", self.carries(int(k), bool(inside[index.head[k]])))
 
@@ -89,9 +86,9 @@ class Capacities:
         if self._stays_closed(target, source):
             return 0.0
         most = source.maximum
-        if isinstance(source, Storage):
+        if isinstance(source, Store) and source.term == "storage":
             fill = source.inventory / (source.capacity or 1) if fill is None else fill
-            if source.envelope and source.envelope[0].withdrawal is not None:
+            if isinstance(source, Storage) and source.envelope and source.envelope[0].withdrawal is not None:
                 fills, rates = zip(*((row.fill, row.withdrawal) for row in source.envelope), strict=True)
                 most = min(most, float(np.interp(fill, fills, rates)))
             most = most if fill else 0.0

@@ -6,7 +6,7 @@ from typing import Annotated, Any, NamedTuple
 from pydantic import BeforeValidator
 
 from gasabm.scenario.assessments.hazards import PROBABILITY
-from gasabm.scenario.keys.catalogue import LINK_TABLES, SOURCE_TABLES, Catalogue, Target
+from gasabm.scenario.keys.catalogue import Catalogue, Target
 from gasabm.scenario.keys.fields import (
     FLOW,
     SHARES_SLACK,
@@ -25,6 +25,7 @@ from gasabm.scenario.keys.fields import (
 )
 from gasabm.scenario.keys.money import Money, MoneyByFlow, PipeCost, PipeInvestment, PipeRunningCost
 from gasabm.scenario.keys.section import Fault, Section
+from gasabm.scenario.network.tables import LINK_TABLES, SOURCE_TABLES
 from gasabm.scenario.quantities.units import YEAR, Kind
 
 PIPE_TABLES = ("pipes", "candidate_pipes")

@@ -7,9 +7,10 @@ from typing import NamedTuple
 from gasabm.scenario.assessments.design import Design, Disruption, Loss
 from gasabm.scenario.assessments.risk import ListedScenario
 from gasabm.scenario.events import Event
-from gasabm.scenario.keys.catalogue import LINK_TABLES, SOURCE_TABLES, Target
+from gasabm.scenario.keys.catalogue import Target
 from gasabm.scenario.network.links import Link
 from gasabm.scenario.network.network import Network
+from gasabm.scenario.network.tables import LINK_TABLES, SOURCE_TABLES
 
 
 class Phase(NamedTuple):

@@ -7,9 +7,8 @@ from typing import Annotated, Any, NamedTuple
 
 from pydantic import Field, ValidationInfo, field_validator
 
-from gasabm.scenario.checks.across_tables import impossible_event
-from gasabm.scenario.events import SETTINGS, Change, Event, read_changes
-from gasabm.scenario.keys.catalogue import ELEMENT_TABLES, LINK_TABLES, SOURCE_TABLES, Catalogue, Target
+from gasabm.scenario.events import SETTINGS, Change, Event, impossible_event, read_changes
+from gasabm.scenario.keys.catalogue import Catalogue, Target
 from gasabm.scenario.keys.distributions import Distribution, drawn
 from gasabm.scenario.keys.fields import (
     RATIO,
@@ -31,6 +30,7 @@ from gasabm.scenario.keys.seasons import Season
 from gasabm.scenario.keys.section import Fault, Section
 from gasabm.scenario.keys.shape import NAMES, Shape
 from gasabm.scenario.network.network import Network
+from gasabm.scenario.network.tables import ELEMENT_TABLES, LINK_TABLES, SOURCE_TABLES
 from gasabm.scenario.quantities.units import YEAR, Kind
 
 PROBABILITY = quantity(Kind.SHARE, lambda chance: 0 <= chance <= 1, "a probability, from 0 to 1 or from 0 to 100 %")

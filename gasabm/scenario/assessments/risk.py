@@ -8,24 +8,22 @@ from typing import Annotated
 from pydantic import ValidationInfo, field_validator
 
 from gasabm.scenario.assessments.hazards import PROBABILITY
-from gasabm.scenario.checks.across_tables import impossible_events
-from gasabm.scenario.events import Event
-from gasabm.scenario.keys.catalogue import STORE_TABLES, Catalogue, Target
+from gasabm.scenario.events import Event, impossible_events
+from gasabm.scenario.keys.catalogue import Catalogue, Target
 from gasabm.scenario.keys.distributions import Distribution, drawn
 from gasabm.scenario.keys.fields import SPAN, Name, Share, catalogue_of, name_in, one_of, quantity
 from gasabm.scenario.keys.seasons import Season
 from gasabm.scenario.keys.section import Fault, Section
-from gasabm.scenario.keys.stocks import capacity_of, stock
+from gasabm.scenario.keys.stocks import stock
 from gasabm.scenario.network.network import Network
 from gasabm.scenario.network.points import Store
+from gasabm.scenario.network.tables import STORE_TABLES
 from gasabm.scenario.quantities.units import Kind
 from gasabm.scenario.weather.weather import Weather
 
-_STORE = one_of(*STORE_TABLES)
-
 
 class UncertainStock(Section):
-    id: Annotated[Target, _STORE]
+    id: Annotated[Target, one_of(*STORE_TABLES)]
     """A storage or an LNG terminal."""
     inventory: Annotated[Distribution, drawn(stock(), bounded=True)]
     """Its working gas at the start."""
@@ -34,7 +32,8 @@ class UncertainStock(Section):
     @classmethod
     def _inventory(cls, value: object, info: ValidationInfo) -> object:
         catalogue = catalogue_of(info)
-        return drawn(stock(capacity_of(info.data.get("id"), catalogue)), bounded=True).read(value, catalogue)
+        capacity = catalogue.capacities.get(info.data["id"], 0.0) if "id" in info.data else 0.0
+        return drawn(stock(capacity), bounded=True).read(value, catalogue)
 
 
 class UncertainLead(Section):

@@ -4,10 +4,11 @@ from typing import Annotated
 
 from pydantic import BeforeValidator, Field
 
-from gasabm.scenario.keys.catalogue import LINK_TABLES, SOURCE_TABLES, Target
+from gasabm.scenario.keys.catalogue import Target
 from gasabm.scenario.keys.fields import Interval, Name, hours, listed, one_of
 from gasabm.scenario.keys.seasons import Season
 from gasabm.scenario.keys.section import Section
+from gasabm.scenario.network.tables import LINK_TABLES, SOURCE_TABLES
 
 _ASSET = one_of(*LINK_TABLES, *SOURCE_TABLES)
 

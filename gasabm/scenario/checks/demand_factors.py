@@ -1,12 +1,11 @@
 """What profiles and the weather make of each exit's `demand`, for the checks that compare it with something."""
 
 from statistics import fmean
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-if TYPE_CHECKING:
-    from gasabm.scenario.scenario import Scenario
+from gasabm.scenario.base import ScenarioBase
 
 
 class DemandFactor(NamedTuple):
@@ -16,7 +15,7 @@ class DemandFactor(NamedTuple):
     highest: float
 
 
-def demand_factors(scenario: "Scenario") -> dict[tuple[str, str], DemandFactor]:
+def demand_factors(scenario: ScenarioBase) -> dict[tuple[str, str], DemandFactor]:
     """By exit and class. Where `risk` draws the weather, the highest is that of the whole record."""
     network, weather = scenario.network, scenario.weather
     profiles = {row.id: DemandFactor(fmean(row.factors), max(row.factors)) for row in scenario.profiles}

@@ -2,10 +2,10 @@
 
 import math
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 from gasabm.scenario.assessments.design import PIPE_TABLES, TRANSPORT_LENGTH, Design
 from gasabm.scenario.assessments.disruptions import struck
+from gasabm.scenario.base import ScenarioBase
 from gasabm.scenario.keys.catalogue import Target
 from gasabm.scenario.keys.section import Fault
 from gasabm.scenario.network.links import Compressor, Pipe, Station
@@ -14,11 +14,8 @@ from gasabm.scenario.network.points import Source, Storage
 from gasabm.scenario.plan.measures import Effect
 from gasabm.scenario.quantities.units import Kind, units_of
 
-if TYPE_CHECKING:
-    from gasabm.scenario.scenario import Scenario
 
-
-def faults(design: Design, scenario: "Scenario") -> Iterator[Fault]:
+def faults(design: Design, scenario: ScenarioBase) -> Iterator[Fault]:
     network = scenario.network
     if not scenario.duration:
         yield "duration", 'this is missing. A design is for a study period, so give one, as in "360 d".'
@@ -116,14 +113,14 @@ def _impossible_losses(design: Design, network: Network, duration: float) -> Ite
                     yield (*where, "target"), f"{target.named} has no limit to lose a share of. Give it a max_flow."
 
 
-def _rewarded_shortage(design: Design, scenario: "Scenario") -> Iterator[Fault]:
+def _rewarded_shortage(design: Design, scenario: ScenarioBase) -> Iterator[Fault]:
     least = least_unserved_price(design, scenario.network)
     if design.unserved_price is not None and design.unserved_price < least * (1 - 1e-9):
         price = math.ceil(100 * least / units_of(Kind.PRICE, scenario.gas.basis)["EUR/MWh"].scale - 1e-6) / 100
         yield ("design", "unserved_price"), f"it could pay to hold gas back. Give {price:g} EUR/MWh or more."
 
 
-def _changed_by_measures(design: Design, scenario: "Scenario") -> Iterator[Fault]:
+def _changed_by_measures(design: Design, scenario: ScenarioBase) -> Iterator[Fault]:
     """A design is written into the network's tables, over which a preventive measure would be laid again."""
     changed = {Target("compressors", row.id) for row in design.stations}
     changed |= {row.id for row in design.sources if row.investment is not None}

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterator, Mapping
 from itertools import combinations
-from typing import TYPE_CHECKING
 
+from gasabm.scenario.base import ScenarioBase
 from gasabm.scenario.checks.demand_factors import demand_factors
 from gasabm.scenario.keys.catalogue import Catalogue, Target
 from gasabm.scenario.keys.section import Fault
@@ -12,28 +12,25 @@ from gasabm.scenario.mistakes import closest
 from gasabm.scenario.plan.measures import Effect, Measure
 from gasabm.scenario.plan.plan import Plan
 
-if TYPE_CHECKING:
-    from gasabm.scenario.scenario import Scenario
-
 _SOLIDARITY_CLASSES = ("household", "essential", "district_heating")
 """Those that Article 2(6) of Regulation 2017/1938 allows."""
 
 
-def faults(plan: Plan, scenario: "Scenario", catalogue: Catalogue) -> Iterator[Fault]:
+def faults(plan: Plan, scenario: ScenarioBase, catalogue: Catalogue) -> Iterator[Fault]:
     yield from _stateless_measures(plan, scenario)
     yield from _foreign_places(plan, scenario)
     for row, measure in enumerate(plan.measures):
         yield from _in_row(row, measure.about.faults(measure, scenario, catalogue))
 
 
-def doubts(plan: Plan, scenario: "Scenario") -> Iterator[Fault]:
+def warnings(plan: Plan, scenario: ScenarioBase) -> Iterator[Fault]:
     yield from _absent_classes(plan, scenario)
     yield from _shared_pools(plan, scenario)
     yield from _idle_keys(plan)
     yield from _too_wide_solidarity(plan)
     yield from _idle_dissent(plan, scenario)
     for row, measure in enumerate(plan.measures):
-        yield from _in_row(row, measure.about.doubts(measure, scenario))
+        yield from _in_row(row, measure.about.warnings(measure, scenario))
         if measure.effect in (Effect.DEMAND, Effect.SHEDDING):
             yield from _in_row(row, _too_little_load(measure, scenario))
         if measure.effect is Effect.PREVENTIVE and not {"cost", "price"} & measure.model_fields_set:
@@ -44,7 +41,7 @@ def _in_row(row: int, found: Iterator[Fault]) -> Iterator[Fault]:
     return ((("plan", "measures", row, str(field)), message) for field, message in found)
 
 
-def _stateless_measures(plan: Plan, scenario: "Scenario") -> Iterator[Fault]:
+def _stateless_measures(plan: Plan, scenario: ScenarioBase) -> Iterator[Fault]:
     for row, measure in enumerate(plan.measures):
         needs_state = not measure.market or measure.from_level != "normal"
         if needs_state and measure.targets and not any(map(plan.state_of, scenario.zones_in(measure.targets[0]))):
@@ -52,7 +49,7 @@ def _stateless_measures(plan: Plan, scenario: "Scenario") -> Iterator[Fault]:
             yield ("plan", "measures", row, "target"), f"{why} Add its zone to a state."
 
 
-def _foreign_places(plan: Plan, scenario: "Scenario") -> Iterator[Fault]:
+def _foreign_places(plan: Plan, scenario: ScenarioBase) -> Iterator[Fault]:
     named = [
         (("states", row, "critical_plants"), Target("exits", name), state.id)
         for row, state in enumerate(plan.states)
@@ -68,7 +65,7 @@ def _foreign_places(plan: Plan, scenario: "Scenario") -> Iterator[Fault]:
             yield ("plan", *where), f"{place.named} is not in {state}. Remove it here."
 
 
-def _absent_classes(plan: Plan, scenario: "Scenario") -> Iterator[Fault]:
+def _absent_classes(plan: Plan, scenario: ScenarioBase) -> Iterator[Fault]:
     present = {name for point in scenario.network.exits for name, _ in point.classes}
     for row, state in enumerate(plan.states):
         for name in set(state.protected) - present:
@@ -90,7 +87,7 @@ def _idle_keys(plan: Plan) -> Iterator[Fault]:
             yield ("plan", "states", row, key), why
 
 
-def _idle_dissent(plan: Plan, scenario: "Scenario") -> Iterator[Fault]:
+def _idle_dissent(plan: Plan, scenario: ScenarioBase) -> Iterator[Fault]:
     if plan.sharing == "national_first" and scenario.network.contracts:
         return
     why = "the Commission rules only on a contract's gas that is kept under sharing: national_first"
@@ -112,7 +109,7 @@ def _too_wide_solidarity(plan: Plan) -> Iterator[Fault]:
             yield ("plan", "states", row, "protected"), f"{why} List those, as in solidarity_protected: [{allowed}]."
 
 
-def _too_little_load(measure: Measure, scenario: "Scenario") -> Iterator[Fault]:
+def _too_little_load(measure: Measure, scenario: ScenarioBase) -> Iterator[Fault]:
     target, loads, usual = measure.targets[0], measure.loads(scenario), measure.about.customers
     if not measure.reach(scenario):
         what = "none of these classes" if measure.customers else "no customers"
@@ -125,15 +122,15 @@ def _too_little_load(measure: Measure, scenario: "Scenario") -> Iterator[Fault]:
         yield "volume", f"this is more than the demand that it can take at {target}; only that much is offered."
 
 
-def _highest_load(loads: Mapping[tuple[str, str], float], scenario: "Scenario") -> float:
+def _highest_load(loads: Mapping[tuple[str, str], float], scenario: ScenarioBase) -> float:
     """On the coldest day and at the peak of the profile. Where something sets an exit's demand, it is not known."""
-    if any(scenario._may_set(Target("exits", point), "demand", "control") for point in {point for point, _ in loads}):
+    if any(scenario.may_set(Target("exits", point), "demand", "control") for point in {point for point, _ in loads}):
         return math.inf
     factors = demand_factors(scenario)
     return sum(load * factors[claim].highest for claim, load in loads.items())
 
 
-def _shared_pools(plan: Plan, scenario: "Scenario") -> Iterator[Fault]:
+def _shared_pools(plan: Plan, scenario: ScenarioBase) -> Iterator[Fault]:
     pooled = [(row, measure) for row, measure in enumerate(plan.measures) if measure.about.pool]
     for pair in combinations(pooled, 2):
         (_, first), (row, second) = sorted(pair, key=lambda item: not item[1].market)

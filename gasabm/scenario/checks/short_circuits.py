@@ -3,25 +3,23 @@
 import math
 from collections.abc import Iterator, Mapping
 from itertools import pairwise
-from typing import TYPE_CHECKING
 
 import networkx as nx
 
+from gasabm.scenario.base import ScenarioBase
 from gasabm.scenario.events import changed
-from gasabm.scenario.keys.catalogue import LINK_TABLES, Target
+from gasabm.scenario.keys.catalogue import Target
 from gasabm.scenario.keys.section import Fault
 from gasabm.scenario.network.links import Compressor, Regulator, Resistor, Station, Valve
 from gasabm.scenario.network.network import Network
+from gasabm.scenario.network.tables import LINK_TABLES
 from gasabm.scenario.quantities.unit_systems import say_span
-
-if TYPE_CHECKING:
-    from gasabm.scenario.scenario import Scenario
 
 Stations = Mapping[Target, Station]
 _WITHOUT_FREE_FLOW = ("closed", "bypass", "flow", "volume_flow", "velocity")
 
 
-def short_circuits(scenario: "Scenario") -> Iterator[Fault]:
+def short_circuits(scenario: ScenarioBase) -> Iterator[Fault]:
     """Each compressor once: as the network is written, or when timed events first make it so."""
     rows = {Target("compressors", station.id): row for row, station in enumerate(scenario.network.compressors)}
     for time, stations in _settings(scenario, _in_loops(scenario.network)):
@@ -49,7 +47,7 @@ def _in_loops(network: Network) -> Stations:
     }
 
 
-def _settings(scenario: "Scenario", stations: Stations) -> Iterator[tuple[float | None, Stations]]:
+def _settings(scenario: ScenarioBase, stations: Stations) -> Iterator[tuple[float | None, Stations]]:
     """As written, and then at each time of change. Those times leave out what a rule, outage or measure may alter."""
     yield None, stations
     events = [event for event in scenario.events if event.target in stations]

@@ -1,15 +1,12 @@
 """Studies that are too large to run, which is nearly always a slip in a unit."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
+from gasabm.scenario.base import ScenarioBase
 from gasabm.scenario.keys.section import Fault
-from gasabm.scenario.network.network import ELEMENT_TYPES
+from gasabm.scenario.network.tables import ELEMENT_TYPES
 from gasabm.scenario.quantities.dates import YEARS
 from gasabm.scenario.quantities.units import YEAR
-
-if TYPE_CHECKING:
-    from gasabm.scenario.scenario import Scenario
 
 MOST_YEARS = 200
 MOST_STEPS = 5_000_000
@@ -17,7 +14,7 @@ MOST_RESULT_ROWS = 200_000_000
 MOST_CELLS = 2_000_000
 
 
-def too_large(scenario: "Scenario") -> Iterator[Fault]:
+def too_large(scenario: ScenarioBase) -> Iterator[Fault]:
     yield from _too_many_cells(scenario)
     if scenario.start and scenario.start.year not in YEARS:
         yield "start", "this is in an unlikely year. Check it."
@@ -40,16 +37,16 @@ def too_large(scenario: "Scenario") -> Iterator[Fault]:
             yield ("profiles", row, "repeat"), "this changes the demand millions of times. Check its unit."
 
 
-def _given(scenario: "Scenario", key: str, otherwise: str) -> str:
+def _given(scenario: ScenarioBase, key: str, otherwise: str) -> str:
     return key if key in scenario.model_fields_set else otherwise
 
 
-def _too_many_cells(scenario: "Scenario") -> Iterator[Fault]:
+def _too_many_cells(scenario: ScenarioBase) -> Iterator[Fault]:
     """The fair core cuts a pipe too, where it must estimate its capacity."""
     lengths = {
         row: pipe.length / scenario.hydraulics.cell
         for row, pipe in enumerate(scenario.network.pipes)
-        if pipe.length and not pipe.conductivity and (scenario.core != "fair" or pipe.capacity is None)
+        if pipe.length and not pipe.conductivity and (scenario.has_pressures or pipe.capacity is None)
     }
     if (cells := sum(lengths.values())) > MOST_CELLS:
         count = f"{cells:,.0f}" if cells < 1e12 else "countless"

@@ -1,29 +1,27 @@
-"""What is legal but unlikely to be meant. One function for each kind of doubt."""
+"""What is legal but unlikely to be meant. One function for each kind of warning."""
 
 import unicodedata
 from collections.abc import Iterable, Iterator
 from itertools import islice
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import networkx as nx
 
-from gasabm.scenario.checks.across_tables import written_events
+from gasabm.scenario.base import ScenarioBase
 from gasabm.scenario.checks.demand_factors import demand_factors
 from gasabm.scenario.checks.short_circuits import short_circuits
 from gasabm.scenario.events import Change
-from gasabm.scenario.keys.catalogue import LINK_TABLES, SOURCE_TABLES, Target, rows_of
+from gasabm.scenario.keys.catalogue import Target, rows_of
 from gasabm.scenario.keys.fields import keyword
 from gasabm.scenario.keys.section import Fault, Path
 from gasabm.scenario.network.links import Link, Pipe, Station
 from gasabm.scenario.network.network import Network
+from gasabm.scenario.network.tables import LINK_TABLES, SOURCE_TABLES
 from gasabm.scenario.quantities.unit_systems import rounded
 from gasabm.scenario.quantities.units import ATMOSPHERE, Kind, find_unit, split_quantity, units_of
 
-if TYPE_CHECKING:
-    from gasabm.scenario.scenario import Scenario
 
-
-class _Usual(NamedTuple):
+class _UsualRange(NamedTuple):
     """The range of a field in real networks, with room to spare, in SI units; and the unit to say it in."""
 
     tables: tuple[str, ...]
@@ -35,11 +33,11 @@ class _Usual(NamedTuple):
 
 
 _USUAL = (
-    _Usual(LINK_TABLES, "diameter", 0.005, 5.0, "m", 1.0),
-    _Usual(("pipes",), "length", 0.0, 5e6, "km", 1e3),
-    _Usual(("pipes",), "roughness", 0.0, 0.01, "mm", 1e-3),
-    _Usual(("pipes", "compressors"), "efficiency", 0.1, 1.0, "%", 0.01),
-    _Usual(("compressors",), "driver_efficiency", 0.1, 1.0, "%", 0.01),
+    _UsualRange(LINK_TABLES, "diameter", 0.005, 5.0, "m", 1.0),
+    _UsualRange(("pipes",), "length", 0.0, 5e6, "km", 1e3),
+    _UsualRange(("pipes",), "roughness", 0.0, 0.01, "mm", 1e-3),
+    _UsualRange(("pipes", "compressors"), "efficiency", 0.1, 1.0, "%", 0.01),
+    _UsualRange(("compressors",), "driver_efficiency", 0.1, 1.0, "%", 0.01),
 )
 _DEFAULT_LIMITS = (
     ("outlet_pressure", "max_outlet_pressure", 1),
@@ -57,21 +55,21 @@ _HYDRAULIC_ONLY = (
 _LOOKALIKES = str.maketrans("ΑΒΕΖΗΙΚΜΝΟΡΤΥΧοАВЕКМНОРСТХаеорсх", "ABEZHIKMNOPTYXoABEKMHOPCTXaeopcx")
 
 
-def doubts(scenario: "Scenario") -> Iterator[Fault]:
+def warnings(scenario: ScenarioBase) -> Iterator[Fault]:
     yield from _unusual_figures(scenario)
     yield from _unreached_exits(scenario)
     yield from _demand_above_all_supply(scenario)
     yield from _names_alike(scenario.network)
     yield from _idle_events(scenario)
     yield from _idle_hazards(scenario)
-    if scenario.core == "fair":
-        yield from _ignored_minimum_pressures(scenario.network)
-    else:
+    if scenario.has_pressures:
         yield from _set_points_beyond_limits(scenario.network)
         yield from short_circuits(scenario)
+    else:
+        yield from _ignored_minimum_pressures(scenario.network)
 
 
-def _unusual_figures(scenario: "Scenario") -> Iterator[Fault]:
+def _unusual_figures(scenario: ScenarioBase) -> Iterator[Fault]:
     for usual in _USUAL:
         yield from _outside(usual, scenario.network)
     if not 3e6 <= scenario.gas.calorific_value <= 150e6:  # from blast furnace gas to hydrogen
@@ -79,7 +77,7 @@ def _unusual_figures(scenario: "Scenario") -> Iterator[Fault]:
         yield ("gas", "calorific_value"), f"this is {figure} MJ/kg, and natural gas has about 50. Check its unit."
 
 
-def _outside(usual: _Usual, network: Network) -> Iterator[Fault]:
+def _outside(usual: _UsualRange, network: Network) -> Iterator[Fault]:
     for table in usual.tables:
         for row, element in enumerate(getattr(network, table)):
             value = getattr(element, usual.field)
@@ -88,7 +86,7 @@ def _outside(usual: _Usual, network: Network) -> Iterator[Fault]:
                 yield ("network", table, row, usual.field), f"{said} than is usual. Check its unit."
 
 
-def _unreached_exits(scenario: "Scenario") -> Iterator[Fault]:
+def _unreached_exits(scenario: ScenarioBase) -> Iterator[Fault]:
     network, changing = scenario.network, set(_changing(scenario))
     graph: nx.DiGraph[str] = nx.DiGraph()
     graph.add_node("")
@@ -115,13 +113,13 @@ def _directions(link: Link) -> int:
     return 1 if getattr(link, "reverse", None) == "blocked" and link.control.mode != "bypass" else 2
 
 
-def _changing(scenario: "Scenario") -> Iterator[Target]:
+def _changing(scenario: ScenarioBase) -> Iterator[Target]:
     yield from (event.target for event in scenario.events if event.changes)
     for measure in scenario.plan.measures if scenario.plan else ():
         yield from measure.targets
 
 
-def _demand_above_all_supply(scenario: "Scenario") -> Iterator[Fault]:
+def _demand_above_all_supply(scenario: ScenarioBase) -> Iterator[Fault]:
     network, factors = scenario.network, demand_factors(scenario)
     means = [
         point.normal_demand * sum(share * factors[point.id, name].mean for name, share in point.classes)
@@ -138,7 +136,7 @@ def _demand_above_all_supply(scenario: "Scenario") -> Iterator[Fault]:
         yield ("network", "exits", largest, "demand"), message
 
 
-def _unit_of_demand(scenario: "Scenario", exit_id: str) -> tuple[str, float]:
+def _unit_of_demand(scenario: ScenarioBase, exit_id: str) -> tuple[str, float]:
     """The unit in which an exit's demand was written, and its kg/s. The user can then compare the figures."""
     rows, basis = rows_of(scenario._document.get("network"), "exits"), scenario.gas.basis
     written = next((row.get("demand") for row in rows if str(row.get("id")).strip() == exit_id), "")
@@ -186,33 +184,33 @@ def _alike(names: Iterable[tuple[str, int]], noun: str) -> Iterator[tuple[int, s
                 yield row, f'"{name}" looks like "{other}", but counts as another {noun}. Spell both alike.'
 
 
-def _idle_events(scenario: "Scenario") -> Iterator[Fault]:
-    for where, event in written_events(scenario):
+def _idle_events(scenario: ScenarioBase) -> Iterator[Fault]:
+    for where, event in scenario.written_events():
         if event.at is not None and event.at >= (scenario.duration or 0.0):
             yield (*where, "at"), "this is at or after the end of the run, so it changes no result."
-        if scenario.core == "fair" and event.outage and event.target.table == "compressors":
+        if not scenario.has_pressures and event.outage and event.target.table == "compressors":
             yield (*where, "outage"), "the fair core knows no boost, so this changes no flow. Set max_flow."
         yield from _idle_changes(event.changes, event.target, scenario, where)
 
 
-def _idle_hazards(scenario: "Scenario") -> Iterator[Fault]:
+def _idle_hazards(scenario: ScenarioBase) -> Iterator[Fault]:
     for row, hazard in enumerate(scenario.hazards):
         if not hazard.windows(scenario.start, scenario.duration or 0.0):
             yield ("hazards", row, "season"), "the run is outside this season, so the hazard never occurs."
         if hazard.changes:
             each = zip(hazard.changes, hazard.targets, strict=True)
             yield from islice((one for pair in each for one in _idle_changes(*pair, scenario, ("hazards", row))), 1)
-        elif scenario.core == "fair" and any(target.table == "compressors" for target in hazard.targets):
+        elif not scenario.has_pressures and any(target.table == "compressors" for target in hazard.targets):
             yield ("hazards", row, "target"), "the fair core knows no boost, so a compressor's outage changes no flow."
 
 
-def _idle_changes(changes: tuple[Change, ...], target: Target, scenario: "Scenario", where: Path) -> Iterator[Fault]:
+def _idle_changes(changes: tuple[Change, ...], target: Target, scenario: ScenarioBase, where: Path) -> Iterator[Fault]:
     """A study that serves both kinds of core may set a field for each, so one that acts is enough."""
-    core = scenario.core
-    unknown, mend = (_HYDRAULIC_ONLY, "Limit a flow instead.") if core == "fair" else (_FAIR_ONLY, "Use an outage.")
+    core, hydraulic = scenario.core, scenario.has_pressures
+    unknown, mend = (_FAIR_ONLY, "Use an outage.") if hydraulic else (_HYDRAULIC_ONLY, "Limit a flow instead.")
     if changes and all(change.field in unknown for change in changes):
         yield (*where, "set"), f"the {core} core knows no {changes[0].field}, so this changes no flow. {mend}"
-    elif core == "fair" and [change.field for change in changes] == ["efficiency"]:
+    elif not hydraulic and [change.field for change in changes] == ["efficiency"]:
         pipe = scenario.network.element(target)
         if isinstance(pipe, Pipe) and pipe.capacity is not None:
             why = f"{target.named} has a capacity, which the fair core takes as it is"

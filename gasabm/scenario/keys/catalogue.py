@@ -14,16 +14,21 @@ ELEMENT_TABLES = (*LINK_TABLES, *SOURCE_TABLES, "exits")
 STORE_TABLES = ("storages", "lng_terminals")
 DEFAULT_ZONE = "all"
 EXPORT = "export"
-_SINGULARS = {
-    "entries": "entry",
-    "lng_terminals": "LNG terminal",
-    "classes": "class",
-    "candidate_pipes": "candidate pipe",
-}
+_SINGULARS = {"entries": "entry", "lng_terminals": "LNG terminal", "classes": "class"}
+
+
+class CoreTraits(NamedTuple):
+    """What a flow core can compute, which decides what a study for it must and may say."""
+
+    has_pressures: bool
+    has_linepack: bool
+
+
+CORES = {"transient": CoreTraits(True, True), "steady": CoreTraits(True, False), "fair": CoreTraits(False, False)}
 
 
 def singular(table: str) -> str:
-    return _SINGULARS.get(table, table.removesuffix("s"))
+    return _SINGULARS.get(table, table.removesuffix("s").replace("_", " "))
 
 
 class Target(NamedTuple):
@@ -50,10 +55,16 @@ class Catalogue:
     """Tables that could not be read. Any name is let pass for them, as the mistake is reported there."""
     core_is_misspelt: bool = False
     """Then `core` is "fair", which needs the least, and nothing is refused for being more than that core knows."""
+    capacities: Mapping[Target, float] = field(default_factory=dict)
+    """By store, in kg. A faulty one is absent, and is reported with the store."""
+
+    @property
+    def has_pressures(self) -> bool:
+        return CORES[self.core].has_pressures
 
     @property
     def lacks_pressures(self) -> bool:
-        return self.core == "fair" and not self.core_is_misspelt
+        return not self.has_pressures and not self.core_is_misspelt
 
     def resolve(self, name: str, tables: Iterable[str]) -> Target:
         """The one thing that `name`, or `table.name`, means among these tables."""

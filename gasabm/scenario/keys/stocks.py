@@ -1,37 +1,12 @@
 """The gas in a store, written as an amount or as a share of the store's capacity."""
 
-from collections.abc import Mapping
-from contextlib import suppress
-from dataclasses import dataclass, field
-
-from gasabm.scenario.keys.catalogue import STORE_TABLES, Catalogue, Target, rows_of
+from gasabm.scenario.keys.catalogue import Catalogue
 from gasabm.scenario.keys.fields import SHARE, Reads, at_least_zero
 from gasabm.scenario.keys.shape import Shape
 from gasabm.scenario.quantities.numbers import plain_signs
-from gasabm.scenario.quantities.units import Basis, Kind, find_unit, read_quantity, split_quantity
+from gasabm.scenario.quantities.units import Basis, Kind, find_unit, split_quantity
 
 _AMOUNT = at_least_zero(Kind.MASS)
-
-
-@dataclass(frozen=True)
-class CatalogueWithStores(Catalogue):
-    capacities: Mapping[Target, float] = field(default_factory=dict)
-    """In kg."""
-
-
-def capacities(network: object, basis: Basis) -> dict[Target, float]:
-    """Those that can be read from a network that may be malformed."""
-    found = {}
-    for table in STORE_TABLES:
-        for row in rows_of(network, table):
-            with suppress(ValueError):  # reported with the store
-                found[Target(table, str(row.get("id")).strip())] = read_quantity(row.get("capacity"), Kind.MASS, basis)
-    return found
-
-
-def capacity_of(store: Target | None, catalogue: Catalogue) -> float:
-    """Zero where the store or its capacity is faulty, which is reported there."""
-    return catalogue.capacities.get(store, 0.0) if store and isinstance(catalogue, CatalogueWithStores) else 0.0
 
 
 def is_a_share(written: object) -> bool:

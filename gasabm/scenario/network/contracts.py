@@ -4,9 +4,10 @@ from typing import Annotated
 
 from pydantic import Field
 
-from gasabm.scenario.keys.catalogue import SOURCE_TABLES, Target
+from gasabm.scenario.keys.catalogue import Target
 from gasabm.scenario.keys.fields import Flow, Name, name_in, one_of
 from gasabm.scenario.keys.section import Section
+from gasabm.scenario.network.tables import SOURCE_TABLES
 
 
 class Contract(Section):

@@ -15,6 +15,8 @@ class Element(Section):
     """The fields that an event or an order may change."""
     limits: ClassVar[tuple[str, ...]] = ()
     """The fields that a constraint level applies to."""
+    flow_limit: ClassVar[str] = "max_flow"
+    """The field that bounds its flow. An investment raises it, and results name it as the mode while it binds."""
 
     id: Name
     """Unique within its table."""

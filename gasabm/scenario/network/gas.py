@@ -58,7 +58,7 @@ class Gas(Section):
                 yield "compressibility_per_bar", f"this goes with a number for compressibility. {mend}"
         elif abs(self.compressibility_per_bar) > _STEEPEST * self.compressibility:
             yield "compressibility_per_bar", f"this is more than {100 * _STEEPEST:g} % of Z, too steep for a line."
-        if self.compressibility in ("papay", "aga") and catalogue.core != "fair":
+        if self.compressibility in ("papay", "aga") and catalogue.has_pressures:
             yield from self._beyond_its_law()
 
     def _beyond_its_law(self) -> Iterator[Fault]:

@@ -77,6 +77,7 @@ class Link(Element):
 
 class Pipe(Link):
     settable = ("capacity", "reverse_capacity", "efficiency")
+    flow_limit = "capacity"
 
     length: Length | None = None
     """Along the pipe."""
@@ -100,7 +101,7 @@ class Pipe(Link):
     @classmethod
     def lacks(cls, written: Mapping[str, Any], catalogue: Catalogue) -> Iterator[Fault]:
         absent = [] if "conductivity" in written else [key for key in ("length", "diameter") if key not in written]
-        if catalogue.core != "fair":
+        if catalogue.has_pressures:
             for key in absent:
                 yield key, f"the {catalogue.core} core needs this. Add it, or a conductivity, or use core: fair."
         elif absent and "capacity" not in written:

@@ -1,42 +1,20 @@
-"""The network: one table for each kind of element."""
+"""The network: its elements, its contracts and the pipes that could be added."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from gasabm.scenario.keys.catalogue import ELEMENT_TABLES, LINK_TABLES, SOURCE_TABLES, Catalogue, Target
+from gasabm.scenario.keys.catalogue import Catalogue, Target
 from gasabm.scenario.keys.section import Fault, Section
 from gasabm.scenario.network.candidates import CandidatePipe
 from gasabm.scenario.network.contracts import Contract
 from gasabm.scenario.network.element import Element
-from gasabm.scenario.network.links import Compressor, Link, Pipe, Regulator, Resistor, Valve
-from gasabm.scenario.network.points import Entry, Exit, LngTerminal, Node, Source, Storage
-
-ELEMENT_TYPES: dict[str, type[Element]] = {
-    "nodes": Node,
-    "pipes": Pipe,
-    "compressors": Compressor,
-    "regulators": Regulator,
-    "valves": Valve,
-    "resistors": Resistor,
-    "entries": Entry,
-    "storages": Storage,
-    "lng_terminals": LngTerminal,
-    "exits": Exit,
-}
-ROW_TYPES: dict[str, type[Section]] = {**ELEMENT_TYPES, "contracts": Contract, "candidate_pipes": CandidatePipe}
+from gasabm.scenario.network.links import Link
+from gasabm.scenario.network.points import Source
+from gasabm.scenario.network.tables import ELEMENT_TABLES, LINK_TABLES, SOURCE_TABLES, ElementTables, tables_of
+from gasabm.scenario.network.tables import ELEMENT_TYPES as ELEMENT_TYPES
 
 
-class Network(Section):
-    nodes: tuple[Node, ...]
-    pipes: tuple[Pipe, ...] = ()
-    compressors: tuple[Compressor, ...] = ()
-    regulators: tuple[Regulator, ...] = ()
-    valves: tuple[Valve, ...] = ()
-    resistors: tuple[Resistor, ...] = ()
-    entries: tuple[Entry, ...] = ()
-    storages: tuple[Storage, ...] = ()
-    lng_terminals: tuple[LngTerminal, ...] = ()
-    exits: tuple[Exit, ...] = ()
+class Network(ElementTables):
     contracts: tuple[Contract, ...] = ()
     candidate_pipes: tuple[CandidatePipe, ...] = ()
 
@@ -71,3 +49,6 @@ class Network(Section):
     def elements(self) -> dict[Target, Element]:
         """Links, then sources, then exits."""
         return {Target(table, row.id): row for table in ELEMENT_TABLES for row in getattr(self, table)}
+
+
+ROW_TYPES = tables_of(Section, Network)

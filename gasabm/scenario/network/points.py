@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from itertools import pairwise
-from typing import Annotated
+from typing import Annotated, ClassVar
 
 from pydantic import ValidationInfo, field_validator
 
@@ -37,6 +37,7 @@ from gasabm.scenario.network.element import Element
 from gasabm.scenario.quantities.units import ATMOSPHERE, Kind
 
 UNCLASSIFIED = "unclassified"
+N_MINUS_1_TERMS = ("border_entries", "production", "storage", "lng")
 _POINT_MODES = ("pressure", "flow", "open", "closed")
 
 
@@ -67,15 +68,40 @@ class Point(Element):
 
 
 class Source(Point):
+    settable: ClassVar[tuple[str, ...]] = ("control", "supply", "max_pressure")
+    limits: ClassVar[tuple[str, ...]] = ("max_pressure",)
+    delivery_rank: ClassVar[int]
+    """On the fair core, lower ranks deliver first. Rank 0 is for sources under flow control."""
+    n_minus_1_term: ClassVar[str]
+    """One of `N_MINUS_1_TERMS`."""
+    symbol: ClassVar[str]
+    """Its marker on maps, by Plotly's name."""
+
     supply: Flow | None = None
     """What the market delivers here in normal times; by default the maximum. Measures raise it."""
     max_pressure: Pressure | None = None
     """By default 80 barg, or the set point if that is higher."""
 
+    @classmethod
+    def __pydantic_init_subclass__(cls) -> None:
+        """Either slip would otherwise give a wrong figure, and no error."""
+        if vars(cls).get("n_minus_1_term", "lng") not in N_MINUS_1_TERMS:
+            raise TypeError(f"{cls.__name__}.n_minus_1_term must be one of {', '.join(N_MINUS_1_TERMS)}.")
+        if vars(cls).get("delivery_rank", 1) < 1:
+            raise TypeError(f"{cls.__name__}.delivery_rank must be 1 or more.")
+
+    @property
+    def term(self) -> str:
+        """The term of the N-1 formula in which this source counts."""
+        return self.n_minus_1_term
+
     @property
     def maximum(self) -> float:
-        """What the plant can deliver."""
-        raise NotImplementedError
+        """The most that it can deliver."""
+        if self.flow_limit in self.limits:
+            return self.held(self.flow_limit, math.inf)
+        most: float | None = getattr(self, self.flow_limit)
+        return math.inf if most is None else most
 
     @property
     def maximum_injection(self) -> float:
@@ -97,6 +123,7 @@ class Source(Point):
 class Entry(Source):
     settable = ("control", "supply", "max_flow", "max_pressure")
     limits = ("max_flow", "min_flow", "max_pressure", "min_pressure")
+    delivery_rank, n_minus_1_term, symbol = 1, "border_entries", "square"
 
     kind: Annotated[str, choice("import", "production")] = "import"
     """A border point or a field."""
@@ -112,8 +139,8 @@ class Entry(Source):
         yield from out_of_order(self, ("min_flow", "max_flow"), ("min_pressure", "max_pressure"))
 
     @property
-    def maximum(self) -> float:
-        return self.held("max_flow", math.inf)
+    def term(self) -> str:
+        return "production" if self.kind == "production" else self.n_minus_1_term
 
     @property
     def normal_supply(self) -> float:
@@ -127,6 +154,9 @@ class Entry(Source):
 
 
 class Store(Source):
+    takes_ships: ClassVar[bool] = False
+    """Whether ships unload here, and spot cargoes can be ordered."""
+
     capacity: Mass
     """Working gas when full."""
     inventory: Annotated[float, stock()]
@@ -154,6 +184,7 @@ class EnvelopeRow(Section):
 class Storage(Store):
     settable = ("control", "supply", "max_withdrawal", "max_injection", "max_pressure", "min_pressure")
     limits = ("max_pressure", "min_pressure")
+    flow_limit, delivery_rank, n_minus_1_term, symbol = "max_withdrawal", 3, "storage", "diamond"
 
     control: Annotated[Control, one_control(*_POINT_MODES, signed_flow=True)] = OPEN
     """A negative `flow` injects. With `max_injection`, a `pressure` is held by injecting too."""
@@ -180,10 +211,6 @@ class Storage(Store):
                 yield "envelope", f"only some rows have a rate of {rate}. Give it in all or none."
 
     @property
-    def maximum(self) -> float:
-        return math.inf if self.max_withdrawal is None else self.max_withdrawal
-
-    @property
     def maximum_injection(self) -> float:
         return math.inf if self.max_injection is None else self.max_injection
 
@@ -199,14 +226,11 @@ class Storage(Store):
 
 class LngTerminal(Store):
     settable = ("control", "supply", "max_send_out", "max_pressure")
-    limits = ("max_pressure",)
+    flow_limit, delivery_rank, n_minus_1_term, symbol = "max_send_out", 2, "lng", "triangle-up"
+    takes_ships = True
 
     max_send_out: Flow | None = None
     """What the plant can do."""
-
-    @property
-    def maximum(self) -> float:
-        return math.inf if self.max_send_out is None else self.max_send_out
 
 
 Classes = tuple[tuple[str, float], ...]

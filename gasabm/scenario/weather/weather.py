@@ -224,7 +224,7 @@ class Weather(Section):
                 )
                 yield ("stations", row), message
 
-    def doubts(self, network: Network, start: datetime | None, duration: float) -> Iterator[Fault]:
+    def warnings(self, network: Network, start: datetime | None, duration: float) -> Iterator[Fault]:
         if self.temperatures.doubt:
             yield ("weather", "temperatures"), self.temperatures.doubt
         used = {law.heating for law in self.laws(network) if law}

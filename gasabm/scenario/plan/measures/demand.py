@@ -1,29 +1,24 @@
 """Measures that take load off the network during a crisis."""
 
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from gasabm.scenario.keys.catalogue import Target
 from gasabm.scenario.keys.section import Fault
-from gasabm.scenario.plan.measures.kind import Effect, MeasureKind
-
-if TYPE_CHECKING:
-    from gasabm.scenario.plan.measures.measure import Measure
-    from gasabm.scenario.scenario import Scenario
+from gasabm.scenario.plan.measures.measure import Effect, Measure, MeasureKind, ScenarioView
 
 
-class OnCustomers(MeasureKind):
+class CustomerMeasure(MeasureKind):
     tables = ("exits", "zones", "states")
 
-    def doubts(self, measure: "Measure", scenario: "Scenario") -> Iterator[Fault]:
+    def warnings(self, measure: Measure, scenario: ScenarioView) -> Iterator[Fault]:
         target = measure.targets[0]
-        if (
-            target.table == "exits"
-            and next(e for e in scenario.network.exits if e.id == target.id).control.mode == "closed"
-        ):
+        closed = (Target("exits", point.id) for point in scenario.network.exits if point.control.mode == "closed")
+        if target in closed:
             yield "target", f"{target} is closed, and a measure does not open it."
 
 
-class DemandMeasure(OnCustomers):
+class DemandMeasure(CustomerMeasure):
     """Takes its volume from the target's demand, pro rata. That counts as reduced, not as unserved."""
 
     effect = Effect.DEMAND
@@ -68,7 +63,7 @@ class VoluntaryLoadShedding(DemandMeasure):
     name, phrase = "voluntary_load_shedding", "voluntary load shedding"
 
 
-class EnforcedFirmLoadShedding(OnCustomers):
+class EnforcedFirmLoadShedding(CustomerMeasure):
     name, phrase = "enforced_firm_load_shedding", "firm load shedding"
     market, effect = False, Effect.SHEDDING
     keys = ("customers",)

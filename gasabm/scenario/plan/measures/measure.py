@@ -1,8 +1,9 @@
-"""One measure as a plan lists it."""
+"""A measure as a plan lists it, and the base class of the kinds of measure."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING, Annotated, Any
+from enum import Enum, auto
+from typing import Annotated, Any, ClassVar, Protocol
 
 from pydantic import Field, ValidationInfo, field_validator
 
@@ -30,15 +31,99 @@ from gasabm.scenario.keys.section import Fault, Section, shape_of
 from gasabm.scenario.keys.shape import NAMES, Shape
 from gasabm.scenario.mistakes import suggest
 from gasabm.scenario.network.network import ROW_TYPES, Network
-from gasabm.scenario.plan.measures.kind import MEASURE_KINDS, Effect, MeasureKind
 from gasabm.scenario.quantities.units import Kind
-
-if TYPE_CHECKING:
-    from gasabm.scenario.scenario import Scenario
 
 _OWN_KEYS = ("customers", "stock", "pool", "cargo", "long_term", "replaces", "set", "build")
 _TAKES_A_LIST = ("reverse_flow", "coordinated_dispatching", "infrastructure_investment")
 _Amount = Annotated[float, positive(Kind.MASS)]
+Changes = Iterator[tuple[Target, dict[str, Any]]]
+"""Elements, each with new values for some of its fields, in SI units."""
+
+
+class Effect(Enum):
+    SUPPLY = auto()
+    RESERVE = auto()
+    CARGO = auto()
+    DEMAND = auto()
+    REVERSE_FLOW = auto()
+    DISPATCH = auto()
+    SHEDDING = auto()
+    PREVENTIVE = auto()
+
+
+ROUTES = (Effect.REVERSE_FLOW, Effect.DISPATCH)
+"""They open a way for gas, and bring none."""
+
+
+MEASURE_KINDS: dict[str, "MeasureKind"] = {}
+
+
+class ScenarioView(Protocol):
+    """What a measure reads of the `Scenario` that it is part of."""
+
+    @property
+    def network(self) -> Network: ...
+    @property
+    def has_pressures(self) -> bool: ...
+    def zones_in(self, target: Target) -> tuple[str, ...]: ...
+    def protected_at(self, target: Target) -> tuple[str, ...]: ...
+    def may_set(self, target: Target, *fields: str) -> bool: ...
+
+
+class MeasureKind:
+    name: ClassVar[str]
+    """The `kind` in a plan."""
+    phrase: ClassVar[str]
+    """What the log calls it."""
+    market: ClassVar[bool] = True
+    """Bought by price at any level. If not, the authority orders it in an emergency."""
+    tables: ClassVar[tuple[str, ...]]
+    """What its target may be."""
+    effect: ClassVar[Effect]
+    keys: ClassVar[tuple[str, ...]] = ()
+    """The keys that it takes besides the common ones."""
+    buyer: ClassVar[str] = "shipper"
+    """Who pays for a market measure, or for its standing cost: "shipper", "tso" or "authority"."""
+    sets_price: ClassVar[bool] = True
+    """Whether its price is the market's while it is the dearest in use."""
+    customers: ClassVar[tuple[str, ...]] = ()
+    """The classes that it acts on where the plan names none and the target has them."""
+    pool: ClassVar[str | None] = None
+    """Measures of one pool that reach the same customers draw on the same load."""
+    own_stock: ClassVar[bool] = True
+    """False where the stock and the time in use are those of the whole pool, as with the oil in customers' tanks."""
+
+    def __init_subclass__(cls) -> None:
+        if "name" not in vars(cls):
+            return
+        known = MEASURE_KINDS.get(cls.name)
+        if known and type(known).__module__ != cls.__module__:  # a notebook may run one cell twice
+            raise ValueError(f'there is a kind of measure called "{cls.name}" already. Choose another name.')
+        if not cls.name.isidentifier() or not cls.name.islower():
+            raise ValueError(f'"{cls.name}" cannot name a kind of measure. Use small letters and underscores.')
+        cls.phrase = vars(cls).get("phrase", cls.name.replace("_", " "))
+        MEASURE_KINDS[cls.name] = cls()
+
+    def effect_at(self, target: Target) -> Effect:
+        return self.effect
+
+    def lacks(self, written: Mapping[str, Any]) -> Iterator[Fault]:
+        if "volume" not in written:
+            yield "volume", 'this is missing. Say how much the measure can give, as in "2 mcm/d".'
+        if self.market and "price" not in written:
+            yield "price", 'this is missing. The market buys by price, so give one, as in "40 EUR/MWh".'
+
+    def faults(self, measure: "Measure", scenario: ScenarioView, catalogue: Catalogue) -> Iterator[Fault]:
+        """Why it cannot work on this network."""
+        return iter(())
+
+    def warnings(self, measure: "Measure", scenario: ScenarioView) -> Iterator[Fault]:
+        """Why it can give less than it says, or nothing."""
+        return iter(())
+
+    def prepare(self, measure: "Measure", scenario: ScenarioView) -> Changes:
+        """What it changes in the network before the run."""
+        return iter(())
 
 
 def _read_kind(value: object, catalogue: Catalogue) -> str:
@@ -161,7 +246,7 @@ class Measure(Section):
         """In EUR a second."""
         return self.cost + ((self.price or 0.0) * (self.volume or 0.0) if self.effect is Effect.PREVENTIVE else 0.0)
 
-    def reach(self, scenario: "Scenario") -> dict[tuple[str, str], float]:
+    def reach(self, scenario: ScenarioView) -> dict[tuple[str, str], float]:
         """By exit and class, the normal demand of the customers that it names."""
         target, zones = self.targets[0], scenario.zones_in(self.targets[0])
         inside = {node.id for node in scenario.network.nodes if node.zone in zones}
@@ -174,10 +259,9 @@ class Measure(Section):
         named = {key: load for key, load in loads.items() if key[1] in (self.customers or self.about.customers)}
         return named if named or self.customers else loads
 
-    def loads(self, scenario: "Scenario") -> dict[tuple[str, str], float]:
+    def loads(self, scenario: ScenarioView) -> dict[tuple[str, str], float]:
         """Those of them that it takes from. In a crisis, protected ones are spared unless it has no others."""
-        assert scenario.plan
-        loads, state = self.reach(scenario), scenario.plan.state_of(scenario.zones_in(self.targets[0])[0])
-        others = {key: load for key, load in loads.items() if not state or key[1] not in state.protected}
+        loads, protected = self.reach(scenario), scenario.protected_at(self.targets[0])
+        others = {key: load for key, load in loads.items() if key[1] not in protected}
         chosen = self.customers or self.effect is Effect.PREVENTIVE or not others
         return loads if chosen and self.effect is not Effect.SHEDDING else others

@@ -1,22 +1,17 @@
 """Measures that change the system before the run."""
 
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
-from gasabm.scenario.keys.catalogue import ELEMENT_TABLES, Catalogue, Target
+from gasabm.scenario.keys.catalogue import Catalogue, Target
 from gasabm.scenario.keys.section import Fault
 from gasabm.scenario.network.controls import Control
 from gasabm.scenario.network.element import Element
 from gasabm.scenario.network.links import Pipe
 from gasabm.scenario.network.points import Entry, Exit, Storage
-from gasabm.scenario.plan.measures.kind import Changes, Effect, MeasureKind
+from gasabm.scenario.network.tables import ELEMENT_TABLES
+from gasabm.scenario.plan.measures.measure import Changes, Effect, Measure, MeasureKind, ScenarioView
 from gasabm.scenario.plan.measures.supply import raised_supply, wrong_entry
-
-if TYPE_CHECKING:
-    from gasabm.scenario.plan.measures.measure import Measure
-    from gasabm.scenario.scenario import Scenario
-
-_LIMITS = {"storages": "max_withdrawal", "lng_terminals": "max_send_out", "pipes": "capacity"}
 
 
 class PreventiveMeasure(MeasureKind):
@@ -36,11 +31,11 @@ class RenewableGasIntegration(PreventiveMeasure):
     name, phrase = "renewable_gas_integration", "renewable gas"
     tables, buyer = ("entries",), "shipper"
 
-    def doubts(self, measure: "Measure", scenario: "Scenario") -> Iterator[Fault]:
+    def warnings(self, measure: Measure, scenario: ScenarioView) -> Iterator[Fault]:
         for target in measure.targets:
             yield from wrong_entry(self, scenario.network.element(target), "production")
 
-    def prepare(self, measure: "Measure", scenario: "Scenario") -> Changes:
+    def prepare(self, measure: Measure, scenario: ScenarioView) -> Changes:
         return _enlarged_entry(measure, scenario)
 
 
@@ -51,7 +46,7 @@ class SupplyDiversification(PreventiveMeasure):
     tables, buyer = ("entries",), "shipper"
     keys = ("build", "replaces")
 
-    def faults(self, measure: "Measure", scenario: "Scenario", catalogue: Catalogue) -> Iterator[Fault]:
+    def faults(self, measure: Measure, scenario: ScenarioView, catalogue: Catalogue) -> Iterator[Fault]:
         if not measure.replaces:
             return
         old = scenario.network.element(Target("entries", measure.replaces))
@@ -61,7 +56,7 @@ class SupplyDiversification(PreventiveMeasure):
         elif not measure.volume <= old.normal_supply * (1 + 1e-9) < float("inf"):
             yield "replaces", f"{old.id} has no supply of that size to give up. Lower the volume, or give it a supply."
 
-    def prepare(self, measure: "Measure", scenario: "Scenario") -> Changes:
+    def prepare(self, measure: Measure, scenario: ScenarioView) -> Changes:
         yield from _enlarged_entry(measure, scenario)
         if measure.replaces and measure.volume:
             old = scenario.network.element(target := Target("entries", measure.replaces))
@@ -69,7 +64,7 @@ class SupplyDiversification(PreventiveMeasure):
             yield target, raised_supply(old, -measure.volume)
 
 
-def _enlarged_entry(measure: "Measure", scenario: "Scenario") -> Changes:
+def _enlarged_entry(measure: Measure, scenario: ScenarioView) -> Changes:
     if measure.volume:
         entry = scenario.network.element(measure.targets[0])
         assert isinstance(entry, Entry)
@@ -83,22 +78,19 @@ class InfrastructureInvestment(PreventiveMeasure):
     name, phrase = "infrastructure_investment", "new infrastructure"
     buyer = "tso"
 
-    def faults(self, measure: "Measure", scenario: "Scenario", catalogue: Catalogue) -> Iterator[Fault]:
+    def faults(self, measure: Measure, scenario: ScenarioView, catalogue: Catalogue) -> Iterator[Fault]:
         for target in measure.targets if measure.volume else ():
-            element, limit = scenario.network.element(target), _LIMITS.get(target.table, "max_flow")
-            if getattr(element, limit) is None or (_has_size(element, catalogue) and not getattr(element, limit)):
+            limit = (element := scenario.network.element(target)).flow_limit
+            is_scaled = isinstance(element, Pipe) and scenario.has_pressures  # its size grows by a factor
+            if getattr(element, limit) is None or (is_scaled and not getattr(element, limit)):
                 yield "volume", f"{target} has no {limit} to add this to. Give it one, or say under build what is new."
 
-    def prepare(self, measure: "Measure", scenario: "Scenario") -> Changes:
+    def prepare(self, measure: Measure, scenario: ScenarioView) -> Changes:
         for target in measure.targets if measure.volume else ():
-            element, limit = scenario.network.element(target), _LIMITS.get(target.table, "max_flow")
-            before = getattr(element, limit)
+            element = scenario.network.element(target)
+            before = getattr(element, element.flow_limit)
             grown = (before + measure.volume) / before if before else 1.0
-            yield target, {limit: before + measure.volume} | _grown(element, grown)
-
-
-def _has_size(element: Element, catalogue: Catalogue) -> bool:
-    return isinstance(element, Pipe) and catalogue.core != "fair"
+            yield target, {element.flow_limit: before + measure.volume} | _grown(element, grown)
 
 
 def _grown(element: Element, factor: float) -> dict[str, Any]:
@@ -120,12 +112,12 @@ class Saving(PreventiveMeasure):
     keys = ("customers",)
     lowers_peak = True
 
-    def doubts(self, measure: "Measure", scenario: "Scenario") -> Iterator[Fault]:
+    def warnings(self, measure: Measure, scenario: ScenarioView) -> Iterator[Fault]:
         loads = measure.loads(scenario)  # on the network as it has left it
         if not any(loads.values()):
             yield "volume", f"this is more than the demand of these customers at {measure.targets[0]}, or all of it."
 
-    def prepare(self, measure: "Measure", scenario: "Scenario") -> Changes:
+    def prepare(self, measure: Measure, scenario: ScenarioView) -> Changes:
         loads = measure.loads(scenario)
         total = sum(loads.values())
         kept = max(1 - (measure.volume or 0.0) / total, 0.0) if total else 1.0

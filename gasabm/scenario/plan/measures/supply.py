@@ -2,35 +2,32 @@
 
 import math
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 from gasabm.scenario.events import Change, changed
-from gasabm.scenario.keys.catalogue import LINK_TABLES, Catalogue, Target
+from gasabm.scenario.keys.catalogue import Catalogue, Target
 from gasabm.scenario.keys.section import Fault
 from gasabm.scenario.network.controls import OPEN, Control
 from gasabm.scenario.network.links import Compressor, Station
-from gasabm.scenario.network.points import Entry, LngTerminal, Source, Storage
-from gasabm.scenario.plan.measures.kind import Changes, Effect, MeasureKind
-
-if TYPE_CHECKING:
-    from gasabm.scenario.plan.measures.measure import Measure
-    from gasabm.scenario.scenario import Scenario
+from gasabm.scenario.network.points import Entry, Source, Storage, Store
+from gasabm.scenario.network.tables import LINK_TABLES, SOURCE_TABLES, STOCKLESS_TABLES, STORAGE_TABLES, TERMINAL_TABLES
+from gasabm.scenario.plan.measures.measure import Changes, Effect, Measure, MeasureKind, ScenarioView
 
 
 class SupplyMeasure(MeasureKind):
-    """Adds its volume to a source's supply, up to what the plant can do."""
+    """Adds its volume to a source's supply, up to its maximum."""
 
     effect = Effect.SUPPLY
-    tables: ClassVar[tuple[str, ...]] = ("entries",)
+    tables: ClassVar[tuple[str, ...]] = STOCKLESS_TABLES
     keys: ClassVar[tuple[str, ...]] = ("stock",)
     entry_kind: ClassVar[str | None] = None
 
-    def doubts(self, measure: "Measure", scenario: "Scenario") -> Iterator[Fault]:
+    def warnings(self, measure: Measure, scenario: ScenarioView) -> Iterator[Fault]:
         target, source = measure.targets[0], scenario.network.element(measure.targets[0])
         assert isinstance(source, Source)
         assert measure.volume is not None
         yield from wrong_entry(self, source, self.entry_kind)
-        if scenario._may_set(target, *source.settable):
+        if scenario.may_set(target, *source.settable):
             return  # its supply and its maximum may change during the run
         if source.control.mode == "closed":
             yield "target", f"{target} is closed, and a measure does not open it."
@@ -71,15 +68,15 @@ class ImportFlexibility(SupplyMeasure):
     """At an LNG terminal it orders spot cargoes."""
 
     name, phrase = "import_flexibility", "extra imports"
-    tables, entry_kind = ("entries", "lng_terminals"), "import"
+    tables, entry_kind = (*STOCKLESS_TABLES, *TERMINAL_TABLES), "import"
     keys = ("stock", "cargo")
 
     def effect_at(self, target: Target) -> Effect:
-        return Effect.CARGO if target.table == "lng_terminals" else Effect.SUPPLY
+        return Effect.CARGO if target.table in TERMINAL_TABLES else Effect.SUPPLY
 
-    def faults(self, measure: "Measure", scenario: "Scenario", catalogue: Catalogue) -> Iterator[Fault]:
+    def faults(self, measure: Measure, scenario: ScenarioView, catalogue: Catalogue) -> Iterator[Fault]:
         terminal = scenario.network.element(measure.targets[0])
-        if not isinstance(terminal, LngTerminal):
+        if not isinstance(terminal, Store) or not terminal.takes_ships:
             if measure.cargo:
                 yield "cargo", f"{terminal.id} is no LNG terminal, so no ship calls there. Remove this."
         elif (measure.cargo or 0.0) > terminal.capacity or not terminal.capacity:
@@ -88,21 +85,21 @@ class ImportFlexibility(SupplyMeasure):
 
 class CommercialStorage(SupplyMeasure):
     name, phrase = "commercial_storage", "extra withdrawal"
-    tables = ("storages",)
+    tables = STORAGE_TABLES
 
 
 class LngSendOut(SupplyMeasure):
     name, phrase = "lng_send_out", "extra LNG send-out"
-    tables = ("lng_terminals",)
+    tables = TERMINAL_TABLES
 
 
 class ContractPortfolio(SupplyMeasure):
     """`long_term` raises the entry's supply before the run, and the volume is bought short-term on top of that."""
 
     name, phrase = "contract_portfolio", "short-term contracts"
-    keys = ("stock", "long_term")
+    tables, keys = ("entries",), ("stock", "long_term")
 
-    def prepare(self, measure: "Measure", scenario: "Scenario") -> Changes:
+    def prepare(self, measure: Measure, scenario: ScenarioView) -> Changes:
         entry = scenario.network.element(measure.targets[0])
         if measure.long_term and isinstance(entry, Entry):
             yield measure.targets[0], raised_supply(entry, measure.long_term)
@@ -112,7 +109,7 @@ class SecurityContracts(SupplyMeasure):
     """An option that the TSO holds. It waits for no shipper, and its agreed price does not move the market's."""
 
     name, phrase = "security_contracts", "gas under a security contract"
-    tables = ("entries", "storages", "lng_terminals")
+    tables = SOURCE_TABLES
     buyer, sets_price = "tso", False
 
 
@@ -130,7 +127,7 @@ class EnforcedStorageWithdrawal(SupplyMeasure):
     """Draws on the commercial stock, whatever its owners would do."""
 
     name, phrase = "enforced_storage_withdrawal", "enforced withdrawal"
-    tables, market = ("storages",), False
+    tables, market = STORAGE_TABLES, False
 
 
 class ReverseFlow(MeasureKind):
@@ -138,9 +135,9 @@ class ReverseFlow(MeasureKind):
     tables, effect, buyer = LINK_TABLES, Effect.REVERSE_FLOW, "tso"
     keys = ("stock",)
 
-    def doubts(self, measure: "Measure", scenario: "Scenario") -> Iterator[Fault]:
+    def warnings(self, measure: Measure, scenario: ScenarioView) -> Iterator[Fault]:
         for target in measure.targets:
-            if target.table == "pipes" and scenario.core != "fair":
+            if target.table == "pipes" and scenario.has_pressures:
                 yield "target", f"under hydraulics {target} carries gas both ways already. Name a station or a valve."
 
 
@@ -151,23 +148,23 @@ class CoordinatedDispatching(MeasureKind):
     tables, effect, buyer = ("compressors", "regulators", "valves"), Effect.DISPATCH, "tso"
     keys = ("set",)
 
-    def faults(self, measure: "Measure", scenario: "Scenario", catalogue: Catalogue) -> Iterator[Fault]:
+    def faults(self, measure: Measure, scenario: ScenarioView, catalogue: Catalogue) -> Iterator[Fault]:
         for target in measure.targets:
             for _, message in changed(scenario.network.element(target), measure.changes).faults(catalogue):
                 yield "set", message
 
-    def doubts(self, measure: "Measure", scenario: "Scenario") -> Iterator[Fault]:
+    def warnings(self, measure: Measure, scenario: ScenarioView) -> Iterator[Fault]:
         for target in measure.targets:
             station = scenario.network.element(target)
             assert isinstance(station, Station)
             changes = dispatched(measure, station)
             if all(getattr(station, field) == value for field, value, _ in changes):
                 yield "target", f"{target} runs like this already, so this helps only if an event changes it."
-            elif scenario.core == "fair" and not measure.changes and station.control.mode not in ("closed", "flow"):
+            elif not scenario.has_pressures and not measure.changes and station.control.mode not in ("closed", "flow"):
                 yield "target", f"the fair core knows no pressures, so {target} carries no more. Set its max_flow."
 
 
-def dispatched(measure: "Measure", station: Station) -> tuple[Change, ...]:
+def dispatched(measure: Measure, station: Station) -> tuple[Change, ...]:
     """What coordinated dispatching changes at a station as it stands."""
     volume, (mode, value) = measure.volume or 0.0, station.control
     if measure.changes:
