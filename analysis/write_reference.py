@@ -1,4 +1,4 @@
-"""Writes docs/reference.md from the model's fields, so that each input is described once.
+"""Writes docs/reference.md from the scenario's fields, so that each input is described once.
 
 usage: python -m analysis.write_reference
 """
@@ -35,7 +35,7 @@ from gasabm.scenario.network.gas import Gas
 from gasabm.scenario.network.network import ROW_TYPES
 from gasabm.scenario.network.points import EnvelopeRow
 from gasabm.scenario.plan.measures import MEASURE_KINDS, Effect, Measure
-from gasabm.scenario.plan.plan import Delays, Plan, Shipper, State, Triggers
+from gasabm.scenario.plan.plan import Delays, Margins, Plan, Shipper, State, Triggers
 from gasabm.scenario.profiles import Profile
 from gasabm.scenario.quantities.unit_systems import say_span
 from gasabm.scenario.quantities.units import USUAL_UNITS, Basis, Kind, units_of
@@ -56,6 +56,7 @@ SECTIONS: dict[str, type[Section]] = {
     "weather: heating": Heating,
     "events": Event,
     "plan": Plan,
+    "plan: margins": Margins,
     "plan: states": State,
     "plan: states: delays": Delays,
     "plan: states: triggers": Triggers,
@@ -78,13 +79,13 @@ SECTIONS: dict[str, type[Section]] = {
     "design: stations": StationUnits,
     "design: sources": SourceCosts,
 }
-# These say where and how tables are written, so they are used up before the model sees a study.
+# These say where and how tables are written, so they are used up before a study is validated.
 _OF_THE_FILE = {Scenario: FILE_KEYS, Profile: PROFILE_KEYS}
 # The unit in which a default reads best.
 _SHOWN_IN = {
     Kind.PRESSURE: "barg", Kind.LENGTH: "m", Kind.POWER: "MW", Kind.VOLUME_FLOW: "m3/s", Kind.VELOCITY: "m/s",
     Kind.TEMPERATURE: "K", Kind.VISCOSITY: "Pa*s", Kind.CALORIFIC_VALUE: "MJ/kg", Kind.SHARE: "%", Kind.MASS: "kg",
-    Kind.PRICE: "EUR/MWh", Kind.COST: "EUR/year",
+    Kind.PRESSURE_DIFFERENCE: "bar", Kind.PRICE: "EUR/MWh", Kind.COST: "EUR/year",
 }  # fmt: skip
 
 

@@ -35,6 +35,8 @@ def _read_format(value: object, _: Catalogue) -> int:
 
 
 class Hydraulics(Section):
+    """The resolution of the hydraulic cores in space and time."""
+
     cell: Length = 10e3
     """The longest cell into which a pipe is cut."""
     max_step: Interval = 15 * MINUTE

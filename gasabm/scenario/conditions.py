@@ -21,6 +21,8 @@ _AREAS = ("zones", "states")
 
 
 class GaugeType(NamedTuple):
+    """A kind of gauge: its quantity, the tables that it can be read at, and its wording."""
+
     kind: Kind
     tables: tuple[str, ...]
     phrase: str
@@ -67,7 +69,7 @@ _TOKEN = re.compile(
 
 @dataclass(frozen=True)
 class Gauge:
-    """Something that can be read from a run."""
+    """A quantity that can be read from a run, such as the pressure at one node."""
 
     name: str
     target: Target
@@ -78,6 +80,8 @@ class Gauge:
 
 @dataclass(frozen=True)
 class Value:
+    """A constant in a condition, in SI units and as it was written."""
+
     si: float
     written: str
 
@@ -90,6 +94,8 @@ Reading = Callable[[Gauge], float]
 
 @dataclass(frozen=True)
 class Comparison:
+    """A condition that compares a gauge with a constant or another gauge."""
+
     gauge: Gauge
     relation: str
     other: Gauge | Value
@@ -112,14 +118,14 @@ class Comparison:
 
 @dataclass(frozen=True)
 class Reached(Comparison):
-    """A time that was written alone. It holds from then on."""
+    """A condition that is a time alone. It holds from then on."""
 
     other: Value
 
 
 @dataclass(frozen=True)
 class DailyComparison(Comparison):
-    """Compares the time of day, which it works out from the time of the run."""
+    """A comparison of the time of day, which it works out from the time of the run."""
 
     start: datetime
     other: Value
@@ -141,6 +147,8 @@ class DailyComparison(Comparison):
 
 @dataclass(frozen=True)
 class Junction:
+    """Conditions joined by `and` or `or`, or one negated by `not`."""
+
     word: str
     parts: tuple["Condition", ...]
 
@@ -163,7 +171,7 @@ Condition = Comparison | Junction
 
 
 class _Parser:
-    """Recursive descent: `or` binds loosest, then `and`, then `not`."""
+    """Parses a condition by recursive descent: `or` binds loosest, then `and`, then `not`."""
 
     def __init__(self, text: str, catalogue: Catalogue) -> None:
         self.catalogue = catalogue

@@ -98,6 +98,8 @@ def changed(element: AnyElement, changes: tuple[Change, ...]) -> AnyElement:
 
 
 class Event(Section):
+    """An outage, rupture, cargo or change of settings, at a time or on a condition."""
+
     id: Name | None = None
     """Names it in the log, and lets a scenario that extends this one change it."""
     at: Moment | None = None

@@ -12,6 +12,8 @@ from gasabm.scenario.quantities.units import Kind
 
 
 class Fairness(Section):
+    """The settings of the fair core."""
+
     routing: Annotated[str, choice("free", "paths")] = "free"
     """Any source may serve any exit, or contracts travel on paths. The keys after `rule` act on paths only."""
     rule: Annotated[str, choice("proportional", "max_min", "max_flow")] = "proportional"

@@ -55,7 +55,7 @@ class Text(str):
 
 @dataclass(frozen=True)
 class Mistake:
-    """One thing that is wrong or doubtful. `subject` names the element and field."""
+    """One error or warning about the input. `subject` names the element and field."""
 
     message: str
     subject: str = ""

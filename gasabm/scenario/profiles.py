@@ -10,6 +10,8 @@ from gasabm.scenario.keys.section import Fault, Section
 
 
 class Profile(Section):
+    """A time series of factors on demand."""
+
     id: Name
     """Exits name it under `profile`."""
     times: tuple[Moment, ...]

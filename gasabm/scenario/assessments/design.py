@@ -55,6 +55,8 @@ _Corner = Annotated[Corner, Reads(_read_corner, "flow, or share of the exit's `d
 
 
 class FuzzyDemand(Section):
+    """An exit's uncertain demand, as a triangular fuzzy number."""
+
     id: Annotated[str, name_in("exits")] | None = None
     """The exit. A row without one holds for all others."""
     low: _Corner
@@ -69,6 +71,8 @@ class FuzzyDemand(Section):
 
 
 class Fortification(Section):
+    """A level to which pipes may be fortified against disruptions."""
+
     id: Name
     """Names the level."""
     protection: Share
@@ -80,6 +84,8 @@ class Fortification(Section):
 
 
 class Backup(Section):
+    """The option of laying a second pipe beside a first."""
+
     investment: PipeInvestment
     """For a second pipe of the same size beside the first."""
     running_cost: PipeRunningCost = PipeCost()
@@ -91,6 +97,8 @@ class Backup(Section):
 
 
 class StationUnits(Section):
+    """The compressor units that may be added at one station."""
+
     id: Annotated[str, name_in("compressors")]
     """A compressor. One that is in `bypass` or `closed` is a site without units, and stays so unless it gets some."""
     unit_flow: Annotated[float, positive(Kind.FLOW)]
@@ -104,6 +112,8 @@ class StationUnits(Section):
 
 
 class SourceCosts(Section):
+    """What gas, extra capacity and recovery cost at one source."""
+
     id: Annotated[Target, one_of(*SOURCE_TABLES)]
     """An entry, a storage or an LNG terminal."""
     price: Price | None = None
@@ -122,6 +132,8 @@ class SourceCosts(Section):
 
 
 class Loss(Section):
+    """The capacity that a disruption takes from some elements, and how it returns."""
+
     target: Annotated[tuple[_Struck, ...], BeforeValidator(listed)]
     """Links, candidate pipes, sources or zones."""
     outage: Share = 1.0
@@ -146,6 +158,8 @@ class Loss(Section):
 
 
 class Disruption(Section):
+    """One case that a design must withstand, with its probability."""
+
     id: Name
     """Names it in the results."""
     probability: Annotated[float, PROBABILITY]
@@ -157,6 +171,8 @@ class Disruption(Section):
 
 
 class Design(Section):
+    """A network design problem: the options, their costs and the disruptions."""
+
     disruptions: tuple[Disruption, ...]
     """Exactly one of them happens, at the start of the study."""
     periods: Annotated[int, whole(1, 366)] = 12

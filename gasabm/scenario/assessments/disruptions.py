@@ -23,6 +23,8 @@ class Phase(NamedTuple):
 
 
 class Outage(NamedTuple):
+    """A span over which one element loses a constant share of its capacity."""
+
     target: Target
     start: float
     end: float

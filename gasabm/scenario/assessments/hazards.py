@@ -50,13 +50,15 @@ _RAISES = Reads(_read_raises, "hazards and factors", shape=Shape(other=RATIO.for
 
 
 class Blow(NamedTuple):
-    """What one occurrence may strike. `size` multiplies the hazard's rate."""
+    """The targets that one occurrence of a hazard hits together. `size` multiplies the hazard's rate."""
 
     targets: tuple[Target, ...]
     size: float = 1.0
 
 
 class Hazard(Section):
+    """A failure that may occur at random, with its likelihood, duration and targets."""
+
     id: Name
     """Names it in the results. Its draws depend on it, and on no other hazard."""
     rate: Annotated[Distribution, drawn(at_least_zero(Kind.RATE))] | None = None

@@ -23,6 +23,8 @@ from gasabm.scenario.weather.weather import Weather
 
 
 class UncertainStock(Section):
+    """A store's initial stock, drawn anew for each run."""
+
     id: Annotated[Target, one_of(*STORE_TABLES)]
     """A storage or an LNG terminal."""
     inventory: Annotated[Distribution, drawn(stock(), bounded=True)]
@@ -37,6 +39,8 @@ class UncertainStock(Section):
 
 
 class UncertainLead(Section):
+    """A measure's lead time, drawn anew for each run."""
+
     id: Annotated[str, name_in("measures")]
     """A measure of the plan."""
     lead: Annotated[Distribution, drawn(SPAN)]
@@ -44,6 +48,8 @@ class UncertainLead(Section):
 
 
 class ListedScenario(Section):
+    """A set of events with a given probability."""
+
     id: Name
     """Names its triplet."""
     probability: Annotated[float, PROBABILITY]
@@ -55,6 +61,8 @@ class ListedScenario(Section):
 
 
 class Risk(Section):
+    """The settings of a risk assessment."""
+
     weather: Season | None = None
     """Each run meets a stretch of the record that begins in this season, of any year."""
     stocks: tuple[UncertainStock, ...] = ()

@@ -14,6 +14,8 @@ _ASSET = one_of(*LINK_TABLES, *SOURCE_TABLES)
 
 
 class Infrastructure(Section):
+    """A group of sources and links that N-1 counts as one."""
+
     id: Name
     """Names it in the results."""
     targets: Annotated[tuple[Annotated[Target, _ASSET], ...], BeforeValidator(listed)] = Field(alias="target")
@@ -23,6 +25,8 @@ class Infrastructure(Section):
 
 
 class Standards(Section):
+    """The settings of the N-1 and supply standards."""
+
     lasts: Interval = Field(hours(24), alias="for")
     """How long each loss at peak demand is simulated."""
     winter: Season = Season.model_construct(first=(12, 1), last=(2, 29))

@@ -47,6 +47,8 @@ class Target(NamedTuple):
 
 @dataclass(frozen=True)
 class Catalogue:
+    """What reading one key must know of the rest of the study: its gas, start, core, ids and stores' sizes."""
+
     basis: Basis = field(default_factory=Basis)
     start: datetime | None = None
     core: str = "transient"

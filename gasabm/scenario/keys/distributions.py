@@ -26,6 +26,8 @@ _WIDEST_LOGNORMAL = 1000
 
 
 class Distribution(ABC):
+    """A probability distribution of one figure, in SI units."""
+
     @abstractmethod
     def quantile(self, share: float) -> float:
         """The value below which this share of the draws lies, for a share strictly between 0 and 1."""
@@ -50,7 +52,7 @@ class Distribution(ABC):
 
 @dataclass(frozen=True)
 class Table(Distribution):
-    """A fixed figure is a table of one row."""
+    """A discrete distribution: values with their chances. A fixed figure has one value."""
 
     values: tuple[float, ...]
     chances: tuple[float, ...] = (1.0,)
@@ -68,6 +70,8 @@ class Table(Distribution):
 
 @dataclass(frozen=True)
 class Uniform(Distribution):
+    """A uniform distribution between two bounds."""
+
     low: float
     high: float
 
@@ -85,6 +89,8 @@ class Uniform(Distribution):
 
 @dataclass(frozen=True)
 class Triangular(Distribution):
+    """A triangular distribution, whose density peaks at `mode`."""
+
     low: float
     mode: float
     high: float
@@ -108,6 +114,8 @@ class Triangular(Distribution):
 
 @dataclass(frozen=True)
 class Lognormal(Distribution):
+    """A lognormal distribution. `sigma` is the standard deviation of the logarithm."""
+
     median: float
     sigma: float
 

@@ -1,4 +1,4 @@
-"""The kinds of field that the model is made of. Each reads what a user wrote, and says what is wrong with it."""
+"""The kinds of field that a scenario is made of. Each reads what a user wrote, and says what is wrong with it."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -28,7 +28,7 @@ def catalogue_of(info: ValidationInfo) -> Catalogue:
 
 @dataclass(frozen=True)
 class Reads:
-    """Annotates a field with the function that reads it. `takes` says, for the manual, what may be written."""
+    """The annotation that gives a field the function that reads it. `takes` is for the manual."""
 
     read: Callable[[Any, Catalogue], Any]
     takes: str

@@ -12,7 +12,7 @@ _EUROS = {"eur": 1.0, "€": 1.0, "keur": 1e3, "k€": 1e3, "meur": 1e6, "m€":
 
 
 class PipeCost(NamedTuple):
-    """In EUR, or in EUR a second. One of the two is zero."""
+    """The cost of a pipe, as a sum or by length; the other is zero. In EUR, or in EUR a second."""
 
     whole: float = 0.0
     by_length: float = 0.0

@@ -33,6 +33,8 @@ DayOfYear = Annotated[tuple[int, int], Reads(_read_day, "day and month, as in `1
 
 
 class Season(Section):
+    """The same range of days in every year."""
+
     first: DayOfYear = Field(alias="from")
     """Its first day."""
     last: DayOfYear = Field(alias="to")

@@ -27,6 +27,8 @@ Fault = tuple[str | Path, str]
 
 
 class Section(BaseModel):
+    """A part of a scenario, validated from the keys that the user wrote."""
+
     model_config = ConfigDict(frozen=True, extra="forbid", use_attribute_docstrings=True, defer_build=True)
 
     def faults(self, catalogue: Catalogue) -> Iterator[Fault]:

@@ -8,7 +8,7 @@ from gasabm.scenario.quantities.units import USUAL_UNITS, Kind
 
 
 class Writing(Enum):
-    """Text that is neither a figure nor a keyword."""
+    """A kind of text that is neither a figure nor a keyword."""
 
     NAME = auto()
     """It stays as it was written, however much it looks like a number or a date."""
@@ -19,7 +19,7 @@ class Writing(Enum):
 
 @dataclass(frozen=True, eq=False)
 class Shape:
-    """A value may take each of the forms that are given here: a figure, a keyword, other text, a list or keys."""
+    """The forms that the value of a key may take: a figure, a keyword, other text, a list or keys."""
 
     kind: Kind | None = None
     """A figure of this kind."""
@@ -36,7 +36,7 @@ class Shape:
     other_key: "Shape | None" = None
     """What those keys are, if they are not names."""
     title: str = ""
-    """For a part of the model, which has its keys and no other form: its name."""
+    """For a section of the scenario, which has its keys and no other form: its name."""
     meaning: str = ""
     default: float | str | None = None
     """In SI units."""

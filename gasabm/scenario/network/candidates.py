@@ -14,6 +14,8 @@ COST_KEYS = ("investment", "running_cost")
 
 
 class CandidatePipe(Pipe):
+    """A pipe that could be built, with its costs."""
+
     investment: PipeInvestment | None = None
     """What building it costs. Only `design` needs it."""
     running_cost: PipeRunningCost = PipeCost()

@@ -11,6 +11,8 @@ from gasabm.scenario.network.tables import SOURCE_TABLES
 
 
 class Contract(Section):
+    """A volume of gas that is bought from an origin for a destination."""
+
     id: Name
     """Unique within its table."""
     origin: Annotated[Target, one_of(*SOURCE_TABLES, "zones", "states")] = Field(alias="from")

@@ -26,7 +26,7 @@ SET_POINTS = {
 
 
 class Control(NamedTuple):
-    """`closed`, `bypass`, `open` (no set point), or a set point with its value."""
+    """A facility's operating mode: `closed`, `bypass`, `open` (no set point), or a set point with its value."""
 
     mode: str
     value: float = 0.0

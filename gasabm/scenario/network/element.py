@@ -11,6 +11,8 @@ from gasabm.scenario.network.controls import CONSTRAINT_LEVELS, ConstraintLevels
 
 
 class Element(Section):
+    """A node, link, source or exit, with the constraint levels of its limits."""
+
     settable: ClassVar[tuple[str, ...]] = ()
     """The fields that an event or an order may change."""
     limits: ClassVar[tuple[str, ...]] = ()

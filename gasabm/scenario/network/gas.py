@@ -18,6 +18,8 @@ _STEEPEST = 0.003
 
 
 class Gas(Section):
+    """The physical properties of the gas."""
+
     gas_constant: Annotated[float, positive(Kind.GAS_CONSTANT)] | None = None
     """The specific gas constant. Give this or `relative_density`."""
     relative_density: Annotated[float, quantity(Kind.NUMBER, lambda d: 0.05 <= d <= 2, "from 0.05 to 2")] | None = None

@@ -56,6 +56,8 @@ _ASSUMED = Reads(
 
 
 class Link(Element):
+    """An element that carries gas between two nodes."""
+
     from_node: NodeId = Field(alias="from")
     """Flow is counted positive away from this node."""
     to_node: NodeId = Field(alias="to")
@@ -76,6 +78,8 @@ class Link(Element):
 
 
 class Pipe(Link):
+    """A pipeline, given by its size, its conductivity or its capacity."""
+
     settable = ("capacity", "reverse_capacity", "efficiency")
     flow_limit = "capacity"
 
@@ -137,6 +141,8 @@ class Station(Link):
 
 
 class Valve(Station):
+    """A station that is open or closed."""
+
     settable = ("control", "max_flow", "max_velocity")
     limits = ("max_flow", "max_velocity")
     CHOKED: ClassVar[float] = 60.0
@@ -157,6 +163,8 @@ class Valve(Station):
 
 
 class Resistor(Station):
+    """A local loss of pressure, such as a filter or a meter."""
+
     settable = ("control", "max_flow")
     limits = ("max_flow",)
 
@@ -176,6 +184,8 @@ class Resistor(Station):
 
 
 class Regulator(Station):
+    """A control valve, which lowers the pressure to hold a set point."""
+
     settable = ("control", "reverse", *_STATION_LIMITS)
     limits = _STATION_LIMITS
 
@@ -192,6 +202,8 @@ class Regulator(Station):
 
 
 class Compressor(Station):
+    """A compressor station, which raises the pressure to hold a set point."""
+
     settable = ("control", "reverse", "max_ratio", "max_power", *_STATION_LIMITS)
     limits = ("max_ratio", "max_power", *_STATION_LIMITS)
 

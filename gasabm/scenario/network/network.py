@@ -15,6 +15,8 @@ from gasabm.scenario.network.tables import ELEMENT_TYPES as ELEMENT_TYPES
 
 
 class Network(ElementTables):
+    """All the tables of the gas network."""
+
     contracts: tuple[Contract, ...] = ()
     candidate_pipes: tuple[CandidatePipe, ...] = ()
 

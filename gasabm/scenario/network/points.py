@@ -42,6 +42,8 @@ _POINT_MODES = ("pressure", "flow", "open", "closed")
 
 
 class Node(Element):
+    """A junction, at which elements meet at one pressure."""
+
     limits = ("max_pressure",)
 
     zone: Name = DEFAULT_ZONE
@@ -61,6 +63,8 @@ class Node(Element):
 
 
 class Point(Element):
+    """An element at one node: a source or an exit."""
+
     node: NodeId
     """Where it is."""
     control: Annotated[Control, one_control(*_POINT_MODES)] = OPEN
@@ -68,6 +72,8 @@ class Point(Element):
 
 
 class Source(Point):
+    """A facility that feeds gas into the network. docs/new-source.md shows how to add a kind."""
+
     settable: ClassVar[tuple[str, ...]] = ("control", "supply", "max_pressure")
     limits: ClassVar[tuple[str, ...]] = ("max_pressure",)
     delivery_rank: ClassVar[int]
@@ -121,6 +127,8 @@ class Source(Point):
 
 
 class Entry(Source):
+    """A border point or a production field."""
+
     settable = ("control", "supply", "max_flow", "max_pressure")
     limits = ("max_flow", "min_flow", "max_pressure", "min_pressure")
     delivery_rank, n_minus_1_term, symbol = 1, "border_entries", "square"
@@ -154,6 +162,8 @@ class Entry(Source):
 
 
 class Store(Source):
+    """A source with a limited stock of gas."""
+
     takes_ships: ClassVar[bool] = False
     """Whether ships unload here, and spot cargoes can be ordered."""
 
@@ -173,6 +183,8 @@ class Store(Source):
 
 
 class EnvelopeRow(Section):
+    """A storage's highest rates at one fill."""
+
     fill: Share
     """Inventory as a share of capacity. Between rows the rates are linear, and beyond them constant."""
     withdrawal: Flow | None = None
@@ -182,6 +194,8 @@ class EnvelopeRow(Section):
 
 
 class Storage(Store):
+    """An underground storage, which can withdraw and inject."""
+
     settable = ("control", "supply", "max_withdrawal", "max_injection", "max_pressure", "min_pressure")
     limits = ("max_pressure", "min_pressure")
     flow_limit, delivery_rank, n_minus_1_term, symbol = "max_withdrawal", 3, "storage", "diamond"
@@ -225,6 +239,8 @@ class Storage(Store):
 
 
 class LngTerminal(Store):
+    """An LNG terminal, whose tanks are filled by ships."""
+
     settable = ("control", "supply", "max_send_out", "max_pressure")
     flow_limit, delivery_rank, n_minus_1_term, symbol = "max_send_out", 2, "lng", "triangle-up"
     takes_ships = True
@@ -263,6 +279,8 @@ _CLASSES = Reads(
 
 
 class Exit(Point):
+    """An offtake, at which gas goes to customers or is exported."""
+
     settable = ("control", "demand", "min_pressure", "max_flow")
     limits = ("min_pressure", "max_pressure", "min_flow", "max_flow")
 

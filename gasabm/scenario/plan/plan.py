@@ -41,6 +41,8 @@ _PressureMargin = Annotated[float, at_least_zero(Kind.PRESSURE_DIFFERENCE)]
 
 
 class Delays(Section):
+    """The delay before each crisis level is declared."""
+
     early_warning: Span = 0.0
     """How long the level's condition must hold before it is declared."""
     alert: Span = 0.0
@@ -50,6 +52,8 @@ class Delays(Section):
 
 
 class Triggers(Section):
+    """A state's own conditions for the crisis levels."""
+
     early_warning: Annotated[Condition, CONDITION] | None = None
     """A further condition for the level, beside its default one."""
     alert: Annotated[Condition, CONDITION] | None = None
@@ -75,6 +79,8 @@ def of_class(values: ByClass, name: str) -> float:
 
 
 class State(Section):
+    """A member state: its zones, its protected customers, and how its authority and TSO act."""
+
     id: Name
     """Its agents are named after it, as in `BG_TSO`."""
     zones: ZoneNames = ()
@@ -122,6 +128,8 @@ class State(Section):
 
 
 class Shipper(Section):
+    """A supplier who buys gas for a group of customers."""
+
     id: Name
     """Names it in the log."""
     state: Annotated[str, name_in("states")]
@@ -154,6 +162,8 @@ class Margins(Section):
 
 
 class Plan(Section):
+    """The emergency plan: the rules, states, shippers and measures."""
+
     regulation: Annotated[str, choice(*REGULATIONS)] = REGULATIONS[0]
     """The rule set. 2017/1938 is the law in force."""
     sharing: Annotated[str, choice("equal", "national_first")] = "equal"

@@ -22,6 +22,8 @@ FIELD_TEMPERATURE = (60 + 459.67) / 1.8
 
 
 class Kind(StrEnum):
+    """A kind of quantity, which decides the units that it may be written in."""
+
     PRESSURE = "pressure"
     PRESSURE_DIFFERENCE = "pressure difference"
     LENGTH = "length"
@@ -44,7 +46,7 @@ class Kind(StrEnum):
 
 
 class Unit(NamedTuple):
-    """SI value = written value × scale + offset."""
+    """A unit of measurement: SI value = written value × scale + offset."""
 
     scale: float
     offset: float = 0.0

@@ -13,10 +13,12 @@ _ONE_DAY = timedelta(days=1)
 
 
 class Dated(NamedTuple):
+    """The day that a date or a time stamp stands for."""
+
     day: date
     has_a_time: bool = False
     """Then the day may be another than the date, and may depend on the study's clock."""
-    in_doubt: bool = False
+    is_ambiguous: bool = False
     """A stamp in the evening may close one day, or open the next."""
 
 

@@ -56,7 +56,7 @@ class Record:
         """`clock` is the study's. Raises ScenarioError for dates that are absent, malformed or repeated."""
         stamped = _stamped(rows, clock)
         by_day = {stamp.day: row for stamp, row in stamped}
-        self.doubt = next((_doubt(row["date"], stamp.day) for stamp, row in stamped if stamp.in_doubt), None)
+        self.warning = next((_ambiguity(row["date"], stamp.day) for stamp, row in stamped if stamp.is_ambiguous), None)
         """About the day for which a stamp was taken."""
         self._has_times = any(stamp.has_a_time for stamp, _ in stamped)
         self._clock, self._on_other_clocks = clock, dict[tzinfo | None, Record]()
@@ -135,7 +135,7 @@ class Record:
         return self._derived[key]
 
 
-def _doubt(written: object, day: date) -> str:
+def _ambiguity(written: object, day: date) -> str:
     return (
         f'"{written}" is in the evening, and could close one day or open the next. It is taken for {day}, and '
         "the others likewise. To be sure, write dates alone, or give the stamps an offset and the start a time zone."

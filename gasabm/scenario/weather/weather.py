@@ -34,6 +34,8 @@ def _read_record(written: object, catalogue: Catalogue) -> Record:
 
 
 class WeatherStation(Section):
+    """A column of the temperatures, and the zones in which it holds."""
+
     id: Name
     """Its column among the temperatures."""
     zones: ZoneNames = ()
@@ -43,6 +45,8 @@ class WeatherStation(Section):
 
 
 class Heating(Section):
+    """The part of the demand of some classes that depends on the temperature."""
+
     id: Name | None = None
     """Lets a study that extends this one change the row."""
     customers: ClassNames
@@ -64,7 +68,7 @@ class Law(NamedTuple):
     heating: Heating
 
 
-class Stretch(NamedTuple):
+class RunDays(NamedTuple):
     """The days of the record that a run meets."""
 
     days: range
@@ -74,6 +78,8 @@ class Stretch(NamedTuple):
 
 
 class Weather(Section):
+    """A temperature record, and how demand follows it."""
+
     temperatures: Annotated[Record, Reads(_read_record, "rows, or the path of a table", shape=Shape(item=READINGS))]
     """Daily means: a `date`, and a column for each station."""
     stations: tuple[WeatherStation, ...]
@@ -130,12 +136,12 @@ class Weather(Section):
                 normal[zone, customers] = normal.get((zone, customers), 0.0) + demand
         return {claim: demand * self.daily_factors(self.law(*claim)) for claim, demand in normal.items()}
 
-    def stretch(self, start: datetime | None, duration: float) -> Stretch:
+    def stretch(self, start: datetime | None, duration: float) -> RunDays:
         first = self.temperatures.index(self._first_date(start))
         clock = time_of_day(start) - self.day_begins if start else 0.0
         before, into_day = divmod(clock, DAY)
         count = max(math.ceil((into_day + duration) / DAY - 1e-9), 1)
-        return Stretch(range(first + int(before), first + int(before) + count), -into_day)
+        return RunDays(range(first + int(before), first + int(before) + count), -into_day)
 
     def _first_date(self, start: datetime | None) -> date:
         return self.from_date or (start.date() if start else self.temperatures.first)
@@ -191,10 +197,10 @@ class Weather(Section):
 
     def misfits(self, network: Network, start: datetime | None, duration: float) -> Iterator[Fault]:
         """What keeps this weather from serving that network and that run."""
-        for where, message in dict.fromkeys([*self._lawless(network), *self._uncovered(start, duration)]):
+        for where, message in dict.fromkeys([*self._unfit_stations(network), *self._uncovered(start, duration)]):
             yield ("weather", *where), message
 
-    def _lawless(self, network: Network) -> Iterator[tuple[tuple[str | int, ...], str]]:
+    def _unfit_stations(self, network: Network) -> Iterator[tuple[tuple[str | int, ...], str]]:
         for zone, customers in dict.fromkeys(claim[:2] for claim in _claims(network)):
             station, heating = self.station_of(zone), self.heating_of(zone, customers)
             if heating and not station:
@@ -225,8 +231,8 @@ class Weather(Section):
                 yield ("stations", row), message
 
     def warnings(self, network: Network, start: datetime | None, duration: float) -> Iterator[Fault]:
-        if self.temperatures.doubt:
-            yield ("weather", "temperatures"), self.temperatures.doubt
+        if self.temperatures.warning:
+            yield ("weather", "temperatures"), self.temperatures.warning
         used = {law.heating for law in self.laws(network) if law}
         for row, heating in enumerate(self.heating):
             if heating not in used:

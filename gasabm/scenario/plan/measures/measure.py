@@ -36,11 +36,13 @@ from gasabm.scenario.quantities.units import Kind
 _OWN_KEYS = ("customers", "stock", "pool", "cargo", "long_term", "replaces", "set", "build")
 _TAKES_A_LIST = ("reverse_flow", "coordinated_dispatching", "infrastructure_investment")
 _Amount = Annotated[float, positive(Kind.MASS)]
-Changes = Iterator[tuple[Target, dict[str, Any]]]
+NewFields = Iterator[tuple[Target, dict[str, Any]]]
 """Elements, each with new values for some of its fields, in SI units."""
 
 
 class Effect(Enum):
+    """The way in which a measure acts on the gas system."""
+
     SUPPLY = auto()
     RESERVE = auto()
     CARGO = auto()
@@ -71,6 +73,8 @@ class ScenarioView(Protocol):
 
 
 class MeasureKind:
+    """The traits and checks of one kind of measure. Defining a subclass with a `name` registers it."""
+
     name: ClassVar[str]
     """The `kind` in a plan."""
     phrase: ClassVar[str]
@@ -121,7 +125,7 @@ class MeasureKind:
         """Why it can give less than it says, or nothing."""
         return iter(())
 
-    def prepare(self, measure: "Measure", scenario: ScenarioView) -> Changes:
+    def prepare(self, measure: "Measure", scenario: ScenarioView) -> NewFields:
         """What it changes in the network before the run."""
         return iter(())
 
@@ -146,6 +150,8 @@ _BUILD = Reads(_read_build, "tables of the network", shape=lambda: replace(shape
 
 
 class Measure(Section):
+    """One measure of the emergency plan: its kind, target, volume, price and timing."""
+
     id: Name
     """Names it in the log."""
     kind: Annotated[str, _KIND]

@@ -10,12 +10,12 @@ from gasabm.scenario.network.element import Element
 from gasabm.scenario.network.links import Pipe
 from gasabm.scenario.network.points import Entry, Exit, Storage
 from gasabm.scenario.network.tables import ELEMENT_TABLES
-from gasabm.scenario.plan.measures.measure import Changes, Effect, Measure, MeasureKind, ScenarioView
+from gasabm.scenario.plan.measures.measure import Effect, Measure, MeasureKind, NewFields, ScenarioView
 from gasabm.scenario.plan.measures.supply import raised_supply, wrong_entry
 
 
 class PreventiveMeasure(MeasureKind):
-    """Is there from the start, and costs the same in any run. `prepare` says what it changes."""
+    """A measure that holds from the start, and costs the same in any run. `prepare` says what it changes."""
 
     effect, buyer = Effect.PREVENTIVE, "authority"
     tables: ClassVar[tuple[str, ...]] = ELEMENT_TABLES
@@ -28,6 +28,8 @@ class PreventiveMeasure(MeasureKind):
 
 
 class RenewableGasIntegration(PreventiveMeasure):
+    """Renewable gas, added to the supply and the capacity of an entry."""
+
     name, phrase = "renewable_gas_integration", "renewable gas"
     tables, buyer = ("entries",), "shipper"
 
@@ -35,12 +37,12 @@ class RenewableGasIntegration(PreventiveMeasure):
         for target in measure.targets:
             yield from wrong_entry(self, scenario.network.element(target), "production")
 
-    def prepare(self, measure: Measure, scenario: ScenarioView) -> Changes:
+    def prepare(self, measure: Measure, scenario: ScenarioView) -> NewFields:
         return _enlarged_entry(measure, scenario)
 
 
 class SupplyDiversification(PreventiveMeasure):
-    """More comes by one route, and as much less by the one that it `replaces`."""
+    """More supply by one route, and as much less by the one that it `replaces`."""
 
     name, phrase = "supply_diversification", "diversified supply"
     tables, buyer = ("entries",), "shipper"
@@ -56,7 +58,7 @@ class SupplyDiversification(PreventiveMeasure):
         elif not measure.volume <= old.normal_supply * (1 + 1e-9) < float("inf"):
             yield "replaces", f"{old.id} has no supply of that size to give up. Lower the volume, or give it a supply."
 
-    def prepare(self, measure: Measure, scenario: ScenarioView) -> Changes:
+    def prepare(self, measure: Measure, scenario: ScenarioView) -> NewFields:
         yield from _enlarged_entry(measure, scenario)
         if measure.replaces and measure.volume:
             old = scenario.network.element(target := Target("entries", measure.replaces))
@@ -64,7 +66,7 @@ class SupplyDiversification(PreventiveMeasure):
             yield target, raised_supply(old, -measure.volume)
 
 
-def _enlarged_entry(measure: Measure, scenario: ScenarioView) -> Changes:
+def _enlarged_entry(measure: Measure, scenario: ScenarioView) -> NewFields:
     if measure.volume:
         entry = scenario.network.element(measure.targets[0])
         assert isinstance(entry, Entry)
@@ -73,7 +75,7 @@ def _enlarged_entry(measure: Measure, scenario: ScenarioView) -> Changes:
 
 
 class InfrastructureInvestment(PreventiveMeasure):
-    """Raises what the target can carry or deliver. It buys no gas."""
+    """An investment that raises what the target can carry or deliver. It buys no gas."""
 
     name, phrase = "infrastructure_investment", "new infrastructure"
     buyer = "tso"
@@ -85,7 +87,7 @@ class InfrastructureInvestment(PreventiveMeasure):
             if getattr(element, limit) is None or (is_scaled and not getattr(element, limit)):
                 yield "volume", f"{target} has no {limit} to add this to. Give it one, or say under build what is new."
 
-    def prepare(self, measure: Measure, scenario: ScenarioView) -> Changes:
+    def prepare(self, measure: Measure, scenario: ScenarioView) -> NewFields:
         for target in measure.targets if measure.volume else ():
             element = scenario.network.element(target)
             before = getattr(element, element.flow_limit)
@@ -106,7 +108,7 @@ def _grown(element: Element, factor: float) -> dict[str, Any]:
 
 
 class Saving(PreventiveMeasure):
-    """Lowers the target's demand by its volume, pro rata."""
+    """A lasting cut in the target's demand by the measure's volume, pro rata."""
 
     tables = ("exits", "zones", "states")
     keys = ("customers",)
@@ -117,7 +119,7 @@ class Saving(PreventiveMeasure):
         if not any(loads.values()):
             yield "volume", f"this is more than the demand of these customers at {measure.targets[0]}, or all of it."
 
-    def prepare(self, measure: Measure, scenario: ScenarioView) -> Changes:
+    def prepare(self, measure: Measure, scenario: ScenarioView) -> NewFields:
         loads = measure.loads(scenario)
         total = sum(loads.values())
         kept = max(1 - (measure.volume or 0.0) / total, 0.0) if total else 1.0
@@ -136,11 +138,13 @@ def _lowered(point: Exit, shares: dict[str, float], left: float) -> dict[str, An
 
 
 class EnergyEfficiency(Saving):
+    """A saving that lowers the peak demand too."""
+
     name, phrase = "energy_efficiency", "energy efficiency"
 
 
 class RenewableSubstitution(Saving):
-    """Wind and sun take the place of gas in power and heat. They cannot be counted on for the peak day."""
+    """A saving by wind and sun in power and heat. They cannot be counted on for the peak day."""
 
     name, phrase = "renewable_substitution", "renewable energy"
     customers, lowers_peak = ("power", "district_heating"), False

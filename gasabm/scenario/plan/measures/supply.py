@@ -11,11 +11,11 @@ from gasabm.scenario.network.controls import OPEN, Control
 from gasabm.scenario.network.links import Compressor, Station
 from gasabm.scenario.network.points import Entry, Source, Storage, Store
 from gasabm.scenario.network.tables import LINK_TABLES, SOURCE_TABLES, STOCKLESS_TABLES, STORAGE_TABLES, TERMINAL_TABLES
-from gasabm.scenario.plan.measures.measure import Changes, Effect, Measure, MeasureKind, ScenarioView
+from gasabm.scenario.plan.measures.measure import Effect, Measure, MeasureKind, NewFields, ScenarioView
 
 
 class SupplyMeasure(MeasureKind):
-    """Adds its volume to a source's supply, up to its maximum."""
+    """A measure that adds its volume to a source's supply, up to the source's maximum."""
 
     effect = Effect.SUPPLY
     tables: ClassVar[tuple[str, ...]] = STOCKLESS_TABLES
@@ -60,12 +60,14 @@ def raised_supply(entry: Entry, more: float) -> dict[str, Any]:
 
 
 class ProductionFlexibility(SupplyMeasure):
+    """Extra production, bought on the market."""
+
     name, phrase = "production_flexibility", "extra production"
     entry_kind = "production"
 
 
 class ImportFlexibility(SupplyMeasure):
-    """At an LNG terminal it orders spot cargoes."""
+    """Extra imports, bought on the market. At an LNG terminal they are spot cargoes."""
 
     name, phrase = "import_flexibility", "extra imports"
     tables, entry_kind = (*STOCKLESS_TABLES, *TERMINAL_TABLES), "import"
@@ -84,22 +86,26 @@ class ImportFlexibility(SupplyMeasure):
 
 
 class CommercialStorage(SupplyMeasure):
+    """Extra withdrawal from storage, bought on the market."""
+
     name, phrase = "commercial_storage", "extra withdrawal"
     tables = STORAGE_TABLES
 
 
 class LngSendOut(SupplyMeasure):
+    """Extra send-out from a terminal's tanks, bought on the market."""
+
     name, phrase = "lng_send_out", "extra LNG send-out"
     tables = TERMINAL_TABLES
 
 
 class ContractPortfolio(SupplyMeasure):
-    """`long_term` raises the entry's supply before the run, and the volume is bought short-term on top of that."""
+    """Short-term purchases at an entry, on top of the `long_term` supply that is added before the run."""
 
     name, phrase = "contract_portfolio", "short-term contracts"
     tables, keys = ("entries",), ("stock", "long_term")
 
-    def prepare(self, measure: Measure, scenario: ScenarioView) -> Changes:
+    def prepare(self, measure: Measure, scenario: ScenarioView) -> NewFields:
         entry = scenario.network.element(measure.targets[0])
         if measure.long_term and isinstance(entry, Entry):
             yield measure.targets[0], raised_supply(entry, measure.long_term)
@@ -114,23 +120,29 @@ class SecurityContracts(SupplyMeasure):
 
 
 class StrategicStorage(SupplyMeasure):
+    """Release of a storage's strategic stock, by order."""
+
     name, phrase = "strategic_storage", "strategic stock"
     tables, market, effect = ("storages",), False, Effect.RESERVE
 
 
 class EnforcedProduction(SupplyMeasure):
+    """Extra production, by order."""
+
     name, phrase = "enforced_production", "enforced production"
     market, entry_kind = False, "production"
 
 
 class EnforcedStorageWithdrawal(SupplyMeasure):
-    """Draws on the commercial stock, whatever its owners would do."""
+    """Withdrawal from the commercial stock by order, whatever its owners would do."""
 
     name, phrase = "enforced_storage_withdrawal", "enforced withdrawal"
     tables, market = STORAGE_TABLES, False
 
 
 class ReverseFlow(MeasureKind):
+    """Capacity against a link's usual direction."""
+
     name, phrase = "reverse_flow", "reverse flow"
     tables, effect, buyer = LINK_TABLES, Effect.REVERSE_FLOW, "tso"
     keys = ("stock",)
@@ -142,7 +154,7 @@ class ReverseFlow(MeasureKind):
 
 
 class CoordinatedDispatching(MeasureKind):
-    """Has stations, as a rule a neighbour's, run otherwise: as `set` says, or else opened up."""
+    """A change in how stations run, as a rule a neighbour's: as `set` says, or else opened up."""
 
     name, phrase = "coordinated_dispatching", "coordinated dispatching"
     tables, effect, buyer = ("compressors", "regulators", "valves"), Effect.DISPATCH, "tso"
