@@ -50,6 +50,14 @@ calm = {"plan": None, "events": []}
 ranked = {"entries": [{"id": "IMPORT", "max_flow": "2.5 mcm/d"}], "peak_shavers": [{"id": "TANK", "supply": None}]}
 gasabm.save(gasabm.run(study.with_changes(network=ranked, **calm)), "ranked")
 
+larger = {"id": "LARGER", "kind": "infrastructure_investment", "target": "FARM", "volume": "0.5 mcm/d"}
+gasabm.save(gasabm.run(study.with_changes(plan={"measures": [larger]})), "invested")
+
+hazard = {"id": "TRIP", "probability": 1, "target": "FARM", "set": {"supply": "0 mcm/d"}}
+stocks = [{"id": "TANK", "inventory": "25 %"}]
+risky = study.with_changes(hazards=[hazard], risk={"stocks": stocks})
+gasabm.save(gasabm.assess_risk(risky, runs=4, workers=1), "risk")
+
 terminal = {"id": "FSRU", "node": "TOWN", "capacity": "9 mcm", "inventory": "0 mcm", "max_regasification": "1 mcm/d"}
 events = [{"at": "1 d", "target": "IMPORT", "outage": "100 %"}, {"at": "2 d", "target": "FSRU", "ship": "1.5 mcm"}]
 gasabm.save(gasabm.run(study.with_changes(network={"floating_terminals": [terminal]}, events=events)), "ship")
@@ -102,6 +110,17 @@ def test_the_highest_rank_delivers_last(folder):
     assert flows == pytest.approx([2.5, 1, 0.5])
 
 
+def test_an_investment_raises_the_limit(folder):
+    assert summary(folder / "invested")["unserved"] == pytest.approx(5 - 3 * 0.5, rel=1e-3)
+
+
+def test_a_risk_study_sets_the_stock_of_one_and_trips_the_other(folder):
+    """With 2 mcm in the tank 7 mcm go unserved, and up to 3 more after the trip."""
+    runs = pd.read_csv(folder / "risk/runs.csv")["unserved [MSm3]"]
+    assert runs.between(7 - 1e-3, 10 + 1e-3).all()
+    assert runs.max() > 7.01
+
+
 def test_a_ship_unloads_at_a_kind_that_takes_ships(folder):
     assert summary(folder / "ship")["unserved"] == pytest.approx(5 - 1.5, rel=1e-3)
 
@@ -109,7 +128,7 @@ def test_a_ship_unloads_at_a_kind_that_takes_ships(folder):
 def test_n_minus_1_counts_each_in_its_term(folder):
     row = pd.read_csv(folder / "standards/n_minus_1.csv").rename(columns=lambda name: name.split(" [")[0]).iloc[0]
     assert row[["border_entries", "production", "storage", "lng"]].tolist() == pytest.approx([6, 1, 2, 0])
-    assert row["n_minus_1"] == pytest.approx(75)
+    assert row["formula"] == pytest.approx(75)
 
 
 def test_the_reports_show_them(folder):

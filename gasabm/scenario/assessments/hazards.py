@@ -149,7 +149,9 @@ class Hazard(Section):
         if self.per:
             lengths = {pipe.id: pipe.length or 0.0 for pipe in network.pipes}
             return [Blow((target,), lengths[target.id] / self.per) for target in sorted(targets)]
-        return [Blow((target,)) for target in sorted(targets)] if self.strikes == "each" else [Blow(targets)]
+        if self.strikes == "each":
+            return [Blow((target,)) for target in sorted(targets)]
+        return [Blow(targets)]
 
     def _pipes(self, network: Network) -> tuple[Target, ...]:
         inside = {node.id for node in network.nodes if Target("zones", node.zone) in self.targets}

@@ -5,10 +5,11 @@ from typing import Annotated
 from pydantic import BeforeValidator, Field
 
 from gasabm.scenario.keys.catalogue import Target
-from gasabm.scenario.keys.fields import Interval, Name, hours, listed, one_of
+from gasabm.scenario.keys.fields import Interval, Name, listed, one_of
 from gasabm.scenario.keys.seasons import Season
 from gasabm.scenario.keys.section import Section
 from gasabm.scenario.network.tables import LINK_TABLES, SOURCE_TABLES
+from gasabm.scenario.quantities.units import HOUR
 
 _ASSET = one_of(*LINK_TABLES, *SOURCE_TABLES)
 
@@ -27,7 +28,7 @@ class Infrastructure(Section):
 class Standards(Section):
     """The settings of the N-1 and supply standards."""
 
-    lasts: Interval = Field(hours(24), alias="for")
+    lasts: Interval = Field(24 * HOUR, alias="for")
     """How long each loss at peak demand is simulated."""
     winter: Season = Season.model_construct(first=(12, 1), last=(2, 29))
     """The days of an average winter; by default December to February."""

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from gasabm.scenario.scenario import Scenario
+from gasabm.scenario.base import ScenarioBase
 
 
-def advice(scenario: Scenario) -> Iterator[str]:
+def advice(scenario: ScenarioBase) -> Iterator[str]:
     if not (plan := scenario.plan):
         return
     if "regulation" not in plan.model_fields_set:

@@ -30,6 +30,6 @@ def demand_factors(scenario: ScenarioBase) -> dict[tuple[str, str], DemandFactor
             heating[law] = DemandFactor(float(run.mean()), float(np.nanmax(record if scenario.risk.weather else run)))
     factors = {}
     for (point, name), law in zip(claims, laws, strict=True):
-        profile = profiles.get(point.profile or "", DemandFactor(1.0, 1.0))
-        factors[point.id, name] = DemandFactor(profile.mean * heating[law].mean, profile.highest * heating[law].highest)
+        profile, cold = profiles.get(point.profile or "", DemandFactor(1.0, 1.0)), heating[law]
+        factors[point.id, name] = DemandFactor(profile.mean * cold.mean, profile.highest * cold.highest)
     return factors

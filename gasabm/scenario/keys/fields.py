@@ -13,7 +13,7 @@ from gasabm.scenario.keys.catalogue import EXPORT, Catalogue
 from gasabm.scenario.keys.shape import CALENDAR, NAME, UNKNOWN, Shape, Writing
 from gasabm.scenario.mistakes import suggest
 from gasabm.scenario.quantities.dates import ZonedTime, is_a_date, on_the_clock, read_calendar
-from gasabm.scenario.quantities.units import ATMOSPHERE, BAR, HOUR, Kind, read_quantity
+from gasabm.scenario.quantities.units import ATMOSPHERE, BAR, Kind, read_quantity
 
 HIGHEST_PRESSURE = 300 * BAR  # Beyond this the laws of compressibility no longer give one density for each pressure.
 USUAL_CLASSES = ("household", "essential", "district_heating", "commerce", "power", "industry")
@@ -197,7 +197,3 @@ Price = Annotated[float, at_least_zero(Kind.PRICE)]
 
 def barg(gauge: float) -> float:
     return gauge * BAR + ATMOSPHERE
-
-
-def hours(count: float) -> float:
-    return count * HOUR

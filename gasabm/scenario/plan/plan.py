@@ -24,7 +24,6 @@ from gasabm.scenario.keys.fields import (
     as_pairs,
     at_least_zero,
     choice,
-    hours,
     listed,
     name_in,
     one_of,
@@ -32,7 +31,7 @@ from gasabm.scenario.keys.fields import (
 from gasabm.scenario.keys.section import Fault, Section
 from gasabm.scenario.mistakes import suggest
 from gasabm.scenario.plan.measures import Measure
-from gasabm.scenario.quantities.units import BAR, Kind
+from gasabm.scenario.quantities.units import BAR, DAY, HOUR, Kind
 
 REGULATIONS = ("994/2010", "2017/1938")
 ByClass = tuple[tuple[str, float], ...]
@@ -94,7 +93,7 @@ class State(Section):
     """Under 2017/1938, exits that in an emergency outrank all but the solidarity-protected customers."""
     delays: Delays = Delays.model_construct()
     """By level."""
-    stand_down: Span = hours(12)
+    stand_down: Span = 12 * HOUR
     """How long a level's condition must be false before it is lifted."""
     triggers: Triggers = Triggers.model_construct()
     """By level."""
@@ -104,7 +103,7 @@ class State(Section):
     """The share of demand that spares plant from damage. It is cut only when all other unprotected load is gone."""
     notice: Annotated[ByClass, _by_class(SPAN)] = ()
     """The least time from an order to shed to the cut."""
-    tso_steps_in: Span = hours(2)
+    tso_steps_in: Span = 2 * HOUR
     """How much later than a shipper the TSO buys what that shipper cannot pay for."""
     complies: Flag = True
     """Whether it lets gas through when the Commission asks, or answers with its reasons. It obeys what binds it."""
@@ -157,7 +156,7 @@ class Margins(Section):
     """In a shortage, a compressor leaves this above their minimum to the exits on its inlet side."""
     linepack: _PressureMargin = 1 * BAR
     """A lack of line pack is not made up if it is less than this over a whole area."""
-    look_ahead: Interval = hours(6)
+    look_ahead: Interval = 6 * HOUR
     """Line pack is followed this far beyond the lead time of what could be done."""
 
 
@@ -174,13 +173,13 @@ class Plan(Section):
     """The price while customers are cut and no offer is left; 600 EUR/MWh by default."""
     imbalance_adjustment: Share = 0.1
     """Short shippers pay this much above the average price, and long ones get this much less."""
-    review: Interval = hours(1)
+    review: Interval = HOUR
     """Agents look this often, and at once when an event or order takes effect."""
-    market_horizon: Span = hours(24)
+    market_horizon: Span = 24 * HOUR
     """An offer that takes longer than this does not keep an emergency off."""
-    commission_review: Span = hours(5 * 24)
+    commission_review: Span = 5 * DAY
     """How long the Commission takes to review an emergency, or a closed border."""
-    solidarity_lead: Span = hours(48)
+    solidarity_lead: Span = 48 * HOUR
     """Under 2017/1938, from the request to the delivery. Any other value stands for a bilateral agreement."""
     solidarity_premium: Price = 0.0
     """Paid for solidarity gas on top of the market price: transport, and the damage of the giver's cuts."""

@@ -107,10 +107,12 @@ class Record:
         """This stands for the table in the hash of a scenario, so it has the dates as they were written."""
         if self._has_times:
             with suppress(ScenarioError):  # two stamps may be on one date, and yet of two days
-                return repr(Record([{**row, "date": read_calendar(row["date"]).date()} for row in self.rows]))
+                rows = [{**row, "date": read_calendar(row["date"]).date()} for row in self.rows]
+                return repr(Record(rows))
         return repr(self)
 
     def __repr__(self) -> str:
+        """This text is part of stored hashes, so it must never change."""
         return f"Record({self.first} to {self.last}, {self._digest})"
 
     def __eq__(self, other: object) -> bool:
