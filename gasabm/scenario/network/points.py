@@ -89,7 +89,7 @@ class Source(Point):
     """By default 80 barg, or the set point if that is higher."""
 
     @classmethod
-    def __pydantic_init_subclass__(cls) -> None:
+    def __pydantic_init_subclass__(cls, **_: object) -> None:
         """Either slip would otherwise give a wrong figure, and no error."""
         if vars(cls).get("n_minus_1_term", "lng") not in N_MINUS_1_TERMS:
             raise TypeError(f"{cls.__name__}.n_minus_1_term must be one of {', '.join(N_MINUS_1_TERMS)}.")
