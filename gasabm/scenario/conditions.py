@@ -7,11 +7,12 @@ from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
-from gasabm.scenario.keys.catalogue import ELEMENT_TABLES, STORE_TABLES, Catalogue, Target
+from gasabm.scenario.keys.catalogue import Catalogue, Target
 from gasabm.scenario.keys.fields import Reads, keyword, read_moment
 from gasabm.scenario.keys.shape import Shape, Writing
-from gasabm.scenario.keys.stocks import capacity_of, is_a_share, stock
+from gasabm.scenario.keys.stocks import is_a_share, stock
 from gasabm.scenario.mistakes import suggest
+from gasabm.scenario.network.tables import ELEMENT_TABLES, STORE_TABLES
 from gasabm.scenario.quantities.dates import is_a_date, read_time_of_day, seconds_until, time_of_day
 from gasabm.scenario.quantities.units import DAY, Basis, Kind, find_unit, read_quantity, split_quantity
 
@@ -20,6 +21,8 @@ _AREAS = ("zones", "states")
 
 
 class GaugeType(NamedTuple):
+    """A kind of gauge: its quantity, the tables that it can be read at, and its wording."""
+
     kind: Kind
     tables: tuple[str, ...]
     phrase: str
@@ -66,7 +69,7 @@ _TOKEN = re.compile(
 
 @dataclass(frozen=True)
 class Gauge:
-    """Something that can be read from a run."""
+    """A quantity that can be read from a run, such as the pressure at one node."""
 
     name: str
     target: Target
@@ -77,6 +80,8 @@ class Gauge:
 
 @dataclass(frozen=True)
 class Value:
+    """A constant in a condition, in SI units and as it was written."""
+
     si: float
     written: str
 
@@ -89,6 +94,8 @@ Reading = Callable[[Gauge], float]
 
 @dataclass(frozen=True)
 class Comparison:
+    """A condition that compares a gauge with a constant or another gauge."""
+
     gauge: Gauge
     relation: str
     other: Gauge | Value
@@ -111,14 +118,14 @@ class Comparison:
 
 @dataclass(frozen=True)
 class Reached(Comparison):
-    """A time that was written alone. It holds from then on."""
+    """A condition that is a time alone. It holds from then on."""
 
     other: Value
 
 
 @dataclass(frozen=True)
-class Daily(Comparison):
-    """Compares the time of day, which it works out from the time of the run."""
+class DailyComparison(Comparison):
+    """A comparison of the time of day, which it works out from the time of the run."""
 
     start: datetime
     other: Value
@@ -140,6 +147,8 @@ class Daily(Comparison):
 
 @dataclass(frozen=True)
 class Junction:
+    """Conditions joined by `and` or `or`, or one negated by `not`."""
+
     word: str
     parts: tuple["Condition", ...]
 
@@ -162,7 +171,7 @@ Condition = Comparison | Junction
 
 
 class _Parser:
-    """Recursive descent: `or` binds loosest, then `and`, then `not`."""
+    """Parses a condition by recursive descent: `or` binds loosest, then `and`, then `not`."""
 
     def __init__(self, text: str, catalogue: Catalogue) -> None:
         self.catalogue = catalogue
@@ -228,7 +237,7 @@ class _Parser:
             if self.catalogue.start is None:
                 raise ValueError("a time of day needs a calendar. Give the scenario a start.")
             clock = Value(read_time_of_day(str(right)), str(right))
-            return Daily(replace(left, name="time"), relation, clock, self.catalogue.start)
+            return DailyComparison(replace(left, name="time"), relation, clock, self.catalogue.start)
         return Comparison(left, relation, right if isinstance(right, Gauge) else Value(self.value(right, left), right))
 
     def operand(self) -> Gauge | str:
@@ -250,7 +259,7 @@ class _Parser:
         if gauge.name == "time":
             return read_moment(written, self.catalogue)
         if gauge.name == "inventory" and is_a_share(written):
-            return float(stock(capacity_of(gauge.target, self.catalogue)).read(written, self.catalogue))
+            return float(stock(self.catalogue.capacities.get(gauge.target, 0.0)).read(written, self.catalogue))
         if gauge.name != "level":
             return read_quantity(written, GAUGES[gauge.name].kind, self.catalogue.basis)
         if written in ("0", "1", "2", "3"):

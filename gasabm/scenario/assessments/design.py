@@ -6,7 +6,7 @@ from typing import Annotated, Any, NamedTuple
 from pydantic import BeforeValidator
 
 from gasabm.scenario.assessments.hazards import PROBABILITY
-from gasabm.scenario.keys.catalogue import LINK_TABLES, SOURCE_TABLES, Catalogue, Target
+from gasabm.scenario.keys.catalogue import Catalogue, Target
 from gasabm.scenario.keys.fields import (
     FLOW,
     SHARES_SLACK,
@@ -25,6 +25,7 @@ from gasabm.scenario.keys.fields import (
 )
 from gasabm.scenario.keys.money import Money, MoneyByFlow, PipeCost, PipeInvestment, PipeRunningCost
 from gasabm.scenario.keys.section import Fault, Section
+from gasabm.scenario.network.tables import LINK_TABLES, SOURCE_TABLES
 from gasabm.scenario.quantities.units import YEAR, Kind
 
 PIPE_TABLES = ("pipes", "candidate_pipes")
@@ -54,6 +55,8 @@ _Corner = Annotated[Corner, Reads(_read_corner, "flow, or share of the exit's `d
 
 
 class FuzzyDemand(Section):
+    """An exit's uncertain demand, as a triangular fuzzy number."""
+
     id: Annotated[str, name_in("exits")] | None = None
     """The exit. A row without one holds for all others."""
     low: _Corner
@@ -68,6 +71,8 @@ class FuzzyDemand(Section):
 
 
 class Fortification(Section):
+    """A level to which pipes may be fortified against disruptions."""
+
     id: Name
     """Names the level."""
     protection: Share
@@ -79,6 +84,8 @@ class Fortification(Section):
 
 
 class Backup(Section):
+    """The option of laying a second pipe beside a first."""
+
     investment: PipeInvestment
     """For a second pipe of the same size beside the first."""
     running_cost: PipeRunningCost = PipeCost()
@@ -90,6 +97,8 @@ class Backup(Section):
 
 
 class StationUnits(Section):
+    """The compressor units that may be added at one station."""
+
     id: Annotated[str, name_in("compressors")]
     """A compressor. One that is in `bypass` or `closed` is a site without units, and stays so unless it gets some."""
     unit_flow: Annotated[float, positive(Kind.FLOW)]
@@ -103,6 +112,8 @@ class StationUnits(Section):
 
 
 class SourceCosts(Section):
+    """What gas, extra capacity and recovery cost at one source."""
+
     id: Annotated[Target, one_of(*SOURCE_TABLES)]
     """An entry, a storage or an LNG terminal."""
     price: Price | None = None
@@ -121,6 +132,8 @@ class SourceCosts(Section):
 
 
 class Loss(Section):
+    """The capacity that a disruption takes from some elements, and how it returns."""
+
     target: Annotated[tuple[_Struck, ...], BeforeValidator(listed)]
     """Links, candidate pipes, sources or zones."""
     outage: Share = 1.0
@@ -145,6 +158,8 @@ class Loss(Section):
 
 
 class Disruption(Section):
+    """One case that a design must withstand, with its probability."""
+
     id: Name
     """Names it in the results."""
     probability: Annotated[float, PROBABILITY]
@@ -156,6 +171,8 @@ class Disruption(Section):
 
 
 class Design(Section):
+    """A network design problem: the options, their costs and the disruptions."""
+
     disruptions: tuple[Disruption, ...]
     """Exactly one of them happens, at the start of the study."""
     periods: Annotated[int, whole(1, 366)] = 12

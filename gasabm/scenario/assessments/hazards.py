@@ -7,9 +7,8 @@ from typing import Annotated, Any, NamedTuple
 
 from pydantic import Field, ValidationInfo, field_validator
 
-from gasabm.scenario.checks.across_tables import impossible_event
-from gasabm.scenario.events import SETTINGS, Change, Event, read_changes
-from gasabm.scenario.keys.catalogue import ELEMENT_TABLES, LINK_TABLES, SOURCE_TABLES, Catalogue, Target
+from gasabm.scenario.events import SETTINGS, Change, Event, impossible_event, read_changes
+from gasabm.scenario.keys.catalogue import Catalogue, Target
 from gasabm.scenario.keys.distributions import Distribution, drawn
 from gasabm.scenario.keys.fields import (
     RATIO,
@@ -31,6 +30,7 @@ from gasabm.scenario.keys.seasons import Season
 from gasabm.scenario.keys.section import Fault, Section
 from gasabm.scenario.keys.shape import NAMES, Shape
 from gasabm.scenario.network.network import Network
+from gasabm.scenario.network.tables import ELEMENT_TABLES, LINK_TABLES, SOURCE_TABLES
 from gasabm.scenario.quantities.units import YEAR, Kind
 
 PROBABILITY = quantity(Kind.SHARE, lambda chance: 0 <= chance <= 1, "a probability, from 0 to 1 or from 0 to 100 %")
@@ -50,13 +50,15 @@ _RAISES = Reads(_read_raises, "hazards and factors", shape=Shape(other=RATIO.for
 
 
 class Blow(NamedTuple):
-    """What one occurrence may strike. `size` multiplies the hazard's rate."""
+    """The targets that one occurrence of a hazard hits together. `size` multiplies the hazard's rate."""
 
     targets: tuple[Target, ...]
     size: float = 1.0
 
 
 class Hazard(Section):
+    """A failure that may occur at random, with its likelihood, duration and targets."""
+
     id: Name
     """Names it in the results. Its draws depend on it, and on no other hazard."""
     rate: Annotated[Distribution, drawn(at_least_zero(Kind.RATE))] | None = None
@@ -147,7 +149,9 @@ class Hazard(Section):
         if self.per:
             lengths = {pipe.id: pipe.length or 0.0 for pipe in network.pipes}
             return [Blow((target,), lengths[target.id] / self.per) for target in sorted(targets)]
-        return [Blow((target,)) for target in sorted(targets)] if self.strikes == "each" else [Blow(targets)]
+        if self.strikes == "each":
+            return [Blow((target,)) for target in sorted(targets)]
+        return [Blow(targets)]
 
     def _pipes(self, network: Network) -> tuple[Target, ...]:
         inside = {node.id for node in network.nodes if Target("zones", node.zone) in self.targets}

@@ -8,24 +8,24 @@ from typing import Annotated
 from pydantic import ValidationInfo, field_validator
 
 from gasabm.scenario.assessments.hazards import PROBABILITY
-from gasabm.scenario.checks.across_tables import impossible_events
-from gasabm.scenario.events import Event
-from gasabm.scenario.keys.catalogue import STORE_TABLES, Catalogue, Target
+from gasabm.scenario.events import Event, impossible_events
+from gasabm.scenario.keys.catalogue import Catalogue, Target
 from gasabm.scenario.keys.distributions import Distribution, drawn
 from gasabm.scenario.keys.fields import SPAN, Name, Share, catalogue_of, name_in, one_of, quantity
 from gasabm.scenario.keys.seasons import Season
 from gasabm.scenario.keys.section import Fault, Section
-from gasabm.scenario.keys.stocks import capacity_of, stock
+from gasabm.scenario.keys.stocks import stock
 from gasabm.scenario.network.network import Network
 from gasabm.scenario.network.points import Store
+from gasabm.scenario.network.tables import STORE_TABLES
 from gasabm.scenario.quantities.units import Kind
 from gasabm.scenario.weather.weather import Weather
 
-_STORE = one_of(*STORE_TABLES)
-
 
 class UncertainStock(Section):
-    id: Annotated[Target, _STORE]
+    """A store's initial stock, drawn anew for each run."""
+
+    id: Annotated[Target, one_of(*STORE_TABLES)]
     """A storage or an LNG terminal."""
     inventory: Annotated[Distribution, drawn(stock(), bounded=True)]
     """Its working gas at the start."""
@@ -34,10 +34,13 @@ class UncertainStock(Section):
     @classmethod
     def _inventory(cls, value: object, info: ValidationInfo) -> object:
         catalogue = catalogue_of(info)
-        return drawn(stock(capacity_of(info.data.get("id"), catalogue)), bounded=True).read(value, catalogue)
+        capacity = catalogue.capacities.get(info.data["id"], 0.0) if "id" in info.data else 0.0
+        return drawn(stock(capacity), bounded=True).read(value, catalogue)
 
 
 class UncertainLead(Section):
+    """A measure's lead time, drawn anew for each run."""
+
     id: Annotated[str, name_in("measures")]
     """A measure of the plan."""
     lead: Annotated[Distribution, drawn(SPAN)]
@@ -45,6 +48,8 @@ class UncertainLead(Section):
 
 
 class ListedScenario(Section):
+    """A set of events with a given probability."""
+
     id: Name
     """Names its triplet."""
     probability: Annotated[float, PROBABILITY]
@@ -56,6 +61,8 @@ class ListedScenario(Section):
 
 
 class Risk(Section):
+    """The settings of a risk assessment."""
+
     weather: Season | None = None
     """Each run meets a stretch of the record that begins in this season, of any year."""
     stocks: tuple[UncertainStock, ...] = ()

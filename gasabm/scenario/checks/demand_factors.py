@@ -1,12 +1,11 @@
 """What profiles and the weather make of each exit's `demand`, for the checks that compare it with something."""
 
 from statistics import fmean
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-if TYPE_CHECKING:
-    from gasabm.scenario.scenario import Scenario
+from gasabm.scenario.base import ScenarioBase
 
 
 class DemandFactor(NamedTuple):
@@ -16,7 +15,7 @@ class DemandFactor(NamedTuple):
     highest: float
 
 
-def demand_factors(scenario: "Scenario") -> dict[tuple[str, str], DemandFactor]:
+def demand_factors(scenario: ScenarioBase) -> dict[tuple[str, str], DemandFactor]:
     """By exit and class. Where `risk` draws the weather, the highest is that of the whole record."""
     network, weather = scenario.network, scenario.weather
     profiles = {row.id: DemandFactor(fmean(row.factors), max(row.factors)) for row in scenario.profiles}
@@ -31,6 +30,6 @@ def demand_factors(scenario: "Scenario") -> dict[tuple[str, str], DemandFactor]:
             heating[law] = DemandFactor(float(run.mean()), float(np.nanmax(record if scenario.risk.weather else run)))
     factors = {}
     for (point, name), law in zip(claims, laws, strict=True):
-        profile = profiles.get(point.profile or "", DemandFactor(1.0, 1.0))
-        factors[point.id, name] = DemandFactor(profile.mean * heating[law].mean, profile.highest * heating[law].highest)
+        profile, cold = profiles.get(point.profile or "", DemandFactor(1.0, 1.0)), heating[law]
+        factors[point.id, name] = DemandFactor(profile.mean * cold.mean, profile.highest * cold.highest)
     return factors

@@ -1,4 +1,4 @@
-"""The kinds of field that the model is made of. Each reads what a user wrote, and says what is wrong with it."""
+"""The kinds of field that a scenario is made of. Each reads what a user wrote, and says what is wrong with it."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -13,7 +13,7 @@ from gasabm.scenario.keys.catalogue import EXPORT, Catalogue
 from gasabm.scenario.keys.shape import CALENDAR, NAME, UNKNOWN, Shape, Writing
 from gasabm.scenario.mistakes import suggest
 from gasabm.scenario.quantities.dates import ZonedTime, is_a_date, on_the_clock, read_calendar
-from gasabm.scenario.quantities.units import ATMOSPHERE, BAR, HOUR, Kind, read_quantity
+from gasabm.scenario.quantities.units import ATMOSPHERE, BAR, Kind, read_quantity
 
 HIGHEST_PRESSURE = 300 * BAR  # Beyond this the laws of compressibility no longer give one density for each pressure.
 USUAL_CLASSES = ("household", "essential", "district_heating", "commerce", "power", "industry")
@@ -28,7 +28,7 @@ def catalogue_of(info: ValidationInfo) -> Catalogue:
 
 @dataclass(frozen=True)
 class Reads:
-    """Annotates a field with the function that reads it. `takes` says, for the manual, what may be written."""
+    """The annotation that gives a field the function that reads it. `takes` is for the manual."""
 
     read: Callable[[Any, Catalogue], Any]
     takes: str
@@ -197,7 +197,3 @@ Price = Annotated[float, at_least_zero(Kind.PRICE)]
 
 def barg(gauge: float) -> float:
     return gauge * BAR + ATMOSPHERE
-
-
-def hours(count: float) -> float:
-    return count * HOUR

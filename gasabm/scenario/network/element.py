@@ -11,10 +11,14 @@ from gasabm.scenario.network.controls import CONSTRAINT_LEVELS, ConstraintLevels
 
 
 class Element(Section):
+    """A node, link, source or exit, with the constraint levels of its limits."""
+
     settable: ClassVar[tuple[str, ...]] = ()
     """The fields that an event or an order may change."""
     limits: ClassVar[tuple[str, ...]] = ()
     """The fields that a constraint level applies to."""
+    flow_limit: ClassVar[str] = "max_flow"
+    """The field that bounds its flow. An investment raises it, and results name it as the mode while it binds."""
 
     id: Name
     """Unique within its table."""

@@ -18,6 +18,8 @@ _STEEPEST = 0.003
 
 
 class Gas(Section):
+    """The physical properties of the gas."""
+
     gas_constant: Annotated[float, positive(Kind.GAS_CONSTANT)] | None = None
     """The specific gas constant. Give this or `relative_density`."""
     relative_density: Annotated[float, quantity(Kind.NUMBER, lambda d: 0.05 <= d <= 2, "from 0.05 to 2")] | None = None
@@ -58,7 +60,7 @@ class Gas(Section):
                 yield "compressibility_per_bar", f"this goes with a number for compressibility. {mend}"
         elif abs(self.compressibility_per_bar) > _STEEPEST * self.compressibility:
             yield "compressibility_per_bar", f"this is more than {100 * _STEEPEST:g} % of Z, too steep for a line."
-        if self.compressibility in ("papay", "aga") and catalogue.core != "fair":
+        if self.compressibility in ("papay", "aga") and catalogue.has_pressures:
             yield from self._beyond_its_law()
 
     def _beyond_its_law(self) -> Iterator[Fault]:

@@ -56,7 +56,7 @@ class Record:
         """`clock` is the study's. Raises ScenarioError for dates that are absent, malformed or repeated."""
         stamped = _stamped(rows, clock)
         by_day = {stamp.day: row for stamp, row in stamped}
-        self.doubt = next((_doubt(row["date"], stamp.day) for stamp, row in stamped if stamp.in_doubt), None)
+        self.warning = next((_ambiguity(row["date"], stamp.day) for stamp, row in stamped if stamp.is_ambiguous), None)
         """About the day for which a stamp was taken."""
         self._has_times = any(stamp.has_a_time for stamp, _ in stamped)
         self._clock, self._on_other_clocks = clock, dict[tzinfo | None, Record]()
@@ -107,10 +107,12 @@ class Record:
         """This stands for the table in the hash of a scenario, so it has the dates as they were written."""
         if self._has_times:
             with suppress(ScenarioError):  # two stamps may be on one date, and yet of two days
-                return repr(Record([{**row, "date": read_calendar(row["date"]).date()} for row in self.rows]))
+                rows = [{**row, "date": read_calendar(row["date"]).date()} for row in self.rows]
+                return repr(Record(rows))
         return repr(self)
 
     def __repr__(self) -> str:
+        """This text is part of stored hashes, so it must never change."""
         return f"Record({self.first} to {self.last}, {self._digest})"
 
     def __eq__(self, other: object) -> bool:
@@ -135,7 +137,7 @@ class Record:
         return self._derived[key]
 
 
-def _doubt(written: object, day: date) -> str:
+def _ambiguity(written: object, day: date) -> str:
     return (
         f'"{written}" is in the evening, and could close one day or open the next. It is taken for {day}, and '
         "the others likewise. To be sure, write dates alone, or give the stamps an offset and the start a time zone."
