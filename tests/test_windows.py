@@ -84,10 +84,10 @@ def test_numba_is_led_past_caches_that_deny_writing(tmp_path, monkeypatch, denie
 
 WORKER = """
 import os, sys, time
-from gasabm.risk import workers
+from gasabm.risk.workers import local
 parent = int(sys.argv[1])
 os.getppid = lambda: parent
-workers._begin(None, parent)
+local._begin(None, parent)
 print("begun", flush=True)
 print(input(), flush=True)
 time.sleep(600)

@@ -8,7 +8,7 @@ import textwrap
 from collections.abc import Iterable
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -23,6 +23,8 @@ Study = Annotated[
 
 
 class Units(StrEnum):
+    """The choices of --units."""
+
     GAS = "gas"
     SI = "si"
     ENERGY = "energy"
@@ -34,6 +36,10 @@ UnitsOption = Annotated[
     typer.Option(help="gas: MSm3, barg. si: kg, bara. energy: GWh, barg. field: MMscf, psig.", case_sensitive=False),
 ]
 XlsxOption = Annotated[bool, typer.Option("--xlsx", help="Also write the tables as one workbook, results.xlsx.")]
+
+
+def out_option(default: str, holds: str = "The folder for the results") -> Any:
+    return typer.Option(metavar="DIR", help=f"{holds}; by default {default}.", show_default=False)
 
 
 def default_folder(study: str) -> Path:

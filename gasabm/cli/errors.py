@@ -44,7 +44,7 @@ def study_errors() -> Iterator[Callable[[], None]]:
         from gasabm import SimulationError
         from gasabm.report.destination import UnusableFolder
         from gasabm.risk.refused import Refused
-        from gasabm.risk.workers.local import WorkersLost
+        from gasabm.risk.workers.batches import WorkersLost
 
         try:
             yield stop_if_asked

@@ -21,7 +21,7 @@ Show = Callable[[str, float | None], None]
 
 
 class _OnFirstCompile(event.Listener):
-    """numba sends this event only for what it does not find in its cache."""
+    """Calls a function when numba first compiles something that it does not find in its cache."""
 
     def __init__(self, action: Callable[[], None]) -> None:
         self._pending = [action]

@@ -30,7 +30,7 @@ _RESUME = "The runs that finished are saved, and the same command goes on from t
 def run_watched(study: "Study", units: Units, stop_if_asked: Callable[[], None]) -> "Study":
     """Shows the estimate so far, and says how to go on if the study is stopped."""
     from gasabm.cli.progress import progress_bar
-    from gasabm.risk.workers.local import WorkersLost
+    from gasabm.risk.workers.batches import WorkersLost
     from gasabm.scenario.quantities.unit_systems import UnitSystem, rounded
     from gasabm.scenario.quantities.units import Kind
 

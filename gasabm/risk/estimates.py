@@ -21,7 +21,7 @@ CONFIDENCE = 0.95
 
 
 class Estimate(NamedTuple):
-    """`mean` is NaN where every run of some stratum failed."""
+    """A mean with its 95 % interval. The mean is NaN where every run of some stratum failed."""
 
     mean: float
     low: float
@@ -42,7 +42,7 @@ class Estimate(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """The design of the runs. Their values are passed in, with NaN for a run that failed."""
+    """The strata and weights of the runs. Their values are passed in, with NaN for a run that failed."""
 
     probability: Array
     """By stratum."""

@@ -22,7 +22,7 @@ from gasabm.version import __version__
 
 
 class Findings(Shown, ABC):
-    """pandas tables and a summary, with the columns and keys of the result files."""
+    """The base of a study's results: pandas tables and a summary, with the columns and keys of the result files."""
 
     _kind: ClassVar[str]
     """Also names the module that makes its page, as in `gasabm.report.risk.page`."""

@@ -8,7 +8,7 @@ import pytest
 
 import gasabm
 from gasabm.risk import simulate
-from gasabm.risk.monte_carlo import saved_runs as ledger
+from gasabm.risk.monte_carlo import saved_runs
 
 HAZARDS = """\
 hazards:
@@ -99,10 +99,10 @@ def test_another_study_is_refused_and_the_runs_are_kept(risk, study, tmp_path, m
 
     assert "seed 0, not 5" in refusal("--seed", 5)
     with monkeypatch.context() as earlier:
-        earlier.setattr(ledger, "FORMAT", 1)
-        earlier.setattr(ledger, "FORMATS", [1])
+        earlier.setattr(saved_runs, "FORMAT", 1)
+        earlier.setattr(saved_runs, "FORMATS", [1])
         assert "in format 2" in refusal()
-    with ledger.opened(tmp_path / "a", json.loads(before[1]["study.json"]), lambda _: []):
+    with saved_runs.opened(tmp_path / "a", json.loads(before[1]["study.json"]), lambda _: []):
         assert "Another study is running" in refusal()
     study.write_text(study.read_text(encoding="utf-8").replace("2 h]", "3 h]"), encoding="utf-8")
     assert "input has changed" in refusal()
@@ -116,7 +116,7 @@ def test_a_later_version_builds_only_on_runs_that_it_repeats(risk, tmp_path, mon
         found = outcome(*given)
         return found._replace(unserved=1.01 * found.unserved)
 
-    monkeypatch.setattr(ledger, "__version__", "99")
+    monkeypatch.setattr(saved_runs, "__version__", "99")
     assert "Going on from 12 saved runs" in risk("--out", "a").stderr
     assert files(tmp_path / "a/saved-runs") == before
     with monkeypatch.context() as later:
@@ -126,7 +126,7 @@ def test_a_later_version_builds_only_on_runs_that_it_repeats(risk, tmp_path, mon
         corrected.exit_code == 0 and "Keeping aside 12 runs" in corrected.stderr and "Going on" not in corrected.stderr
     )
     assert files(tmp_path / "a/saved-runs")["runs.jsonl"].startswith(before["runs.jsonl"])
-    monkeypatch.setattr(ledger, "__version__", gasabm.__version__)
+    monkeypatch.setattr(saved_runs, "__version__", gasabm.__version__)
     assert "Going on" not in risk("--out", "a").stderr, "the first version took the other's runs for its own"
 
 

@@ -1,4 +1,4 @@
-"""Intervals against known ones, and the schedule against a known mean."""
+"""Intervals against known ones, and the allocation against a known mean."""
 
 import itertools
 import math
@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 from gasabm.risk.estimates import Sample, tail_mean
-from gasabm.risk.monte_carlo.allocation import Schedule
+from gasabm.risk.monte_carlo.allocation import Allocation
 
 
 def sample(*strata, exact=()):
@@ -67,10 +67,10 @@ def test_the_tail_mean_splits_an_atom():
 
 @pytest.mark.parametrize("runs", [7, 30, 101, 1000])
 def test_the_schedule_makes_the_runs_asked_for_and_their_weights_add_up(runs):
-    schedule = Schedule(np.array([0.9, 0.09, 0.009, 0.001]), np.array([True, False, False, False]), runs)
-    schedule.grow_to(runs)
-    design = schedule.sample()
-    assert len(set(schedule.seats())) == runs
+    allocation = Allocation(np.array([0.9, 0.09, 0.009, 0.001]), np.array([True, False, False, False]), runs)
+    allocation.grow_to(runs)
+    design = allocation.sample()
+    assert len(set(allocation.positions())) == runs
     assert np.count_nonzero(design.stratum == 0) == 1
     assert np.bincount(design.stratum, design.weight) == pytest.approx([0.9, 0.09, 0.009, 0.001])
 
@@ -79,15 +79,15 @@ def test_a_pilot_leads_the_runs_without_biasing_the_mean():
     """A stratum in which one run in ten matters. Sized by its own pilot, its mean would come out too low."""
     expected, sizes = 0.0, []
     for hits in itertools.product(range(6), repeat=2):  # every outcome of its pilot of five runs in each half
-        schedule = Schedule(np.array([0.01, 0.09, 0.9]), np.zeros(3, bool), 120)
-        assert schedule.counts[0].tolist() == [5, 5]
+        allocation = Allocation(np.array([0.01, 0.09, 0.9]), np.zeros(3, bool), 120)
+        assert allocation.counts[0].tolist() == [5, 5]
         # The mean is linear in the later runs, so their expectation can stand for them.
         values = np.array([[0.1] * 200, [0.01] * 200, [0.0] * 200])
         values[0, :10] = [number // 2 < hits[number % 2] for number in range(10)]
-        schedule.learn([values[*np.transpose(schedule.seats())]])
-        schedule.grow_to(120)
-        mean = schedule.sample().means(values[*np.transpose(schedule.seats())])[0]
+        allocation.learn([values[*np.transpose(allocation.positions())]])
+        allocation.grow_to(120)
+        mean = allocation.sample().means(values[*np.transpose(allocation.positions())])[0]
         expected += stats.binom.pmf(hits, 5, 0.1).prod() * mean
-        sizes.append(schedule.counts[0].sum())
+        sizes.append(allocation.counts[0].sum())
     assert max(sizes) > 2 * min(sizes)
     assert expected == pytest.approx(0.1, rel=1e-12)

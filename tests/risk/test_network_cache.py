@@ -11,7 +11,7 @@ from gasabm.risk.monte_carlo.sampling import MonteCarloJob
 from tests.studies import nodes, pipe, study
 
 
-def lottery(core, stocks):
+def job(core, stocks):
     envelope = [{"fill": 0, "withdrawal": "0 kg/s"}, {"fill": 1, "withdrawal": "30 kg/s"}]
     often = {"probability": 1, "for": {"uniform": ["1 h", "5 h"]}}
     scenario = study(
@@ -34,18 +34,18 @@ def lottery(core, stocks):
 
 @pytest.mark.parametrize("stocks", ["5e5 kg", {"table": {"0 kg": 0.5, "9e5 kg": 0.5}}], ids=["fixed", "drawn"])
 @pytest.mark.parametrize("core", ["transient", "steady", "fair"])
-def test_a_run_is_the_same_on_a_used_shelf_as_on_a_new_one(core, stocks):
-    used, names = lottery(core, stocks), ("FLOOR", "CUT", "LEAK", "LEAK", "CUT", "CUT")
-    for ticket in (SampleKey((name,), k, (name,)) for k, name in enumerate(names)):
-        alone = simulate.outcome(used.scenario(ticket), NetworkCache())
-        assert np.hstack(used(ticket)[0]).tobytes() == np.hstack(alone).tobytes()
+def test_a_run_is_the_same_on_a_used_cache_as_on_a_new_one(core, stocks):
+    used, names = job(core, stocks), ("FLOOR", "CUT", "LEAK", "LEAK", "CUT", "CUT")
+    for key in (SampleKey((name,), k, (name,)) for k, name in enumerate(names)):
+        alone = simulate.outcome(used.scenario(key), NetworkCache())
+        assert np.hstack(used(key)[0]).tobytes() == np.hstack(alone).tobytes()
         assert alone.demand[0] == pytest.approx(30 * 12 * 3600)
 
 
 def test_the_grid_is_built_once(monkeypatch):
     built, build = [], Mesh.__init__
     monkeypatch.setattr(Mesh, "__init__", lambda self, layout: built.append(build(self, layout)))
-    used = lottery("transient", "5e5 kg")
+    used = job("transient", "5e5 kg")
     for number in range(3):
         used(SampleKey(("CUT",), number, ("CUT",)))
     assert len(built) == 1

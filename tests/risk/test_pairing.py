@@ -39,7 +39,7 @@ def failures(draw, of):
     return [(row.targets[0].id, row.at, row.lasts, row.outage) for row in draw.occurrences if row.targets[0].id in of]
 
 
-def tickets(*causes, count):
+def keys(*causes, count):
     return [SampleKey(causes, k, causes) for k in range(count)]
 
 
@@ -49,32 +49,28 @@ def test_variants_meet_the_same_failures_in_every_stratum(quick, km, rate):
     storm = hazard("STORM", "SPARE", 6, raises={"BREAK": 5})
     study = Study([piped(KM, rate, storm), piped(km, rate, storm)], Request(120, workers=1)).run()
     same = {name for name in KM if km.get(name) == KM[name]} | {"SPARE"}
-    before, after = ([failures(study.lottery.draw(row, k), same) for row in study.tickets] for k in (0, 1))
+    before, after = ([failures(study.job.draw(row, k), same) for row in study.keys] for k in (0, 1))
     assert before == after and sum(map(len, before)) > 60
 
 
 def test_a_longer_pipe_keeps_its_failures_and_has_more():
-    lottery = MonteCarloJob([piped(KM), piped(CHANGES["lengthened"])], 0)
-    short, long = (
-        {row for ticket in tickets("BREAK", count=300) for row in failures(lottery.draw(ticket, k), "P")}
-        for k in (0, 1)
-    )
+    job = MonteCarloJob([piped(KM), piped(CHANGES["lengthened"])], 0)
+    short, long = ({row for key in keys("BREAK", count=300) for row in failures(job.draw(key, k), "P")} for k in (0, 1))
     assert short < long and stats.binomtest(len(short), len(long), 100 / 400).pvalue > 0.001
 
 
 def test_a_further_target_leaves_a_single_one_alone():
     variants = town(hazard("H", "A", 9)), town(hazard("H", ["SPARE", "A"], 9, strikes="each"))
-    lottery = MonteCarloJob(variants, 0)
-    before, after = ([failures(lottery.draw(row, k), "A") for row in tickets("H", count=100)] for k in (0, 1))
+    job = MonteCarloJob(variants, 0)
+    before, after = ([failures(job.draw(row, k), "A") for row in keys("H", count=100)] for k in (0, 1))
     assert before == after and any(before)
 
 
 def test_a_further_pipe_only_adds_to_what_breaks_bring_on():
     trip = hazard("TRIP", "SPARE", 5)
-    lottery = MonteCarloJob([piped(km, RATES["fixed"], trip, raises={"TRIP": 20}) for km in (KM, CHANGES["added"])], 0)
+    job = MonteCarloJob([piped(km, RATES["fixed"], trip, raises={"TRIP": 20}) for km in (KM, CHANGES["added"])], 0)
     before, after = (
-        {row for ticket in tickets("BREAK", count=200) for row in failures(lottery.draw(ticket, k), ["SPARE"])}
-        for k in (0, 1)
+        {row for key in keys("BREAK", count=200) for row in failures(job.draw(key, k), ["SPARE"])} for k in (0, 1)
     )
     assert before and before < after
 
@@ -82,16 +78,16 @@ def test_a_further_pipe_only_adds_to_what_breaks_bring_on():
 def test_in_a_study_of_its_own_a_further_pipe_changes_only_runs_that_it_has_to_itself():
     """It must have some, since every run of the stratum has a break. Their share is the least that is possible."""
     old, new = MonteCarloJob([piped(KM)], 0), MonteCarloJob([piped(CHANGES["added"])], 0)
-    pairs = [[failures(lottery.draw(row), KM) for lottery in (old, new)] for row in tickets("BREAK", count=2000)]
+    pairs = [[failures(job.draw(row), KM) for job in (old, new)] for row in keys("BREAK", count=2000)]
     assert all(after in (before, []) for before, after in pairs)
     assert stats.binomtest(sum(bool(after) for _, after in pairs), 2000, chance(9) / chance(13)).pvalue > 0.001
 
 
 @pytest.mark.parametrize("km", [KM, CHANGES["lengthened"] | {"S": 150}], ids=["the smaller", "the larger"])
 def test_each_variants_pipes_fail_as_independent_poisson_processes(km):
-    lottery = MonteCarloJob([piped(km), piped(KM), piped(CHANGES["lengthened"] | {"S": 150})], 1)
-    found = [lottery.draw(row) for row in tickets("BREAK", count=4000)]
-    assert lottery.chances == {"BREAK": pytest.approx(chance(20 * 0.9))}
+    job = MonteCarloJob([piped(km), piped(KM), piped(CHANGES["lengthened"] | {"S": 150})], 1)
+    found = [job.draw(row) for row in keys("BREAK", count=4000)]
+    assert job.chances == {"BREAK": pytest.approx(chance(20 * 0.9))}
     counts = [Counter(row.targets[0].id for row in draw.occurrences) for draw in found]
     seen = Counter(
         (min(count["P"], 2), min(count["Q"], 2), count.total() > count["P"] + count["Q"]) for count in counts
@@ -107,8 +103,8 @@ def test_each_variants_pipes_fail_as_independent_poisson_processes(km):
 
 
 def test_a_very_rare_hazard_strikes_once_by_length_and_at_any_time():
-    lottery = MonteCarloJob([piped(KM, "1e-18 /year")], 0)
-    found = [lottery.draw(row).occurrences for row in tickets("BREAK", count=1500)]
+    job = MonteCarloJob([piped(KM, "1e-18 /year")], 0)
+    found = [job.draw(row).occurrences for row in keys("BREAK", count=1500)]
     assert {len(rows) for rows in found} == {1}
     struck = Counter(rows[0].targets[0].id for rows in found)
     assert stats.chisquare([struck[name] for name in KM], [1500 * km / 450 for km in KM.values()]).pvalue > 0.001
@@ -117,8 +113,8 @@ def test_a_very_rare_hazard_strikes_once_by_length_and_at_any_time():
 
 def test_a_raised_rate_holds_for_each_pipe_while_the_cause_lasts():
     cause = {"id": "CUT", "target": "A", "probability": 0.1, "for": "10 d", "raises": {"BREAK": 11}}
-    lottery = MonteCarloJob([piped(km, RATES["fixed"], cause) for km in (KM, CHANGES["lengthened"])], 0)
-    found = [lottery.draw(row) for row in tickets("CUT", count=2000)]
+    job = MonteCarloJob([piped(km, RATES["fixed"], cause) for km in (KM, CHANGES["lengthened"])], 0)
+    found = [job.draw(row) for row in keys("CUT", count=2000)]
     # It lasts 10 d less what falls after the end, 10² / (2 × 30) d on average.
     for name, km in KM.items():
         counts = [len(failures(draw, name)) for draw in found]

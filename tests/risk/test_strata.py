@@ -60,8 +60,8 @@ def test_all_other_is_drawn_in_proportion():
 
 
 def draws(scenario, *causes, count=3000):
-    lottery = MonteCarloJob([scenario], 1)
-    return [lottery.draw(SampleKey(causes, k, causes)) for k in range(count)]
+    job = MonteCarloJob([scenario], 1)
+    return [job.draw(SampleKey(causes, k, causes)) for k in range(count)]
 
 
 def test_occurrences_are_poisson_given_at_least_one():

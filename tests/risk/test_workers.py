@@ -15,8 +15,8 @@ from typer.testing import CliRunner
 import gasabm
 from gasabm.cli import app
 from gasabm.risk.monte_carlo.sampling import Request, Study
-from gasabm.risk.workers import cluster
-from gasabm.risk.workers import local as workers
+from gasabm.risk.workers import cluster, local, open_workers
+from gasabm.risk.workers.batches import WorkersLost
 
 STUDY = """\
 gasabm: 1
@@ -74,8 +74,8 @@ def test_two_workers_agree_with_one_though_one_of_them_is_killed(study, alone, t
 
 
 def test_workers_that_keep_dying_end_the_study(monkeypatch):
-    monkeypatch.setattr(workers, "_DEATHS_IN_A_ROW", 1)
-    with workers.hired(lambda item: item and os._exit(1), 2, None) as pool, pytest.raises(workers.WorkersLost):
+    monkeypatch.setattr(local, "_DEATHS_IN_A_ROW", 1)
+    with open_workers(lambda item: item and os._exit(1), 2, None) as pool, pytest.raises(WorkersLost):
         list(pool.do([0, 1]))
 
 
@@ -143,7 +143,7 @@ def test_a_scheduler_that_is_lost_ends_the_study(study):
         def close_it(_):
             calls.append(len(calls) == 1 and dask.close())
 
-        with pytest.raises(workers.WorkersLost, match="was lost"):
+        with pytest.raises(WorkersLost, match="was lost"):
             Study([gasabm.load(study)], Request(RUNS, cluster=dask.scheduler_address)).run(close_it)
 
 

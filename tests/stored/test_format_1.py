@@ -43,10 +43,10 @@ def test_the_results_open(stored):
 
 def test_the_unfinished_risk_study_goes_on(stored):
     """Its last record is half written."""
-    scenario, ledger = gasabm.load(stored / "study"), stored / "risk/saved-runs/runs.jsonl"
-    *kept, _ = ledger.read_bytes().split(b"\n")
+    scenario, runs_file = gasabm.load(stored / "study"), stored / "risk/saved-runs/runs.jsonl"
+    *kept, _ = runs_file.read_bytes().split(b"\n")
     resumed = gasabm.assess_risk(scenario, runs=20, seed=7, workers=1, folder=stored / "risk")
-    lines = ledger.read_bytes().splitlines()
+    lines = runs_file.read_bytes().splitlines()
     assert lines[: len(kept)] == kept
     assert len(lines) == 20 + 1, "a stored run was made again"
     afresh = gasabm.assess_risk(scenario, runs=20, seed=7, workers=1)

@@ -3,15 +3,10 @@
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
-from gasabm.cli.common import Study, Units, UnitsOption, XlsxOption, default_folder, tell, warn
+from gasabm.cli.common import Study, Units, UnitsOption, XlsxOption, default_folder, out_option, tell, warn
 from gasabm.cli.errors import study_errors
 
-Out = Annotated[
-    Path | None,
-    typer.Option(metavar="DIR", help="The folder for the results; by default results/NAME/braess.", show_default=False),
-]
+Out = Annotated[Path | None, out_option("results/NAME/braess")]
 
 
 def braess(study: Study, out: Out = None, units: UnitsOption = Units.GAS, xlsx: XlsxOption = False) -> None:

@@ -5,18 +5,13 @@ from typing import Annotated
 
 import typer
 
-from gasabm.cli.common import Units, UnitsOption, XlsxOption, default_folder, tell, warn
+from gasabm.cli.common import Units, UnitsOption, XlsxOption, default_folder, out_option, tell, warn
 from gasabm.cli.errors import study_errors
 from gasabm.cli.sampling import Cluster, SameStudy, Seed, Workers, run_watched
 
 Studies = Annotated[list[str], typer.Argument(metavar="STUDY", help="The present study, and then its variants.")]
 Runs = Annotated[int, typer.Option(min=1, metavar="N", help="Of each variant.")]
-Out = Annotated[
-    Path | None,
-    typer.Option(
-        metavar="DIR", help="For the results and saved runs; by default results/NAME/compare.", show_default=False
-    ),
-]
+Out = Annotated[Path | None, out_option("results/NAME/compare", "For the results and saved runs")]
 
 
 def compare(

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from gasabm.cli.common import Study, Units, UnitsOption, XlsxOption, default_folder, tell, warn
+from gasabm.cli.common import Study, Units, UnitsOption, XlsxOption, default_folder, out_option, tell, warn
 from gasabm.cli.errors import BAD_INPUT, FAILED, fail, study_errors
 
 Points = Annotated[int, typer.Option(min=2, metavar="N", help="The most designs on the front.")]
@@ -13,10 +13,7 @@ TimeLimit = Annotated[
     str, typer.Option(metavar="SPAN", help="For the search, as in 90s, 20min or 2h. What it has found by then is kept.")
 ]
 Gap = Annotated[str, typer.Option(metavar="SHARE", help="A solve ends when it is this near to the best possible.")]
-Out = Annotated[
-    Path | None,
-    typer.Option(metavar="DIR", help="The folder for the results; by default results/NAME/design.", show_default=False),
-]
+Out = Annotated[Path | None, out_option("results/NAME/design")]
 
 
 def design(

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from gasabm.cli.common import Study, Units, UnitsOption, XlsxOption, default_folder, tell, warn
+from gasabm.cli.common import Study, Units, UnitsOption, XlsxOption, default_folder, out_option, tell, warn
 from gasabm.cli.errors import BAD_INPUT, fail, study_errors
 from gasabm.cli.sampling import Cluster, SameStudy, Seed, Workers, run_watched
 
@@ -19,12 +19,7 @@ Precision = Annotated[
     str | None,
     typer.Option(metavar="P%", help="Stop once the 95 % intervals are this near the means.", show_default=False),
 ]
-Out = Annotated[
-    Path | None,
-    typer.Option(
-        metavar="DIR", help="For the results and saved runs; by default results/NAME/risk.", show_default=False
-    ),
-]
+Out = Annotated[Path | None, out_option("results/NAME/risk", "For the results and saved runs")]
 
 
 def risk(

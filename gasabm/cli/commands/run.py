@@ -5,7 +5,17 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from gasabm.cli.common import Study, Units, UnitsOption, XlsxOption, default_folder, print_topics, warn, where_saved
+from gasabm.cli.common import (
+    Study,
+    Units,
+    UnitsOption,
+    XlsxOption,
+    default_folder,
+    out_option,
+    print_topics,
+    warn,
+    where_saved,
+)
 from gasabm.cli.errors import BAD_INPUT, FAILED, fail, plain_errors
 from gasabm.cli.interrupts import interruptible
 from gasabm.cli.sampling import SameStudy
@@ -15,10 +25,7 @@ if TYPE_CHECKING:
 
     from gasabm import Result, Scenario
 
-Out = Annotated[
-    Path | None,
-    typer.Option(metavar="DIR", help="The folder for the results; by default results/NAME.", show_default=False),
-]
+Out = Annotated[Path | None, out_option("results/NAME")]
 Replay = Annotated[
     str | None,
     typer.Option(
@@ -66,12 +73,12 @@ def _read_replay(written: str) -> tuple[Path, int]:
     return Path(folder).expanduser(), int(number)
 
 
-def _saved_run(scenario: "Scenario", folder: Path, number: int, units: Units, vouched_as: str | None) -> "Scenario":
+def _saved_run(scenario: "Scenario", folder: Path, number: int, units: Units, same_as: str | None) -> "Scenario":
     from gasabm.risk.monte_carlo.replay import saved_run
     from gasabm.risk.refused import Refused
 
     try:
-        return saved_run(scenario, folder, number, units.value, vouched_as)
+        return saved_run(scenario, folder, number, units.value, same_as)
     except Refused as error:
         fail(error, BAD_INPUT)
 

@@ -3,18 +3,11 @@
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
-from gasabm.cli.common import Study, Units, UnitsOption, XlsxOption, default_folder, tell, warn
+from gasabm.cli.common import Study, Units, UnitsOption, XlsxOption, default_folder, out_option, tell, warn
 from gasabm.cli.errors import FAILED, fail, study_errors
 from gasabm.cli.sampling import Cluster, Workers
 
-Out = Annotated[
-    Path | None,
-    typer.Option(
-        metavar="DIR", help="The folder for the results; by default results/NAME/standards.", show_default=False
-    ),
-]
+Out = Annotated[Path | None, out_option("results/NAME/standards")]
 
 
 def standards(
@@ -32,7 +25,7 @@ def standards(
         from gasabm.report.destination import require_usable
         from gasabm.report.standards.story import scope, standards_story
         from gasabm.risk.monte_carlo.sampling import Request
-        from gasabm.risk.standards.examination import Examination
+        from gasabm.risk.standards.study import StandardsStudy
 
         def watch(done: int, planned: int) -> None:
             stop_if_asked()
@@ -42,8 +35,8 @@ def standards(
         warn(scenario.warnings)
         require_usable(folder, scenario, StandardsResult._files(), xlsx=xlsx)
         with progress_bar() as show:
-            exam = Examination(scenario, Request(workers=workers, cluster=cluster)).run(watch)
-        result = StandardsResult(exam, units.value)
+            study = StandardsStudy(scenario, Request(workers=workers, cluster=cluster)).run(watch)
+        result = StandardsResult(study, units.value)
         save(result, folder, xlsx=xlsx)
     tell(result, scope(result.summary), standards_story(result), folder)
     if result.summary["failed"] == result.summary["runs"]:

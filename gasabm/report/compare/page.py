@@ -138,8 +138,8 @@ def _studies(result: Comparison) -> Iterator[Part]:
         own = [variant.description] if variant.description and variant.description != first.description else []
         topics.append((name, [*own, *changes(first, variant)]))
     yield Topics(topics)
-    urn = result._study.lottery.urns[0]
-    chances = urn.listed | {name: exposure.chance for name, exposure in urn.exposures.items()}
+    sampler = result._study.job.samplers[0]
+    chances = sampler.listed | {name: exposure.chance for name, exposure in sampler.exposures.items()}
     if (sheet := hazards(first, result._units, chances)).rows:
         yield "The hazards of the first study:"
         yield sheet._replace(rest_in="the study")

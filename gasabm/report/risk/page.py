@@ -19,20 +19,20 @@ from gasabm.report.wording import percent, spaced
 from gasabm.risk.draws.strata import NO_HAZARD
 from gasabm.risk.monte_carlo.sampling import Request
 from gasabm.risk.results.assessment import RiskResult
-from gasabm.risk.standards.examination import Examination
+from gasabm.risk.standards.study import StandardsStudy
 from gasabm.scenario.quantities.unit_systems import say_span
 from gasabm.scenario.quantities.units import HOUR
 
 
 def page(result: RiskResult) -> Page:
     scenario, summary = result.scenario, result.summary
-    exam = Examination(scenario, Request())  # never run: the formula needs no simulation
+    study = StandardsStudy(scenario, Request())  # never run: the formula needs no simulation
     sections = {
         "The system": system(scenario, result._units, Ground(scenario.network)),
-        "The infrastructure standard (N-1)": _standard(result, exam),
+        "The infrastructure standard (N-1)": _standard(result, study),
         "The hazards": _hazards(result),
         "Risk analysis": _analysis(result),
-        "Conclusions": _conclusions(result, exam),
+        "Conclusions": _conclusions(result, study),
         "Method and assumptions": sampled.method(result),
     }
     return Page(
@@ -40,7 +40,7 @@ def page(result: RiskResult) -> Page:
         title=scenario.name,
         description=scenario.description or "",
         scope=sampled.scope(summary),
-        findings=list(_findings(result, exam)),
+        findings=list(_findings(result, study)),
         sections=[Section(title, list(parts)) for title, parts in sections.items()],
         summary=summary,
         caution=sampled.caution(result),
@@ -49,7 +49,7 @@ def page(result: RiskResult) -> Page:
     )
 
 
-def _findings(result: RiskResult, exam: Examination) -> Iterator[str]:
+def _findings(result: RiskResult, study: StandardsStudy) -> Iterator[str]:
     summary, amount = result.summary, amounts(result.summary)
     period, chance = say_span(summary["hours"] * HOUR), summary["probability_of_shortfall"]
     if chance["mean"] == 0:
@@ -70,7 +70,7 @@ def _findings(result: RiskResult, exam: Examination) -> Iterator[str]:
             yield f"The largest part of that average, by these runs, {cause}: {part}."
     if chance["mean"] != 0:
         yield from _protected(summary["protected"]["probability_of_shortfall"])
-    yield n_minus_1.finding(exam)
+    yield n_minus_1.finding(study)
     if summary["warnings"]:
         yield "Read the warnings under the conclusions before relying on these figures."
 
@@ -91,9 +91,9 @@ def _headlines(summary: Mapping[str, Any]) -> Iterator[Headline]:
         yield headline("Cost of measures, on average", summary["cost"], euros)
 
 
-def _standard(result: RiskResult, exam: Examination) -> Iterator[Part]:
-    yield from n_minus_1.by_formula(exam, result._units)
-    if notes := [note for note in dict.fromkeys(exam.notes) if note.startswith("In ")]:
+def _standard(result: RiskResult, study: StandardsStudy) -> Iterator[Part]:
+    yield from n_minus_1.by_formula(study, result._units)
+    if notes := [note for note in dict.fromkeys(study.notes) if note.startswith("In ")]:
         yield Sheet(["What the formula had to assume"], [[note] for note in notes], most=10, rest_in=n_minus_1.REST_IN)
     yield Note(
         "The formula only adds capacities, and can pass where the pipes cannot deliver. The command "
@@ -193,8 +193,8 @@ def _worst_runs(result: RiskResult) -> Iterator[Part]:
     yield from sampled.how_to_replay((worst or failed)[0]["run"], "STUDY is the study that was assessed")
 
 
-def _conclusions(result: RiskResult, exam: Examination) -> Iterator[Part]:
-    yield Topics([*risk_story(result), ("N-1", [n_minus_1.finding(exam)]), ("Warnings", result.summary["warnings"])])
+def _conclusions(result: RiskResult, study: StandardsStudy) -> Iterator[Part]:
+    yield Topics([*risk_story(result), ("N-1", [n_minus_1.finding(study)]), ("Warnings", result.summary["warnings"])])
     yield Note(
         "The template also asks for what no simulation gives: the name of the competent authority, the class of each "
         "risk (political, technological, commercial, social or natural), the criteria for an acceptable risk, and the "

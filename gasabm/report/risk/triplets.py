@@ -18,7 +18,7 @@ _MOST_IN_A_CELL = 6
 
 
 class Triplets:
-    """Numbered by their risk, the largest first. One whose runs all failed goes first, as it may be the largest."""
+    """The triplets, numbered from the largest risk. One whose runs all failed goes first, as it may be the largest."""
 
     def __init__(self, result: RiskResult) -> None:
         self._result, self._runs, self._rows = result, result._runs, records(result.triplets)
@@ -64,9 +64,9 @@ class Triplets:
         likelihoods, impacts = list(_spans(risk.likelihood_classes)), list(_spans(risk.impact_classes))
         cells: list[list[list[str]]] = [[[] for _ in impacts] for _ in likelihoods]
         for number, k, (impact, least, most) in self._impacts():
-            doubt = f" (impact {least} to {most})" if least < most else ""
+            impacts = f" (impact {least} to {most})" if least < most else ""
             cells[self._rows[k]["likelihood_class"] - 1][impact - 1].append(
-                f"{number}. {self._rows[k]['scenario']}{doubt}"
+                f"{number}. {self._rows[k]['scenario']}{impacts}"
             )
         shown = [[list(_first_few(lines)) for lines in row] for row in cells]
         impact_title = "Impact: the share of the period's demand that goes unserved"

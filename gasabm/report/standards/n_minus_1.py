@@ -8,8 +8,8 @@ from gasabm.report.charts.chart import INK, Chart
 from gasabm.report.frame import Alarm, Note, Part, Sheet
 from gasabm.report.wording import converted, listed
 from gasabm.risk.standards.areas import Area
-from gasabm.risk.standards.examination import Examination
 from gasabm.risk.standards.formula import Capacities
+from gasabm.risk.standards.study import StandardsStudy
 from gasabm.scenario.quantities.unit_systems import UnitSystem
 from gasabm.scenario.quantities.units import Kind
 
@@ -30,26 +30,26 @@ def _marked(value: float) -> str:
     return Alarm(f"✗ {score(value)}") if _fails(value) else score(value)
 
 
-def areas(exam: Examination) -> list[Area]:
+def areas(study: StandardsStudy) -> list[Area]:
     """The states, the lowest figure first, and then the region, unless that is one state."""
-    states = sorted(exam.states, key=lambda area: math.inf if math.isnan(n := exam.formula(area).percent()) else n)
-    return [*states, exam.region] if states[1:] else states
+    states = sorted(study.states, key=lambda area: math.inf if math.isnan(n := study.formula(area).percent()) else n)
+    return [*states, study.region] if states[1:] else states
 
 
-def name(exam: Examination, area: Area) -> str:
-    return REGION if area == exam.region else "the network" if _is_nameless(exam) else area.id
+def name(study: StandardsStudy, area: Area) -> str:
+    return REGION if area == study.region else "the network" if _is_nameless(study) else area.id
 
 
-def row_name(exam: Examination, area: Area) -> str:
-    return "Whole region" if area == exam.region else "Whole network" if _is_nameless(exam) else area.id
+def row_name(study: StandardsStudy, area: Area) -> str:
+    return "Whole region" if area == study.region else "Whole network" if _is_nameless(study) else area.id
 
 
-def _is_nameless(exam: Examination) -> bool:
-    return len(exam.states) == 1 and not exam.index.states
+def _is_nameless(study: StandardsStudy) -> bool:
+    return len(study.states) == 1 and not study.index.states
 
 
-def finding(exam: Examination) -> str:
-    scores = {name(exam, area): exam.formula(area).percent() for area in areas(exam)}
+def finding(study: StandardsStudy) -> str:
+    scores = {name(study, area): study.formula(area).percent() for area in areas(study)}
     unknown = [area for area, value in scores.items() if math.isnan(value)]
     failing = [f"{area} ({score(value)})" for area, value in scores.items() if _fails(value)]
     passing = [f"{area} ({score(value)})" for area, value in scores.items() if not (_fails(value) or area in unknown)]
@@ -59,26 +59,26 @@ def finding(exam: Examination) -> str:
     )
 
 
-def by_formula(exam: Examination, units: UnitSystem) -> Iterator[Part]:
+def by_formula(study: StandardsStudy, units: UnitSystem) -> Iterator[Part]:
     yield (
         "N-1 is the capacity that is left without the largest single infrastructure, as a percentage of the demand on "
         "a day of exceptionally high demand. The standard is met at 100 % or more."
     )
-    yield from _chart(exam)
-    yield _variants(exam)
+    yield from _chart(study)
+    yield _variants(study)
     yield Note(
         "Figures are rounded down, and ✗ marks one under 100 %. The largest infrastructure is chosen anew for each "
         "fill of storage. The formula's terms, with storage as in the study:"
     )
-    yield _terms(exam, units)
-    yield from _borders(exam, units)
+    yield _terms(study, units)
+    yield from _borders(study, units)
 
 
-def _chart(exam: Examination) -> Iterator[Chart]:
-    known = [area for area in areas(exam) if not math.isnan(exam.formula(area).percent())]
+def _chart(study: StandardsStudy) -> Iterator[Chart]:
+    known = [area for area in areas(study) if not math.isnan(study.formula(area).percent())]
     if known:
-        figures = [exam.formula(area).percent() for area in known]
-        chart = bars("N-1 by the formula", "N-1", "%", [row_name(exam, area) for area in known], {"N-1": figures})
+        figures = [study.formula(area).percent() for area in known]
+        chart = bars("N-1 by the formula", "N-1", "%", [row_name(study, area) for area in known], {"N-1": figures})
         limit = {"type": "line", "x0": 100, "x1": 100, "yref": "paper", "y0": 0, "y1": 1}
         text = {"text": "The standard", "x": 100, "yref": "paper", "y": 1, "yanchor": "bottom", "showarrow": False}
         chart.layout.update(shapes=[limit | {"line": {"color": INK, "dash": "dash", "width": 2}}], annotations=[text])
@@ -87,18 +87,18 @@ def _chart(exam: Examination) -> Iterator[Chart]:
         yield chart
 
 
-def _variants(exam: Examination) -> Sheet:
+def _variants(study: StandardsStudy) -> Sheet:
     rows = [
         [
-            row_name(exam, area),
-            exam.formula(area).largest or "none",
+            row_name(study, area),
+            study.formula(area).largest or "none",
             *(
                 _marked(formula.percent(with_demand_side))
-                for formula in exam.formulas[area].values()
+                for formula in study.formulas[area].values()
                 for with_demand_side in (False, True)
             ),
         ]
-        for area in areas(exam)
+        for area in areas(study)
     ]
     fills = ("Storage as in the study", "Storage at 30 %", "Storage full")
     headers = [
@@ -109,12 +109,12 @@ def _variants(exam: Examination) -> Sheet:
     return Sheet(headers, rows, range(2, 8), rest_in=REST_IN)
 
 
-def _terms(exam: Examination, units: UnitSystem) -> Sheet:
+def _terms(study: StandardsStudy, units: UnitSystem) -> Sheet:
     rows = []
-    for area in areas(exam):
-        formula = exam.formula(area)
+    for area in areas(study):
+        formula = study.formula(area)
         flows = (*formula.terms.values(), formula.largest_capacity, formula.peak_demand, formula.demand_side)
-        rows.append([row_name(exam, area), *(converted(flow, Kind.FLOW, units) for flow in flows)])
+        rows.append([row_name(study, area), *(converted(flow, Kind.FLOW, units) for flow in flows)])
     terms = (
         "Border entries, EPm",
         "Production, Pm",
@@ -128,10 +128,10 @@ def _terms(exam: Examination, units: UnitSystem) -> Sheet:
     return Sheet(headers, rows, range(1, 8), rest_in=REST_IN)
 
 
-def _borders(exam: Examination, units: UnitSystem) -> Iterator[Part]:
-    index, rows = exam.index, []
+def _borders(study: StandardsStudy, units: UnitSystem) -> Iterator[Part]:
+    index, rows = study.index, []
     capacities = Capacities(index, index)
-    owner = {zone: state.id for state in exam.states for zone in state.zones}
+    owner = {zone: state.id for state in study.states for zone in state.zones}
     for k, link in enumerate(index.links):
         zones = [index.zones[index.node_zone[end[k]]] for end in (index.tail, index.head)]
         if owner.get(zones[0]) != owner.get(zones[1]):

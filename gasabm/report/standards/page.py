@@ -25,7 +25,7 @@ def page(result: StandardsResult) -> Page:
     scenario, summary, ground = result.scenario, result.summary, Ground(result.scenario.network)
     sections = {
         "The verdicts": _verdicts(result),
-        "N-1 by the formula": n_minus_1.by_formula(result._exam, result._units),
+        "N-1 by the formula": n_minus_1.by_formula(result._study, result._units),
         "N-1 by simulation": _simulated(result),
         "Every single outage": _outages(result, ground),
         "The supply standard": _supply(result),
@@ -53,14 +53,14 @@ def _caution(summary: Mapping[str, Any]) -> str:
 
 def _areas(result: StandardsResult) -> Iterator[tuple[str, str, Mapping[str, Any], Mapping[str, Any]]]:
     """Each area's name in a sentence and in a table, its N-1, and its cases of the supply standard."""
-    exam, summary = result._exam, result.summary
-    for area in n_minus_1.areas(exam):
-        names = n_minus_1.name(exam, area), n_minus_1.row_name(exam, area)
+    study, summary = result._study, result.summary
+    for area in n_minus_1.areas(study):
+        names = n_minus_1.name(study, area), n_minus_1.row_name(study, area)
         yield *names, summary["n_minus_1"][area.id], summary["supply_standard"][area.id]
 
 
 def _findings(result: StandardsResult) -> Iterator[str]:
-    yield n_minus_1.finding(result._exam)
+    yield n_minus_1.finding(result._study)
     yield from _simulation_findings(result)
     yield from _supply_findings(result)
     yield " ".join(outages(result, most=3))
@@ -201,8 +201,8 @@ def _outage_sheet(result: StandardsResult, harmful: list[dict[Any, Any]]) -> She
 
 
 def _outage_map(result: StandardsResult, ground: Ground, harmful: list[dict[Any, Any]]) -> Chart:
-    elements: dict[Target, Any] = result._exam.index.elements
-    lost = {(row.table, row.id): row.trial.lost for row in result._exam.outages}
+    elements: dict[Target, Any] = result._study.index.elements
+    lost = {(row.table, row.id): row.trial.lost for row in result._study.outages}
     lines, dots = [], []
     for row in harmful:
         text = f"Without {row['id']}: {amounts(result.summary)(row['unserved'])} unserved"

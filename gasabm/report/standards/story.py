@@ -8,7 +8,7 @@ import pandas as pd
 from gasabm.report.estimates import amounts
 from gasabm.report.standards.n_minus_1 import score
 from gasabm.report.wording import Story, counted, listed, share
-from gasabm.risk.standards.examination import LOSS_CASE
+from gasabm.risk.standards.study import LOSS_CASE
 from gasabm.risk.standards.verdicts import StandardsResult
 from gasabm.scenario.quantities.unit_systems import say_span
 from gasabm.scenario.quantities.units import HOUR

@@ -1,4 +1,4 @@
-"""A hazard as one study meets it: its chance, and when and where it strikes.
+"""The chance of a hazard in one study, and the draws of when and where it occurs.
 
 There are two ways to draw it. `Pooled` has one stream for the hazard, and `ByElement` one for each element.
 """
@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from gasabm.flow.network_index import Array
+from gasabm.risk.draws import windows
 from gasabm.risk.draws.strata import pick
 from gasabm.risk.draws.streams import Members, Stream
-from gasabm.risk.workers import windows
-from gasabm.risk.workers.windows import Windows
+from gasabm.risk.draws.windows import Windows
 from gasabm.scenario.assessments.hazards import Blow, Hazard
 from gasabm.scenario.events import Event
 from gasabm.scenario.keys.catalogue import Target
@@ -27,6 +27,8 @@ _LEAST_MEAN = 1e-200
 
 
 class Occurrence(NamedTuple):
+    """One failure drawn from a hazard: what fails, when, for how long and by how much."""
+
     hazard: Hazard
     targets: tuple[Target, ...]
     at: float
@@ -49,6 +51,8 @@ class Raising(NamedTuple):
 
 
 class Exposure(ABC):
+    """A hazard over the period of one scenario, from which occurrences are drawn."""
+
     def __init__(self, hazard: Hazard, scenario: Scenario, size: float) -> None:
         self.hazard = hazard
         self.windows = hazard.windows(scenario.start, scenario.duration or 0.0)
@@ -130,7 +134,7 @@ class ByElement(Exposure):
     def occurrences(self, rate: float, stream: Stream) -> Iterator[Occurrence]:
         """Of an endless row of periods, the run is the first in which any element fails.
 
-        So a further element either fails in an earlier period and has the run to itself, or changes nothing for the
+        So a further element either fails in an earlier period and is the only one to fail in the run, or changes nothing for the
         others. An element's first period is geometric, and says nothing about when it fails within that period.
         """
         means = self._means(rate)

@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import date
 from typing import NamedTuple
 
+from gasabm.risk.draws import windows
 from gasabm.risk.draws.exposure import ByElement, Exposure, Occurrence, Pooled, Raising, Sizes, element_of
 from gasabm.risk.draws.strata import Causes
 from gasabm.risk.draws.streams import Stream
-from gasabm.risk.workers import windows
 from gasabm.scenario.assessments.hazards import causes_first
 from gasabm.scenario.keys.catalogue import Target
 from gasabm.scenario.scenario import Scenario
@@ -18,7 +18,7 @@ Elements = Mapping[str, Sizes]
 
 
 class SampleKey(NamedTuple):
-    """With the seed, all that a run's draws depend on."""
+    """Identifies a run. Its draws depend on this and the seed alone."""
 
     stratum: Causes | None
     number: int
@@ -26,6 +26,8 @@ class SampleKey(NamedTuple):
 
 
 class Draw(NamedTuple):
+    """The random values of one run."""
+
     listed: str | None
     occurrences: tuple[Occurrence, ...]
     exposures: Mapping[str, float]
@@ -54,7 +56,7 @@ def elements_of(variants: Sequence[Scenario]) -> Elements:
 
 
 class HazardSampler:
-    """All that is random in one scenario."""
+    """Draws the hazards, weather, stocks and lead times of one scenario."""
 
     def __init__(self, scenario: Scenario, elements: Elements) -> None:
         self.scenario, risk = scenario, scenario.risk
@@ -67,19 +69,19 @@ class HazardSampler:
         self.listed = {row.id: row.probability for row in risk.scenarios}
         self.weather_starts = risk.weather_starts(scenario.weather, scenario.start, scenario.duration or 0.0)
         figures = [*(row.inventory for row in risk.stocks), *(row.lead for row in risk.leads)]
-        self.calm_varies = len(self.weather_starts) > 1 or any(figure.varies for figure in figures)
+        self.varies_without_hazards = len(self.weather_starts) > 1 or any(figure.varies for figure in figures)
         """Whether two runs can differ even without a hazard."""
 
-    def draw(self, seed: int, ticket: SampleKey, chances: Mapping[str, float]) -> Draw:
+    def draw(self, seed: int, key: SampleKey, chances: Mapping[str, float]) -> Draw:
         """`chances` are those of the strata. A variant in which a hazard is less likely is spared it in some runs."""
 
         def stream(*name: str) -> Stream:
-            return Stream(seed, ticket.stratum, ticket.number, *name)
+            return Stream(seed, key.stratum, key.number, *name)
 
         found: list[Occurrence] = []
         exposures = {}
         for name, exposure in self.exposures.items():
-            occurs = name in ticket.causes and stream("spared", name)() * chances[name] < exposure.chance
+            occurs = name in key.causes and stream("spared", name)() * chances[name] < exposure.chance
             raisings = list(self._raisings(exposure, found))
             rate = exposure.rate(occurs, stream("rate", name)()) if exposure.hazard.rate and (occurs or raisings) else 0
             if occurs:
@@ -89,7 +91,7 @@ class HazardSampler:
             exposures[name] = exposure.own + sum(map(exposure.added_by, raisings))
         risk = self.scenario.risk
         return Draw(
-            next((name for name in ticket.causes if name in self.listed), None),
+            next((name for name in key.causes if name in self.listed), None),
             tuple(sorted(found, key=lambda occurrence: occurrence.at)),
             exposures,
             _one_of(self.weather_starts, stream("weather")),

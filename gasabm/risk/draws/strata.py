@@ -29,6 +29,8 @@ RUNS_FOR_A_COMBINATION = 40
 
 
 class Stratum(NamedTuple):
+    """The runs that have the same causes, with their probability."""
+
     causes: Causes | None
     """None for all that no other stratum holds."""
     probability: float
@@ -39,15 +41,15 @@ class Stratum(NamedTuple):
 
 
 class Strata:
-    """No hazard, each cause alone, the likeliest combinations, and all other. Impossible ones are left out."""
+    """A study's strata: no hazard, each cause alone, the likeliest combinations, and all other, where possible."""
 
     def __init__(self, hazards: Mapping[str, float], listed: Mapping[str, float], runs: int) -> None:
         self._factors = factors(hazards, listed)
-        calm = self._possible([()])
+        no_hazard = self._possible([()])
         scenarios = self._possible([(name,) for name in sorted(listed)])
         alone = sorted(self._possible([(name,) for name in sorted(hazards)]), key=lambda row: -row.probability)
         # With very few runs the least likely hazards are left to "all other", so that each stratum has two.
-        named = [*calm, *scenarios, *alone[: max(runs // 2 - len(calm) - len(scenarios) - 1, 0)]]
+        named = [*no_hazard, *scenarios, *alone[: max(runs // 2 - len(no_hazard) - len(scenarios) - 1, 0)]]
         room = min(max(runs // RUNS_FOR_A_COMBINATION - len(named) - 1, 0), MOST_COMBINATIONS)
         named += self._possible(list(islice((causes for causes in self._likeliest() if len(causes) > 1), room)))
         if math.prod(map(len, self._factors)) == len(named) + 1:  # the one that is left can be named too

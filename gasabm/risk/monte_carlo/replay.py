@@ -13,7 +13,7 @@ from typing import Any
 from gasabm.flow.network_cache import NetworkCache
 from gasabm.risk import simulate
 from gasabm.risk.draws.sampler import SampleKey
-from gasabm.risk.monte_carlo import saved_runs as ledger
+from gasabm.risk.monte_carlo import saved_runs
 from gasabm.risk.monte_carlo.changed import Figures, figures_of, side_by_side
 from gasabm.risk.monte_carlo.sampling import MonteCarloJob, Study
 from gasabm.risk.refused import SAME_STUDY, Refused
@@ -27,40 +27,42 @@ FILE = "replay.json"
 
 def index(study: Study) -> dict[str, Any]:
     """What is saved beside the tables, so that they may be edited or sorted."""
-    lottery, figures = study.lottery, [list(map(figures_of, runs.outcomes)) for runs in study.variants]
-    draws = {"chances": lottery.chances, "elements": lottery.elements, "tickets": study.tickets}
+    job, figures = study.job, [list(map(figures_of, runs.outcomes)) for runs in study.variants]
+    draws = {"chances": job.chances, "elements": job.elements, "tickets": study.keys}
     return study.identity | draws | {"figures": figures}
 
 
 def run_of(study: Study, number: int, variant: int, units: str) -> Scenario:
-    drawn = study.lottery.scenario(_ticket(study.tickets, number), variant)
+    drawn = study.job.scenario(_key_of_run(study.keys, number), variant)
     reported = figures_of(study.variants[variant].outcomes[number - 1])
-    doubt = _doubt(drawn, reported, units, f"Run {number} was saved elsewhere or by another version")
-    return _titled(drawn, number, doubt)
+    warning = _discrepancy(drawn, reported, units, f"Run {number} was saved elsewhere or by another version")
+    return _titled(drawn, number, warning)
 
 
 def saved_run(
-    scenario: Scenario, folder: Path, number: int, units: str = "gas", vouched_as: str | None = None
+    scenario: Scenario, folder: Path, number: int, units: str = "gas", same_as: str | None = None
 ) -> Scenario:
     """The scenario of a run whose study is in `folder`. After a comparison, `scenario` may be any of its variants.
 
-    With `vouched_as`, the scenario is taken for the saved one, or for the variant of that name, whatever its hash.
+    With `same_as`, the scenario is taken for the saved one, or for the variant of that name, whatever its hash.
     """
     try:
         kept = dict(json.loads((folder / FILE).read_bytes()))
         is_same = scenario.input_hash in kept.get("inputs", ())
-        inputs = kept["inputs"] if is_same or vouched_as is not None else []
-        asked = ledger.identity([], kept.get("seed", 0), ledger.readable(kept.get("format"))) | {"inputs": inputs}
-        if why := ledger.difference(kept, asked):
-            otherwise = f" {SAME_STUDY}" if why == ledger.OTHER_INPUT else ""
+        inputs = kept["inputs"] if is_same or same_as is not None else []
+        asked = saved_runs.identity([], kept.get("seed", 0), saved_runs.readable(kept.get("format"))) | {
+            "inputs": inputs
+        }
+        if why := saved_runs.difference(kept, asked):
+            otherwise = f" {SAME_STUDY}" if why == saved_runs.OTHER_INPUT else ""
             raise Refused(f'The runs in "{folder}" cannot be replayed: they {why}.{otherwise}')
-        variant = inputs.index(scenario.input_hash) if is_same else _variant_called(vouched_as, folder, inputs)
-        lottery = MonteCarloJob(
-            [scenario], kept["seed"], {} if kept["format"] == ledger.POOLED_FORMAT else kept["elements"]
+        variant = inputs.index(scenario.input_hash) if is_same else _variant_called(same_as, folder, inputs)
+        job = MonteCarloJob(
+            [scenario], kept["seed"], {} if kept["format"] == saved_runs.POOLED_FORMAT else kept["elements"]
         )
-        lottery.chances |= kept["chances"]
-        tickets = [ledger.ticket_of(*row) for row in kept["tickets"]]
-        drawn = lottery.scenario(_ticket(tickets, number))
+        job.chances |= kept["chances"]
+        keys = [saved_runs.sample_key(*row) for row in kept["tickets"]]
+        drawn = job.scenario(_key_of_run(keys, number))
         row = kept["figures"][variant][number - 1] if "figures" in kept else None
         reported = None if row is None else Figures(*map(float, row))
     except Refused:
@@ -71,9 +73,11 @@ def saved_run(
     if "figures" not in kept:
         return _titled(drawn, number, f"{saved}, and has no figures to be checked against. Compare it with runs.csv.")
     if is_same:
-        return _titled(drawn, number, _doubt(drawn, reported, units, saved))
+        return _titled(drawn, number, _discrepancy(drawn, reported, units, saved))
     saved += " from other input"
-    return _titled(drawn, number, _doubt(drawn, reported, units, saved) or f"{saved}, but gives the same results.")
+    return _titled(
+        drawn, number, _discrepancy(drawn, reported, units, saved) or f"{saved}, but gives the same results."
+    )
 
 
 def _variant_called(name: str | None, folder: Path, inputs: list[str]) -> int:
@@ -88,15 +92,15 @@ def _variant_called(name: str | None, folder: Path, inputs: list[str]) -> int:
     return inputs.index(hashes[name])
 
 
-def _ticket(tickets: Sequence[SampleKey], number: int) -> SampleKey:
-    if not isinstance(number, Integral) or not 1 <= number <= len(tickets):
-        raise Refused(f"There is no run {number!r}. The study has runs 1 to {len(tickets)}.")
-    return tickets[number - 1]
+def _key_of_run(keys: Sequence[SampleKey], number: int) -> SampleKey:
+    if not isinstance(number, Integral) or not 1 <= number <= len(keys):
+        raise Refused(f"There is no run {number!r}. The study has runs 1 to {len(keys)}.")
+    return keys[number - 1]
 
 
-def _doubt(drawn: Scenario, reported: Figures | None, units: str, saved: str) -> str | None:
+def _discrepancy(drawn: Scenario, reported: Figures | None, units: str, saved: str) -> str | None:
     found = figures_of(simulate.outcome(drawn, NetworkCache()))
-    if ledger.agree(reported, found):
+    if saved_runs.agree(reported, found):
         return None
     both = side_by_side(reported, found, UnitSystem(units, drawn.gas.basis))
     return (
@@ -105,9 +109,9 @@ def _doubt(drawn: Scenario, reported: Figures | None, units: str, saved: str) ->
     )
 
 
-def _titled(scenario: Scenario, number: int, doubt: str | None) -> Scenario:
+def _titled(scenario: Scenario, number: int, warning: str | None) -> Scenario:
     titled = varied(scenario, name=f"{scenario.name}, run {number}")
-    if doubt:
-        # `warnings` is a cached property. From there the doubt reaches the terminal, the summary and the report.
-        vars(titled)["warnings"] = (*scenario.warnings, Mistake(doubt))
+    if warning:
+        # `warnings` is a cached property. From there the warning reaches the terminal, the summary and the report.
+        vars(titled)["warnings"] = (*scenario.warnings, Mistake(warning))
     return titled

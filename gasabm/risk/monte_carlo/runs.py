@@ -14,7 +14,7 @@ from gasabm.scenario.scenario import Scenario
 
 
 class Runs:
-    """Each column has a value for each run, in SI units, and NaN where the run failed."""
+    """The outcomes of one scenario's runs, as columns in SI units, with NaN where a run failed."""
 
     def __init__(self, scenario: Scenario, sample: Sample, outcomes: Sequence[Outcome | Failure]) -> None:
         self.scenario, self.sample, self.outcomes = scenario, sample, outcomes

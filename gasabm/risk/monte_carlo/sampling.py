@@ -19,17 +19,18 @@ from gasabm.risk.draws.sampler import Draw, Elements, HazardSampler, SampleKey, 
 from gasabm.risk.draws.strata import Strata
 from gasabm.risk.draws.streams import Stream
 from gasabm.risk.estimates import Estimate, Sample, exceeds
-from gasabm.risk.monte_carlo import saved_runs as ledger
-from gasabm.risk.monte_carlo.allocation import Schedule, Seat
+from gasabm.risk.monte_carlo import saved_runs
+from gasabm.risk.monte_carlo.allocation import Allocation, RunPosition
 from gasabm.risk.monte_carlo.runs import Runs
 from gasabm.risk.monte_carlo.saved_runs import Outcomes, SavedRuns
 from gasabm.risk.refused import Refused, require_scenario
-from gasabm.risk.workers.local import Workers, hired
+from gasabm.risk.workers import open_workers
+from gasabm.risk.workers.batches import Workers
 from gasabm.scenario.scenario import Scenario
 
 USUAL_RUNS, MOST_RUNS_FOR_PRECISION = 1000, 100_000
 _FEWEST_FOR_PRECISION = 200
-"""No study stops on the word of fewer runs."""
+"""A precision is not trusted with fewer runs."""
 
 
 class Status(NamedTuple):
@@ -50,6 +51,8 @@ Watcher = Callable[[Status], None]
 
 @dataclass(frozen=True)
 class Request:
+    """The arguments of a study besides its scenarios, checked."""
+
     runs: int | None = None
     seed: int = 0
     precision: float | None = None
@@ -78,50 +81,51 @@ class Request:
 
 
 class MonteCarloJob(simulate.Portable):
-    """Draws and runs a ticket in every variant. This is what workers are sent."""
+    """Draws the run of a sample key, and makes it in every variant. This is what workers are sent."""
 
     def __init__(self, scenarios: Sequence[Scenario], seed: int, elements: Elements | None = None) -> None:
         """`elements` are by default those of these scenarios."""
         self.elements = elements_of(scenarios) if elements is None else elements
-        self.urns, self.seed = [HazardSampler(scenario, self.elements) for scenario in scenarios], seed
-        self._shelves = [NetworkCache() for _ in scenarios]
+        self.samplers, self.seed = [HazardSampler(scenario, self.elements) for scenario in scenarios], seed
+        self._caches = [NetworkCache() for _ in scenarios]
         self.chances: dict[str, float] = {}
         """Of each hazard, in the variant in which it is likeliest."""
-        for name, exposure in (item for urn in self.urns for item in urn.exposures.items()):
+        for name, exposure in (item for sampler in self.samplers for item in sampler.exposures.items()):
             self.chances[name] = max(self.chances.get(name, 0.0), exposure.chance)
 
-    def draw(self, ticket: SampleKey, variant: int = 0) -> Draw:
-        return self.urns[variant].draw(self.seed, ticket, self.chances)
+    def draw(self, key: SampleKey, variant: int = 0) -> Draw:
+        return self.samplers[variant].draw(self.seed, key, self.chances)
 
-    def scenario(self, ticket: SampleKey, variant: int = 0) -> Scenario:
-        return simulate.drawn(self.urns[variant].scenario, self.draw(ticket, variant))
+    def scenario(self, key: SampleKey, variant: int = 0) -> Scenario:
+        return simulate.drawn(self.samplers[variant].scenario, self.draw(key, variant))
 
-    def __call__(self, ticket: SampleKey) -> Outcomes:
-        return tuple(simulate.outcome(self.scenario(ticket, k), cache) for k, cache in enumerate(self._shelves))
+    def __call__(self, key: SampleKey) -> Outcomes:
+        return tuple(simulate.outcome(self.scenario(key, k), cache) for k, cache in enumerate(self._caches))
 
 
 class Study:
-    """Which runs are made depends on the input, the seed and the size asked for, and never on who makes them or when.
+    """A Monte Carlo study of one scenario, or of several variants on the same draws.
 
-    So resuming is only starting again, with those runs left out that the ledger has.
+    Which runs are made depends on the input, the seed and the size asked for, and never on who makes them or when.
+    So resuming is starting again, without the runs that are saved.
     """
 
     def __init__(self, scenarios: Sequence[Scenario], request: Request) -> None:
         _require_comparable(scenarios)
         self.scenarios, self.request = scenarios, request
         self._folder = None if request.folder is None else Path(request.folder).expanduser()
-        self.format = ledger.format_in(self._folder)
-        self.lottery = MonteCarloJob(scenarios, request.seed, {} if self.format == ledger.POOLED_FORMAT else None)
-        urns = self.lottery.urns
-        self.strata = Strata(self.lottery.chances, urns[0].listed, request.most_runs)
-        calm_varies = any(urn.calm_varies for urn in urns)
-        exact = [row.causes is not None and set(row.causes) <= set(urns[0].listed) for row in self.strata.rows]
+        self.format = saved_runs.format_in(self._folder)
+        self.job = MonteCarloJob(scenarios, request.seed, {} if self.format == saved_runs.POOLED_FORMAT else None)
+        samplers = self.job.samplers
+        self.strata = Strata(self.job.chances, samplers[0].listed, request.most_runs)
+        varies_without_hazards = any(sampler.varies_without_hazards for sampler in samplers)
+        exact = [row.causes is not None and set(row.causes) <= set(samplers[0].listed) for row in self.strata.rows]
         probability = np.array([row.probability for row in self.strata.rows])
-        self._schedule = Schedule(probability, np.array(exact) & (not calm_varies), request.most_runs)
-        if self._schedule.total > request.most_runs:
-            raise Refused(f"These {len(exact)} triplets need at least {self._schedule.total} runs. Ask for more.")
-        self._tickets: dict[Seat, SampleKey] = {}
-        self.tickets: list[SampleKey] = []
+        self._allocation = Allocation(probability, np.array(exact) & (not varies_without_hazards), request.most_runs)
+        if self._allocation.total > request.most_runs:
+            raise Refused(f"These {len(exact)} triplets need at least {self._allocation.total} runs. Ask for more.")
+        self._keys: dict[RunPosition, SampleKey] = {}
+        self.keys: list[SampleKey] = []
         """By run, once the study has been run. So are the columns of `variants`."""
         self.variants: list[Runs] = []
         self.earlier: dict[SampleKey, Outcomes] = {}
@@ -129,16 +133,16 @@ class Study:
 
     @property
     def identity(self) -> dict[str, Any]:
-        return ledger.identity(self.scenarios, self.request.seed, self.format)
+        return saved_runs.identity(self.scenarios, self.request.seed, self.format)
 
     def run(self, watcher: Watcher | None = None) -> "Study":
         request = self.request
         with (
-            hired(self.lottery, request.workers, request.cluster) as workers,
-            ledger.opened(self._folder, self.identity, workers.do, request.same_study) as book,
+            open_workers(self.job, request.workers, request.cluster) as workers,
+            saved_runs.opened(self._folder, self.identity, workers.do, request.same_study) as saved,
         ):
-            self.earlier = book.earlier
-            self._rounds(book, workers, _Reporter(self, book, watcher))
+            self.earlier = saved.earlier
+            self._rounds(saved, workers, _ProgressReporter(self, saved, watcher))
         for runs in self.variants:
             if runs.failed.all():
                 why = next(row.why for row in runs.outcomes if isinstance(row, simulate.Failure))
@@ -151,55 +155,55 @@ class Study:
         runs = self.variants[0]
         return float(np.nan_to_num(np.max([runs.unserved().precision, runs.chance_above(0.0).precision]), nan=math.inf))
 
-    def _rounds(self, book: SavedRuns, workers: Workers, reporter: "_Reporter") -> None:
-        schedule, wanted, most = self._schedule, self.request.precision, self.request.most_runs
-        planned = min(max(2 * schedule.total, _FEWEST_FOR_PRECISION), most) if wanted else most
-        if schedule.has_pilot:
-            self._fill_seats(book, workers, reporter, planned)
-            schedule.learn(self._figures_that_matter())
+    def _rounds(self, saved: SavedRuns, workers: Workers, reporter: "_ProgressReporter") -> None:
+        allocation, wanted, most = self._allocation, self.request.precision, self.request.most_runs
+        planned = min(max(2 * allocation.total, _FEWEST_FOR_PRECISION), most) if wanted else most
+        if allocation.has_pilot:
+            self._run_missing(saved, workers, reporter, planned)
+            allocation.learn(self._figures_that_matter())
         while True:
-            schedule.grow_to(planned)
-            self._fill_seats(book, workers, reporter, schedule.total)
-            hopeless = schedule.exact.all() or self.variants[0].failed.all() or planned == most
-            if not wanted or hopeless or self.precision <= wanted:
+            allocation.grow_to(planned)
+            self._run_missing(saved, workers, reporter, allocation.total)
+            nothing_to_gain = allocation.exact.all() or self.variants[0].failed.all() or planned == most
+            if not wanted or nothing_to_gain or self.precision <= wanted:
                 return
             # A little more than should suffice, but at most twice as many: the estimate of the need is rough.
             planned = min(math.ceil(planned * min(max(1.05 * min(self.precision / wanted, 2) ** 2, 1.1), 2)), most)
 
-    def _fill_seats(self, book: SavedRuns, workers: Workers, reporter: "_Reporter", planned: int) -> None:
-        seats, sample = self._schedule.seats(), self._schedule.sample()
-        self.tickets = [self._tickets.get(seat) or self._issue(seat) for seat in seats]
+    def _run_missing(self, saved: SavedRuns, workers: Workers, reporter: "_ProgressReporter", planned: int) -> None:
+        positions, sample = self._allocation.positions(), self._allocation.sample()
+        self.keys = [self._keys.get(position) or self._new_key(position) for position in positions]
         # All strata advance together, so that the estimate so far soon means something.
-        order = np.argsort([ticket.number for ticket in self.tickets] * sample.within, kind="stable")
-        missing = [self.tickets[k] for k in order if self.tickets[k] not in book.runs]
-        done = len(seats) - len(missing)
+        order = np.argsort([key.number for key in self.keys] * sample.within, kind="stable")
+        missing = [self.keys[k] for k in order if self.keys[k] not in saved.runs]
+        done = len(positions) - len(missing)
         reporter.report(sample, done, planned)
         for finished in workers.do(missing):
-            book.add(finished)
+            saved.add(finished)
             done += len(finished)
             reporter.report(sample, done, planned)
         self.variants = [
-            Runs(scenario, sample, [book.runs[ticket][k] for ticket in self.tickets])
+            Runs(scenario, sample, [saved.runs[key][k] for key in self.keys])
             for k, scenario in enumerate(self.scenarios)
         ]
 
-    def _issue(self, seat: Seat) -> SampleKey:
-        stratum, number = self.strata.rows[seat[0]], seat[1]
+    def _new_key(self, position: RunPosition) -> SampleKey:
+        stratum, number = self.strata.rows[position[0]], position[1]
         causes = self.strata.causes(stratum, Stream(self.request.seed, stratum.causes, number, "causes"))
-        self._tickets[seat] = SampleKey(stratum.causes, number, causes)
-        return self._tickets[seat]
+        self._keys[position] = SampleKey(stratum.causes, number, causes)
+        return self._keys[position]
 
     def _figures_that_matter(self) -> list[Array]:
         first, *others = (runs.column("unserved") for runs in self.variants)
         return [first, *(first - other for other in others)] if others else [first, first, exceeds(first, 0.0)]
 
 
-class _Reporter:
+class _ProgressReporter:
     """Works out the estimate so far, in no more than a fiftieth of the time."""
 
-    def __init__(self, study: Study, book: SavedRuns, watcher: Watcher | None) -> None:
-        self._study, self._book, self._watcher = study, book, watcher
-        self._resumed, self._due = len(book.runs), 0.0
+    def __init__(self, study: Study, saved: SavedRuns, watcher: Watcher | None) -> None:
+        self._study, self._saved, self._watcher = study, saved, watcher
+        self._resumed, self._due = len(saved.runs), 0.0
         self._estimate: Estimate | None = None
 
     def report(self, design: Sample, done: int, planned: int) -> None:
@@ -207,16 +211,16 @@ class _Reporter:
             if (began := time.monotonic()) > self._due:
                 self._estimate = self._so_far(design)
                 self._due = began + max(1.0, 50 * (time.monotonic() - began))
-            self._watcher(Status(done, planned, self._resumed, len(self._book.earlier), self._estimate))
+            self._watcher(Status(done, planned, self._resumed, len(self._saved.earlier), self._estimate))
 
     def _so_far(self, design: Sample) -> Estimate | None:
-        tickets, saved = self._study.tickets, self._book.runs
-        stratum = design.stratum[[ticket in saved for ticket in tickets]]
+        keys, saved = self._study.keys, self._saved.runs
+        stratum = design.stratum[[key in saved for key in keys]]
         counts = np.bincount(stratum, minlength=len(design.probability))
         if not counts.all():
             return None
         sample = Sample(design.probability, design.exact, stratum, 1 / counts[stratum])
-        return Runs(self._study.scenarios[0], sample, [saved[row][0] for row in tickets if row in saved]).unserved()
+        return Runs(self._study.scenarios[0], sample, [saved[row][0] for row in keys if row in saved]).unserved()
 
 
 def _require_comparable(scenarios: Sequence[Scenario]) -> None:

@@ -1,7 +1,7 @@
 """Keeps finished runs on disk, so that a study goes on where it was stopped.
 
 `study.json` says whose runs they are. `runs.jsonl` has a line for each, with a checksum, and is only ever added to.
-A line is found by its ticket, not by its place, so lines may come in any order, and a damaged one is simply run again.
+A line is found by its key, not by its place, so lines may come in any order, and a damaged one is simply run again.
 
 Another version of gasabm goes on from them if it gets the same outcomes for a sample of them. If it does not, it makes
 them all again as the next edition. The lines of earlier editions stay, so that both figures can be shown.
@@ -33,7 +33,7 @@ FORMATS = (POOLED_FORMAT, FORMAT)
 FOLDER, _LABEL, _RUNS = "saved-runs", "study.json", "runs.jsonl"
 OTHER_INPUT = "are of another study, or the input has changed since"
 Outcomes = tuple[Outcome | Failure, ...]
-"""Of one ticket, by variant."""
+"""Of one key, by variant."""
 Runner = Callable[[Sequence[SampleKey]], Iterable[Sequence[tuple[SampleKey, Outcomes]]]]
 """Makes runs, and gives them in batches."""
 _SPREAD = 10
@@ -43,7 +43,7 @@ _SYNC_EVERY = 2.0
 
 
 def identity(scenarios: Sequence[Scenario], seed: int, format: int) -> dict[str, Any]:
-    """All that a ticket's outcomes depend on."""
+    """All that a key's outcomes depend on."""
     return {"format": format, "version": __version__, "seed": seed, "inputs": [row.input_hash for row in scenarios]}
 
 
@@ -79,7 +79,7 @@ def agree(old: ArrayLike | None, new: ArrayLike | None) -> bool:
 
 
 class SavedRuns:
-    """Without a file it only remembers."""
+    """The finished runs of a study. They are also appended to a file, if there is one."""
 
     def __init__(self, file: BinaryIO | None = None) -> None:
         self.runs: dict[SampleKey, Outcomes] = {}
@@ -91,8 +91,8 @@ class SavedRuns:
             file.seek(0)
             line = b"\n"
             for line in file:
-                for edition, ticket, outcomes in _parsed(line):
-                    editions.setdefault(edition, {})[ticket] = outcomes
+                for edition, key, outcomes in _parsed(line):
+                    editions.setdefault(edition, {})[key] = outcomes
             if not line.endswith(b"\n"):
                 file.write(b"\n")
         self.edition = 1
@@ -122,7 +122,7 @@ class SavedRuns:
 def opened(
     results: Path | None, study: Mapping[str, Any], run: Runner, same_study: bool = False
 ) -> Iterator[SavedRuns]:
-    """The ledger in a folder of results, locked against other processes. Raises Refused if it is another study's.
+    """The saved runs in a folder of results, locked against other processes. Raises Refused if it is another study's.
 
     With `same_study`, runs from other input are set aside instead. A corrected reader, or a change to a bundled study,
     alters the input's hash, and only the user can tell that from an edit.
@@ -140,17 +140,17 @@ def opened(
             mend = f"Wait for it, or choose {ANOTHER_FOLDER}."
             raise Refused(f'Another study is running in "{results}". {mend}') from None
         kept = _claim(folder, study, same_study)
-        ledger = SavedRuns(stack.enter_context((folder / _RUNS).open("a+b")))
-        is_own = (kept.get("version"), study["format"], ledger.edition) == (__version__, FORMAT, 1)
+        saved = SavedRuns(stack.enter_context((folder / _RUNS).open("a+b")))
+        is_own = (kept.get("version"), study["format"], saved.edition) == (__version__, FORMAT, 1)
         if kept["inputs"] != study["inputs"]:
-            ledger.begin(max(ledger.edition, kept.get("edition", 1)) + 1)
-            _label(folder, {**study, "edition": ledger.edition, "earlier": kept})
-        elif ledger.edition < kept.get("edition", 1):
-            ledger.begin(kept["edition"])
-        elif not is_own and not _repeatable(ledger.runs, run):
-            ledger.begin(ledger.edition + 1)
-        stack.callback(ledger.sync)
-        yield ledger
+            saved.begin(max(saved.edition, kept.get("edition", 1)) + 1)
+            _label(folder, {**study, "edition": saved.edition, "earlier": kept})
+        elif saved.edition < kept.get("edition", 1):
+            saved.begin(kept["edition"])
+        elif not is_own and not _repeatable(saved.runs, run):
+            saved.begin(saved.edition + 1)
+        stack.callback(saved.sync)
+        yield saved
 
 
 def _claim(folder: Path, study: Mapping[str, Any], same_study: bool) -> Mapping[str, Any]:
@@ -185,11 +185,11 @@ def _refusal(folder: Path, why: str, otherwise: str = "") -> Refused:
 
 def _repeatable(saved: Mapping[SampleKey, Outcomes], run: Runner) -> bool:
     """The worst runs are tried because they call on the most of the model."""
-    ranked = sorted(saved, key=lambda ticket: (_loss(saved[ticket]), str(ticket)))
-    worst = {ticket.stratum: ticket for ticket in ranked}
+    ranked = sorted(saved, key=lambda key: (_loss(saved[key]), str(key)))
+    worst = {key.stratum: key for key in ranked}
     sample = list(dict.fromkeys([*worst.values(), *ranked[:: len(ranked) // _SPREAD + 1]]))
     again = (row for batch in run(sample) for row in batch)
-    return all(all(map(alike, saved[ticket], found)) for ticket, found in again)
+    return all(all(map(alike, saved[key], found)) for key, found in again)
 
 
 def _loss(outcomes: Outcomes) -> float:
@@ -204,9 +204,9 @@ def _flat(outcome: Outcome | Failure) -> ArrayLike | None:
     return None if isinstance(outcome, Failure) else np.hstack(outcome)
 
 
-def _line(edition: int, ticket: SampleKey, outcomes: Outcomes) -> bytes:
+def _line(edition: int, key: SampleKey, outcomes: Outcomes) -> bytes:
     record = json.dumps(
-        {**ticket._asdict(), "outcomes": [row._asdict() for row in outcomes], "edition": edition},
+        {**key._asdict(), "outcomes": [row._asdict() for row in outcomes], "edition": edition},
         default=np.ndarray.tolist,
     )
     return b'{"crc": "%08x", "run": %s}\n' % (zlib.crc32(record.encode()), record.encode())
@@ -217,11 +217,11 @@ def _parsed(line: bytes) -> Iterator[tuple[int, SampleKey, Outcomes]]:
     head, _, record = line.rstrip().removesuffix(b"}").partition(b', "run": ')
     if head == b'{"crc": "%08x"' % zlib.crc32(record) and record:
         run = json.loads(record)
-        ticket = ticket_of(run["stratum"], run["number"], run["causes"])
-        yield run.get("edition", 1), ticket, tuple(map(_outcome, run["outcomes"]))
+        key = sample_key(run["stratum"], run["number"], run["causes"])
+        yield run.get("edition", 1), key, tuple(map(_outcome, run["outcomes"]))
 
 
-def ticket_of(stratum: list[str] | None, number: int, causes: list[str]) -> SampleKey:
+def sample_key(stratum: list[str] | None, number: int, causes: list[str]) -> SampleKey:
     return SampleKey(None if stratum is None else tuple(stratum), number, tuple(causes))
 
 

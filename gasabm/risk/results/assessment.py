@@ -52,7 +52,7 @@ def assess_risk(
 
 
 class RiskResult(Sampled):
-    """The `summary`, and the tables `triplets`, `estimates`, `exceedance`, `matrix`, `hazards` and `runs`."""
+    """A study's risk: the `summary`, and `triplets`, `estimates`, `exceedance`, `matrix`, `hazards` and `runs`."""
 
     _kind = "risk"
     _tables = ("triplets", "estimates", "exceedance", "matrix", "hazards", "runs")
@@ -127,7 +127,7 @@ class RiskResult(Sampled):
     @cached_property
     def hazards(self) -> pd.DataFrame:
         study, parts = self._study, attributed(self._study)
-        chances = study.lottery.urns[0].listed | study.lottery.chances
+        chances = study.job.samplers[0].listed | study.job.chances
         chances |= {row.name: row.probability for row in study.strata.rows if row.causes == ()}
         names, whole = sorted(parts, key=lambda name: (-parts[name].mean, name)), self._runs.unserved().mean
         return table(
@@ -211,26 +211,26 @@ class RiskResult(Sampled):
                     ("probability_of_shortfall", rates[:, 1]),
                 )
             },
-            "warnings": [*self._doubts(runs), *self._caveats()],
+            "warnings": [*self._warnings_of(runs), *self._caveats()],
         }
 
     def _caveats(self) -> Iterator[str]:
         study, scenario = self._study, self.scenario
         if (wanted := study.request.precision) and study.precision > wanted:
-            yield f"A precision of {100 * wanted:g} % was not reached in {len(study.tickets):,} runs. Allow more runs."
+            yield f"A precision of {100 * wanted:g} % was not reached in {len(study.keys):,} runs. Allow more runs."
         if not scenario.hazards and not scenario.risk.scenarios:
             yield "The study has no hazards, so nothing fails in any run but what its events say."
         if scenario.weather and not scenario.risk.weather:
             yield "Every run has the same weather. To draw it from the record, give a season under risk.weather."
         alone = {row.causes for row in study.strata.rows}
-        lumped = [name for name, chance in study.lottery.chances.items() if chance and (name,) not in alone]
+        lumped = [name for name, chance in study.job.chances.items() if chance and (name,) not in alone]
         if lumped and () in alone:
             yield f'There are too few runs to give each hazard a triplet, so {len(lumped)} are only in "all other".'
 
     def __repr__(self) -> str:
         mean, low, high = self._runs.unserved().times(self._per_kg)
         unserved = f"{mean:.4g} ({low:.4g} to {high:.4g}) {self._amount} unserved"
-        return f"<RiskResult of {self.scenario.name!r}: {len(self._study.tickets):,} runs, {unserved}>"
+        return f"<RiskResult of {self.scenario.name!r}: {len(self._study.keys):,} runs, {unserved}>"
 
 
 def class_of(values: Array, begins: tuple[float, ...]) -> Any:

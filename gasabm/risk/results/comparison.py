@@ -71,7 +71,7 @@ class _Pair:
 
     def __init__(self, first: Runs, variant: Runs) -> None:
         self.first, self.variant, self.sample = first, variant, first.sample
-        if _substance(first.scenario) == _substance(variant.scenario):
+        if _hash_without_title(first.scenario) == _hash_without_title(variant.scenario):
             # Their runs cannot differ, so there is nothing that more runs could show.
             self.sample = replace(self.sample, exact=self.sample.exact | True)
 
@@ -128,12 +128,12 @@ class _Pair:
         return Estimate(price, end(1, min(corners)), end(2, max(corners)))
 
 
-def _substance(scenario: Scenario) -> str:
+def _hash_without_title(scenario: Scenario) -> str:
     return fingerprint({key: item for key, item in scenario._document.items() if key not in ("name", "description")})
 
 
 class Comparison(Sampled):
-    """The `summary`, and the tables `variants`, `differences` and `runs`."""
+    """Variants compared: the `summary`, and the tables `variants`, `differences` and `runs`."""
 
     _kind = "compare"
     _tables = ("variants", "differences", "runs")
@@ -203,7 +203,7 @@ class Comparison(Sampled):
 
     def _warnings(self) -> Iterator[str]:
         for runs in self._variants.values():
-            yield from self._doubts(runs)
+            yield from self._warnings_of(runs)
         study = self._study
         own = [elements_of([scenario]) for scenario in study.scenarios]
         unpaired = [
@@ -218,4 +218,4 @@ class Comparison(Sampled):
             )
 
     def __repr__(self) -> str:
-        return f"<Comparison of {', '.join(map(repr, self._variants))}: {len(self._study.tickets):,} runs>"
+        return f"<Comparison of {', '.join(map(repr, self._variants))}: {len(self._study.keys):,} runs>"

@@ -23,6 +23,8 @@ from gasabm.scenario.scenario import Scenario
 
 
 class Sampled(Findings):
+    """The base of the results of a Monte Carlo study."""
+
     def __init__(self, study: Study, units: str) -> None:
         super().__init__(study.scenarios[0], units)
         self._study = study
@@ -41,7 +43,7 @@ class Sampled(Findings):
     def _draws(self) -> list[list[Draw]]:
         """By variant and run."""
         study = self._study
-        return [[study.lottery.draw(ticket, k) for ticket in study.tickets] for k in range(len(study.variants))]
+        return [[study.job.draw(key, k) for key in study.keys] for k in range(len(study.variants))]
 
     def _design(self) -> dict[str, Any]:
         """The summary's keys on the sample."""
@@ -50,12 +52,12 @@ class Sampled(Findings):
         return {
             "hours": (self.scenario.duration or 0.0) / HOUR,
             "seed": study.request.seed,
-            "runs": len(study.tickets),
+            "runs": len(study.keys),
             "failed": int(failed.sum()),
             "failed_weight": study.variants[0].sample.weight[failed].sum(),
         }
 
-    def _doubts(self, runs: Runs) -> Iterator[str]:
+    def _warnings_of(self, runs: Runs) -> Iterator[str]:
         yield from map(str, runs.scenario.warnings)
         yield from changed.made_again(runs, self._saved(self._study.variants.index(runs)), self._units)
         if runs.failed.any():
@@ -71,7 +73,7 @@ class Sampled(Findings):
 
     def _saved(self, variant: int) -> changed.Saved:
         earlier = self._study.earlier
-        return [earlier[ticket][variant] if ticket in earlier else None for ticket in self._study.tickets]
+        return [earlier[key][variant] if key in earlier else None for key in self._study.keys]
 
     def _as_saved(self, variant: int) -> dict[str, Any]:
         """Further columns for a study whose saved runs were made again."""
@@ -107,7 +109,7 @@ class Sampled(Findings):
             {
                 "run": np.arange(1, len(draws) + 1),
                 "triplet": [study.strata.rows[k].name for k in runs.sample.stratum],
-                "number": [ticket.number for ticket in study.tickets],
+                "number": [key.number for key in study.keys],
                 "weight": runs.sample.weight,
                 "status": np.where(runs.failed, "failed", "complete"),
                 f"unserved [{amount}]": runs.column("unserved") * per_kg,

@@ -26,7 +26,7 @@ def band(study: Study, draws: Sequence[Draw], values: Array, limits: Array) -> A
 
     None where no rate is uncertain. A failed run counts as the others of its stratum.
     """
-    uncertain = [row for row in study.lottery.urns[0].exposures.values() if row.hazard.likelihood.varies]
+    uncertain = [row for row in study.job.samplers[0].exposures.values() if row.hazard.likelihood.varies]
     if not uncertain or np.isnan(study.variants[0].sample.means(values)).any():
         return None
     finished, values = np.isfinite(values), np.nan_to_num(values)
@@ -41,14 +41,14 @@ def band(study: Study, draws: Sequence[Draw], values: Array, limits: Array) -> A
 
 def _weights(study: Study, draws: Sequence[Draw], uncertain: Sequence[Exposure], finished: Array) -> Iterator[Array]:
     """By run, for each set of rates."""
-    sample, lottery = study.variants[0].sample, study.lottery
+    sample, job = study.variants[0].sample, study.job
     counts = [Counter(occurrence.hazard.id for occurrence in draw.occurrences) for draw in draws]
     ratios = [_Ratio(row, counts, draws) for row in uncertain]
-    for rates in zip(*(_latin_hypercube(row, lottery.seed) for row in uncertain), strict=True):
+    for rates in zip(*(_latin_hypercube(row, job.seed) for row in uncertain), strict=True):
         known = {
             row.hazard.id: float(row.chance_at(np.array(rate))) for row, rate in zip(uncertain, rates, strict=True)
         }
-        rows = factors(lottery.chances | known, lottery.urns[0].listed)
+        rows = factors(job.chances | known, job.samplers[0].listed)
         strata = np.array([0.0 if row.causes is None else probability(rows, row.causes) for row in study.strata.rows])
         if study.strata.rows[-1].causes is None:
             strata[-1] = max(1 - strata.sum(), 0.0)

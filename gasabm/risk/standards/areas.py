@@ -12,6 +12,8 @@ _PROTECTED_BY_LAW = "household"
 
 
 class Area(NamedTuple):
+    """A state or the region, by its zones."""
+
     id: str
     zones: tuple[str, ...]
 

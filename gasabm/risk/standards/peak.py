@@ -43,7 +43,7 @@ def at_peak(scenario: Scenario, peaking: Sequence[Exit], days: Mapping[str, date
         loads = _loads(on_the_day, zone, scenario, days.get(zone))
         peak = sum(loads.values())
         rise = None
-        if scenario.core == "transient" and peak > point.normal_demand:
+        if scenario.has_linepack and peak > point.normal_demand:
             rise = f"peak of {point.id}"
             rises[rise] = Profile.model_construct(id=rise, times=(0.0, 1.0), factors=(point.normal_demand / peak, 1.0))
         classes = tuple((name, load / peak) for name, load in loads.items()) if peak else point.customers

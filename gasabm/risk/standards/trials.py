@@ -18,6 +18,8 @@ _CLOSED = (Change("control", Control("closed"), "closed"),)
 
 
 class Trial(NamedTuple):
+    """One run that the standards ask for: what is lost, for how long and in what weather."""
+
     lost: tuple[Target, ...] = ()
     shut: bool = True
     """False where a compressor station only loses its boost."""
@@ -26,7 +28,7 @@ class Trial(NamedTuple):
     weather_from: date | None = None
 
 
-class Trials(simulate.Portable):
+class TrialJob(simulate.Portable):
     """Runs a trial. This is what workers are sent."""
 
     def __init__(self, scenario: Scenario, peak: Scenario) -> None:

@@ -12,7 +12,7 @@ from gasabm.risk.monte_carlo.sampling import Request
 from gasabm.risk.refused import require_scenario
 from gasabm.risk.simulate import Failure
 from gasabm.risk.standards.areas import Area
-from gasabm.risk.standards.examination import Examination
+from gasabm.risk.standards.study import StandardsStudy
 from gasabm.risk.standards.trials import Trial
 from gasabm.scenario.quantities.units import DAY, HOUR, Kind
 from gasabm.scenario.scenario import Scenario
@@ -22,25 +22,27 @@ def check_standards(
     scenario: Scenario, *, workers: int | None = None, cluster: str | None = None, units: str = "gas"
 ) -> "StandardsResult":
     """N-1 by formula and by simulation, every single outage, and the supply standard."""
-    result = StandardsResult(Examination(require_scenario(scenario), Request(workers=workers, cluster=cluster)), units)
-    result._exam.run()
+    result = StandardsResult(
+        StandardsStudy(require_scenario(scenario), Request(workers=workers, cluster=cluster)), units
+    )
+    result._study.run()
     return result
 
 
 class StandardsResult(Findings):
-    """The `summary`, and the tables `n_minus_1`, `outages` and `supply_standard`."""
+    """The verdicts: the `summary`, and the tables `n_minus_1`, `outages` and `supply_standard`."""
 
     _kind = "standards"
     _tables = ("n_minus_1", "outages", "supply_standard")
 
-    def __init__(self, exam: Examination, units: str) -> None:
-        super().__init__(exam.scenario, units)
-        self._exam = exam
+    def __init__(self, study: StandardsStudy, units: str) -> None:
+        super().__init__(study.scenario, units)
+        self._study = study
 
     @cached_property
     def n_minus_1(self) -> pd.DataFrame:
         flow, rows = self._units.unit(Kind.FLOW), []
-        for area, formulas in self._exam.formulas.items():
+        for area, formulas in self._study.formulas.items():
             for storage, formula in formulas.items():
                 flows = formula.terms | {
                     name: getattr(formula, name) for name in ("largest_capacity", "peak_demand", "demand_side")
@@ -59,19 +61,19 @@ class StandardsResult(Findings):
 
     @cached_property
     def outages(self) -> pd.DataFrame:
-        exam, amount, rows = self._exam, self._amount, []
-        for outage in exam.outages:
-            trial, outcome = outage.trial, exam.outcomes[outage.trial]
+        study, amount, rows = self._study, self._amount, []
+        for outage in study.outages:
+            trial, outcome = outage.trial, study.outcomes[outage.trial]
             rows.append(
                 {
                     "id": outage.id,
                     "table": outage.table,
-                    f"unserved [{amount}]": self._unserved(trial, "area", exam.region),
-                    f"unserved_protected [{amount}]": self._unserved(trial, "protected", exam.region),
-                    "loss_of_load [h]": exam.figure(trial, "short_for", "area", exam.region) / HOUR,
+                    f"unserved [{amount}]": self._unserved(trial, "area", study.region),
+                    f"unserved_protected [{amount}]": self._unserved(trial, "protected", study.region),
+                    "loss_of_load [h]": study.figure(trial, "short_for", "area", study.region) / HOUR,
                     f"reduced [{amount}]": getattr(outcome, "reduced", math.nan) * self._per_kg,
                     f"export_shortfall [{amount}]": getattr(outcome, "export_shortfall", math.nan) * self._per_kg,
-                    **{f"unserved_in_{row.id} [{amount}]": self._unserved(trial, "area", row) for row in exam.states},
+                    **{f"unserved_in_{row.id} [{amount}]": self._unserved(trial, "area", row) for row in study.states},
                     "failure": getattr(outcome, "why", ""),
                 }
             )
@@ -92,29 +94,29 @@ class StandardsResult(Findings):
         return table(rows).astype(dict.fromkeys(amounts, float)).rename(columns=amounts)
 
     def _unserved(self, trial: Trial, scope: str, area: Area) -> float:
-        return self._exam.figure(trial, "unserved", scope, area) * self._per_kg
+        return self._study.figure(trial, "unserved", scope, area) * self._per_kg
 
     def _figures(self) -> dict[str, Any]:
-        exam = self._exam
-        failures = [row.why for row in exam.outcomes.values() if isinstance(row, Failure)]
+        study = self._study
+        failures = [row.why for row in study.outcomes.values() if isinstance(row, Failure)]
         some = f"{len(failures):,} runs failed, and have no figures. One of them"
         lead = some if failures[1:] else "A run failed, and has no figures"
         failed = [f"{lead}: {min(failures)}"] if failures else []
         return {
             "hours": self.scenario.standards.lasts / HOUR,
-            "runs": len(exam.outcomes),
+            "runs": len(study.outcomes),
             "failed": len(failures),
-            "region": exam.region.id,
-            "n_minus_1": {area.id: self._n_minus_1(area) for area in exam.formulas},
-            "supply_standard": {area.id: dict(self._supply(area)) for area in exam.supply},
-            "notes": list(dict.fromkeys(exam.notes)),
+            "region": study.region.id,
+            "n_minus_1": {area.id: self._n_minus_1(area) for area in study.formulas},
+            "supply_standard": {area.id: dict(self._supply(area)) for area in study.supply},
+            "notes": list(dict.fromkeys(study.notes)),
             "warnings": [*map(str, self.scenario.warnings), *failed],
         }
 
     def _n_minus_1(self, area: Area) -> dict[str, Any]:
-        exam = self._exam
-        formula, trial, (_, low, full) = exam.formula(area), exam.loss(area), exam.formulas[area].values()
-        unserved, demand = (exam.figure(trial, name, "area", area) for name in ("unserved", "demand"))
+        study = self._study
+        formula, trial, (_, low, full) = study.formula(area), study.loss(area), study.formulas[area].values()
+        unserved, demand = (study.figure(trial, name, "area", area) for name in ("unserved", "demand"))
         return {
             "formula": formula.percent(),
             "with_demand_side": formula.percent(with_demand_side=True),
@@ -132,8 +134,8 @@ class StandardsResult(Findings):
         }
 
     def _supply(self, area: Area) -> Iterator[tuple[str, dict[str, Any]]]:
-        exam = self._exam
-        for case, trial in exam.supply[area].items():
+        study = self._study
+        for case, trial in study.supply[area].items():
             lacking = self._unserved(trial, "protected", area) if trial else math.nan
             verdict = "skipped" if not trial else "unknown" if math.isnan(lacking) else "not met" if lacking else "met"
             yield (
@@ -142,15 +144,15 @@ class StandardsResult(Findings):
                     "verdict": verdict,
                     "days": trial and round((trial.lasts or 0) / DAY),
                     "weather_from": str(trial.weather_from) if trial and trial.weather_from else None,
-                    "lost": exam.formula(area).largest if trial and trial.lost else None,
-                    "protected_demand": trial and exam.figure(trial, "demand", "protected", area) * self._per_kg,
+                    "lost": study.formula(area).largest if trial and trial.lost else None,
+                    "protected_demand": trial and study.figure(trial, "demand", "protected", area) * self._per_kg,
                     "unserved_protected": lacking,
                     "unserved": trial and self._unserved(trial, "area", area),
                 },
             )
 
     def __repr__(self) -> str:
-        return f"<StandardsResult of {self.scenario.name!r}: {len(self._exam.outcomes):,} runs>"
+        return f"<StandardsResult of {self.scenario.name!r}: {len(self._study.outcomes):,} runs>"
 
 
 def _without_noise(column: "pd.Series[float]") -> "pd.Series[float]":

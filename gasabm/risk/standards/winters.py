@@ -16,6 +16,8 @@ _AUTUMN = timedelta(days=120)
 
 
 class Spell(NamedTuple):
+    """A stretch of days in the weather record."""
+
     begins: date
     winters: int
     """How many it was chosen from."""

@@ -11,7 +11,7 @@ from typing import Any
 
 import cloudpickle
 
-from gasabm.risk.workers.local import Finished, Job, Workers, WorkersLost, timed_batch
+from gasabm.risk.workers.batches import Finished, Job, Workers, WorkersLost, timed_batch
 from gasabm.version import __version__
 
 CONNECTING_SECONDS, WAITING_SECONDS = 5, 60
@@ -21,6 +21,8 @@ _own = threading.local()
 
 
 class Cluster(Workers):
+    """The workers of a Dask scheduler."""
+
     def __init__(self, job: Job, address: str) -> None:
         super().__init__(job)
         self._address = address
@@ -38,16 +40,16 @@ class Cluster(Workers):
             ) from None
         # As a task and not as scattered data, so that the scheduler can give it to workers that join or restart.
         self._token = uuid.uuid4().hex
-        self._parcel = self._client.submit(bytes, cloudpickle.dumps(job), key=f"gasabm-study-{self._token}")
+        self._pickled_job = self._client.submit(bytes, cloudpickle.dumps(job), key=f"gasabm-study-{self._token}")
         self._executor = self._client.get_executor(pure=False)
-        self._threads, self._counted, self._staffed = 0, -float("inf"), time.monotonic()
+        self._threads, self._counted_at, self._had_workers_at = 0, -float("inf"), time.monotonic()
 
     def do(self, items: Sequence[Any]) -> Iterator[Finished]:
         def submit(batch: list[Any]) -> Any:
-            return self._executor.submit(_batch, __version__, self._token, self._parcel, batch)
+            return self._executor.submit(_batch, __version__, self._token, self._pickled_job, batch)
 
         try:
-            yield from self._deal(deque(items), submit, self._slots)
+            yield from self._dispatch(deque(items), submit, self._slots)
         except self._dask.KilledWorker:
             raise WorkersLost("Several workers died on the same runs. Their logs may say why.") from None
         except (OSError, CancelledError) as error:
@@ -63,11 +65,11 @@ class Cluster(Workers):
         now = time.monotonic()
         if self._client.status != "running":
             raise ConnectionError("it no longer answers")
-        if now > self._counted + 2:
-            self._threads, self._counted = sum(self._client.nthreads().values()), now
+        if now > self._counted_at + 2:
+            self._threads, self._counted_at = sum(self._client.nthreads().values()), now
         if self._threads:
-            self._staffed = now
-        elif now > self._staffed + WAITING_SECONDS:
+            self._had_workers_at = now
+        elif now > self._had_workers_at + WAITING_SECONDS:
             raise WorkersLost(f'The scheduler has no workers. Start some with: dask worker "{self._address}"')
         return max(self._threads, 1)
 
@@ -89,9 +91,9 @@ def _silence(_: logging.LogRecord) -> bool:
     return False
 
 
-def _batch(version: str, token: str, parcel: bytes, items: Sequence[Any]) -> tuple[Finished, float]:
+def _batch(version: str, token: str, pickled_job: bytes, items: Sequence[Any]) -> tuple[Finished, float]:
     if version != __version__:
         raise WorkersLost(f"A worker has gasabm {__version__}, and this is {version}. Install the same everywhere.")
     if getattr(_own, "token", None) != token:
-        _own.job, _own.token = cloudpickle.loads(parcel), token
+        _own.job, _own.token = cloudpickle.loads(pickled_job), token
     return timed_batch(_own.job, items)

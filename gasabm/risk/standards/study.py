@@ -1,4 +1,4 @@
-"""Sets a study its trials, and runs them."""
+"""Works out which runs the standards ask of a scenario, and makes them."""
 
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
@@ -10,9 +10,9 @@ from gasabm.risk.standards import areas
 from gasabm.risk.standards.areas import Area
 from gasabm.risk.standards.formula import Capacities, Formula
 from gasabm.risk.standards.peak import at_peak, peak_exits
-from gasabm.risk.standards.trials import Trial, Trials, is_routine
+from gasabm.risk.standards.trials import Trial, TrialJob, is_routine
 from gasabm.risk.standards.winters import FEWEST_WINTERS, RETURN_PERIOD, Spell, Winters
-from gasabm.risk.workers.local import hired
+from gasabm.risk.workers import open_workers
 from gasabm.scenario.keys.catalogue import EXPORT
 from gasabm.scenario.quantities.units import DAY
 from gasabm.scenario.scenario import Scenario
@@ -23,12 +23,16 @@ LOSS_CASE, LOSS_DAYS = "largest_loss", 30
 
 
 class Outage(NamedTuple):
+    """A row of the ranking of single outages."""
+
     id: str
     table: str
     trial: Trial
 
 
-class Examination:
+class StandardsStudy:
+    """The N-1 formulas of a scenario, and the trials that test it against the standards."""
+
     def __init__(self, scenario: Scenario, request: Request) -> None:
         self.scenario, self._request, self.notes = scenario, request, list[str]()
         index = self.index = NetworkIndex(scenario)
@@ -37,7 +41,7 @@ class Examination:
         self._peak_exits = peak_exits(scenario)
         days = {zone: day.begins for state in self.states if (day := self._peak_day(state)) for zone in state.zones}
         peak = at_peak(scenario, self._peak_exits, days)
-        self.trials, capacities = Trials(scenario, peak), Capacities(index, NetworkIndex(peak))
+        self.trials, capacities = TrialJob(scenario, peak), Capacities(index, NetworkIndex(peak))
         self.formulas = {
             area: {name: capacities.formula(area, fill) for name, fill in FILLS.items()} for area in self._winters
         }
@@ -56,11 +60,11 @@ class Examination:
     def loss(self, area: Area) -> Trial:
         return Trial(self.formula(area).lost)
 
-    def run(self, watcher: Callable[[int, int], None] = lambda done, planned: None) -> "Examination":
+    def run(self, watcher: Callable[[int, int], None] = lambda done, planned: None) -> "StandardsStudy":
         # The long ones first, so that all workers finish together.
         trials = [trial for cases in self.supply.values() for trial in cases.values() if trial]
         trials = list(dict.fromkeys([*trials, *map(self.loss, self.formulas), *(row.trial for row in self.outages)]))
-        with hired(self.trials, self._request.workers, self._request.cluster) as workers:
+        with open_workers(self.trials, self._request.workers, self._request.cluster) as workers:
             for finished in workers.do(trials):
                 self.outcomes.update(finished)
                 watcher(len(self.outcomes), len(trials))
@@ -89,7 +93,7 @@ class Examination:
         for row in self.scenario.standards.infrastructures:
             yield Outage(row.id, "infrastructures", Trial(row.targets))
         for target in (*self.index.source_targets, *self.index.link_targets):
-            trips = target.table == "compressors" and self.scenario.core != "fair"
+            trips = target.table == "compressors" and self.scenario.has_pressures
             yield Outage(target.id, target.table, Trial((target,), shut=not trips))
 
     def _supply_cases(self, area: Area) -> Iterator[tuple[str, Trial | None]]:
