@@ -70,7 +70,7 @@ def seconds_short(starts: list[list[float]]) -> float:
     )
 
 
-def worked_out(drawn: gasabm.Scenario, _: object) -> simulate.Outcome:
+def worked_out(drawn: gasabm.Scenario, *_: object) -> simulate.Outcome:
     starts = [[event.at / DAY for event in drawn.events if event.target.id == row.id] for row in drawn.network.entries]
     short, by_group = seconds_short(starts), np.array([1.0, 0.0, 1.0, 1.0])
     return simulate.Outcome(

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from datetime import date
 from typing import Any, NamedTuple, TypeVar
 
+import mesa
 import numpy as np
 
 from gasabm.crisis.model import CrisisModel
@@ -15,10 +16,11 @@ from gasabm.crisis.system.steps import Steps, shortfall
 from gasabm.flow.network_cache import NetworkCache
 from gasabm.flow.network_index import Array, NetworkIndex
 from gasabm.risk.draws.sampler import Draw
+from gasabm.risk.user_code.classes import UserClasses
+from gasabm.risk.user_code.errors import UserCodeError
 from gasabm.scenario.events import Event
 from gasabm.scenario.keys.catalogue import EXPORT, STORE_TABLES, Target
 from gasabm.scenario.keys.section import Section
-from gasabm.scenario.plan.measures.kind import MEASURE_KINDS, MeasureKind
 from gasabm.scenario.scenario import Scenario
 
 _Part = TypeVar("_Part", bound=Section)
@@ -64,17 +66,6 @@ class Failure(NamedTuple):
     why: str
 
 
-class Portable:
-    """Takes the user's own kinds of measure along to a worker, which has not run the script that defines them."""
-
-    def __getstate__(self) -> tuple[dict[str, Any], dict[str, MeasureKind]]:
-        return vars(self), MEASURE_KINDS
-
-    def __setstate__(self, state: tuple[dict[str, Any], dict[str, MeasureKind]]) -> None:
-        vars(self).update(state[0])
-        MEASURE_KINDS.update(state[1])
-
-
 def varied(part: _Part, **changes: Any) -> _Part:
     """A copy with other values, in SI units. It costs microseconds, because nothing is checked again."""
     return part.model_copy(update=changes) if changes else part
@@ -108,13 +99,13 @@ def drawn(scenario: Scenario, draw: Draw) -> Scenario:
     return with_events(with_weather_from(scenario, draw.weather), events)
 
 
-class _Timed(CrisisModel):
-    """A run that also times each shortfall to the step, since result rows may be a day apart."""
+class _ShortfallTimingModel(CrisisModel):
+    """A model that also times each shortfall to the step, since result rows may be a day apart."""
 
-    def __init__(self, scenario: Scenario, cache: NetworkCache) -> None:
+    def __init__(self, scenario: Scenario, cache: NetworkCache, classes: UserClasses, rng: int) -> None:
         self._cache = cache
         self.short_steps: list[tuple[Array, Array]] = []
-        super().__init__(scenario)
+        super().__init__(scenario, classes.agents, rng=rng)
 
     def observe(self, steps: Steps) -> tuple[Array, Array, Decisions]:
         spans = steps.flows.span
@@ -125,19 +116,44 @@ class _Timed(CrisisModel):
 
 
 def outcome(
-    scenario: Scenario, cache: NetworkCache, grouping: Callable[[NetworkIndex], dict[Group, Array]] = groups
+    scenario: Scenario,
+    cache: NetworkCache,
+    classes: UserClasses,
+    rng: int = 0,
+    grouping: Callable[[NetworkIndex], dict[Group, Array]] = groups,
 ) -> Outcome | Failure:
     try:
-        simulation = _Timed(scenario, cache)
-        simulation.advance(simulation.control.end)
-        result = simulation.result("si")
+        with classes.reporting_errors():
+            model = _ShortfallTimingModel(scenario, cache, classes, rng)
+            model.advance(model.control.end)
+            result = model.result("si")
+    except UserCodeError:
+        raise
     except SimulationError as error:
         return Failure(str(error))
     except (ArithmeticError, AssertionError, LookupError, ValueError) as error:
         return Failure(f"A fault in gasabm: {error!r}.")
     if result._run.status != "complete":
         return Failure(f"A limit ended the run: {result.summary['ended_because']}.")
-    return _read(result._run, simulation.short_steps, np.array(list(grouping(result._run.index).values())))
+    return _read(result._run, model.short_steps, np.array(list(grouping(result._run.index).values())))
+
+
+def agents_draw(scenario: Scenario, classes: UserClasses) -> bool:
+    """Whether the user's agents take random numbers in this run. If they take none, every seed gives the same run."""
+
+    def state(model: mesa.Model) -> object:
+        generator = model.rng.bit_generator
+        return model.random.getstate(), generator.state, generator.seed_seq.n_children_spawned
+
+    try:
+        with classes.reporting_errors():
+            model = CrisisModel(scenario, classes.agents, rng=0)
+            model.advance(model.control.end)
+    except UserCodeError:
+        raise
+    except SimulationError:
+        return True  # another seed might not fail
+    return state(model) != state(mesa.Model(rng=0))
 
 
 def _read(run: Run, short_steps: list[tuple[Array, Array]], members: Array) -> Outcome | Failure:

@@ -37,7 +37,7 @@ def job(core, stocks):
 def test_a_run_is_the_same_on_a_used_cache_as_on_a_new_one(core, stocks):
     used, names = job(core, stocks), ("FLOOR", "CUT", "LEAK", "LEAK", "CUT", "CUT")
     for key in (SampleKey((name,), k, (name,)) for k, name in enumerate(names)):
-        alone = simulate.outcome(used.scenario(key), NetworkCache())
+        alone = simulate.outcome(used.scenario(key), NetworkCache(), used.classes[0])
         assert np.hstack(used(key)[0]).tobytes() == np.hstack(alone).tobytes()
         assert alone.demand[0] == pytest.approx(30 * 12 * 3600)
 

@@ -146,7 +146,7 @@ def test_a_variant_is_replayed_without_the_others(tmp_path):
     gasabm.save(result, tmp_path)
     assert result.summary["differences"]["two"]["unserved"]["mean"] == 0
     for run, kg in result.runs.query("variant == 'one'")[["run", "unserved [kg]"]].itertuples(index=False):
-        replayed = gasabm.run(saved_run(variants[0], tmp_path, run), units="si").summary
+        replayed = gasabm.run(saved_run(variants[0], tmp_path, run).scenario, units="si").summary
         assert (replayed["unserved"], replayed["warnings"]) == (pytest.approx(kg), [])
 
 

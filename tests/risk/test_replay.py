@@ -40,7 +40,7 @@ def unserved(scenario):
 
 
 def said(study, folder, run):
-    return " ".join(map(str, saved_run(study, folder, run).warnings))
+    return " ".join(map(str, saved_run(study, folder, run).scenario.warnings))
 
 
 def test_the_figures_are_saved(study, tmp_path):
@@ -51,7 +51,7 @@ def test_the_figures_are_saved(study, tmp_path):
 
 def test_a_run_of_another_version_is_replayed(study, tmp_path):
     store(tmp_path, study)
-    assert unserved(saved_run(study, tmp_path, 2)) == pytest.approx(2 * KG_A_DAY)
+    assert unserved(saved_run(study, tmp_path, 2).scenario) == pytest.approx(2 * KG_A_DAY)
 
 
 @pytest.mark.parametrize("version", ["0.0.1", gasabm.__version__])
@@ -59,7 +59,7 @@ def test_a_run_of_another_version_is_replayed(study, tmp_path):
 def test_a_run_that_had_other_figures_or_failed_is_replayed_with_a_warning(study, tmp_path, version, figures):
     store(tmp_path, study, version=version, figures=[[[0] * 7, figures]])
     assert re.match(f"Run 2 .* by gasabm {version} .* other results: .* as saved, and ", said(study, tmp_path, 2))
-    assert unserved(saved_run(study, tmp_path, 2)) == pytest.approx(2 * KG_A_DAY)
+    assert unserved(saved_run(study, tmp_path, 2).scenario) == pytest.approx(2 * KG_A_DAY)
     assert not said(study, tmp_path, 1)
 
 
@@ -68,7 +68,7 @@ def test_a_run_that_had_other_figures_or_failed_is_replayed_with_a_warning(study
 )
 def test_both_figures_are_in_the_results_with_digits_that_tell_them_apart(study, tmp_path, kg, written):
     store(tmp_path, study, figures=[[[0] * 7, [kg, *LOST[1:]]]])
-    gasabm.save(gasabm.run(saved_run(study, tmp_path, 2, "si")), tmp_path / "run")
+    gasabm.save(gasabm.run(saved_run(study, tmp_path, 2, "si").scenario), tmp_path / "run")
     for name in ("summary.json", "report.html"):
         assert f"results: unserved {written} kg here." in (tmp_path / "run" / name).read_text(encoding="utf-8")
     assert not study.warnings
@@ -77,7 +77,7 @@ def test_both_figures_are_in_the_results_with_digits_that_tell_them_apart(study,
 def test_a_run_that_fails_is_held_against_what_was_saved(study, tmp_path, monkeypatch):
     monkeypatch.setattr(simulate, "outcome", lambda *_: simulate.Failure("No solution near N."))
     store(tmp_path, study, figures=[[[0] * 7, None]])
-    assert saved_run(study, tmp_path, 2).name.endswith("run 2")
+    assert saved_run(study, tmp_path, 2).scenario.name.endswith("run 2")
     assert not said(study, tmp_path, 2)
     assert "0 MSm3 unserved as saved, and a failure here" in said(study, tmp_path, 1)
 
@@ -85,13 +85,13 @@ def test_a_run_that_fails_is_held_against_what_was_saved(study, tmp_path, monkey
 def test_each_variant_is_held_to_its_own_figures(study, tmp_path):
     helped = study.with_changes(network={"entries": [{"id": "SPARE", "max_flow": "15 kg/s"}]})
     gasabm.save(gasabm.compare([study, helped], workers=1), tmp_path)
-    found = [unserved(saved_run(variant, tmp_path, 2)) for variant in (study, helped)]
+    found = [unserved(saved_run(variant, tmp_path, 2).scenario) for variant in (study, helped)]
     assert found == pytest.approx([2 * KG_A_DAY, 2 * KG_A_DAY / 4])
 
 
 def test_without_figures_it_says_that_nothing_was_checked(study, tmp_path):
     store(tmp_path, study, figures=None)
-    assert unserved(saved_run(study, tmp_path, 2)) == pytest.approx(2 * KG_A_DAY)
+    assert unserved(saved_run(study, tmp_path, 2).scenario) == pytest.approx(2 * KG_A_DAY)
     assert "no figures" in said(study, tmp_path, 2)
 
 

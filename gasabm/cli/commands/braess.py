@@ -5,13 +5,21 @@ from typing import Annotated
 
 from gasabm.cli.common import Study, Units, UnitsOption, XlsxOption, default_folder, out_option, tell, warn
 from gasabm.cli.errors import study_errors
+from gasabm.cli.plugins import Plugins, loaded
 
 Out = Annotated[Path | None, out_option("results/NAME/braess")]
 
 
-def braess(study: Study, out: Out = None, units: UnitsOption = Units.GAS, xlsx: XlsxOption = False) -> None:
+def braess(
+    context: typer.Context,
+    study: Study,
+    out: Out = None,
+    units: UnitsOption = Units.GAS,
+    xlsx: XlsxOption = False,
+    plugins: Plugins = None,
+) -> None:
     """Find the pipes and candidate pipes that raise the pressure needed, or lower what can be delivered."""
-    with study_errors() as stop_if_asked:
+    with study_errors() as stop_if_asked, loaded(context, plugins, takes_agents=False):
         from gasabm import BraessResult, load, save, screen_braess
         from gasabm.cli.progress import progress_bar
         from gasabm.report.braess.story import braess_story, scope

@@ -7,6 +7,7 @@ import typer
 
 from gasabm.cli.common import Units, UnitsOption, XlsxOption, default_folder, out_option, tell, warn
 from gasabm.cli.errors import study_errors
+from gasabm.cli.plugins import Plugins, loaded
 from gasabm.cli.sampling import Cluster, SameStudy, Seed, Workers, run_watched
 
 Studies = Annotated[list[str], typer.Argument(metavar="STUDY", help="The present study, and then its variants.")]
@@ -15,6 +16,7 @@ Out = Annotated[Path | None, out_option("results/NAME/compare", "For the results
 
 
 def compare(
+    context: typer.Context,
     studies: Studies,
     runs: Runs = 1000,
     seed: Seed = 0,
@@ -24,9 +26,10 @@ def compare(
     units: UnitsOption = Units.GAS,
     xlsx: XlsxOption = False,
     same_study: SameStudy = False,
+    plugins: Plugins = None,
 ) -> None:
     """Run variants of a study on the same draws, and say what each avoids and costs."""
-    with study_errors() as stop_if_asked:
+    with study_errors() as stop_if_asked, loaded(context, plugins) as agents:
         from gasabm import Comparison, load, save
         from gasabm.report.compare.story import comparison_story
         from gasabm.report.destination import require_usable
@@ -36,7 +39,7 @@ def compare(
 
         scenarios, folder = list(map(load, studies)), (out or default_folder(studies[0]) / "compare").expanduser()
         warn(dict.fromkeys(warning for scenario in scenarios for warning in scenario.warnings))
-        planned = comparing(scenarios, Request(runs, seed, None, workers, cluster, folder, same_study))
+        planned = comparing(scenarios, Request(runs, seed, None, workers, cluster, folder, same_study, agents))
         for scenario in scenarios:
             require_usable(folder, scenario, Comparison._files(), xlsx=xlsx)
         # A variant inherits its title, so its file names it.

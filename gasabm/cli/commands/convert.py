@@ -7,6 +7,7 @@ import typer
 
 from gasabm.cli.common import Study, warn
 from gasabm.cli.errors import plain_errors
+from gasabm.cli.plugins import Plugins, loaded
 
 Target = Annotated[
     Path,
@@ -15,9 +16,11 @@ Target = Annotated[
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace what is there under the same names.")]
 
 
-def convert(study: Study, target: Target, overwrite: Overwrite = False) -> None:
+def convert(
+    context: typer.Context, study: Study, target: Target, overwrite: Overwrite = False, plugins: Plugins = None
+) -> None:
     """Write a study as a workbook, as one YAML file, or as a folder with CSV tables."""
-    with plain_errors():
+    with plain_errors(), loaded(context, plugins, takes_agents=False):
         from gasabm.formats import conversion
 
         scenario = conversion.convert(study, target.expanduser(), overwrite=overwrite)

@@ -7,6 +7,7 @@ import typer
 
 from gasabm.cli.common import Study, Units, UnitsOption, XlsxOption, default_folder, out_option, tell, warn
 from gasabm.cli.errors import BAD_INPUT, FAILED, fail, study_errors
+from gasabm.cli.plugins import Plugins, loaded
 
 Points = Annotated[int, typer.Option(min=2, metavar="N", help="The most designs on the front.")]
 TimeLimit = Annotated[
@@ -17,6 +18,7 @@ Out = Annotated[Path | None, out_option("results/NAME/design")]
 
 
 def design(
+    context: typer.Context,
     study: Study,
     points: Points = 6,
     time_limit: TimeLimit = "4min",
@@ -24,9 +26,10 @@ def design(
     out: Out = None,
     units: UnitsOption = Units.GAS,
     xlsx: XlsxOption = False,
+    plugins: Plugins = None,
 ) -> None:
     """Find what to build against disruptions: the front of cost against unserved share."""
-    with study_errors():
+    with study_errors(), loaded(context, plugins, takes_agents=False):
         import gasabm
         from gasabm.cli.progress import progress_bar
         from gasabm.network_design.design.program import SolverError

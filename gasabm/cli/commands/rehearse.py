@@ -9,6 +9,7 @@ import typer
 
 from gasabm.cli.common import Study, Units, UnitsOption, default_folder, warn
 from gasabm.cli.errors import BAD_INPUT, FAILED, fail, plain_errors
+from gasabm.cli.plugins import Plugins, loaded
 
 if TYPE_CHECKING:
     from fastapi import FastAPI
@@ -40,12 +41,14 @@ Name = Annotated[
 
 
 def rehearse(
+    context: typer.Context,
     study: Study,
     out: Out = None,
     port: Port = None,
     host: Host = "127.0.0.1",
     name: Name = None,
     units: UnitsOption = Units.GAS,
+    plugins: Plugins = None,
 ) -> None:
     """Play a study's crisis as a team, in the browser."""
     with ExitStack() as stack:
@@ -61,6 +64,7 @@ def rehearse(
             from gasabm.rehearsal.server.links import Links
             from gasabm.rehearsal.session import Session
 
+            stack.enter_context(loaded(context, plugins, takes_agents=False))
             scenario = load(study)
             folder = (out or Path(f"{default_folder(study)}-rehearsal")).expanduser()
             warn(scenario.warnings)

@@ -7,6 +7,7 @@ import typer
 
 from gasabm.cli.common import Study, Units, UnitsOption, XlsxOption, default_folder, out_option, tell, warn
 from gasabm.cli.errors import BAD_INPUT, fail, study_errors
+from gasabm.cli.plugins import Plugins, loaded
 from gasabm.cli.sampling import Cluster, SameStudy, Seed, Workers, run_watched
 
 Runs = Annotated[
@@ -23,6 +24,7 @@ Out = Annotated[Path | None, out_option("results/NAME/risk", "For the results an
 
 
 def risk(
+    context: typer.Context,
     study: Study,
     runs: Runs = None,
     seed: Seed = 0,
@@ -33,9 +35,10 @@ def risk(
     units: UnitsOption = Units.GAS,
     xlsx: XlsxOption = False,
     same_study: SameStudy = False,
+    plugins: Plugins = None,
 ) -> None:
     """Draw a study's hazards many times, and estimate its risk. If it is stopped, the same command goes on."""
-    with study_errors() as stop_if_asked:
+    with study_errors() as stop_if_asked, loaded(context, plugins) as agents:
         from gasabm import RiskResult, load, save
         from gasabm.report.destination import require_usable
         from gasabm.report.risk.sampled import scope
@@ -44,7 +47,7 @@ def risk(
 
         scenario, folder = load(study), (out or default_folder(study) / "risk").expanduser()
         warn(scenario.warnings)
-        request = sampling.Request(runs, seed, _read_precision(precision), workers, cluster, folder, same_study)
+        request = sampling.Request(runs, seed, _read_precision(precision), workers, cluster, folder, same_study, agents)
         planned = sampling.Study([scenario], request)
         require_usable(folder, scenario, RiskResult._files(), xlsx=xlsx)
         result = RiskResult(run_watched(planned, units, stop_if_asked), units.value)

@@ -16,14 +16,15 @@ from gasabm.cli.common import (
     warn,
     where_saved,
 )
-from gasabm.cli.errors import BAD_INPUT, FAILED, fail, plain_errors
-from gasabm.cli.interrupts import interruptible
+from gasabm.cli.errors import BAD_INPUT, FAILED, fail, study_errors
+from gasabm.cli.plugins import Plugins, loaded
 from gasabm.cli.sampling import SameStudy
 
 if TYPE_CHECKING:
     from collections.abc import Callable
 
     from gasabm import Result, Scenario
+    from gasabm.risk.user_code.classes import UserClasses
 
 Out = Annotated[Path | None, out_option("results/NAME")]
 Replay = Annotated[
@@ -37,32 +38,36 @@ Replay = Annotated[
 
 
 def run(
+    context: typer.Context,
     study: Study,
     out: Out = None,
     units: UnitsOption = Units.GAS,
     replay: Replay = None,
     xlsx: XlsxOption = False,
     same_study: SameStudy = False,
+    plugins: Plugins = None,
 ) -> None:
     """Run a study, write its tables and report, and tell what happened."""
-    with plain_errors(), interruptible() as stop_if_asked:
+    with study_errors() as stop_if_asked, loaded(context, plugins) as agents:
         from gasabm import load
-        from gasabm.report.destination import UnusableFolder, require_usable
+        from gasabm.report.destination import require_usable
+        from gasabm.risk.monte_carlo import replay as replays
+        from gasabm.risk.user_code.classes import UserClasses
 
         scenario, folder = load(study), default_folder(study)
         if replay is not None:
             saved, number = _read_replay(replay)
-            scenario = _saved_run(scenario, saved, number, units, folder.name if same_study else None)
+            same_as = folder.name if same_study else None
+            scenario, classes, rng = replays.saved_run(scenario, saved, number, units.value, same_as, agents)
             folder = saved / f"run-{number}"
         elif same_study:
             fail("--same-study belongs to --replay. Add that, or leave it out.", BAD_INPUT)
+        else:
+            (classes,), rng = UserClasses.checked([scenario], agents), 0
         folder = (out or folder).expanduser()
         warn(scenario.warnings)
-        try:
-            require_usable(folder, scenario, xlsx=xlsx)
-            result = _run_and_save(scenario, units, folder, xlsx, stop_if_asked)
-        except UnusableFolder as error:
-            fail(error, BAD_INPUT)
+        require_usable(folder, scenario, xlsx=xlsx)
+        result = _run_and_save(scenario, classes, rng, units, folder, xlsx, stop_if_asked)
     _tell(result, folder)
 
 
@@ -73,18 +78,14 @@ def _read_replay(written: str) -> tuple[Path, int]:
     return Path(folder).expanduser(), int(number)
 
 
-def _saved_run(scenario: "Scenario", folder: Path, number: int, units: Units, same_as: str | None) -> "Scenario":
-    from gasabm.risk.monte_carlo.replay import saved_run
-    from gasabm.risk.refused import Refused
-
-    try:
-        return saved_run(scenario, folder, number, units.value, same_as)
-    except Refused as error:
-        fail(error, BAD_INPUT)
-
-
 def _run_and_save(
-    scenario: "Scenario", units: Units, folder: Path, xlsx: bool, stop_if_asked: "Callable[[], None]"
+    scenario: "Scenario",
+    classes: "UserClasses",
+    rng: int,
+    units: Units,
+    folder: Path,
+    xlsx: bool,
+    stop_if_asked: "Callable[[], None]",
 ) -> "Result":
     from gasabm import Simulation, SimulationError, save
     from gasabm.cli.progress import progress_bar
@@ -95,7 +96,8 @@ def _run_and_save(
 
     try:
         with progress_bar() as show:
-            result = Simulation(scenario, units=units.value).run(progress=advance)
+            with classes.reporting_errors():
+                result = Simulation(scenario, units=units.value, agents=classes.agents, rng=rng).run(progress=advance)
             stop_if_asked()
             show("Writing", None)
             save(result, folder, xlsx=xlsx)

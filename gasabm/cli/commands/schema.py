@@ -7,15 +7,17 @@ from typing import Annotated
 import typer
 
 from gasabm.cli.errors import BAD_INPUT, fail, plain_errors
+from gasabm.cli.plugins import Plugins, loaded
 
 Out = Annotated[Path | None, typer.Option(metavar="FILE", help="A .json file to write, instead of printing.")]
 
 
-def schema(out: Out = None) -> None:
+def schema(context: typer.Context, out: Out = None, plugins: Plugins = None) -> None:
     """Print the JSON Schema of the scenario file, with which an editor completes and checks it."""
     from gasabm.formats import schema as json_schema
 
-    text = json.dumps(json_schema.schema(), indent=1)
+    with loaded(context, plugins, takes_agents=False):
+        text = json.dumps(json_schema.schema(), indent=1)
     if out is None:
         print(text)
         return

@@ -5,21 +5,24 @@ from typing import Annotated
 
 from gasabm.cli.common import Study, Units, UnitsOption, XlsxOption, default_folder, out_option, tell, warn
 from gasabm.cli.errors import FAILED, fail, study_errors
+from gasabm.cli.plugins import Plugins, loaded
 from gasabm.cli.sampling import Cluster, Workers
 
 Out = Annotated[Path | None, out_option("results/NAME/standards")]
 
 
 def standards(
+    context: typer.Context,
     study: Study,
     workers: Workers = None,
     cluster: Cluster = None,
     out: Out = None,
     units: UnitsOption = Units.GAS,
     xlsx: XlsxOption = False,
+    plugins: Plugins = None,
 ) -> None:
     """Check N-1 by formula and by simulation, rank every single outage, and test the supply standard."""
-    with study_errors() as stop_if_asked:
+    with study_errors() as stop_if_asked, loaded(context, plugins) as agents:
         from gasabm import StandardsResult, load, save
         from gasabm.cli.progress import progress_bar
         from gasabm.report.destination import require_usable
@@ -35,7 +38,7 @@ def standards(
         warn(scenario.warnings)
         require_usable(folder, scenario, StandardsResult._files(), xlsx=xlsx)
         with progress_bar() as show:
-            study = StandardsStudy(scenario, Request(workers=workers, cluster=cluster)).run(watch)
+            study = StandardsStudy(scenario, Request(workers=workers, cluster=cluster, agents=agents)).run(watch)
         result = StandardsResult(study, units.value)
         save(result, folder, xlsx=xlsx)
     tell(result, scope(result.summary), standards_story(result), folder)

@@ -128,7 +128,7 @@ def _worst_runs(result: Comparison) -> Iterator[Part]:
         )
         rows = [[str(k), sampled.what_happened(result, k), *map(known, unserved.loc[k].tolist())] for k in worst]
         yield Sheet(["Run", "What was drawn for the first study", *names], rows, range(2, 2 + len(names)))
-        yield from sampled.how_to_replay(worst[0], "STUDY is any of the variants")
+        yield from sampled.how_to_replay(result, worst[0], "STUDY is any of the variants")
 
 
 def _studies(result: Comparison) -> Iterator[Part]:

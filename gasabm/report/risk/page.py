@@ -190,7 +190,7 @@ def _worst_runs(result: RiskResult) -> Iterator[Part]:
     yield Sheet([*headers, "Time short [h]"], rows, range(3, 6))
     rows = [[str(run["run"]), sampled.what_happened(result, run["run"]), run["failure"]] for run in failed]
     yield Sheet(["Failed run", "What was drawn", "Why it failed"], rows, most=sampled.WORST_RUNS, rest_in="runs.csv")
-    yield from sampled.how_to_replay((worst or failed)[0]["run"], "STUDY is the study that was assessed")
+    yield from sampled.how_to_replay(result, (worst or failed)[0]["run"], "STUDY is the study that was assessed")
 
 
 def _conclusions(result: RiskResult, study: StandardsStudy) -> Iterator[Part]:

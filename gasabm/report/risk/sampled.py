@@ -32,9 +32,10 @@ def what_happened(result: Sampled, run: int) -> str:
     return f"{listed(parts, 6) or 'No hazard'}{weather}"
 
 
-def how_to_replay(run: int, study: str) -> Iterator[Part]:
+def how_to_replay(result: Sampled, run: int, study: str) -> Iterator[Part]:
     yield f"To get a full report of run {run}, type this. {study}, and DIR is the folder of this report."
-    yield Command(f"gasabm run STUDY --replay DIR:{run}")
+    plugin = " --plugin FILE.py" if any(classes.identity for classes in result._study.job.classes) else ""
+    yield Command(f"gasabm run STUDY --replay DIR:{run}{plugin}")
 
 
 def caution(result: Sampled) -> str:

@@ -134,8 +134,8 @@ class ByElement(Exposure):
     def occurrences(self, rate: float, stream: Stream) -> Iterator[Occurrence]:
         """Of an endless row of periods, the run is the first in which any element fails.
 
-        So a further element either fails in an earlier period and is the only one to fail in the run, or changes nothing for the
-        others. An element's first period is geometric, and says nothing about when it fails within that period.
+        So a further element either fails alone in an earlier period, or changes nothing for the others. An element's
+        first period is geometric, and says nothing about when it fails within that period.
         """
         means = self._means(rate)
         periods = np.floor(-np.log(stream.one_for_each(self._members)) / means)

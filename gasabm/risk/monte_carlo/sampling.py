@@ -11,12 +11,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from gasabm.crisis.agents.classes import Agents
 from gasabm.crisis.run_control import SimulationError
 from gasabm.flow.network_cache import NetworkCache
 from gasabm.flow.network_index import Array
 from gasabm.risk import simulate
 from gasabm.risk.draws.sampler import Draw, Elements, HazardSampler, SampleKey, elements_of
-from gasabm.risk.draws.strata import Strata
+from gasabm.risk.draws.strata import Causes, Strata
 from gasabm.risk.draws.streams import Stream
 from gasabm.risk.estimates import Estimate, Sample, exceeds
 from gasabm.risk.monte_carlo import saved_runs
@@ -24,6 +25,7 @@ from gasabm.risk.monte_carlo.allocation import Allocation, RunPosition
 from gasabm.risk.monte_carlo.runs import Runs
 from gasabm.risk.monte_carlo.saved_runs import Outcomes, SavedRuns
 from gasabm.risk.refused import Refused, require_scenario
+from gasabm.risk.user_code.classes import UserClasses
 from gasabm.risk.workers import open_workers
 from gasabm.risk.workers.batches import Workers
 from gasabm.scenario.scenario import Scenario
@@ -60,6 +62,7 @@ class Request:
     cluster: str | None = None
     folder: str | os.PathLike[str] | None = None
     same_study: bool = False
+    agents: Agents | None = None
 
     def __post_init__(self) -> None:
         for name, least in (("runs", 1), ("seed", 0), ("workers", 1)):
@@ -75,16 +78,26 @@ class Request:
         if self.workers and self.cluster:
             raise Refused("A cluster has its own workers. Give workers or a cluster, but not both.")
 
+    def user_classes(self, scenarios: Sequence[Scenario]) -> list[UserClasses]:
+        return UserClasses.checked(scenarios, self.agents, for_workers=self.workers != 1)
+
     @property
     def most_runs(self) -> int:
         return self.runs or (MOST_RUNS_FOR_PRECISION if self.precision else USUAL_RUNS)
 
 
-class MonteCarloJob(simulate.Portable):
+class MonteCarloJob:
     """Draws the run of a sample key, and makes it in every variant. This is what workers are sent."""
 
-    def __init__(self, scenarios: Sequence[Scenario], seed: int, elements: Elements | None = None) -> None:
-        """`elements` are by default those of these scenarios."""
+    def __init__(
+        self,
+        scenarios: Sequence[Scenario],
+        seed: int,
+        elements: Elements | None = None,
+        classes: Sequence[UserClasses] = (),
+    ) -> None:
+        """`elements` and `classes` are by default those of these scenarios."""
+        self.classes = list(classes or map(UserClasses, scenarios))
         self.elements = elements_of(scenarios) if elements is None else elements
         self.samplers, self.seed = [HazardSampler(scenario, self.elements) for scenario in scenarios], seed
         self._caches = [NetworkCache() for _ in scenarios]
@@ -99,8 +112,25 @@ class MonteCarloJob(simulate.Portable):
     def scenario(self, key: SampleKey, variant: int = 0) -> Scenario:
         return simulate.drawn(self.samplers[variant].scenario, self.draw(key, variant))
 
+    def rng(self, key: SampleKey) -> int:
+        """The seed of the user's agents in this run, in every variant."""
+        has_agents = any(classes.agents for classes in self.classes)
+        return int(Stream(self.seed, key.stratum, key.number, "agents")() * 2**32) if has_agents else 0
+
+    def agents_draw(self, causes: Causes) -> bool:
+        """Whether the user's agents make the runs of this stratum random, in any variant."""
+        key = SampleKey(causes, 0, causes)
+        return any(
+            own.agents and simulate.agents_draw(self.scenario(key, k), own) for k, own in enumerate(self.classes)
+        )
+
+    def outcome(self, key: SampleKey, variant: int) -> simulate.Outcome | simulate.Failure:
+        return simulate.outcome(
+            self.scenario(key, variant), self._caches[variant], self.classes[variant], self.rng(key)
+        )
+
     def __call__(self, key: SampleKey) -> Outcomes:
-        return tuple(simulate.outcome(self.scenario(key, k), cache) for k, cache in enumerate(self._caches))
+        return tuple(self.outcome(key, variant) for variant in range(len(self.samplers)))
 
 
 class Study:
@@ -115,15 +145,12 @@ class Study:
         self.scenarios, self.request = scenarios, request
         self._folder = None if request.folder is None else Path(request.folder).expanduser()
         self.format = saved_runs.format_in(self._folder)
-        self.job = MonteCarloJob(scenarios, request.seed, {} if self.format == saved_runs.POOLED_FORMAT else None)
-        samplers = self.job.samplers
-        self.strata = Strata(self.job.chances, samplers[0].listed, request.most_runs)
-        varies_without_hazards = any(sampler.varies_without_hazards for sampler in samplers)
-        exact = [row.causes is not None and set(row.causes) <= set(samplers[0].listed) for row in self.strata.rows]
-        probability = np.array([row.probability for row in self.strata.rows])
-        self._allocation = Allocation(probability, np.array(exact) & (not varies_without_hazards), request.most_runs)
-        if self._allocation.total > request.most_runs:
-            raise Refused(f"These {len(exact)} triplets need at least {self._allocation.total} runs. Ask for more.")
+        elements: Elements | None = {} if self.format == saved_runs.POOLED_FORMAT else None
+        self.job = MonteCarloJob(scenarios, request.seed, elements, request.user_classes(scenarios))
+        listed = self.job.samplers[0].listed
+        self.strata = Strata(self.job.chances, listed, request.most_runs)
+        is_fixed = not any(sampler.varies_without_hazards for sampler in self.job.samplers)
+        self._allocate([is_fixed and row.causes is not None and {*row.causes} <= {*listed} for row in self.strata.rows])
         self._keys: dict[RunPosition, SampleKey] = {}
         self.keys: list[SampleKey] = []
         """By run, once the study has been run. So are the columns of `variants`."""
@@ -131,9 +158,16 @@ class Study:
         self.earlier: dict[SampleKey, Outcomes] = {}
         """What was saved at first, where the runs had to be made again."""
 
+    def _allocate(self, exact: list[bool]) -> None:
+        """`exact` is by stratum: nothing in it is random, so one run will do."""
+        probability, most = np.array([row.probability for row in self.strata.rows]), self.request.most_runs
+        self._allocation = Allocation(probability, np.array(exact, bool), most)
+        if self._allocation.total > most:
+            raise Refused(f"These {len(exact)} triplets need at least {self._allocation.total} runs. Ask for more.")
+
     @property
     def identity(self) -> dict[str, Any]:
-        return saved_runs.identity(self.scenarios, self.request.seed, self.format)
+        return saved_runs.identity(self.scenarios, self.request.seed, self.format, self.job.classes)
 
     def run(self, watcher: Watcher | None = None) -> "Study":
         request = self.request
@@ -141,6 +175,8 @@ class Study:
             open_workers(self.job, request.workers, request.cluster) as workers,
             saved_runs.opened(self._folder, self.identity, workers.do, request.same_study) as saved,
         ):
+            strata = zip(self.strata.rows, self._allocation.exact, strict=True)
+            self._allocate([exact and not self.job.agents_draw(row.causes or ()) for row, exact in strata])
             self.earlier = saved.earlier
             self._rounds(saved, workers, _ProgressReporter(self, saved, watcher))
         for runs in self.variants:

@@ -23,6 +23,7 @@ from numpy.typing import ArrayLike
 from gasabm.risk.draws.sampler import SampleKey
 from gasabm.risk.refused import ANOTHER_FOLDER, SAME_STUDY, Refused
 from gasabm.risk.simulate import Failure, Outcome
+from gasabm.risk.user_code.classes import UserClasses, parts_played
 from gasabm.scenario.scenario import Scenario
 from gasabm.version import __version__
 
@@ -31,20 +32,26 @@ POOLED_FORMAT = 1
 """In it, a hazard's elements share one stream. A study stays in the format in which it was begun."""
 FORMATS = (POOLED_FORMAT, FORMAT)
 FOLDER, _LABEL, _RUNS = "saved-runs", "study.json", "runs.jsonl"
-OTHER_INPUT = "are of another study, or the input has changed since"
+USER_CODE = "user_code"
 Outcomes = tuple[Outcome | Failure, ...]
 """Of one key, by variant."""
 Runner = Callable[[Sequence[SampleKey]], Iterable[Sequence[tuple[SampleKey, Outcomes]]]]
 """Makes runs, and gives them in batches."""
+_SAME_CLASSES = (
+    "To use these runs, give the same --plugin (agents= in Python), or add --same-study (same_study=True in Python) to "
+    "see both figures."
+)
 _SPREAD = 10
 """How many saved runs another version repeats, besides the worst of each stratum."""
 _SYNC_EVERY = 2.0
 """Seconds. A power cut loses no more than this."""
 
 
-def identity(scenarios: Sequence[Scenario], seed: int, format: int) -> dict[str, Any]:
-    """All that a key's outcomes depend on."""
-    return {"format": format, "version": __version__, "seed": seed, "inputs": [row.input_hash for row in scenarios]}
+def identity(scenarios: Sequence[Scenario], seed: int, format: int, classes: Sequence[UserClasses]) -> dict[str, Any]:
+    """All that a run's outcomes depend on, besides its key."""
+    study = {"format": format, "version": __version__, "seed": seed, "inputs": [row.input_hash for row in scenarios]}
+    own = [row.identity for row in classes]
+    return study | {USER_CODE: own} if any(own) else study
 
 
 def format_in(results: Path | None) -> int:
@@ -60,15 +67,38 @@ def readable(format: object) -> int:
     return next((known for known in FORMATS if known == format), FORMAT)
 
 
-def difference(kept: Mapping[str, Any], asked: Mapping[str, Any]) -> str | None:
-    """Why runs of one identity are not those of another, to follow "they". The version alone is no reason."""
+def difference(kept: Mapping[str, Any], asked: Mapping[str, Any], same_study: bool) -> tuple[str, str] | None:
+    """Why runs of one identity are not those of another, to follow "they", and what else the user can do.
+
+    The version alone is no reason. With `same_study`, nor are the inputs' hashes and the user's classes.
+    """
     if kept.get("format") != asked["format"]:
-        return f"are in format {kept.get('format')}, and this version reads formats up to {FORMAT}"
-    if kept.get("inputs") != asked["inputs"]:
-        return OTHER_INPUT
+        return f"are in format {kept.get('format')}, and this version reads formats up to {FORMAT}", ""
+    has_as_many = len(kept["inputs"]) == len(asked["inputs"])
+    if kept["inputs"] != asked["inputs"] and not (same_study and has_as_many):
+        return "are of another study, or the input has changed since", SAME_STUDY if has_as_many else ""
     if kept.get("seed") != asked["seed"]:
-        return f"have the seed {kept.get('seed')}, not {asked['seed']}"
+        return f"have the seed {kept.get('seed')}, not {asked['seed']}", ""
+    if has_other_classes(kept, asked) and not same_study:
+        then, now = _classes_in(kept), _classes_in(asked)
+        return f"were made with {then}, " + (
+            "whose code or values have changed" if then == now else f"not {now}"
+        ), _SAME_CLASSES
     return None
+
+
+def has_other_classes(kept: Mapping[str, Any], asked: Mapping[str, Any]) -> bool:
+    """Earlier releases took the user's measures without recording them. Such runs are checked by repeating some."""
+    if USER_CODE not in kept:
+        return any(row and row["agents"] for row in asked.get(USER_CODE, ()))
+    return bool(kept[USER_CODE] != asked.get(USER_CODE))
+
+
+def _classes_in(study: Mapping[str, Any]) -> str:
+    variants = [row for row in study.get(USER_CODE, ()) if row]
+    named = [parts_played({name: theirs for row in variants for name, theirs in row["agents"].items()})]
+    named += sorted({f"the measure {name}" for row in variants for name in row["measures"]})
+    return "; ".join(filter(None, named)) or "the standard agents and measures"
 
 
 def agree(old: ArrayLike | None, new: ArrayLike | None) -> bool:
@@ -142,7 +172,8 @@ def opened(
         kept = _claim(folder, study, same_study)
         saved = SavedRuns(stack.enter_context((folder / _RUNS).open("a+b")))
         is_own = (kept.get("version"), study["format"], saved.edition) == (__version__, FORMAT, 1)
-        if kept["inputs"] != study["inputs"]:
+        is_own &= kept.get(USER_CODE) == study.get(USER_CODE)
+        if kept["inputs"] != study["inputs"] or has_other_classes(kept, study):
             saved.begin(max(saved.edition, kept.get("edition", 1)) + 1)
             _label(folder, {**study, "edition": saved.edition, "earlier": kept})
         elif saved.edition < kept.get("edition", 1):
@@ -161,11 +192,11 @@ def _claim(folder: Path, study: Mapping[str, Any], same_study: bool) -> Mapping[
         return study
     try:
         kept = dict(json.loads((folder / _LABEL).read_bytes()))
-        has_as_many = len(kept["inputs"]) == len(study["inputs"])
+        why = difference(kept, study, same_study)
     except (FileNotFoundError, KeyError, TypeError, ValueError):
         raise _refusal(folder, f"have no readable {_LABEL} to say whose they are") from None
-    if why := difference(kept, {**study, "inputs": kept["inputs"]} if same_study and has_as_many else study):
-        raise _refusal(folder, why, SAME_STUDY if why == OTHER_INPUT and has_as_many else "")
+    if why:
+        raise _refusal(folder, *why)
     return kept
 
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from gasabm.crisis.agents.classes import Agents
 from gasabm.crisis.results.result import Result
 from gasabm.flow.network_index import Array
 from gasabm.risk.estimates import Estimate, exceeds
@@ -38,15 +39,17 @@ def assess_risk(
     folder: str | os.PathLike[str] | None = None,
     units: str = "gas",
     same_study: bool = False,
+    agents: Agents | None = None,
 ) -> "RiskResult":
     """Draws the scenario's hazards `runs` times, by default 1,000, and simulates each draw.
 
     With a `precision`, such as 0.05, it stops as soon as that is reached, and `runs` is the most to make. There is a
     process for each core, unless `workers` says how many or `cluster` gives the address of a Dask scheduler. With a
     `folder`, runs are saved there as they finish, and the same call goes on where an earlier one was stopped. With
-    `same_study`, runs that were saved there from other input are made again, and both figures are shown.
+    `same_study`, runs that were saved there from other input are made again, and both figures are shown. `agents` is
+    as in `gasabm.run`, and their `rng` is seeded from `seed` for each run.
     """
-    study = Study([scenario], Request(runs, seed, precision, workers, cluster, folder, same_study))
+    study = Study([scenario], Request(runs, seed, precision, workers, cluster, folder, same_study, agents))
     UnitSystem(units, scenario.gas.basis)  # refuses unknown units before the runs, not after
     return RiskResult(study.run(), units)
 

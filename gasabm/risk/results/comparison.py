@@ -11,6 +11,7 @@ from typing import Any
 import pandas as pd
 from scipy.optimize import brentq
 
+from gasabm.crisis.agents.classes import Agents
 from gasabm.crisis.results.result import Result
 from gasabm.flow.network_index import Array
 from gasabm.risk.draws.sampler import elements_of
@@ -40,13 +41,14 @@ def compare(
     folder: str | os.PathLike[str] | None = None,
     units: str = "gas",
     same_study: bool = False,
+    agents: Agents | None = None,
 ) -> "Comparison":
     """Runs every variant on the same `runs` draws, and sets each beside the first.
 
     They go by their keys in a dict, or else by their names. The other arguments are those of `assess_risk`.
     """
     scenarios = list(variants.values() if isinstance(variants, Mapping) else variants)
-    study = comparing(scenarios, Request(runs, seed, None, workers, cluster, folder, same_study))
+    study = comparing(scenarios, Request(runs, seed, None, workers, cluster, folder, same_study, agents))
     UnitSystem(units, scenarios[0].gas.basis)  # refuses unknown units before the runs, not after
     names = list(map(str, variants)) if isinstance(variants, Mapping) else [row.name for row in scenarios]
     return Comparison(study.run(), distinct(names), units)

@@ -13,8 +13,8 @@ from gasabm.risk.monte_carlo.sampling import Study
 def attributed(study: Study) -> dict[str, Estimate]:
     """The mean unserved gas, split among the causes and "no hazard". The intervals take the split as given.
 
-    What would go unserved without any hazard counts for no cause. A stratum's excess over that is split among each run's
-    causes in proportion to the excess that each makes alone, or equally if none makes any.
+    What would go unserved without any hazard counts for no cause. A stratum's excess over that is split among each
+    run's causes in proportion to the excess that each makes alone, or equally if none makes any.
     """
     runs, strata = study.variants[0], study.strata.rows
     sample, values = runs.sample, runs.column("unserved")

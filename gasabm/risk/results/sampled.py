@@ -16,6 +16,7 @@ from gasabm.risk.monte_carlo import changed, replay
 from gasabm.risk.monte_carlo.runs import Runs
 from gasabm.risk.monte_carlo.sampling import Study
 from gasabm.risk.simulate import PROTECTED, Failure
+from gasabm.risk.user_code.classes import agent_warnings, replaced_agents
 from gasabm.scenario.conditions import LEVELS
 from gasabm.scenario.quantities.unit_systems import rounded
 from gasabm.scenario.quantities.units import HOUR
@@ -30,7 +31,8 @@ class Sampled(Findings):
         self._study = study
 
     def _replay(self, number: int, variant: int) -> Result:
-        return run(replay.run_of(self._study, number, variant, self._units.name), units=self._units.name)
+        scenario, classes, rng = replay.run_of(self._study, number, variant, self._units.name)
+        return run(scenario, units=self._units.name, agents=classes.agents, rng=rng)
 
     def _documents(self) -> dict[str, Any]:
         return {replay.FILE: replay.index(self._study)}
@@ -55,10 +57,12 @@ class Sampled(Findings):
             "runs": len(study.keys),
             "failed": int(failed.sum()),
             "failed_weight": study.variants[0].sample.weight[failed].sum(),
+            **replaced_agents(study.job.classes),
         }
 
     def _warnings_of(self, runs: Runs) -> Iterator[str]:
         yield from map(str, runs.scenario.warnings)
+        yield from agent_warnings(self._study.job.classes)
         yield from changed.made_again(runs, self._saved(self._study.variants.index(runs)), self._units)
         if runs.failed.any():
             first = int(runs.failed.argmax())

@@ -41,7 +41,8 @@ class StandardsStudy:
         self._peak_exits = peak_exits(scenario)
         days = {zone: day.begins for state in self.states if (day := self._peak_day(state)) for zone in state.zones}
         peak = at_peak(scenario, self._peak_exits, days)
-        self.trials, capacities = TrialJob(scenario, peak), Capacities(index, NetworkIndex(peak))
+        self.job = TrialJob(scenario, peak, *request.user_classes([scenario]))
+        capacities = Capacities(index, NetworkIndex(peak))
         self.formulas = {
             area: {name: capacities.formula(area, fill) for name, fill in FILLS.items()} for area in self._winters
         }
@@ -64,7 +65,7 @@ class StandardsStudy:
         # The long ones first, so that all workers finish together.
         trials = [trial for cases in self.supply.values() for trial in cases.values() if trial]
         trials = list(dict.fromkeys([*trials, *map(self.loss, self.formulas), *(row.trial for row in self.outages)]))
-        with open_workers(self.trials, self._request.workers, self._request.cluster) as workers:
+        with open_workers(self.job, self._request.workers, self._request.cluster) as workers:
             for finished in workers.do(trials):
                 self.outcomes.update(finished)
                 watcher(len(self.outcomes), len(trials))

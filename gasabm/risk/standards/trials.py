@@ -9,6 +9,7 @@ from gasabm.flow.network_cache import NetworkCache
 from gasabm.risk import simulate
 from gasabm.risk.simulate import Failure, Outcome, varied
 from gasabm.risk.standards import areas
+from gasabm.risk.user_code.classes import UserClasses
 from gasabm.scenario.events import Change, Event
 from gasabm.scenario.keys.catalogue import Target
 from gasabm.scenario.network.controls import Control
@@ -28,11 +29,11 @@ class Trial(NamedTuple):
     weather_from: date | None = None
 
 
-class TrialJob(simulate.Portable):
+class TrialJob:
     """Runs a trial. This is what workers are sent."""
 
-    def __init__(self, scenario: Scenario, peak: Scenario) -> None:
-        self._study, self._peak = scenario, peak
+    def __init__(self, scenario: Scenario, peak: Scenario, classes: UserClasses) -> None:
+        self._study, self._peak, self.classes = scenario, peak, classes
         self._cache, self._peak_cache = NetworkCache(), NetworkCache()
 
     def scenario(self, trial: Trial) -> Scenario:
@@ -43,7 +44,8 @@ class TrialJob(simulate.Portable):
 
     def __call__(self, trial: Trial) -> Outcome | Failure:
         cache = self._peak_cache if trial.lasts is None else self._cache
-        return simulate.outcome(self.scenario(trial), cache, areas.groups)
+        # One seed for all trials, so that the draws of the user's agents do not decide the ranking of outages.
+        return simulate.outcome(self.scenario(trial), cache, self.classes, 0, areas.groups)
 
 
 def is_routine(event: Event) -> bool:

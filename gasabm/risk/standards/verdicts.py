@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from gasabm.crisis.agents.classes import Agents
 from gasabm.risk.findings import Findings, table
 from gasabm.risk.monte_carlo.sampling import Request
 from gasabm.risk.refused import require_scenario
@@ -14,17 +15,22 @@ from gasabm.risk.simulate import Failure
 from gasabm.risk.standards.areas import Area
 from gasabm.risk.standards.study import StandardsStudy
 from gasabm.risk.standards.trials import Trial
+from gasabm.risk.user_code.classes import agent_warnings, replaced_agents
 from gasabm.scenario.quantities.units import DAY, HOUR, Kind
 from gasabm.scenario.scenario import Scenario
 
 
 def check_standards(
-    scenario: Scenario, *, workers: int | None = None, cluster: str | None = None, units: str = "gas"
+    scenario: Scenario,
+    *,
+    workers: int | None = None,
+    cluster: str | None = None,
+    units: str = "gas",
+    agents: Agents | None = None,
 ) -> "StandardsResult":
-    """N-1 by formula and by simulation, every single outage, and the supply standard."""
-    result = StandardsResult(
-        StandardsStudy(require_scenario(scenario), Request(workers=workers, cluster=cluster)), units
-    )
+    """N-1 by formula and by simulation, every single outage, and the supply standard. `agents` is as in `run`."""
+    request = Request(workers=workers, cluster=cluster, agents=agents)
+    result = StandardsResult(StandardsStudy(require_scenario(scenario), request), units)
     result._study.run()
     return result
 
@@ -106,11 +112,12 @@ class StandardsResult(Findings):
             "hours": self.scenario.standards.lasts / HOUR,
             "runs": len(study.outcomes),
             "failed": len(failures),
+            **replaced_agents([study.job.classes]),
             "region": study.region.id,
             "n_minus_1": {area.id: self._n_minus_1(area) for area in study.formulas},
             "supply_standard": {area.id: dict(self._supply(area)) for area in study.supply},
             "notes": list(dict.fromkeys(study.notes)),
-            "warnings": [*map(str, self.scenario.warnings), *failed],
+            "warnings": [*map(str, self.scenario.warnings), *agent_warnings([study.job.classes]), *failed],
         }
 
     def _n_minus_1(self, area: Area) -> dict[str, Any]:

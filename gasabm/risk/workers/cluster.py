@@ -11,6 +11,7 @@ from typing import Any
 
 import cloudpickle
 
+from gasabm.risk.user_code.errors import UserCodeError
 from gasabm.risk.workers.batches import Finished, Job, Workers, WorkersLost, timed_batch
 from gasabm.version import __version__
 
@@ -54,9 +55,9 @@ class Cluster(Workers):
             raise WorkersLost("Several workers died on the same runs. Their logs may say why.") from None
         except (OSError, CancelledError) as error:
             raise WorkersLost(f'The scheduler at "{self._address}" was lost ({error}).') from None
+        except (WorkersLost, UserCodeError):
+            raise
         except (ImportError, RuntimeError) as error:
-            if isinstance(error, WorkersLost):
-                raise
             message = f"The cluster cannot do the runs ({error}). Its scheduler and workers need gasabm {__version__}."
             raise WorkersLost(message) from None
 
@@ -96,4 +97,8 @@ def _batch(version: str, token: str, pickled_job: bytes, items: Sequence[Any]) -
         raise WorkersLost(f"A worker has gasabm {__version__}, and this is {version}. Install the same everywhere.")
     if getattr(_own, "token", None) != token:
         _own.job, _own.token = cloudpickle.loads(pickled_job), token
-    return timed_batch(_own.job, items)
+    try:
+        return timed_batch(_own.job, items)
+    except UserCodeError as error:
+        message = str(error)
+    raise UserCodeError(message)  # without its cause, which Dask might not be able to pickle

@@ -1,0 +1,1 @@
+"""The user's agents and kinds of measure in a study of many runs."""
