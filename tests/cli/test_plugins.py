@@ -60,7 +60,7 @@ def test_saved_runs_are_resumed_and_replayed_only_with_the_same_plugins(command,
     (tmp_path / "agent.py").write_text(AGENT.replace("return 2", "return self.random.uniform(0, 5)"))
     risk = ("risk", "town.yaml", "--runs", 6, "--workers", 2, "--out", "out")
     replay = ("run", "town.yaml", "--replay", "out:3", "--units", "si")
-    assert command(*risk, *BOTH).exit_code == 0
+    assert (done := command(*risk, *BOTH)).exit_code == 0, done.stderr
     assert "Going on from 6" in command(*risk, *BOTH).stderr
     assert command(*replay, *BOTH).exit_code == 0
     saved = json.loads((tmp_path / "out/replay.json").read_bytes())["figures"][0][2][0]
@@ -90,7 +90,7 @@ class Appeal(PreventiveMeasure):
 @pytest.mark.parametrize("error", ["ValueError", "KeyError"])
 def test_a_measure_that_raises_while_the_study_is_read_is_named(command, tmp_path, error):
     (tmp_path / "measure.py").write_text(PREPARING.format(error))
-    (tmp_path / "town.yaml").write_text(STUDY.replace(", volume: 1 kg/s, price: 90 EUR/MWh, lead: 0 h", ""))
+    (tmp_path / "town.yaml").write_text(STUDY.replace(", price: 90 EUR/MWh, lead: 0 h", ""))
     done = command("check", "town.yaml", *BOTH)
     assert done.exit_code == 1 and f"measure.py:5: Appeal.prepare raised {error}" in done.stderr
 
