@@ -101,7 +101,7 @@ def _agents_of(module: ModuleType, path: Path) -> dict[str, Any]:
                 fail(f"{path}: {name} must be a dict of classes by role or name, {_EXAMPLE}.", BAD_INPUT)
             return dict(named)
     defined = [item for item in vars(module).values() if isinstance(item, type) and item.__module__ == module.__name__]
-    agents = {}
+    agents: dict[str, type] = {}
     for role, ours in ROLES.items():
         for theirs in (each for each in defined if issubclass(each, ours)):
             if agents.setdefault(role, theirs) is not theirs:

@@ -40,8 +40,8 @@ def standards(
         warn(scenario.warnings)
         require_usable(folder, scenario, StandardsResult._files(), xlsx=xlsx)
         with progress_bar() as show:
-            study = StandardsStudy(scenario, Request(workers=workers, cluster=cluster, agents=agents)).run(watch)
-        result = StandardsResult(study, units.value)
+            finished = StandardsStudy(scenario, Request(workers=workers, cluster=cluster, agents=agents)).run(watch)
+        result = StandardsResult(finished, units.value)
         save(result, folder, xlsx=xlsx)
     tell(result, scope(result.summary), standards_story(result), folder)
     if result.summary["failed"] == result.summary["runs"]:

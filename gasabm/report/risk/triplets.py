@@ -64,9 +64,9 @@ class Triplets:
         likelihoods, impacts = list(_spans(risk.likelihood_classes)), list(_spans(risk.impact_classes))
         cells: list[list[list[str]]] = [[[] for _ in impacts] for _ in likelihoods]
         for number, k, (impact, least, most) in self._impacts():
-            impacts = f" (impact {least} to {most})" if least < most else ""
+            interval = f" (impact {least} to {most})" if least < most else ""
             cells[self._rows[k]["likelihood_class"] - 1][impact - 1].append(
-                f"{number}. {self._rows[k]['scenario']}{impacts}"
+                f"{number}. {self._rows[k]['scenario']}{interval}"
             )
         shown = [[list(_first_few(lines)) for lines in row] for row in cells]
         impact_title = "Impact: the share of the period's demand that goes unserved"
