@@ -5,21 +5,20 @@ from typing import Annotated
 
 import typer
 
-from gasabm.cli.common import Study, Units, UnitsOption, XlsxOption, default_folder, tell, warn
+from gasabm.cli.common import Study, Units, UnitsOption, XlsxOption, default_folder, out_option, tell, warn
 from gasabm.cli.errors import BAD_INPUT, FAILED, fail, study_errors
+from gasabm.cli.plugins import Plugins, loaded
 
 Points = Annotated[int, typer.Option(min=2, metavar="N", help="The most designs on the front.")]
 TimeLimit = Annotated[
     str, typer.Option(metavar="SPAN", help="For the search, as in 90s, 20min or 2h. What it has found by then is kept.")
 ]
 Gap = Annotated[str, typer.Option(metavar="SHARE", help="A solve ends when it is this near to the best possible.")]
-Out = Annotated[
-    Path | None,
-    typer.Option(metavar="DIR", help="The folder for the results; by default results/NAME/design.", show_default=False),
-]
+Out = Annotated[Path | None, out_option("results/NAME/design")]
 
 
 def design(
+    context: typer.Context,
     study: Study,
     points: Points = 6,
     time_limit: TimeLimit = "4min",
@@ -27,9 +26,10 @@ def design(
     out: Out = None,
     units: UnitsOption = Units.GAS,
     xlsx: XlsxOption = False,
+    plugins: Plugins = None,
 ) -> None:
     """Find what to build against disruptions: the front of cost against unserved share."""
-    with study_errors():
+    with study_errors(), loaded(context, plugins, takes_agents=False):
         import gasabm
         from gasabm.cli.progress import progress_bar
         from gasabm.network_design.design.program import SolverError

@@ -1,7 +1,7 @@
 """Keeps finished runs on disk, so that a study goes on where it was stopped.
 
 `study.json` says whose runs they are. `runs.jsonl` has a line for each, with a checksum, and is only ever added to.
-A line is found by its ticket, not by its place, so lines may come in any order, and a damaged one is simply run again.
+A line is found by its key, not by its place, so lines may come in any order, and a damaged one is simply run again.
 
 Another version of gasabm goes on from them if it gets the same outcomes for a sample of them. If it does not, it makes
 them all again as the next edition. The lines of earlier editions stay, so that both figures can be shown.
@@ -23,6 +23,7 @@ from numpy.typing import ArrayLike
 from gasabm.risk.draws.sampler import SampleKey
 from gasabm.risk.refused import ANOTHER_FOLDER, SAME_STUDY, Refused
 from gasabm.risk.simulate import Failure, Outcome
+from gasabm.risk.user_code.classes import UserClasses, parts_played
 from gasabm.scenario.scenario import Scenario
 from gasabm.version import __version__
 
@@ -31,20 +32,26 @@ POOLED_FORMAT = 1
 """In it, a hazard's elements share one stream. A study stays in the format in which it was begun."""
 FORMATS = (POOLED_FORMAT, FORMAT)
 FOLDER, _LABEL, _RUNS = "saved-runs", "study.json", "runs.jsonl"
-OTHER_INPUT = "are of another study, or the input has changed since"
+USER_CODE = "user_code"
 Outcomes = tuple[Outcome | Failure, ...]
-"""Of one ticket, by variant."""
+"""Of one key, by variant."""
 Runner = Callable[[Sequence[SampleKey]], Iterable[Sequence[tuple[SampleKey, Outcomes]]]]
 """Makes runs, and gives them in batches."""
+_SAME_CLASSES = (
+    "To use these runs, give the same --plugin (agents= in Python), or add --same-study (same_study=True in Python) to "
+    "see both figures."
+)
 _SPREAD = 10
 """How many saved runs another version repeats, besides the worst of each stratum."""
 _SYNC_EVERY = 2.0
 """Seconds. A power cut loses no more than this."""
 
 
-def identity(scenarios: Sequence[Scenario], seed: int, format: int) -> dict[str, Any]:
-    """All that a ticket's outcomes depend on."""
-    return {"format": format, "version": __version__, "seed": seed, "inputs": [row.input_hash for row in scenarios]}
+def identity(scenarios: Sequence[Scenario], seed: int, format: int, classes: Sequence[UserClasses]) -> dict[str, Any]:
+    """All that a run's outcomes depend on, besides its key."""
+    study = {"format": format, "version": __version__, "seed": seed, "inputs": [row.input_hash for row in scenarios]}
+    own = [row.identity for row in classes]
+    return study | {USER_CODE: own} if any(own) else study
 
 
 def format_in(results: Path | None) -> int:
@@ -60,15 +67,38 @@ def readable(format: object) -> int:
     return next((known for known in FORMATS if known == format), FORMAT)
 
 
-def difference(kept: Mapping[str, Any], asked: Mapping[str, Any]) -> str | None:
-    """Why runs of one identity are not those of another, to follow "they". The version alone is no reason."""
+def difference(kept: Mapping[str, Any], asked: Mapping[str, Any], same_study: bool) -> tuple[str, str] | None:
+    """Why runs of one identity are not those of another, to follow "they", and what else the user can do.
+
+    The version alone is no reason. With `same_study`, nor are the inputs' hashes and the user's classes.
+    """
     if kept.get("format") != asked["format"]:
-        return f"are in format {kept.get('format')}, and this version reads formats up to {FORMAT}"
-    if kept.get("inputs") != asked["inputs"]:
-        return OTHER_INPUT
+        return f"are in format {kept.get('format')}, and this version reads formats up to {FORMAT}", ""
+    has_as_many = len(kept["inputs"]) == len(asked["inputs"])
+    if kept["inputs"] != asked["inputs"] and not (same_study and has_as_many):
+        return "are of another study, or the input has changed since", SAME_STUDY if has_as_many else ""
     if kept.get("seed") != asked["seed"]:
-        return f"have the seed {kept.get('seed')}, not {asked['seed']}"
+        return f"have the seed {kept.get('seed')}, not {asked['seed']}", ""
+    if has_other_classes(kept, asked) and not same_study:
+        then, now = _classes_in(kept), _classes_in(asked)
+        return f"were made with {then}, " + (
+            "whose code or values have changed" if then == now else f"not {now}"
+        ), _SAME_CLASSES
     return None
+
+
+def has_other_classes(kept: Mapping[str, Any], asked: Mapping[str, Any]) -> bool:
+    """Earlier releases took the user's measures without recording them. Such runs are checked by repeating some."""
+    if USER_CODE not in kept:
+        return any(row and row["agents"] for row in asked.get(USER_CODE, ()))
+    return bool(kept[USER_CODE] != asked.get(USER_CODE))
+
+
+def _classes_in(study: Mapping[str, Any]) -> str:
+    variants = [row for row in study.get(USER_CODE, ()) if row]
+    named = [parts_played({name: theirs for row in variants for name, theirs in row["agents"].items()})]
+    named += sorted({f"the measure {name}" for row in variants for name in row["measures"]})
+    return "; ".join(filter(None, named)) or "the standard agents and measures"
 
 
 def agree(old: ArrayLike | None, new: ArrayLike | None) -> bool:
@@ -79,7 +109,7 @@ def agree(old: ArrayLike | None, new: ArrayLike | None) -> bool:
 
 
 class SavedRuns:
-    """Without a file it only remembers."""
+    """The finished runs of a study. They are also appended to a file, if there is one."""
 
     def __init__(self, file: BinaryIO | None = None) -> None:
         self.runs: dict[SampleKey, Outcomes] = {}
@@ -91,8 +121,8 @@ class SavedRuns:
             file.seek(0)
             line = b"\n"
             for line in file:
-                for edition, ticket, outcomes in _parsed(line):
-                    editions.setdefault(edition, {})[ticket] = outcomes
+                for edition, key, outcomes in _parsed(line):
+                    editions.setdefault(edition, {})[key] = outcomes
             if not line.endswith(b"\n"):
                 file.write(b"\n")
         self.edition = 1
@@ -122,7 +152,7 @@ class SavedRuns:
 def opened(
     results: Path | None, study: Mapping[str, Any], run: Runner, same_study: bool = False
 ) -> Iterator[SavedRuns]:
-    """The ledger in a folder of results, locked against other processes. Raises Refused if it is another study's.
+    """The saved runs in a folder of results, locked against other processes. Raises Refused if it is another study's.
 
     With `same_study`, runs from other input are set aside instead. A corrected reader, or a change to a bundled study,
     alters the input's hash, and only the user can tell that from an edit.
@@ -140,17 +170,18 @@ def opened(
             mend = f"Wait for it, or choose {ANOTHER_FOLDER}."
             raise Refused(f'Another study is running in "{results}". {mend}') from None
         kept = _claim(folder, study, same_study)
-        ledger = SavedRuns(stack.enter_context((folder / _RUNS).open("a+b")))
-        is_own = (kept.get("version"), study["format"], ledger.edition) == (__version__, FORMAT, 1)
-        if kept["inputs"] != study["inputs"]:
-            ledger.begin(max(ledger.edition, kept.get("edition", 1)) + 1)
-            _label(folder, {**study, "edition": ledger.edition, "earlier": kept})
-        elif ledger.edition < kept.get("edition", 1):
-            ledger.begin(kept["edition"])
-        elif not is_own and not _repeatable(ledger.runs, run):
-            ledger.begin(ledger.edition + 1)
-        stack.callback(ledger.sync)
-        yield ledger
+        saved = SavedRuns(stack.enter_context((folder / _RUNS).open("a+b")))
+        is_own = (kept.get("version"), study["format"], saved.edition) == (__version__, FORMAT, 1)
+        is_own &= kept.get(USER_CODE) == study.get(USER_CODE)
+        if kept["inputs"] != study["inputs"] or has_other_classes(kept, study):
+            saved.begin(max(saved.edition, kept.get("edition", 1)) + 1)
+            _label(folder, {**study, "edition": saved.edition, "earlier": kept})
+        elif saved.edition < kept.get("edition", 1):
+            saved.begin(kept["edition"])
+        elif not is_own and not _repeatable(saved.runs, run):
+            saved.begin(saved.edition + 1)
+        stack.callback(saved.sync)
+        yield saved
 
 
 def _claim(folder: Path, study: Mapping[str, Any], same_study: bool) -> Mapping[str, Any]:
@@ -161,11 +192,11 @@ def _claim(folder: Path, study: Mapping[str, Any], same_study: bool) -> Mapping[
         return study
     try:
         kept = dict(json.loads((folder / _LABEL).read_bytes()))
-        has_as_many = len(kept["inputs"]) == len(study["inputs"])
+        why = difference(kept, study, same_study)
     except (FileNotFoundError, KeyError, TypeError, ValueError):
         raise _refusal(folder, f"have no readable {_LABEL} to say whose they are") from None
-    if why := difference(kept, {**study, "inputs": kept["inputs"]} if same_study and has_as_many else study):
-        raise _refusal(folder, why, SAME_STUDY if why == OTHER_INPUT and has_as_many else "")
+    if why:
+        raise _refusal(folder, *why)
     return kept
 
 
@@ -185,11 +216,11 @@ def _refusal(folder: Path, why: str, otherwise: str = "") -> Refused:
 
 def _repeatable(saved: Mapping[SampleKey, Outcomes], run: Runner) -> bool:
     """The worst runs are tried because they call on the most of the model."""
-    ranked = sorted(saved, key=lambda ticket: (_loss(saved[ticket]), str(ticket)))
-    worst = {ticket.stratum: ticket for ticket in ranked}
+    ranked = sorted(saved, key=lambda key: (_loss(saved[key]), str(key)))
+    worst = {key.stratum: key for key in ranked}
     sample = list(dict.fromkeys([*worst.values(), *ranked[:: len(ranked) // _SPREAD + 1]]))
     again = (row for batch in run(sample) for row in batch)
-    return all(all(map(alike, saved[ticket], found)) for ticket, found in again)
+    return all(all(map(alike, saved[key], found)) for key, found in again)
 
 
 def _loss(outcomes: Outcomes) -> float:
@@ -204,9 +235,9 @@ def _flat(outcome: Outcome | Failure) -> ArrayLike | None:
     return None if isinstance(outcome, Failure) else np.hstack(outcome)
 
 
-def _line(edition: int, ticket: SampleKey, outcomes: Outcomes) -> bytes:
+def _line(edition: int, key: SampleKey, outcomes: Outcomes) -> bytes:
     record = json.dumps(
-        {**ticket._asdict(), "outcomes": [row._asdict() for row in outcomes], "edition": edition},
+        {**key._asdict(), "outcomes": [row._asdict() for row in outcomes], "edition": edition},
         default=np.ndarray.tolist,
     )
     return b'{"crc": "%08x", "run": %s}\n' % (zlib.crc32(record.encode()), record.encode())
@@ -217,11 +248,11 @@ def _parsed(line: bytes) -> Iterator[tuple[int, SampleKey, Outcomes]]:
     head, _, record = line.rstrip().removesuffix(b"}").partition(b', "run": ')
     if head == b'{"crc": "%08x"' % zlib.crc32(record) and record:
         run = json.loads(record)
-        ticket = ticket_of(run["stratum"], run["number"], run["causes"])
-        yield run.get("edition", 1), ticket, tuple(map(_outcome, run["outcomes"]))
+        key = sample_key(run["stratum"], run["number"], run["causes"])
+        yield run.get("edition", 1), key, tuple(map(_outcome, run["outcomes"]))
 
 
-def ticket_of(stratum: list[str] | None, number: int, causes: list[str]) -> SampleKey:
+def sample_key(stratum: list[str] | None, number: int, causes: list[str]) -> SampleKey:
     return SampleKey(None if stratum is None else tuple(stratum), number, tuple(causes))
 
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from gasabm.crisis.agents.classes import Agents
 from gasabm.crisis.results.result import Result
 from gasabm.flow.network_index import Array
 from gasabm.risk.estimates import Estimate, exceeds
@@ -38,21 +39,23 @@ def assess_risk(
     folder: str | os.PathLike[str] | None = None,
     units: str = "gas",
     same_study: bool = False,
+    agents: Agents | None = None,
 ) -> "RiskResult":
     """Draws the scenario's hazards `runs` times, by default 1,000, and simulates each draw.
 
     With a `precision`, such as 0.05, it stops as soon as that is reached, and `runs` is the most to make. There is a
     process for each core, unless `workers` says how many or `cluster` gives the address of a Dask scheduler. With a
     `folder`, runs are saved there as they finish, and the same call goes on where an earlier one was stopped. With
-    `same_study`, runs that were saved there from other input are made again, and both figures are shown.
+    `same_study`, runs that were saved there from other input are made again, and both figures are shown. `agents` is
+    as in `gasabm.run`, and their `rng` is seeded from `seed` for each run.
     """
-    study = Study([scenario], Request(runs, seed, precision, workers, cluster, folder, same_study))
+    study = Study([scenario], Request(runs, seed, precision, workers, cluster, folder, same_study, agents))
     UnitSystem(units, scenario.gas.basis)  # refuses unknown units before the runs, not after
     return RiskResult(study.run(), units)
 
 
 class RiskResult(Sampled):
-    """The `summary`, and the tables `triplets`, `estimates`, `exceedance`, `matrix`, `hazards` and `runs`."""
+    """A study's risk: the `summary`, and `triplets`, `estimates`, `exceedance`, `matrix`, `hazards` and `runs`."""
 
     _kind = "risk"
     _tables = ("triplets", "estimates", "exceedance", "matrix", "hazards", "runs")
@@ -127,7 +130,7 @@ class RiskResult(Sampled):
     @cached_property
     def hazards(self) -> pd.DataFrame:
         study, parts = self._study, attributed(self._study)
-        chances = study.lottery.urns[0].listed | study.lottery.chances
+        chances = study.job.samplers[0].listed | study.job.chances
         chances |= {row.name: row.probability for row in study.strata.rows if row.causes == ()}
         names, whole = sorted(parts, key=lambda name: (-parts[name].mean, name)), self._runs.unserved().mean
         return table(
@@ -211,26 +214,26 @@ class RiskResult(Sampled):
                     ("probability_of_shortfall", rates[:, 1]),
                 )
             },
-            "warnings": [*self._doubts(runs), *self._caveats()],
+            "warnings": [*self._warnings_of(runs), *self._caveats()],
         }
 
     def _caveats(self) -> Iterator[str]:
         study, scenario = self._study, self.scenario
         if (wanted := study.request.precision) and study.precision > wanted:
-            yield f"A precision of {100 * wanted:g} % was not reached in {len(study.tickets):,} runs. Allow more runs."
+            yield f"A precision of {100 * wanted:g} % was not reached in {len(study.keys):,} runs. Allow more runs."
         if not scenario.hazards and not scenario.risk.scenarios:
             yield "The study has no hazards, so nothing fails in any run but what its events say."
         if scenario.weather and not scenario.risk.weather:
             yield "Every run has the same weather. To draw it from the record, give a season under risk.weather."
         alone = {row.causes for row in study.strata.rows}
-        lumped = [name for name, chance in study.lottery.chances.items() if chance and (name,) not in alone]
+        lumped = [name for name, chance in study.job.chances.items() if chance and (name,) not in alone]
         if lumped and () in alone:
             yield f'There are too few runs to give each hazard a triplet, so {len(lumped)} are only in "all other".'
 
     def __repr__(self) -> str:
         mean, low, high = self._runs.unserved().times(self._per_kg)
         unserved = f"{mean:.4g} ({low:.4g} to {high:.4g}) {self._amount} unserved"
-        return f"<RiskResult of {self.scenario.name!r}: {len(self._study.tickets):,} runs, {unserved}>"
+        return f"<RiskResult of {self.scenario.name!r}: {len(self._study.keys):,} runs, {unserved}>"
 
 
 def class_of(values: Array, begins: tuple[float, ...]) -> Any:

@@ -16,6 +16,7 @@ from gasabm.risk.monte_carlo import changed, replay
 from gasabm.risk.monte_carlo.runs import Runs
 from gasabm.risk.monte_carlo.sampling import Study
 from gasabm.risk.simulate import PROTECTED, Failure
+from gasabm.risk.user_code.classes import agent_warnings, replaced_agents
 from gasabm.scenario.conditions import LEVELS
 from gasabm.scenario.quantities.unit_systems import rounded
 from gasabm.scenario.quantities.units import HOUR
@@ -23,12 +24,15 @@ from gasabm.scenario.scenario import Scenario
 
 
 class Sampled(Findings):
+    """The base of the results of a Monte Carlo study."""
+
     def __init__(self, study: Study, units: str) -> None:
         super().__init__(study.scenarios[0], units)
         self._study = study
 
     def _replay(self, number: int, variant: int) -> Result:
-        return run(replay.run_of(self._study, number, variant, self._units.name), units=self._units.name)
+        scenario, classes, rng = replay.run_of(self._study, number, variant, self._units.name)
+        return run(scenario, units=self._units.name, agents=classes.agents, rng=rng)
 
     def _documents(self) -> dict[str, Any]:
         return {replay.FILE: replay.index(self._study)}
@@ -41,7 +45,7 @@ class Sampled(Findings):
     def _draws(self) -> list[list[Draw]]:
         """By variant and run."""
         study = self._study
-        return [[study.lottery.draw(ticket, k) for ticket in study.tickets] for k in range(len(study.variants))]
+        return [[study.job.draw(key, k) for key in study.keys] for k in range(len(study.variants))]
 
     def _design(self) -> dict[str, Any]:
         """The summary's keys on the sample."""
@@ -50,13 +54,15 @@ class Sampled(Findings):
         return {
             "hours": (self.scenario.duration or 0.0) / HOUR,
             "seed": study.request.seed,
-            "runs": len(study.tickets),
+            "runs": len(study.keys),
             "failed": int(failed.sum()),
             "failed_weight": study.variants[0].sample.weight[failed].sum(),
+            **replaced_agents(study.job.classes),
         }
 
-    def _doubts(self, runs: Runs) -> Iterator[str]:
+    def _warnings_of(self, runs: Runs) -> Iterator[str]:
         yield from map(str, runs.scenario.warnings)
+        yield from agent_warnings(self._study.job.classes)
         yield from changed.made_again(runs, self._saved(self._study.variants.index(runs)), self._units)
         if runs.failed.any():
             first = int(runs.failed.argmax())
@@ -71,7 +77,7 @@ class Sampled(Findings):
 
     def _saved(self, variant: int) -> changed.Saved:
         earlier = self._study.earlier
-        return [earlier[ticket][variant] if ticket in earlier else None for ticket in self._study.tickets]
+        return [earlier[key][variant] if key in earlier else None for key in self._study.keys]
 
     def _as_saved(self, variant: int) -> dict[str, Any]:
         """Further columns for a study whose saved runs were made again."""
@@ -107,7 +113,7 @@ class Sampled(Findings):
             {
                 "run": np.arange(1, len(draws) + 1),
                 "triplet": [study.strata.rows[k].name for k in runs.sample.stratum],
-                "number": [ticket.number for ticket in study.tickets],
+                "number": [key.number for key in study.keys],
                 "weight": runs.sample.weight,
                 "status": np.where(runs.failed, "failed", "complete"),
                 f"unserved [{amount}]": runs.column("unserved") * per_kg,
