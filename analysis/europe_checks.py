@@ -12,7 +12,8 @@ import pandas as pd
 import gasabm
 from analysis import entsog
 from analysis.build_europe import YEAR
-from analysis.networks import EUROPE, europe, loaded
+from analysis.networks import EUROPE, europe
+from gasabm.formats.imported import loaded
 from gasabm.formats.scigrid.grid import KALININGRAD
 
 MAPPED_AS = {"MA": "DZ", "TN": "DZ", KALININGRAD: "RU"}

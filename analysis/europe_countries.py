@@ -12,7 +12,7 @@ from random import Random
 from analysis.networks import EUROPE
 from gasabm.formats.scigrid.countries import check_countries
 from gasabm.formats.scigrid.files import read_files
-from gasabm.formats.scigrid.geography import Atlas
+from gasabm.formats.scigrid.geography import PositionIndex
 from gasabm.formats.scigrid.grid import has_country
 from gasabm.formats.scigrid.places import read_places
 
@@ -36,7 +36,7 @@ def main(data: Path) -> None:
 
     def neighbour(code: str) -> str:
         """That of the foreign node nearest to any of the country's."""
-        abroad = Atlas({node.id: node.position for node in nodes if node.country != code})
+        abroad = PositionIndex({node.id: node.position for node in nodes if node.country != code})
         nearest = abroad.nearest_to_each([node.position for node in nodes if node.country == code])
         return files.nodes[min(nearest, key=lambda found: found[1])[0]].country
 

@@ -29,7 +29,8 @@ from gasabm.formats.scigrid import read_scigrid
 from gasabm.scenario.conditions import read_condition
 from gasabm.scenario.quantities.dates import read_calendar
 from gasabm.scenario.quantities.units import Basis, Kind, read_quantity
-from tests.formats import gaslib_files, test_scigrid
+from tests.formats import gaslib_files
+from tests.formats.scigrid import test_scigrid
 
 EXAMPLE = Path(gasabm.__file__).parent / "cli" / "commands" / "new_study.yaml"
 LONGEST, LARGEST_SAMPLE = 5, 2_000_000

@@ -14,8 +14,9 @@ from typing import NamedTuple
 import pandas as pd
 
 import gasabm
-from analysis.networks import SHARED, loaded
+from analysis.networks import SHARED
 from gasabm.cli.commands.importing import steady_state
+from gasabm.formats.imported import loaded
 from gasabm.formats.pandapipes import read_pandapipes
 
 

@@ -17,9 +17,9 @@ from typing import NamedTuple
 import pandas as pd
 
 from analysis.benchmark.steady import peer_python
-from analysis.networks import loaded
 from analysis.pandapipes_accuracy import air, saved_table
 from gasabm.cli.commands.importing import steady_state
+from gasabm.formats.imported import loaded
 from gasabm.formats.pandapipes import read_pandapipes
 
 ALLOWED_MBAR = 3.0

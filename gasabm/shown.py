@@ -12,6 +12,8 @@ _BACKEND = "gasabm.report.notebook"
 
 
 class Shown:
+    """The base class that lets a result show its report and its charts in a notebook."""
+
     def plot(self, chart: str | None = None) -> "Figure":
         """A chart of the report as a plotly figure: the main one, or the first whose title has these words.
 

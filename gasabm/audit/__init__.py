@@ -1,10 +1,10 @@
-"""The legal audit: holds the log and the tables of a run against the Regulation. See docs/audit.md.
+"""The legal audit: checks the log and the tables of a run against the Regulation. See docs/audit.md.
 
 It shares nothing with the agents or the cores, so that a mistake of theirs cannot hide itself.
 """
 
 from gasabm.audit import borders, commission, customers, levels, measures, solidarity
-from gasabm.audit.case import Case
+from gasabm.audit.audited_run import AuditedRun
 from gasabm.audit.evidence import Evidence
 from gasabm.audit.law import Finding, Rule, rules_of
 from gasabm.scenario.quantities.unit_systems import UnitSystem
@@ -38,10 +38,10 @@ def audit(evidence: Evidence, units: UnitSystem) -> list[Finding]:
     plan = evidence.scenario.plan
     if not plan:
         return []
-    case = Case(evidence, plan, units)
+    run = AuditedRun(evidence, plan, units)
     findings = (
         Finding(float(breach.time), rule, breach.article or article, breach.actor, breach.target, breach.text)
         for rule, article in rules_of(plan.regulation).items()
-        for breach in _CHECKS[rule](case)
+        for breach in _CHECKS[rule](run)
     )
     return sorted(dict.fromkeys(findings), key=lambda finding: finding.time)

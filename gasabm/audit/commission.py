@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import combinations
 
-from gasabm.audit.case import Case
+from gasabm.audit.audited_run import AuditedRun
 from gasabm.audit.history import COMMISSION, INSTANT, Period, authority, covering, overlaps
 from gasabm.audit.law import REVIEW_WITHIN, Breach
 from gasabm.scenario.quantities.unit_systems import say_span
@@ -11,10 +11,10 @@ from gasabm.scenario.quantities.unit_systems import say_span
 REGION = "REGION"
 
 
-def late_reviews(case: Case) -> Iterator[Breach]:
+def late_reviews(run: AuditedRun) -> Iterator[Breach]:
     """The days run from the notification. An emergency that is over by then is not counted."""
-    history = case.history
-    for state in case.states:
+    history = run.history
+    for state in run.states:
         for emergency in history.emergencies[state]:
             told = history.first(emergency, "notify", by=authority(state), on=COMMISSION)
             if not told or (due := told.time + REVIEW_WITHIN) >= emergency.end - INSTANT or not history.has_passed(due):
@@ -24,17 +24,17 @@ def late_reviews(case: Case) -> Iterator[Breach]:
                 yield Breach(due, COMMISSION, state, text)
 
 
-def _standing_requests(case: Case, state: str) -> Iterator[Period]:
+def _standing_requests(run: AuditedRun, state: str) -> Iterator[Period]:
     """While an emergency stands as justified by its review, and has been asked to be made regional."""
-    history = case.history
+    history = run.history
     for emergency in history.emergencies[state]:
         if asked := history.first(emergency, "request_regional_emergency", by=authority(state)):
             yield from overlaps([Period(asked.time, emergency.end)], history.justified[state])
 
 
-def regional_emergencies(case: Case) -> Iterator[Breach]:
-    history = case.history
-    requests = {state: list(_standing_requests(case, state)) for state in case.states}
+def regional_emergencies(run: AuditedRun) -> Iterator[Breach]:
+    history = run.history
+    requests = {state: list(_standing_requests(run, state)) for state in run.states}
     declarations = history.acts("declare_regional_emergency")
     for act in declarations:
         if act.actor != COMMISSION:
@@ -44,8 +44,8 @@ def regional_emergencies(case: Case) -> Iterator[Breach]:
             yield Breach(act.time, act.actor, REGION, text)
     # Emergencies count as linked where the states are connected. The law sets no time, so that of a review is allowed.
     regional = history.regional_emergencies()
-    for state, other in combinations(case.states, 2):
-        pairs = ((a, b) for a in requests[state] for b in requests[other] if other in case.territory.connected[state])
+    for state, other in combinations(run.states, 2):
+        pairs = ((a, b) for a in requests[state] for b in requests[other] if other in run.territory.connected[state])
         for one, another in pairs:
             start, end = max(one.start, another.start), min(one.end, another.end)
             due = start + REVIEW_WITHIN

@@ -4,37 +4,37 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gasabm.audit.case import MATERIAL, Case
+from gasabm.audit.audited_run import MATERIAL, AuditedRun
 from gasabm.audit.history import INSTANT, authority, covering
 from gasabm.audit.law import Breach
 
 
-def protected_not_first(case: Case) -> Iterator[Breach]:
-    territory, history = case.territory, case.history
-    for state in case.states:
+def protected_not_first(run: AuditedRun) -> Iterator[Breach]:
+    territory, history = run.territory, run.history
+    for state in run.states:
         own = territory.customers_of(state)
-        protected, others = own & territory.protected, own & ~territory.protected & ~case.has_priority(state)
-        ordered_off = protected & (case.columns["cut"] > MATERIAL)
-        for episode in case.served_instead(np.ones(len(case.times), bool), ordered_off, others, 0.0):
+        protected, others = own & territory.protected, own & ~territory.protected & ~run.has_priority(state)
+        ordered_off = protected & (run.columns["cut"] > MATERIAL)
+        for episode in run.served_instead(np.ones(len(run.times), bool), ordered_off, others, 0.0):
             text = (
                 f"protected customers in {state} were cut by order for {episode.lasted}, "
-                f"while {case.load(episode)}, which could have relieved them"
+                f"while {run.load(episode)}, which could have relieved them"
             )
             yield Breach(episode.time, authority(state), state, text)
-        sheddable, grace = case.sheddable(state)
+        sheddable, grace = run.sheddable(state)
         rows = history.rows_within(history.emergencies[state])
-        for episode in case.served_instead(rows, protected & ~ordered_off, others & sheddable, grace):
+        for episode in run.served_instead(rows, protected & ~ordered_off, others & sheddable, grace):
             text = (
                 f"protected customers in {state} were short for {episode.lasted} of the emergency, "
-                f"while {case.load(episode)}, which could have been cut to relieve them"
+                f"while {run.load(episode)}, which could have been cut to relieve them"
             )
             yield Breach(episode.time, authority(state), state, text)
 
 
-def priority_without_grounds(case: Case) -> Iterator[Breach]:
-    history = case.history
-    for state, rules in case.territory.states.items():
-        for start, end in case.priorities(state):
+def priority_without_grounds(run: AuditedRun) -> Iterator[Breach]:
+    history = run.history
+    for state, rules in run.territory.states.items():
+        for start, end in run.priorities(state):
             emergency = covering(history.emergencies[state], start)
             if not rules.critical_plants:
                 yield Breach(start, authority(state), state, "power plants were put first, but the plan lists none")

@@ -33,9 +33,9 @@ class Compensation(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Evidence:
-    """Links, sources and exits are in the network's order. A claim is one class at one exit, exit after exit.
+    """The log and the tables of a run. The row at time t shows the end of the step before it, so the log at t follows.
 
-    The row at time t shows the end of the step before it, so what is logged at t acts after it.
+    Links, sources and exits are in the network's order. A claim is one class at one exit, exit after exit.
     """
 
     scenario: Scenario

@@ -27,6 +27,8 @@ def tso(state: str) -> str:
 
 
 class Period(NamedTuple):
+    """A span of time, in seconds from the start."""
+
     start: float
     end: float = math.inf
 
@@ -46,6 +48,8 @@ def covering(periods: Iterable[Period], time: float) -> Period | None:
 
 
 class History:
+    """The log, indexed by action, and each state's crisis levels."""
+
     def __init__(self, evidence: Evidence, states: Iterable[str]) -> None:
         self.times, self._log = evidence.times, evidence.log
         self.end = max(float(self.times[-1]), evidence.log[-1].time if evidence.log else 0.0)

@@ -13,6 +13,8 @@ REQUEST_AHEAD, RESPOND_WITHIN, CONFIRM_WITHIN, CONFIRM_AHEAD = 48 * HOUR, 18 * H
 
 
 class Rule(StrEnum):
+    """A rule that the audit checks."""
+
     AUTHORITY_DECLARES = auto()
     COMMISSION_IS_TOLD = auto()
     EMERGENCY_NEEDS_A_GAP = auto()
@@ -70,7 +72,7 @@ def rules_of(regulation: str) -> dict[Rule, str]:
 
 
 class Breach(NamedTuple):
-    """What a check finds. `actor` did it, or should have acted."""
+    """A breach, as a check yields it. `actor` did it, or should have acted."""
 
     time: float
     actor: str
@@ -81,6 +83,8 @@ class Breach(NamedTuple):
 
 
 class Finding(NamedTuple):
+    """A breach with its rule and its article, as the audit reports it."""
+
     time: float
     rule: Rule
     article: str

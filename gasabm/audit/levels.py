@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gasabm.audit.case import Case, runs
+from gasabm.audit.audited_run import AuditedRun, stretches
 from gasabm.audit.history import COMMISSION, EMERGENCY, INSTANT, LEVEL_CHANGES, Period, authority, tso
 from gasabm.audit.law import Breach
 from gasabm.audit.territory import marks
@@ -21,9 +21,9 @@ def _spoken(level: int) -> str:
     return LEVELS[level].replace("_", " ")
 
 
-def changed_by_others(case: Case) -> Iterator[Breach]:
-    history = case.history
-    for state, recorded in zip(case.states, case.columns["level"].T, strict=True):
+def changed_by_others(run: AuditedRun) -> Iterator[Breach]:
+    history = run.history
+    for state, recorded in zip(run.states, run.columns["level"].T, strict=True):
         for act in history.acts(*LEVEL_CHANGES, on=state):
             if act.actor != authority(state):
                 text = f"only the competent authority of {state} may change its crisis level"
@@ -31,17 +31,17 @@ def changed_by_others(case: Case) -> Iterator[Breach]:
         declared = np.zeros(len(recorded), int)
         for time, level in history.levels[state]:
             declared[history.row_after(time) :] = level
-        for row, _ in runs(declared != recorded):
+        for row, _ in stretches(declared != recorded):
             text = f"the level in force was {_spoken(recorded[row])}, but the log says {_spoken(declared[row])}"
-            yield Breach(case.times[row], authority(state), state, text)
+            yield Breach(run.times[row], authority(state), state, text)
 
 
-def not_notified(case: Case) -> Iterator[Breach]:
-    history = case.history
-    for state in case.states:
+def not_notified(run: AuditedRun) -> Iterator[Breach]:
+    history = run.history
+    for state in run.states:
         for act in history.acts(*LEVEL_CHANGES, by=authority(state), on=state):
             (verb, level), within = LEVEL_CHANGES[act.action], Period(act.time, act.time + IMMEDIATELY)
-            is_duty = verb == "declare" or case.plan.has_solidarity
+            is_duty = verb == "declare" or run.plan.has_solidarity
             if (
                 is_duty
                 and history.has_passed(within.end)
@@ -53,13 +53,13 @@ def not_notified(case: Case) -> Iterator[Breach]:
                 )
 
 
-def emergencies_without_a_gap(case: Case) -> Iterator[Breach]:
+def emergencies_without_a_gap(run: AuditedRun) -> Iterator[Breach]:
     """An emergency may rest on a forecast that never comes true, so both the TSO and the tables must deny it."""
-    history = case.history
-    for state in case.states:
+    history = run.history
+    for state in run.states:
         reports = history.acts("report_gap", "daily_report", by=tso(state))
-        unserved = case.evidence.unserved[:, case.territory.customers_of(state)].sum(1)
-        waits = next(row.delays.emergency for row in case.plan.states if row.id == state)
+        unserved = run.evidence.unserved[:, run.territory.customers_of(state)].sum(1)
+        waits = next(row.delays.emergency for row in run.plan.states if row.id == state)
         for start, end in history.emergencies[state]:
             gaps = [act.figures.get("market_gap", 0.0) for act in reports if act.time <= start + INSTANT]
             first, last = history.row_after(start) - 1, history.row_after(min(end, start + DAY))
@@ -67,7 +67,7 @@ def emergencies_without_a_gap(case: Case) -> Iterator[Breach]:
             if (
                 last < len(unserved)
                 and not (any(gaps[-1:]) or warned)
-                and unserved[last] - unserved[first] <= case.noise * DAY
+                and unserved[last] - unserved[first] <= run.noise * DAY
             ):
                 text = (
                     f"an emergency was declared although {tso(state)} had reported no gap beyond the market's means, "
@@ -76,14 +76,14 @@ def emergencies_without_a_gap(case: Case) -> Iterator[Breach]:
                 yield Breach(start, authority(state), state, text)
 
 
-def days_without_a_report(case: Case) -> Iterator[Breach]:
-    history = case.history
-    for state in case.states:
+def days_without_a_report(run: AuditedRun) -> Iterator[Breach]:
+    history = run.history
+    for state in run.states:
         reports = np.array([act.time for act in history.acts("daily_report", on=state)])
-        for start, end in history.at_level(state, 1 if case.plan.has_solidarity else EMERGENCY):
+        for start, end in history.at_level(state, 1 if run.plan.has_solidarity else EMERGENCY):
             days = start + DAY * np.arange(math.ceil((min(end, history.end) - start - INSTANT) / DAY) - 1)
             silent = marks(not (np.abs(reports - day - DAY / 2) <= DAY / 2 + INSTANT).any() for day in days)
-            for first, last in runs(silent):
-                level = "a crisis level" if case.plan.has_solidarity else "the emergency"
+            for first, last in stretches(silent):
+                level = "a crisis level" if run.plan.has_solidarity else "the emergency"
                 text = f"there was no daily report for {say_span((last - first) * DAY)} while {level} was in force"
                 yield Breach(days[first] + DAY, tso(state), state, text)

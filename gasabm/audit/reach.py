@@ -1,4 +1,4 @@
-"""Who could relieve whom, from the recorded flows. Where the tables leave a doubt, the answer is nobody."""
+"""Who could relieve whom, from the recorded flows. Where the tables do not settle it, the answer is nobody."""
 
 from functools import cached_property
 
@@ -17,7 +17,9 @@ _AMPLE = 3 * BAR
 """An exit this far above its minimum pressure is no reason to cut anybody."""
 
 
-class Reach:
+class Reachability:
+    """Finds the nodes from which more gas would have reached a customer, in one result row."""
+
     def __init__(self, evidence: Evidence, territory: Territory, short: Array, noise: float) -> None:
         self._evidence, self._columns, self._at, self._noise = evidence, evidence.columns, territory, noise
         self._short = short

@@ -26,6 +26,8 @@ def numbers(values: Iterable[int]) -> Array:
 
 
 class Territory:
+    """The network's nodes and claims by state, and each state's neighbours."""
+
     def __init__(self, network: Network, plan: Plan) -> None:
         self.network, self.states = network, {state.id: state for state in plan.states}
         self._owner = {zone: state.id for state in plan.states for zone in state.territory}

@@ -11,10 +11,10 @@ from typing import Any
 from gasabm.formats.bundled import SCENARIO_FILE, TABLE_FOLDER
 from gasabm.formats.file_shape import row_at
 from gasabm.formats.files.folder import replacing
+from gasabm.formats.files.formulas import guarded
 from gasabm.formats.files.text import refuse
 from gasabm.formats.files.yaml_file import block, comments, yaml_text
 from gasabm.formats.scenario_file import load, load_with_files
-from gasabm.formats.tables.formulas import guarded
 from gasabm.formats.tables.tabulation import Value, tabulate
 from gasabm.formats.workbook import is_workbook
 from gasabm.scenario.keys.document import Document

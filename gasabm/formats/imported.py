@@ -17,12 +17,14 @@ from gasabm.formats.tables.csv_writing import table_text
 from gasabm.scenario.mistakes import Place, ScenarioError
 from gasabm.scenario.scenario import FORMAT, Scenario
 
-_SEAL = "# While these files are unchanged, another import may replace them: "
+_CHECKSUM_LINE = "# While these files are unchanged, another import may replace them: "
 Row = dict[str, str | float | None]
 
 
 @dataclass(frozen=True)
 class Imported:
+    """An imported study, before it is written."""
+
     name: str
     settings: Mapping[str, str | Mapping[str, str]]
     """The other keys of the scenario file, in values that YAML reads as they stand."""
@@ -49,7 +51,7 @@ def write_study(study: Imported, folder: Path, *, overwrite: bool = False) -> No
         for name, rows in study.tables.items():
             (staging / TABLE_FOLDER / f"{name}.csv").write_bytes(table_text(rows).encode())
         text = _scenario_text(study).encode()
-        (staging / SCENARIO_FILE).write_bytes(text + _seal(text, staging))
+        (staging / SCENARIO_FILE).write_bytes(text + _checksum_line(text, staging))
         try:
             load(staging)
         except ScenarioError as error:
@@ -92,17 +94,17 @@ def _setting(key: str, value: str | Mapping[str, str]) -> list[str]:
     return [f"{key}:", *(f"  {name}: {inner}" for name, inner in value.items())]
 
 
-def _seal(scenario_text: bytes, folder: Path) -> bytes:
+def _checksum_line(scenario_text: bytes, folder: Path) -> bytes:
     """The last line of the scenario file: a checksum of the lines above it and of everything among the tables."""
     digest = hashlib.sha256(scenario_text)
     for path in sorted((folder / TABLE_FOLDER).rglob("*")):
         digest.update(os.fsencode(path.name) + (read_bytes(path) if path.is_file() else b""))
-    return f"{_SEAL}{digest.hexdigest()[:16]}\n".encode()
+    return f"{_CHECKSUM_LINE}{digest.hexdigest()[:16]}\n".encode()
 
 
 def _may_be_replaced(folder: Path) -> bool:
     if not (folder / SCENARIO_FILE).is_file():
         return not any(os.path.lexists(folder / name) for name in (SCENARIO_FILE, TABLE_FOLDER))
     written = read_bytes(folder / SCENARIO_FILE)
-    text = written.rpartition(_SEAL.encode())[0]
-    return written == text + _seal(text, folder)
+    text = written.rpartition(_CHECKSUM_LINE.encode())[0]
+    return written == text + _checksum_line(text, folder)

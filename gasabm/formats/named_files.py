@@ -10,7 +10,7 @@ from gasabm.formats.file_shape import row_at
 from gasabm.formats.files.text import refuse, refuse_at
 from gasabm.formats.gaslib import read_gaslib
 from gasabm.formats.tables.csv_table import read_grid
-from gasabm.formats.tables.notation import Habits
+from gasabm.formats.tables.notation import Locale
 from gasabm.formats.tables.table import Row, read_rows
 from gasabm.formats.workbook import is_workbook
 from gasabm.scenario.keys.document import Document, merged, place_of
@@ -25,7 +25,7 @@ _TEXT_TABLES = (".csv", ".tsv", ".txt")
 
 
 @dataclass
-class Remarks:
+class Diagnostics:
     """The mistakes of all files, so that one bad table does not hide those in another."""
 
     mistakes: list[Mistake] = field(default_factory=list)
@@ -40,7 +40,7 @@ class Remarks:
             self.unreadable.add(table)
             return None
 
-    def is_news(self, mistake: Mistake) -> bool:
+    def is_independent(self, mistake: Mistake) -> bool:
         """False for what only follows from a table that could not be read."""
         return not any(mistake.subject.startswith((f"network.{table}", table)) for table in self.unreadable)
 
@@ -57,8 +57,10 @@ def beside(folder: Path, written: str) -> Path:
 
 
 class NamedFiles:
-    def __init__(self, folder: Path, habits: Habits, remarks: Remarks) -> None:
-        self.folder, self.habits, self.remarks = folder, habits, remarks
+    """Reads the files that one scenario file names."""
+
+    def __init__(self, folder: Path, locale: Locale, diagnostics: Diagnostics) -> None:
+        self.folder, self.locale, self.diagnostics = folder, locale, diagnostics
 
     def read_into(self, document: Document) -> Document:
         """The document with rows in place of each path."""
@@ -70,7 +72,7 @@ class NamedFiles:
         if isinstance(document.get("profiles"), list):
             document["profiles"] = [row for row in map(self.profile, document["profiles"]) if row is not None]
         if isinstance(weather := document.get("weather"), dict) and (written := weather.get("temperatures")):
-            weather["temperatures"] = self.remarks.attempt("weather.temperatures", lambda: self.record(written))
+            weather["temperatures"] = self.diagnostics.attempt("weather.temperatures", lambda: self.record(written))
         return document
 
     def path(self, written: Text) -> Path:
@@ -85,16 +87,16 @@ class NamedFiles:
     def rows(self, file: Text | Path, row: Shape, sheet: str) -> list[Row]:
         path = self.path(file) if isinstance(file, Text) else file
         if not is_workbook(path):
-            return read_rows(read_grid(path, row, self.habits), row, self.habits)
+            return read_rows(read_grid(path, row, self.locale), row, self.locale)
         from gasabm.formats.workbook.reading import table_grid
 
-        return read_rows(table_grid(path, sheet, row, self.habits), row, self.habits)
+        return read_rows(table_grid(path, sheet, row, self.locale), row, self.locale)
 
     def with_gaslib_network(self, document: Document) -> Document:
         """The network brings its gas, over which the scenario's own keys are laid."""
         own = {key: value for key, value in document.items() if key != "network" and value is not None}
         study = read_gaslib(self.path(document["network"]))
-        self.remarks.assumed += study.warnings()
+        self.diagnostics.assumed += study.warnings()
         return merged(study.document(), own)
 
     def network(self, written: object) -> object:
@@ -112,10 +114,10 @@ class NamedFiles:
             raise refuse_at(message, written)
         from gasabm.formats.workbook.reading import read_network
 
-        return read_network(path, self.habits)
+        return read_network(path, self.locale)
 
     def table(self, table: str, file: Text | Path) -> object:
-        return self.remarks.attempt(table, lambda: self.rows(file, row_at("network", table), table)) or []
+        return self.diagnostics.attempt(table, lambda: self.rows(file, row_at("network", table), table)) or []
 
     def table_folder(self, folder: Path) -> Document:
         tables: Document = {}
@@ -124,14 +126,14 @@ class NamedFiles:
             if file.name.startswith((".", "~")) or not (suffix in _TEXT_TABLES or is_workbook(file)):
                 continue
             if name in tables:
-                self.remarks.mistakes.append(Mistake(f"another file holds the {name} too. Move one.", place=place))
+                self.diagnostics.mistakes.append(Mistake(f"another file holds the {name} too. Move one.", place=place))
             elif name in ROW_TYPES:
                 tables[Text.at(name, place)] = self.table(name, file)
             elif not name.startswith(("profile", "weather", "temperature")) and _may_be_meant(name, suffix):
                 # A table that was skipped for its name would leave a silently smaller network.
                 message = f"this is not named after a table. Rename or move it.{suggest(name, ROW_TYPES)}"
-                self.remarks.mistakes.append(Mistake(message, place=place))
-                self.remarks.unreadable.update(filter(None, [closest(name, ROW_TYPES)]))
+                self.diagnostics.mistakes.append(Mistake(message, place=place))
+                self.diagnostics.unreadable.update(filter(None, [closest(name, ROW_TYPES)]))
         return tables
 
     def record(self, written: object) -> object:
@@ -145,7 +147,7 @@ class NamedFiles:
     def profile(self, row: object) -> object:
         if not isinstance(row, dict) or not isinstance(row.get("file"), Text):
             return row
-        return self.remarks.attempt("profiles", lambda: self.profile_column(row))
+        return self.diagnostics.attempt("profiles", lambda: self.profile_column(row))
 
     def profile_column(self, row: Document) -> Document:
         """A profile whose times and factors are the `time` column and one other of a table."""

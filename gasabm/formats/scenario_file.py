@@ -10,8 +10,8 @@ from gasabm.formats.file_shape import FILE_KEYS, file_shape
 from gasabm.formats.files.limits import LONGEST_EXTENDS
 from gasabm.formats.files.text import refuse, refuse_at
 from gasabm.formats.files.yaml_file import read_yaml
-from gasabm.formats.named_files import NamedFiles, Remarks, beside, files_in
-from gasabm.formats.tables.notation import OR_STATE_THE_MARK, Habits, Notation
+from gasabm.formats.named_files import Diagnostics, NamedFiles, beside, files_in
+from gasabm.formats.tables.notation import OR_STATE_THE_MARK, Locale, Notation
 from gasabm.formats.workbook import is_workbook
 from gasabm.formats.workbook.layout import STUDY, sheet_of
 from gasabm.scenario.keys.bulk import in_bulk
@@ -22,10 +22,11 @@ from gasabm.scenario.scenario import FORMAT, Scenario
 _STUDY_SUFFIXES = {".yaml", ".yml", ".xlsx"}
 
 
-class Loaded(NamedTuple):
+class LoadedStudy(NamedTuple):
+    """A scenario and its `files`: the scenario file, then the one that it extends, and so on."""
+
     scenario: Scenario
     files: list[Path]
-    """The scenario file, then the one that it extends, and so on."""
 
 
 def load(study: str | os.PathLike[str]) -> Scenario:
@@ -37,18 +38,20 @@ def load(study: str | os.PathLike[str]) -> Scenario:
 
 
 @in_bulk()
-def load_with_files(study: str | os.PathLike[str]) -> Loaded:
-    found, files = Remarks(), list[Path]()
+def load_with_files(study: str | os.PathLike[str]) -> LoadedStudy:
+    found, files = Diagnostics(), list[Path]()
     document = _document(_find(os.fspath(study), Path()), files, found)
     try:
         scenario = Scenario._from_document(document, frozenset(found.unreadable), tuple(dict.fromkeys(found.assumed)))
     except ScenarioError as error:
         told = {(mistake.message.removesuffix(OR_STATE_THE_MARK), mistake.place) for mistake in found.mistakes}
-        news = [one for one in error.mistakes if found.is_news(one) and (one.message, one.place) not in told]
-        raise ScenarioError([*found.mistakes, *map(_on_its_sheet, news)]) from None
+        independent = [
+            one for one in error.mistakes if found.is_independent(one) and (one.message, one.place) not in told
+        ]
+        raise ScenarioError([*found.mistakes, *map(_on_its_sheet, independent)]) from None
     if found.mistakes:
         raise ScenarioError(found.mistakes)
-    return Loaded(scenario, files)
+    return LoadedStudy(scenario, files)
 
 
 def _on_its_sheet(mistake: Mistake) -> Mistake:
@@ -90,13 +93,13 @@ def _file_meant(name: str, path: Path) -> str:
     return f' Did you mean "{found[0].as_posix()}"?' if found else ""
 
 
-def _document(path: Path, files: list[Path], found: Remarks) -> Document:
+def _document(path: Path, files: list[Path], found: Diagnostics) -> Document:
     if any(map(path.samefile, files)):
         raise refuse("this extends itself, directly or through another file.", path)
     if len(files) > LONGEST_EXTENDS:
         raise refuse(f"studies extend one another here more than {LONGEST_EXTENDS} deep, which is the limit.", path)
     files.append(path)
-    written, habits = _read(path, found)
+    written, locale = _read(path, found)
     if "gasabm" not in written:
         if is_workbook(path):
             mend, place = f'a row with the key "gasabm" and the value {FORMAT}', Place(str(path), sheet=STUDY)
@@ -104,7 +107,7 @@ def _document(path: Path, files: list[Path], found: Remarks) -> Document:
             mend, place = f'"gasabm: {FORMAT}" as the first line', Place(str(path), 1)
         found.mistakes.append(Mistake(f"the format's version is missing. Add {mend}.", place=place))
     own = {key: value for key, value in written.items() if key not in FILE_KEYS}
-    document = NamedFiles(path.parent, habits, found).read_into(own)
+    document = NamedFiles(path.parent, locale, found).read_into(own)
     if (parent := written.get("extends")) is None:
         return document
     if not isinstance(parent, str):
@@ -112,7 +115,7 @@ def _document(path: Path, files: list[Path], found: Remarks) -> Document:
     return merged(_document(_find(parent, path.parent), files, found), document)
 
 
-def _read(path: Path, found: Remarks) -> tuple[Document, Habits]:
+def _read(path: Path, found: Diagnostics) -> tuple[Document, Locale]:
     if is_workbook(path):
         from gasabm.formats.workbook.reading import read_study
 
@@ -120,8 +123,8 @@ def _read(path: Path, found: Remarks) -> tuple[Document, Habits]:
     written = read_yaml(path, found.assumed)
     if not isinstance(written, dict):
         raise refuse('this is no scenario. "gasabm new" writes one to start from.', path, 1)
-    habits = Habits.stated(written, found.assumed)
-    notation = Notation(habits, ".")
+    locale = Locale.stated(written, found.assumed)
+    notation = Notation(locale, ".")
     document = notation.whole(lambda: notation.nested(written, file_shape()))
     found.mistakes += notation.mistakes
-    return document, habits
+    return document, locale

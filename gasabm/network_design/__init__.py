@@ -1,1 +1,1 @@
-"""What to build, and whether building it could do harm."""
+"""Network design: what to build against disruptions, and which pipes do harm (Braess's paradox)."""

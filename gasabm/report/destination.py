@@ -1,4 +1,4 @@
-"""Whether a folder can take a run's results without harm."""
+"""Checks that a folder can take a run's results without harm."""
 
 import json
 import os
@@ -18,6 +18,8 @@ FILES = (*(f"{table}.csv" for table in TABLES), SUMMARY, REPORT)
 
 
 class UnusableFolder(ValueError):
+    """The error for a folder that cannot take the results."""
+
     def __init__(self, folder: Path, why: str) -> None:
         super().__init__(f'The results cannot go to "{folder}": {why}. Choose {ANOTHER_FOLDER}.')
 

@@ -20,6 +20,8 @@ class Note(NamedTuple):
 
 
 class Heading(NamedTuple):
+    """A heading within a section."""
+
     text: str
 
 
@@ -30,6 +32,8 @@ class Command(NamedTuple):
 
 
 class Bullets(NamedTuple):
+    """A list with bullets."""
+
     lines: Sequence[str]
 
 
@@ -92,13 +96,15 @@ Part = Matrix | str | Note | Heading | Command | Bullets | Topics | Sheet | Char
 
 
 class Section(NamedTuple):
-    """Without parts, it is left out."""
+    """A numbered section of a page. Without parts, it is left out."""
 
     title: str
     parts: Sequence[Part]
 
 
 class Page(NamedTuple):
+    """A whole report."""
+
     kind: str
     """Stands above the title, as in "Risk assessment"."""
     title: str

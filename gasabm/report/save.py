@@ -10,18 +10,10 @@ import pandas as pd
 from gasabm.crisis.results.result import Result
 from gasabm.crisis.results.summary import RESULTS_FORMAT
 from gasabm.formats.files.folder import replacing
-from gasabm.formats.results import files as result_files
+from gasabm.formats.results.files import DECIMALS, described, read_summary, read_table, write_summary, write_table
 from gasabm.formats.results.workbook import write_workbook
-from gasabm.report.destination import (
-    FILES,
-    REPORT,
-    SUMMARY,
-    TABLES,
-    WORKBOOK,
-    UnusableFolder,
-    require_usable,
-    wants_workbook,
-)
+from gasabm.report import destination
+from gasabm.report.destination import FILES, REPORT, SUMMARY, TABLES, WORKBOOK
 from gasabm.report.pages import page_of
 from gasabm.risk.findings import Findings
 
@@ -33,23 +25,23 @@ def save(result: Result | Findings, folder: str | os.PathLike[str], *, xlsx: boo
     replace a study's input.
     """
     path = Path(folder).expanduser()
-    xlsx = wants_workbook(path, xlsx)
+    xlsx = destination.wants_workbook(path, xlsx)
     if isinstance(result, Findings):
         if why := result._obstacle(path, result.scenario):
-            raise UnusableFolder(path, why)
+            raise destination.UnusableFolder(path, why)
         inputs, files, names, documents = result._inputs, result._files(), result._tables, result._documents()
     else:
         inputs, files, names, documents = [result.scenario], list(FILES), TABLES, {}
     for scenario in inputs:
-        require_usable(path, scenario, files, xlsx=xlsx)
+        destination.require_usable(path, scenario, files, xlsx=xlsx)
     # A probability may be far below the noise of a flow.
-    decimals = None if isinstance(result, Findings) else result_files.DECIMALS
+    decimals = None if isinstance(result, Findings) else DECIMALS
     with replacing(path) as new:
         tables, page = {name: getattr(result, name) for name in names}, page_of(result)
         for name, table in tables.items():
-            result_files.write_table(table, new / f"{name}.csv", decimals)
-        contents = {"tables": {name: result_files.described(table) for name, table in tables.items()}}
-        result_files.write_summary(result.summary | {"workbook": xlsx} | contents, new / SUMMARY, decimals)
+            write_table(table, new / f"{name}.csv", decimals)
+        contents = {"tables": {name: described(table) for name, table in tables.items()}}
+        write_summary(result.summary | {"workbook": xlsx} | contents, new / SUMMARY, decimals)
         for name, document in documents.items():
             (new / name).write_text(json.dumps(document) + "\n", encoding="utf-8")
         if isinstance(result, Findings):
@@ -77,8 +69,8 @@ def load_results(folder: str | os.PathLike[str]) -> SavedResults:
     Raises ValueError if the folder has no results, if they are in another format, or if a file is damaged.
     """
     path = Path(folder).expanduser()
-    summary = result_files.read_summary(path / SUMMARY, RESULTS_FORMAT)
-    described = summary.pop("tables")
+    summary = read_summary(path / SUMMARY, RESULTS_FORMAT)
+    contents = summary.pop("tables")
     summary.pop("workbook", None)
-    tables = {name: result_files.read_table(path / f"{name}.csv", entry) for name, entry in described.items()}
+    tables = {name: read_table(path / f"{name}.csv", entry) for name, entry in contents.items()}
     return SavedResults(summary, tables)

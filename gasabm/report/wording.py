@@ -15,7 +15,7 @@ Story = list[tuple[str, list[str]]]
 
 @dataclass(frozen=True)
 class Wording:
-    """Takes SI values, and times in seconds from the start."""
+    """Puts a study's figures and times into words. It takes SI values, and times in seconds from the start."""
 
     scenario: Scenario
     units: UnitSystem
@@ -51,6 +51,10 @@ class Wording:
     def start(self) -> str:
         start = self.scenario.start
         return f"{start.day} {start:%b %Y %H:%M %Z}".rstrip() if start else "hour 0"
+
+
+def on_core(scenario: Scenario, own_core: str | None) -> str:
+    return f"on the user's own core {own_core}" if own_core else f"on the {scenario.core} core"
 
 
 def share(part: float, whole: float) -> str:

@@ -11,7 +11,7 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 import gasabm
-from gasabm.formats.results import workbook as result_workbook
+from gasabm.formats.results import workbook
 from gasabm.formats.results.files import described, read_table, write_table
 from gasabm.report.destination import TABLES
 from gasabm.report.save import load_results
@@ -101,7 +101,7 @@ def test_the_workbook_has_the_findings_the_summary_and_the_tables(tmp_path):
 
 def test_names_stay_text_in_the_workbook(tmp_path):
     tables = {"names": pd.DataFrame({"=header": [*NAMES, "bell\a", "x" * 40_000], "figure": -1.5})}
-    result_workbook.write_workbook(["=title"], {"=key": "=value"}, tables, tmp_path / "book.xlsx", 9)
+    workbook.write_workbook(["=title"], {"=key": "=value"}, tables, tmp_path / "book.xlsx", 9)
     book = openpyxl.load_workbook(tmp_path / "book.xlsx")
     assert {cell.data_type for sheet in book for row in sheet for cell in row if cell.value != -1.5} == {"s"}
     *names, bell, long = (name for name, _ in book["names"].values)
@@ -110,8 +110,8 @@ def test_names_stay_text_in_the_workbook(tmp_path):
 
 @pytest.mark.parametrize(("count", "sheets"), [(0, 1), (3, 1), (4, 2), (7, 3)])
 def test_a_table_beyond_the_row_limit_goes_on_in_further_sheets(tmp_path, monkeypatch, count, sheets):
-    monkeypatch.setattr(result_workbook, "MOST_ROWS", 4)
-    result_workbook.write_workbook([], {}, {"rows": pd.DataFrame({"n": range(count)})}, tmp_path / "book.xlsx", 9)
+    monkeypatch.setattr(workbook, "MOST_ROWS", 4)
+    workbook.write_workbook([], {}, {"rows": pd.DataFrame({"n": range(count)})}, tmp_path / "book.xlsx", 9)
     parts = {sheet.title: list(sheet.values) for sheet in openpyxl.load_workbook(tmp_path / "book.xlsx").worksheets[2:]}
     assert list(parts) == ["rows", "rows 2", "rows 3"][:sheets]
     assert all(part[0] == ("n",) and len(part) <= 4 for part in parts.values())

@@ -17,7 +17,7 @@ _ENCODING = re.compile(rb"\s*<\?xml\s[^>]*encoding\s*=\s*[\"']([\w.-]+)")
 
 @dataclass(slots=True)
 class Tag:
-    """`name` is without its namespace."""
+    """An XML element. `name` is without its namespace."""
 
     name: str
     attributes: dict[str, str]
@@ -52,6 +52,8 @@ def parse_xml(data: bytes, path: Path, names: Iterable[str] = ()) -> Tag:
 
 
 class _Builder:
+    """Builds the tree from the parser's events."""
+
     def __init__(self, file: str, names: Iterable[str]) -> None:
         known = {name.lower(): name for name in names}
         self.spelt = cache(lambda name: known.get(name.rpartition(":")[2].lower(), name.rpartition(":")[2]))

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 
 import yaml
 
+from gasabm.formats.files.formulas import failure, has_failed
 from gasabm.formats.files.limits import DEEPEST_NESTING, LONGEST_TEXT, MOST_ALIASED_VALUES
 from gasabm.formats.files.text import decode, read_bytes
-from gasabm.formats.tables.formulas import failure, has_failed
 from gasabm.scenario.mistakes import Mistake, Place, ScenarioError, Text
 
 # Only the parser is used. It reports what is written, and neither builds objects nor gives types to values.
@@ -61,12 +61,16 @@ def parse_yaml(text: str, first_line: Place, assumed: list[Mistake] | None = Non
 
 
 class _Anchor(NamedTuple):
+    """A value that aliases may stand for."""
+
     value: Any
     size: int
     depth: int
 
 
 class _Builder:
+    """Builds the document from the parser's events."""
+
     def __init__(self, text: str, first_line: Place, assumed: list[Mistake]) -> None:
         self.first_line, self.assumed = first_line, assumed
         self.lines_with_a_hash = {k: line for k, line in enumerate(text.split("\n")) if "#" in line}

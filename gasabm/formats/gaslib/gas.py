@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 from statistics import fmean
 
-from gasabm.formats.gaslib.network_file import GAS, Item
+from gasabm.formats.gaslib.network_file import GAS, Element
 from gasabm.scenario.quantities.units import ATMOSPHERE, NORMAL_TEMPERATURE
 
 
-def mean_gas(sources: list[Item], nominated: Mapping[str, float]) -> dict[str, float]:
+def mean_gas(sources: list[Element], nominated: Mapping[str, float]) -> dict[str, float]:
     """The mean by nominated volume, which keeps the mass and the energy that sources supply."""
     weights = [max(nominated.get(source.id, 0), 0) for source in sources]
     return {name: fmean([source.values[name] for source in sources], weights if any(weights) else None) for name in GAS}
@@ -25,6 +25,6 @@ def gas_keys(mean: Mapping[str, float]) -> dict[str, str]:
     }
 
 
-def differences(sources: list[Item]) -> list[str]:
+def differences(sources: list[Element]) -> list[str]:
     """The properties in which the sources differ."""
     return [name for name in GAS if len({source.values[name] for source in sources}) > 1]

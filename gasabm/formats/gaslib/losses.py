@@ -3,14 +3,14 @@
 import math
 from collections.abc import Mapping, Sequence
 
-from gasabm.formats.gaslib.network_file import Item
+from gasabm.formats.gaslib.network_file import Element
 from gasabm.scenario.quantities.units import ATMOSPHERE, BAR, HOUR, NORMAL_TEMPERATURE
 
 LOSS_MARGIN = 1.1
 """On the loss of squared pressure, for the heights that the estimate leaves out and its simpler friction law."""
 _VISCOSITY = 1e-5
 
-Branch = tuple[str, str, Item]
+Branch = tuple[str, str, Element]
 """The end nearer to the feed, the other end, and the link between them."""
 
 
@@ -30,7 +30,7 @@ def needed_pressure(
     return needed[tree[0][0]] if tree else 0.0
 
 
-def _inlet_pressure(link: Item, outlet: float, volume_flow: float, gas: Mapping[str, float]) -> float:
+def _inlet_pressure(link: Element, outlet: float, volume_flow: float, gas: Mapping[str, float]) -> float:
     """p₁² − p₂² = ζ·R·T·(q/A)² for an ideal gas, with ζ = f·L/D in a pipe."""
     if "diameter" not in link.values:
         return max(outlet + link.values.get("pressureLoss", 0.0), link.values.get("pressureInMin", 0.0))
@@ -41,7 +41,7 @@ def _inlet_pressure(link: Item, outlet: float, volume_flow: float, gas: Mapping[
     return math.sqrt(outlet**2 + LOSS_MARGIN * zeta * rt * (flux / BAR) ** 2)
 
 
-def _darcy(pipe: Item, flux: float) -> float:
+def _darcy(pipe: Element, flux: float) -> float:
     """Swamee and Jain's explicit form of Colebrook's law. Below turbulence the loss is too small to matter."""
     diameter = pipe.values["diameter"]
     reynolds = max(flux * diameter / _VISCOSITY, 4000)

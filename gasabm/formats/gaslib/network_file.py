@@ -43,7 +43,7 @@ _NAMES = (
 
 
 @dataclass
-class Item:
+class Element:
     """A node or a connection. `values` are by GasLib's names, in the units of the module `values`."""
 
     kind: str
@@ -56,11 +56,13 @@ class Item:
 
 @dataclass
 class NetworkFile:
-    nodes: dict[str, Item] = field(default_factory=dict)
-    links: dict[str, Item] = field(default_factory=dict)
+    """The contents of a .net file."""
+
+    nodes: dict[str, Element] = field(default_factory=dict)
+    links: dict[str, Element] = field(default_factory=dict)
     mistakes: list[Mistake] = field(default_factory=list)
 
-    def of_kind(self, *kinds: str) -> list[Item]:
+    def of_kind(self, *kinds: str) -> list[Element]:
         return [item for item in (*self.nodes.values(), *self.links.values()) if item.kind in kinds]
 
 
@@ -93,7 +95,7 @@ def read_network(path: Path) -> NetworkFile:
     return network
 
 
-def _add(tag: Tag, kinds: dict[str, dict[str, v.Quantity]], items: dict[str, Item]) -> Iterator[Mistake]:
+def _add(tag: Tag, kinds: dict[str, dict[str, v.Quantity]], items: dict[str, Element]) -> Iterator[Mistake]:
     name = tag.attributes.get("id")
     if not name:
         yield v.mistake_in(tag, 'the id is missing. Add id="...".')
@@ -102,7 +104,7 @@ def _add(tag: Tag, kinds: dict[str, dict[str, v.Quantity]], items: dict[str, Ite
         yield v.mistake_in(tag, f"line {items[name].id.place.line} has this id too. Rename or remove one.")
         return
     ends = tag.attributes.get("from", ""), tag.attributes.get("to", "")
-    items[name] = item = Item(tag.name, Text.at(name, tag.place), ends)
+    items[name] = item = Element(tag.name, Text.at(name, tag.place), ends)
     if tag.name not in kinds:
         yield v.mistake_in(tag, f"this kind of element is not known here.{suggest(tag.name, kinds)}")
         return
@@ -119,7 +121,7 @@ def _needed(tag: Tag, usual: dict[str, v.Quantity]) -> dict[str, v.Quantity]:
     return usual
 
 
-def _read_values(tag: Tag, needed: dict[str, v.Quantity], item: Item) -> Iterator[Mistake]:
+def _read_values(tag: Tag, needed: dict[str, v.Quantity], item: Element) -> Iterator[Mistake]:
     item.unread = {child.name for child in tag.children} - needed.keys()
     for name, quantity in needed.items():
         children = tag.all(name)
@@ -136,7 +138,7 @@ def _read_values(tag: Tag, needed: dict[str, v.Quantity], item: Item) -> Iterato
         yield v.mistake_in(tag, "pressureMin is above pressureMax. Lower the first or raise the second.")
 
 
-def _read_position(tag: Tag, item: Item) -> Iterator[Mistake]:
+def _read_position(tag: Tag, item: Element) -> Iterator[Mistake]:
     for attribute, column in _POSITION.items():
         if written := tag.attributes.get(attribute):
             try:

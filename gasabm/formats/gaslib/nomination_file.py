@@ -17,7 +17,7 @@ _NODE_KINDS = {"entry": "source", "exit": "sink"}
 
 @dataclass
 class Nomination:
-    """By node. A source's flow is positive into the network, and a sink's out of it."""
+    """The contents of a .scn file, by node. A source's flow is positive into the network, and a sink's out of it."""
 
     flow: dict[str, float] = field(default_factory=dict)
     pressure: dict[str, dict[str, float]] = field(default_factory=dict)

@@ -23,6 +23,8 @@ DESCRIPTION = (
 
 @dataclass(frozen=True)
 class Study:
+    """An imported GasLib network, with or without a nomination."""
+
     name: str
     gas: dict[str, str]
     tables: dict[str, list[Row]]

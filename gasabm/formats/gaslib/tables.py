@@ -8,7 +8,7 @@ import networkx as nx
 
 from gasabm.formats.gaslib.gas import mean_gas
 from gasabm.formats.gaslib.losses import Branch, needed_pressure
-from gasabm.formats.gaslib.network_file import Item, NetworkFile
+from gasabm.formats.gaslib.network_file import Element, NetworkFile
 from gasabm.formats.gaslib.nomination_file import Nomination
 from gasabm.formats.gaslib.values import ATMOSPHERE_BAR, ROUNDING
 
@@ -22,6 +22,8 @@ SET_POINT = "control.outlet_pressure [bara]"
 
 
 class Tables:
+    """Makes the rows of our tables from a network and its nomination."""
+
     def __init__(self, network: NetworkFile, nomination: Nomination | None) -> None:
         self.network, self.nomination = network, nomination
         self.lowest: dict[str, float] = {}
@@ -50,11 +52,11 @@ class Tables:
         }
         return {name: rows for name, table in tables.items() if (rows := list(table))}
 
-    def inflow(self, node: Item) -> float:
+    def inflow(self, node: Element) -> float:
         flow = self.nomination.flow.get(node.id, 0.0) if self.nomination else 0.0
         return flow if node.kind == "source" else -flow
 
-    def node(self, node: Item) -> Row:
+    def node(self, node: Element) -> Row:
         height, highest = node.values["height"], self.highest[node.id]
         return {"id": node.id, "height [m]": height, **node.position, "max_pressure [bara]": highest}
 
@@ -81,24 +83,24 @@ class Tables:
                     "constraint_level": "warning" if self.asks_more_pressure(node) else None,
                 }
 
-    def asks_more_pressure(self, node: Item) -> bool:
+    def asks_more_pressure(self, node: Element) -> bool:
         """Whether the nomination raises the network's lower bound. Meeting that takes an optimised dispatch."""
         return self.lowest[node.id] > max(node.values["pressureMin"], ATMOSPHERE_BAR) + ROUNDING
 
-    def is_short_circuited(self, link: Item) -> bool:
+    def is_short_circuited(self, link: Element) -> bool:
         """Such a compressor would pump gas round in a ring, and such a regulator holds nothing back."""
         return link.ends[0] in self.section[link.ends[1]]
 
-    def compressor(self, link: Item) -> Row:
+    def compressor(self, link: Element) -> Row:
         set_point = min(link.values["pressureOutMax"], self.highest[link.ends[1]])
         return self._station(link, set_point) | {"max_ratio": MAX_RATIO, "driver": "electric"}
 
-    def regulator(self, link: Item) -> Row:
+    def regulator(self, link: Element) -> Row:
         if link.id in self.raised:
             return self._station(link, self.raised[link.id]) | {"constraint_level.max_outlet_pressure": "warning"}
         return self._station(link, self._within_bounds(link))
 
-    def _within_bounds(self, valve: Item) -> float:
+    def _within_bounds(self, valve: Element) -> float:
         set_point = valve.values.get("pressureSet") or self._allowed_in(self.section[valve.ends[1]])
         return min(set_point, valve.values["pressureOutMax"])
 
@@ -116,7 +118,7 @@ class Tables:
                 if needed > self._within_bounds(valve):
                     yield valve.id, needed
 
-    def _fed_only_by(self, valve: Item, graph: "nx.MultiGraph[str]") -> list[Branch]:
+    def _fed_only_by(self, valve: Element, graph: "nx.MultiGraph[str]") -> list[Branch]:
         """A spanning tree of all that lies behind the valve; none if that has other gas or a compressor."""
         inlet, outlet = valve.ends
         if self.inflow(self.network.nodes[outlet]) > 0:
@@ -131,7 +133,7 @@ class Tables:
                 tree.append((near, far, link))
         return tree
 
-    def _station(self, link: Item, set_point: float) -> Row:
+    def _station(self, link: Element, set_point: float) -> Row:
         control: Row = {"control": "bypass"} if self.is_short_circuited(link) else {SET_POINT: set_point}
         limits: Row = {
             "max_outlet_pressure [bara]": link.values["pressureOutMax"],
@@ -170,11 +172,11 @@ class Tables:
             graph.add_edges_from(idle)
 
 
-def _link(link: Item) -> Row:
+def _link(link: Element) -> Row:
     return {"id": link.id, "from": link.ends[0], "to": link.ends[1]}
 
 
-def _pipe(link: Item) -> Row:
+def _pipe(link: Element) -> Row:
     return _link(link) | {
         "length [km]": link.values["length"] / 1e3,
         "diameter [mm]": link.values["diameter"] * 1e3,
@@ -182,7 +184,7 @@ def _pipe(link: Item) -> Row:
     }
 
 
-def _resistor(link: Item) -> Row:
+def _resistor(link: Element) -> Row:
     diameter = link.values.get("diameter")
     return _link(link) | {
         "loss_coefficient": link.values.get("dragFactor"),

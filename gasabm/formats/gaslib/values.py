@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from gasabm.formats.files.xml_file import Tag
-from gasabm.formats.tables.notation import OR_STATE_THE_MARK, Habits, Notation
+from gasabm.formats.tables.notation import OR_STATE_THE_MARK, Locale, Notation
 from gasabm.scenario.keys.shape import Shape
 from gasabm.scenario.mistakes import Mistake, ScenarioError, Text, suggest
 from gasabm.scenario.quantities.numbers import plain_signs, read_number
@@ -17,6 +17,8 @@ ROUNDING = 1e-3
 
 
 class Quantity(NamedTuple):
+    """The units that a kind of value may have, and the values that are possible."""
+
     units: Mapping[str, Unit]
     allowed: Callable[[float], bool] = lambda _: True
     rule: str = ""
@@ -74,7 +76,7 @@ def settle_marks(root: Tag) -> None:
     tags = [tag for tag in root.descendants() if "value" in tag.attributes]
     if not any("," in tag.attributes["value"] for tag in tags):
         return
-    notation, shape = Notation(Habits(), "."), Shape(Kind.NUMBER)
+    notation, shape = Notation(Locale(), "."), Shape(Kind.NUMBER)
     written = [Text.at(tag.attributes["value"], tag.place) for tag in tags]
     for tag, value in zip(tags, notation.whole(lambda: notation.nested(written, shape)), strict=True):
         tag.attributes["value"] = value

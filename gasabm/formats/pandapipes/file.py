@@ -85,6 +85,8 @@ class Item:
 
 
 class NetFile:
+    """A pandapipes JSON file, with the mistakes found in it so far."""
+
     def __init__(self, path: Path) -> None:
         self.path, self.mistakes = path, list[Mistake]()
         try:

@@ -7,7 +7,7 @@ from gasabm.formats.pandapipes.file import Item
 
 
 class Names:
-    """A name that is there once stays. One that repeats gets its row's index, and a missing one is like pipe_7."""
+    """Unique ids. A name that is there once stays, one that repeats gets its index, and a missing one is like pipe_7."""
 
     def __init__(self, items: Sequence[Item]) -> None:
         count = Counter(item.name for item in items)

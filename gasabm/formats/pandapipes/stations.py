@@ -22,10 +22,10 @@ _DIFFERS = "The results will differ from pandapipes'."
 
 
 class SteadyState(NamedTuple):
+    """The pressures of a solved network by node, and its flows by link."""
+
     bara: Mapping[str, float]
-    """By node."""
     kg_per_s: Mapping[str, float]
-    """By link."""
 
 
 Solve = Callable[[Scenario], SteadyState | None]

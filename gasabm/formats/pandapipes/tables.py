@@ -28,7 +28,7 @@ _DEAD_BAND = 1e-5
 
 
 class Tables:
-    """`rows` is by our table. `met` has the components that each note is about, by the note's key."""
+    """Makes our `rows`, by table, from a file. `met` has the components that each note is about, by the note's key."""
 
     def __init__(self, file: NetFile, friction: str) -> None:
         self._file, self._friction = file, friction
@@ -195,7 +195,7 @@ class Tables:
         return f"{side}_pressure: {item.number('controlled_p_bar') + _air(junction):.10g} bara"
 
     def _add_points(self) -> None:
-        file, grids = self._file, self._grids()
+        file, grids = self._file, list(self._pressure_grids())
         fed = {self._nodes[junction] for item, junction in grids if item.in_service and junction.in_service}
         if not fed:
             file.refuse("table ext_grid", "no external grid in service holds a pressure. Add one.")
@@ -213,15 +213,8 @@ class Tables:
         for item, junction in grids:
             self._grid(item, junction, item.in_service and self._nodes[junction] in reached, may_take)
 
-    def _grids(self) -> list[tuple[Item, Item]]:
-        grids, held = [], dict[Item, Item]()
-        for item, junction in self._pressure_grids():
-            grids.append((item, junction))
-            if item.in_service and (other := held.setdefault(junction, item)).number("p_bar") != item.number("p_bar"):
-                item.refuse(f"{other} holds another pressure at {junction}. Keep one of them.")
-        return grids
-
     def _pressure_grids(self) -> Iterator[tuple[Item, Item]]:
+        held = dict[Item, Item]()
         for item in self._file.rows("ext_grid"):
             junction, kind = item.row_in("junction", "junction"), item.cells.get("type", "pt")
             if kind == "t":
@@ -229,6 +222,9 @@ class Tables:
             elif kind not in ("p", "pt"):
                 item.refuse('its type is not "p", "t" or "pt".')
             elif junction:
+                first = held.setdefault(junction, item) if item.in_service else None
+                if first and first.number("p_bar") != item.number("p_bar"):
+                    item.refuse(f"{first} holds another pressure at {junction}. Keep one of them.")
                 yield item, junction
 
     def _fixed_flow(self, item: Item, junction: Item, sign: int, works: bool) -> None:

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gasabm.formats.tables.formulas import guarded, unguarded
+from gasabm.formats.files.formulas import guarded, unguarded
 
 DIGITS, DECIMALS = 12, 9
 """Enough for 1e9 kg to 0.01 kg, and too few to show the noise of floating point."""
@@ -22,6 +22,8 @@ _READ_AS = {"text": "str", "date": "str", "number": "float64", "integer": "Int64
 
 
 class UnreadableResults(ValueError):
+    """The error for a file of results that is missing or damaged."""
+
     def __init__(self, path: Path, why: str) -> None:
         super().__init__(f'"{path}" {why}')
 

@@ -20,6 +20,8 @@ _PIPE_NUMBERS = ("length_km", "start_year", "capacity_gwh_h", "diameter_mm", "is
 
 
 class Node(NamedTuple):
+    """A row of the table of nodes."""
+
     id: str
     position: Position
     country: str
@@ -27,20 +29,20 @@ class Node(NamedTuple):
 
 
 class Figure(NamedTuple):
+    """A figure of the data set. It is not `reported` where the data set estimated it, or does not say."""
+
     value: float
     reported: bool
-    """False where the data set estimated it, or does not say."""
 
 
 class Segment(NamedTuple):
+    """A pipe segment. Its length is in km, its diameter in mm and its capacity in mcm/d."""
+
     id: str
     ends: tuple[str, str]
     length: float | None
-    """In km."""
     diameter: Figure | None
-    """In mm."""
     capacity: Figure | None
-    """In mcm/d."""
     two_way: bool
     start_year: float
     place: Place
@@ -48,20 +50,22 @@ class Segment(NamedTuple):
 
 
 class Facility(NamedTuple):
+    """A storage or an LNG terminal. Its rates are in mcm/d, and its working gas in mcm."""
+
     name: str
     node: str
     start_year: float
     send_out: Figure | None
-    """In mcm/d."""
     injection: Figure | None
     working_gas: Figure | None
-    """In mcm."""
     place: Place
     negative_estimates: int
 
 
 @dataclass(frozen=True)
 class Files:
+    """All the tables of a SciGRID_gas folder."""
+
     nodes: dict[str, Node]
     segments: list[Segment]
     terminals: list[Facility]

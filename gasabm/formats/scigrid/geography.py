@@ -11,6 +11,8 @@ _EARTH_RADIUS_KM = 6371.0
 
 
 class Position(NamedTuple):
+    """A point on the globe, in degrees."""
+
     lat: float
     lon: float
 
@@ -28,7 +30,7 @@ def _on_unit_sphere(positions: Sequence[Position] | NDArray[np.float64]) -> NDAr
     return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
 
 
-class Atlas:
+class PositionIndex:
     """Finds named positions near a given one. Of two that are equally near, the first by name comes first."""
 
     def __init__(self, positions: Mapping[str, Position]) -> None:

@@ -11,7 +11,7 @@ import networkx as nx
 
 from gasabm.formats.scigrid.countries import check_countries
 from gasabm.formats.scigrid.files import Files, Node, Segment
-from gasabm.formats.scigrid.geography import Atlas, Position, distances
+from gasabm.formats.scigrid.geography import Position, PositionIndex, distances
 from gasabm.formats.scigrid.places import Town, distinct
 from gasabm.scenario.mistakes import Mistake, ScenarioError
 from gasabm.scenario.network.links import FIGURES
@@ -42,6 +42,8 @@ class Line:
 
 
 class Grid:
+    """The lines of one year, with each node's zone and position."""
+
     def __init__(self, files: Files, towns: list[Town], year: int) -> None:
         self.counts = Counter[str]()
         """How often each gap in the data was met."""
@@ -49,9 +51,8 @@ class Grid:
         segments = [segment for segment in files.segments if segment.ends[0] != segment.ends[1]]
         self.counts["loop"] = len(files.segments) - len(segments)
         self._all_segments = segments
-        self.counts["negative"] = sum(
-            item.negative_estimates for items in (files.segments, files.terminals, files.storages) for item in items
-        )
+        items = (files.segments, files.terminals, files.storages)
+        self.counts["negative"] = sum(item.negative_estimates for table in items for item in table)
         coded = [node for node in files.nodes.values() if has_country(node)]
         self.countries = check_countries(coded, (segment.ends for segment in segments), towns)
         self.zone = self._zones({node.id: self.countries.changed.get(node.id, node.country) for node in coded}, towns)
@@ -100,9 +101,9 @@ class Grid:
             larger = {node: self.position[node] for other in parts[:k] for node in other if self.zone[node] == zone}
             if not larger:
                 continue
-            atlas = Atlas(larger)
+            lookup = PositionIndex(larger)
             km, start, end = min(
-                (far, node, near) for node in part for near, far in [atlas.nearest(self.position[node])]
+                (far, node, near) for node in part for near, far in [lookup.nearest(self.position[node])]
             )
             if km <= _LANDING_KM:
                 length, capacity = max(km, _SHORTEST_KM), sum(line.capacity for line in landing)
@@ -128,13 +129,13 @@ class Grid:
         country = {name: town.country for name, town in landmarks.items()}
         if zones:
             # Where the two sources disagree on a coast, as in Crimea, the pipes offshore go with those on land.
-            placed = Atlas({node: self._nodes[node].position for node in zones})
+            placed = PositionIndex({node: self._nodes[node].position for node in zones})
             for name, town in landmarks.items():
                 node, km = placed.nearest(town.position)
                 country[name] = zones[node] if km < _SAME_COAST_KM else town.country
-        atlas = Atlas({name: town.position for name, town in landmarks.items()})
+        lookup = PositionIndex({name: town.position for name, town in landmarks.items()})
         for name in self._nodes.keys() - zones.keys():
-            zones[name] = country[atlas.nearest(self._nodes[name].position)[0]] if landmarks else NO_COUNTRY
+            zones[name] = country[lookup.nearest(self._nodes[name].position)[0]] if landmarks else NO_COUNTRY
         exclave = [
             name for name, zone in zones.items() if zone == "RU" and self._nodes[name].position.lon < _KALININGRAD_TO
         ]

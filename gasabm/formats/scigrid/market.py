@@ -26,7 +26,7 @@ _NO_STORAGES = ("VGS Enagas Basic UGS", "Offshore Morecambe Bay")
 
 
 class Store(NamedTuple):
-    """In mcm, and mcm/d."""
+    """A storage, in mcm and mcm/d."""
 
     name: str
     node: str
@@ -36,17 +36,18 @@ class Store(NamedTuple):
 
 
 class Terminal(NamedTuple):
+    """An LNG terminal, which can send out at most `send_out` mcm/d."""
+
     name: str
     country: str
     node: str
     send_out: float
-    """The most, in mcm/d."""
     volume: float
     listed: bool
 
 
 class Market:
-    """Volumes are in bcm a year."""
+    """A year's demand and sales at the nodes of the grid, in bcm."""
 
     def __init__(self, grid: Grid, trade: list[Trade], towns: list[Town], files: Files) -> None:
         self.grid, zones = grid, set(grid.zone.values())

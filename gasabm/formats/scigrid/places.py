@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
-from gasabm.formats.scigrid.geography import Atlas, Position
+from gasabm.formats.scigrid.geography import Position, PositionIndex
 from gasabm.formats.scigrid.records import Record, each, read_records
 
 URBAN_RADIUS_KM = 25.0
@@ -15,6 +15,8 @@ REACH_KM = 100.0
 
 
 class Town(NamedTuple):
+    """A row of the table of places."""
+
     name: str
     country: str
     position: Position
@@ -58,8 +60,8 @@ def distinct(names: Iterable[str]) -> list[str]:
 
 def offtakes(towns: Iterable[Town], nodes: Mapping[str, Position]) -> list[Offtake]:
     """Each town's people, in equal parts at the nodes within its urban area, or all at the nearest node."""
-    atlas, found = Atlas(nodes), list[Offtake]()
+    lookup, found = PositionIndex(nodes), list[Offtake]()
     for town in towns:
-        near = atlas.within(town.position, URBAN_RADIUS_KM) or atlas.within(town.position, REACH_KM)[:1]
+        near = lookup.within(town.position, URBAN_RADIUS_KM) or lookup.within(town.position, REACH_KM)[:1]
         found += [Offtake(town, node, town.population / len(near)) for node in near if town.population]
     return found

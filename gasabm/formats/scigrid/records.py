@@ -23,10 +23,11 @@ _BARE_NAN = re.compile(r"(?<=[\s\[:,])nan(?=[,\]}])")
 
 @dataclass(frozen=True)
 class Record:
+    """A row of an input table. `mark` is the file's decimal mark, where that is settled."""
+
     place: Place
     cells: Mapping[str, str]
     mark: str | None
-    """The file's decimal mark, where that is settled."""
 
     def mistake(self, column: str, message: str) -> ScenarioError:
         return ScenarioError([Mistake(message, f"column {column}", self.place)])

@@ -17,6 +17,8 @@ _POOLED = "+"
 
 
 class Trade(NamedTuple):
+    """A row of the table of trade."""
+
     mode: str
     exporter: str
     importer: str
@@ -26,7 +28,7 @@ class Trade(NamedTuple):
 
 @dataclass(frozen=True)
 class Balance:
-    """One country's gas."""
+    """One country's demand and supply."""
 
     demand: float
     imports: dict[str, float]

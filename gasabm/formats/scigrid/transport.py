@@ -22,6 +22,8 @@ class Offer(NamedTuple):
 
 
 class Transport(NamedTuple):
+    """The flows that carry a day's gas."""
+
     loads: list[float]
     """By line, in whichever direction. A load is above the capacity only where there is no other way."""
     taken: list[dict[str, float]]

@@ -4,8 +4,8 @@ import re
 from datetime import datetime, time, timedelta
 from typing import Any
 
+from gasabm.formats.files.formulas import failure, has_failed
 from gasabm.formats.files.yaml_file import parse_yaml
-from gasabm.formats.tables.formulas import failure, has_failed
 from gasabm.formats.tables.grid import Cell, Merged, Typed, Unreadable
 from gasabm.formats.tables.notation import TIME, Notation, known_key
 from gasabm.formats.tables.shown_figures import read_figure

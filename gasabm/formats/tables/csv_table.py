@@ -7,11 +7,11 @@ from collections.abc import Collection, Iterator
 from itertools import islice, pairwise
 from pathlib import Path
 
+from gasabm.formats.files.formulas import unguarded
 from gasabm.formats.files.limits import LONGEST_TEXT, MOST_COLUMNS
 from gasabm.formats.files.text import read_text, refuse
-from gasabm.formats.tables.formulas import unguarded
 from gasabm.formats.tables.grid import Cell, Grid, Line
-from gasabm.formats.tables.notation import Habits
+from gasabm.formats.tables.notation import Locale
 from gasabm.formats.tables.table import LAST_HEADER_LINE, header_and_body, key_columns, marks_the_header, split_header
 from gasabm.scenario.keys.fields import keyword
 from gasabm.scenario.keys.shape import NAME, Shape
@@ -21,9 +21,9 @@ from gasabm.scenario.quantities.numbers import NUMBER, decimal_mark
 _BLANKS = " \t\n\f\v\0"
 
 
-def read_grid(path: Path, row: Shape, habits: Habits | None = None) -> Grid:
+def read_grid(path: Path, row: Shape, locale: Locale | None = None) -> Grid:
     """The separator is the one with which a line has the header of such rows."""
-    text = read_text(path, habits.encoding, habits.assumed) if habits else read_text(path)
+    text = read_text(path, locale.encoding, locale.assumed) if locale else read_text(path)
     separator, title = _separator(text, row, path)
     lines = [Line(number, _cells(_split(line, separator))) for number, line in title]
     skipped = title[-1][0] if title else 0

@@ -2,25 +2,23 @@
 
 import csv
 import io
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from typing import Any
 
-from gasabm.formats.tables.formulas import guarded
+from gasabm.formats.files.formulas import guarded
 from gasabm.formats.tables.table import split_header
 from gasabm.scenario.mistakes import Place, Text
 from gasabm.scenario.quantities.numbers import NUMBER
 from gasabm.scenario.quantities.units import joined
 
 
-def table_text(rows: Iterable[Mapping[str, object]], columns: Collection[str] = ()) -> str:
-    """Rows as CSV, keyed by header. Columns come in the order given, then as they appear; empty ones are left out."""
+def table_text(rows: Iterable[Mapping[str, object]]) -> str:
+    """Rows as CSV, keyed by header. Columns come as they appear, and empty ones are left out."""
     filled = [{key: value for key, value in row.items() if value is not None} for row in rows]
     used = dict.fromkeys(key for row in filled for key in row)
     out = io.StringIO()
-    writer = csv.DictWriter(
-        out, list(dict.fromkeys([*(key for key in columns if key in used), *used])), lineterminator="\n"
-    )
+    writer = csv.DictWriter(out, list(used), lineterminator="\n")
     writer.writeheader()
     writer.writerows({key: _cell(value) for key, value in row.items()} for row in filled)
     return out.getvalue()

@@ -9,13 +9,15 @@ from gasabm.scenario.mistakes import Mistake, Place, ScenarioError, column_lette
 
 
 class Typed(NamedTuple):
-    """What a spreadsheet holds as a number, a date or a time, and the format in which it shows it."""
+    """A cell that holds a number, a date or a time, and the format in which the spreadsheet shows it."""
 
     value: float | datetime | time | timedelta
     shown_as: str = "General"
 
 
 class Unreadable(NamedTuple):
+    """A cell that has no value to read."""
+
     why: str
 
 
@@ -30,13 +32,14 @@ Cell = str | Typed | Unreadable | Merged
 
 
 class Line(NamedTuple):
+    """A row of a grid, with the `cells` that are not empty, by their column from 1."""
+
     number: int
     cells: dict[int, Cell]
-    """Those that are not empty, by their column from 1."""
 
 
 class Hidden(NamedTuple):
-    """What a spreadsheet does not show of a sheet."""
+    """The parts of a sheet that a spreadsheet does not show."""
 
     sheet: bool = False
     rows: frozenset[int] = frozenset()
@@ -45,6 +48,8 @@ class Hidden(NamedTuple):
 
 @dataclass(frozen=True)
 class Grid:
+    """The cells of one CSV file or sheet."""
+
     file: str
     lines: list[Line]
     """Those that are not empty."""

@@ -43,8 +43,8 @@ TIME = Shape(Kind.SPAN, writing=Writing.CALENDAR)
 
 
 @dataclass(frozen=True)
-class Habits:
-    """What a scenario file states about how it and its tables are written."""
+class Locale:
+    """The encoding, decimal mark and date order that a scenario file states for itself and its tables."""
 
     encoding: str | None = None
     mark: str | None = None
@@ -53,7 +53,7 @@ class Habits:
     """Gathers what was assumed or left out in reading them."""
 
     @classmethod
-    def stated(cls, written: Mapping[str, Any], assumed: list[Mistake]) -> "Habits":
+    def stated(cls, written: Mapping[str, Any], assumed: list[Mistake]) -> "Locale":
         keys = {keyword(key): value for key, value in written.items() if value is not None}
         chosen: dict[str, Any] = {}
         for key, words in (("decimal_mark", MARKS), ("date_order", ORDERS)):
@@ -75,10 +75,10 @@ def fits(unit: str, shape: Shape) -> bool:
 
 
 class Notation:
-    """That of one table or file. `usual_mark` holds unless a figure proves the other."""
+    """Reads the figures and dates of one table or file. `usual_mark` holds unless a figure proves the other."""
 
-    def __init__(self, habits: Habits, usual_mark: str | None) -> None:
-        self.habits, self.usual_mark = habits, usual_mark
+    def __init__(self, locale: Locale, usual_mark: str | None) -> None:
+        self.locale, self.usual_mark = locale, usual_mark
         self.mistakes: list[Mistake] = []
         self._marks: set[str] = set()
         self._grouped: set[Shape] = set()
@@ -96,8 +96,8 @@ class Notation:
 
     @property
     def mark(self) -> str | None:
-        if self.habits.mark or not self._marks:
-            return self.habits.mark or self.usual_mark
+        if self.locale.mark or not self._marks:
+            return self.locale.mark or self.usual_mark
         return next(iter(self._marks)) if len(self._marks) == 1 else None
 
     def number(self, written: str, shape: Shape) -> float:
@@ -112,7 +112,7 @@ class Notation:
             self._taken_for_decimal.add(own)
             return read_number(written, own)
         # Even where the decimal mark is proved, the other one in "1.200" may be a slip as well as a thousands mark.
-        if self.mark == own or self.habits.mark or (self.mark and shape in self._grouped):
+        if self.mark == own or self.locale.mark or (self.mark and shape in self._grouped):
             return read_number(written, self.mark)
         raise ValueError(ambiguous(written) + OR_STATE_THE_MARK)
 
@@ -144,7 +144,7 @@ class Notation:
         if order := order_proved_by(text):
             self._orders.add(order)
         proved = next(iter(self._orders)) if self._knows_all and len(self._orders) == 1 else None
-        text = in_order(text, self.habits.order or proved)
+        text = in_order(text, self.locale.order or proved)
         return text if not unit or _DATE_PATTERN.fullmatch(unit) or is_unit(unit, Kind.SPAN) else f"{text} {unit}"
 
     def made_a_date(self, moment: datetime, unit: str) -> str:

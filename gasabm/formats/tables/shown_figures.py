@@ -25,7 +25,7 @@ def read_figure(value: float, number_format: str, shape: Shape, unit: str, notat
         if shape.kind and display.divisor == 1 and _may_be_another_unit(text.lower(), unit.lower()):
             message = f'the format {number_format} shows "{text}", which is no unit of {shape.kind}.'
             taken = f"Such cells are read {f'in {unit}' if unit else 'without it'}. Check that."
-            notation.habits.assumed.append(Mistake(f"{message} {taken}", place=place._replace(line=0, column=0)))
+            notation.locale.assumed.append(Mistake(f"{message} {taken}", place=place._replace(line=0, column=0)))
         return held
     if is_a_unit and unit and _are_equal(held, shown, shape):
         return held

@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+from gasabm.formats.files.formulas import failure, has_failed
 from gasabm.formats.tables.cells import read_cell
-from gasabm.formats.tables.formulas import failure, has_failed
 from gasabm.formats.tables.grid import Cell, Grid, Line, Merged, Typed, Unreadable
-from gasabm.formats.tables.notation import Habits, Notation, fits
+from gasabm.formats.tables.notation import Locale, Notation, fits
 from gasabm.scenario.keys.fields import keyword
 from gasabm.scenario.keys.shape import Shape, Writing
 from gasabm.scenario.mistakes import Mistake, Place, ScenarioError, Text, suggest
@@ -28,7 +28,7 @@ _REMARKS = ("name", "description", "remark", "remarks", "comment", "comments", "
 
 
 class Column(NamedTuple):
-    """`control.pressure [barg]` has the path ("control", "pressure") and the unit "barg"."""
+    """A parsed header. `control.pressure [barg]` has the path ("control", "pressure") and the unit "barg"."""
 
     path: tuple[str, ...]
     shape: Shape
@@ -77,7 +77,7 @@ def key_columns(row: Shape) -> list[str]:
     return list(dict.fromkeys([*(["id"] if "id" in row.keys else []), *row.required[:1]])) or list(row.keys)
 
 
-def read_rows(grid: Grid, row: Shape, habits: Habits) -> list[Row]:
+def read_rows(grid: Grid, row: Shape, locale: Locale) -> list[Row]:
     """The rows below the header. Raises ScenarioError with the mistakes of all cells."""
     header, lines = header_and_body(grid, row)
     columns, mistakes = _columns(grid, header, lines, row)
@@ -85,12 +85,12 @@ def read_rows(grid: Grid, row: Shape, habits: Habits) -> list[Row]:
         columns = {k: column and column._replace(unit=units.get(k, column.unit)) for k, column in columns.items()}
         lines = lines[1:]
     mistakes += _wrong_units(grid, header, columns, row)
-    notation = Notation(habits, grid.usual_mark)
+    notation = Notation(locale, grid.usual_mark)
     rows = notation.whole(lambda: [found for line in lines if (found := _row(grid, line, columns, notation))])
     if mistakes := mistakes + notation.mistakes:
         raise ScenarioError(mistakes)
-    habits.assumed.extend(grid.unseen(lines, [k for k, column in columns.items() if column]))
-    habits.assumed.extend([*_commented_out(rows), *_numbered(grid, header), *_half_converted(grid, lines, columns)])
+    locale.assumed.extend(grid.unseen(lines, [k for k, column in columns.items() if column]))
+    locale.assumed.extend([*_commented_out(rows), *_numbered(grid, header), *_half_converted(grid, lines, columns)])
     return rows
 
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from gasabm.formats.files.yaml_file import flow
 from gasabm.formats.tables.cells import read_cell
-from gasabm.formats.tables.notation import FIGURE_IN_A_CONDITION, Habits, Notation, fits
+from gasabm.formats.tables.notation import FIGURE_IN_A_CONDITION, Locale, Notation, fits
 from gasabm.formats.tables.table import Column
 from gasabm.scenario.keys.shape import Shape, Writing
 from gasabm.scenario.mistakes import Place
@@ -28,7 +28,9 @@ _UNITS_BY_KEY = {"diameter": "mm", "roughness": "mm", "height": "m", "critical_t
 _FIRST_SPREADSHEET_YEAR = 1901
 
 
-class Filled(NamedTuple):
+class FilledColumn(NamedTuple):
+    """A column and its cells, ready to be written."""
+
     column: Column
     values: list[Value]
 
@@ -41,7 +43,9 @@ class Filled(NamedTuple):
         return all(value is None for value in self.values)
 
 
-def tabulate(rows: Sequence[Mapping[str, Any]], row: Shape, without: Sequence[tuple[str, ...]] = ()) -> list[Filled]:
+def tabulate(
+    rows: Sequence[Mapping[str, Any]], row: Shape, without: Sequence[tuple[str, ...]] = ()
+) -> list[FilledColumn]:
     """A column for each key that such rows may have, but for the paths that are on sheets of their own."""
     return [_filled(path, shape, values) for path, shape, values in _columns(rows, row, (), without)]
 
@@ -70,9 +74,9 @@ def _columns(
             yield path, shape, values
 
 
-def _filled(path: tuple[str, ...], shape: Shape, values: list[Any]) -> Filled:
+def _filled(path: tuple[str, ...], shape: Shape, values: list[Any]) -> FilledColumn:
     column = Column(path, shape, _unit(path[-1], shape, values))
-    return Filled(column, [None if value is None else _cell(value, column) for value in values])
+    return FilledColumn(column, [None if value is None else _cell(value, column) for value in values])
 
 
 def _unit(key: str, shape: Shape, values: list[Any]) -> str:
@@ -141,7 +145,7 @@ def _text(value: Any, column: Column) -> str:
 
 def _read(text: str, column: Column) -> Any:
     try:
-        return read_cell(text, column.shape, column.unit, Notation(Habits(), "."), Place("", 1))
+        return read_cell(text, column.shape, column.unit, Notation(Locale(), "."), Place("", 1))
     except ValueError as error:
         return error
 

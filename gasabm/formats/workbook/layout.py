@@ -20,6 +20,8 @@ _LONGEST_NAME = 31
 
 
 class Sheet(NamedTuple):
+    """A sheet that holds one table of a study."""
+
     name: str
     path: tuple[str, ...]
     """Where its rows go: in the document, or in a row of the owner."""

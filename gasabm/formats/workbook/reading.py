@@ -5,10 +5,10 @@ from pathlib import Path
 from typing import Any
 
 from gasabm.formats.file_shape import FILE_KEYS
+from gasabm.formats.files.formulas import failure, has_failed
 from gasabm.formats.files.text import refuse, refuse_at
-from gasabm.formats.tables.formulas import failure, has_failed
 from gasabm.formats.tables.grid import Grid, Line, Merged, Typed
-from gasabm.formats.tables.notation import Habits, Notation
+from gasabm.formats.tables.notation import Locale, Notation
 from gasabm.formats.tables.table import (
     LAST_HEADER_LINE,
     Row,
@@ -33,30 +33,30 @@ SETTING = Shape(keys=dict.fromkeys(("key", "value", "unit", "meaning"), NAME), r
 """A row of the sheet of settings."""
 
 
-def read_study(path: Path, assumed: list[Mistake]) -> tuple[Document, Habits]:
+def read_study(path: Path, assumed: list[Mistake]) -> tuple[Document, Locale]:
     book = Workbook(path)
     titles = _titles(book)
     if STUDY not in titles:
         mend = 'If it holds only a network, name it under "network" in a study. "gasabm new --xlsx" writes a whole one.'
         raise refuse(f'this workbook has no sheet "{STUDY}". {mend}', path)
     settings = book.grid(titles[STUDY])
-    habits = Habits.stated(_settings(settings, Habits(), only_habits=True), assumed)
+    locale = Locale.stated(_settings(settings, Locale(), only_locale=True), assumed)
     mistakes = list[Mistake]()
     try:
-        document = _settings(settings, habits)
+        document = _settings(settings, locale)
     except ScenarioError as error:
         document, mistakes = {}, list(error.mistakes)
-    mistakes += _fill(document, book, titles, habits, sheets())
+    mistakes += _fill(document, book, titles, locale, sheets())
     if mistakes:
         raise ScenarioError(mistakes)
-    return _without_helper_rows(document), habits
+    return _without_helper_rows(document), locale
 
 
-def read_network(path: Path, habits: Habits) -> Document:
+def read_network(path: Path, locale: Locale) -> Document:
     """The network's tables alone, also from a workbook that holds a whole study."""
     book, document = Workbook(path), dict[str, Any]()
     wanted = tuple(sheet for sheet in sheets() if (sheet.owner or sheet).path[0] == "network")
-    if mistakes := list(_fill(document, book, _titles(book), habits, wanted)):
+    if mistakes := list(_fill(document, book, _titles(book), locale, wanted)):
         raise ScenarioError(mistakes)
     if not document:
         raise refuse('no sheet holds a table of the network. Name the sheets "nodes", "pipes" and so on.', path)
@@ -64,7 +64,7 @@ def read_network(path: Path, habits: Habits) -> Document:
     return network
 
 
-def table_grid(path: Path, name: str, row: Shape, habits: Habits) -> Grid:
+def table_grid(path: Path, name: str, row: Shape, locale: Locale) -> Grid:
     """The sheet of this name, or the only one with the header of such rows."""
     book = Workbook(path)
     if title := _titles(book).get(keyword(name)):
@@ -91,18 +91,18 @@ def _titles(book: Workbook) -> dict[str, str]:
     return titles
 
 
-def _settings(grid: Grid, habits: Habits, *, only_habits: bool = False) -> Document:
+def _settings(grid: Grid, locale: Locale, *, only_locale: bool = False) -> Document:
     """The keys that say how figures are written must be read before the figures."""
     header, lines = header_and_body(grid, SETTING)
     columns = {keyword(split_header(cell)[0]): k for k, cell in header.cells.items() if isinstance(cell, str)}
     if "value" not in columns:
         raise grid.refuse('there is no column "value". Add it beside "key".', header.number)
-    if only_habits:
+    if only_locale:
         lines = [line for line in lines if keyword(line.cells.get(columns["key"])) in FILE_KEYS]
     lines = [line for line in lines if columns["value"] in line.cells and not _is_left_out(line, columns["key"])]
     read_columns = [k for name, k in columns.items() if name in ("key", "value", "unit")]
-    habits.assumed.extend([*grid.unseen(lines, read_columns), *_unknown_columns(grid, header, lines)])
-    notation = Notation(habits, None)
+    locale.assumed.extend([*grid.unseen(lines, read_columns), *_unknown_columns(grid, header, lines)])
+    notation = Notation(locale, None)
 
     def read() -> Document:
         document: Document = {}
@@ -151,17 +151,17 @@ def _enter_setting(document: Document, grid: Grid, line: Line, columns: dict[str
 
 
 def _fill(
-    document: Document, book: Workbook, titles: dict[str, str], habits: Habits, wanted: tuple[Sheet, ...]
+    document: Document, book: Workbook, titles: dict[str, str], locale: Locale, wanted: tuple[Sheet, ...]
 ) -> Iterator[Mistake]:
     """Puts the rows of the wanted sheets into the document, and yields their mistakes."""
-    yield from _unknown_sheets(book, titles, habits)
+    yield from _unknown_sheets(book, titles, locale)
     tables: dict[str, list[Row]] = {}
     faulty = set[str]()
     for sheet in wanted:
         if keyword(sheet.name) not in titles or not (grid := book.grid(titles[keyword(sheet.name)])).lines:
             continue
         try:
-            tables[sheet.name] = rows = read_rows(grid, sheet.columns, habits)
+            tables[sheet.name] = rows = read_rows(grid, sheet.columns, locale)
         except ScenarioError as error:
             faulty.add(sheet.name)
             yield from error.mistakes
@@ -172,7 +172,7 @@ def _fill(
             yield from _share_out(sheet, rows, tables.get(sheet.owner.name, []), grid.place())
 
 
-def _unknown_sheets(book: Workbook, titles: dict[str, str], habits: Habits) -> Iterator[Mistake]:
+def _unknown_sheets(book: Workbook, titles: dict[str, str], locale: Locale) -> Iterator[Mistake]:
     """A table that was skipped for its name would leave a silently smaller study."""
     known = {keyword(sheet.name): sheet.name for sheet in sheets()} | {
         name: name for name in (STUDY, NOTES, LISTS, HELP)
@@ -187,7 +187,7 @@ def _unknown_sheets(book: Workbook, titles: dict[str, str], habits: Habits) -> I
         elif any(isinstance(cell, str) and keyword(cell) in ("id", "target") for cell in cells):
             yield Mistake(f"this is not named after a table. Rename it. {mend}", place=grid.place())
         else:
-            habits.assumed.append(
+            locale.assumed.append(
                 Mistake(f"this is not named after a table, so it is not read. {mend}", place=grid.place())
             )
 

@@ -17,7 +17,7 @@ from openpyxl.worksheet.worksheet import Worksheet
 
 from gasabm.formats.files.text import refuse
 from gasabm.formats.tables.table import Column
-from gasabm.formats.tables.tabulation import Filled, Value, tabulate
+from gasabm.formats.tables.tabulation import FilledColumn, Value, tabulate
 from gasabm.formats.workbook.layout import HELP, LISTS, NOTES, POINTS, STUDY, Sheet, sheets, workbook_shape
 from gasabm.formats.workbook.reading import SETTING
 from gasabm.scenario.keys.catalogue import singular
@@ -73,7 +73,7 @@ def _paths(owner: Sheet | None) -> list[tuple[str, ...]]:
     return [sheet.path for sheet in sheets() if (sheet.owner and sheet.owner.name) == (owner and owner.name)]
 
 
-def _tables(document: Document) -> list[tuple[Sheet, list[Filled]]]:
+def _tables(document: Document) -> list[tuple[Sheet, list[FilledColumn]]]:
     """Takes the tables out of the document. Those in use come first."""
     rows: dict[str, list[Document]] = {}
     for sheet in sheets():
@@ -100,13 +100,15 @@ def _take(keys: Document, path: tuple[str, ...], shape: Shape) -> list[Document]
 
 
 class _Writer:
-    def __init__(self, tables: Mapping[str, list[Filled]]) -> None:
+    """Writes the sheets of one workbook."""
+
+    def __init__(self, tables: Mapping[str, list[FilledColumn]]) -> None:
         self.tables, self.book = tables, Workbook()
         self.book.remove(self.book.worksheets[0])
         self.lists: dict[tuple[str, ...], str] = {}
         """Each set of allowed words, and what it is for."""
 
-    def settings(self, settings: list[Filled]) -> None:
+    def settings(self, settings: list[FilledColumn]) -> None:
         page = self.book.create_sheet(STUDY)
         _headers(page, [(name, name != "meaning") for name in SETTING.keys], (32, 44, 16, 110))
         for number, (column, (value,)) in enumerate(_first_things_first(settings), 2):
@@ -118,7 +120,7 @@ class _Writer:
             page.cell(number, 4, f"{_plain(column.shape.meaning)} {_default(column)}".strip()).font = _FAINT
             self.offer(page, column.name, column.shape, f"B{number}")
 
-    def table(self, sheet: Sheet, columns: list[Filled]) -> None:
+    def table(self, sheet: Sheet, columns: list[FilledColumn]) -> None:
         page, count = self.book.create_sheet(sheet.name), len(columns[0].values)
         required = sheet.columns.required
         used = {one.column.path[0] for one in columns if not one.is_empty}
@@ -194,7 +196,7 @@ def _rank(key: str, sheet: Sheet, used: set[str]) -> tuple[bool, ...]:
     return not names_it, key != "id", key not in sheet.row.required, key not in used, key in _LAST, key == "note"
 
 
-def _first_things_first(settings: list[Filled]) -> Iterator[Filled]:
+def _first_things_first(settings: list[FilledColumn]) -> Iterator[FilledColumn]:
     """The top level, and then each part."""
     yield from (one for one in settings if len(one.column.path) == 1)
     yield from (one for one in settings if len(one.column.path) > 1)

@@ -16,9 +16,9 @@ from openpyxl.utils import range_boundaries
 from openpyxl.worksheet._reader import FORMULA_TAG, VALUE_TAG, WorkSheetParser
 
 from gasabm.formats.files.archive import too_large
+from gasabm.formats.files.formulas import failure, has_failed
 from gasabm.formats.files.limits import LARGEST_UNPACKED, LONGEST_TEXT, MOST_COLUMNS
 from gasabm.formats.files.text import read_bytes, refuse, tidy
-from gasabm.formats.tables.formulas import failure, has_failed
 from gasabm.formats.tables.grid import Cell, Grid, Hidden, Line, Merged, Typed, Unreadable
 from gasabm.formats.workbook import OLDER_SUFFIXES
 from gasabm.scenario.mistakes import ScenarioError
@@ -31,6 +31,8 @@ _MOST_MERGED = 1_000_000
 
 
 class Workbook:
+    """An .xlsx file that is open for reading."""
+
     def __init__(self, path: Path) -> None:
         self.path = path
         data = read_bytes(path)
@@ -50,7 +52,7 @@ class Workbook:
             self._formats = [self._format(style.numFmtId) for style in self._book._cell_styles]
             # A program that writes formulas without their values may put zeros there, and ask for a calculation.
             about = reader.archive.read(reader.parser.workbook_part_name)
-            self._zeros_are_stand_ins = bool(re.search(rb'fullCalcOnLoad="(1|true)"', about))
+            self._zeros_are_placeholders = bool(re.search(rb'fullCalcOnLoad="(1|true)"', about))
             self.sheets: list[str] = [sheet.title for sheet in self._book.worksheets]
         if not self.sheets:
             raise refuse('no sheet can be read. Save it as "Excel Workbook", and not as "Strict Open XML".', path)
@@ -90,7 +92,7 @@ class Workbook:
 
     def _cell(self, parsed: dict[str, Any]) -> Cell | None:
         value = parsed["value"]
-        if "calculated" in parsed and (not parsed["calculated"] or (self._zeros_are_stand_ins and value == 0)):
+        if "calculated" in parsed and (not parsed["calculated"] or (self._zeros_are_placeholders and value == 0)):
             return _NEVER_CALCULATED
         if value is None:
             return None
@@ -108,7 +110,7 @@ class Workbook:
 
 
 class _Parser(WorkSheetParser):
-    """openpyxl's public readers give a formula or its value, never both, and only the slow one gives merged cells."""
+    """A sheet parser that keeps formulas with their values, and merged cells. No fast public reader of openpyxl does."""
 
     def parse_cell(self, element: Any) -> Any:
         parsed: Any = super().parse_cell(element)

@@ -19,6 +19,8 @@ _LEAK = 1e-15
 
 
 class Adjoint:
+    """The transposed Jacobian of a steady state, factorised."""
+
     def __init__(self, grid: Grid, slopes: tuple[Array, Array]) -> None:
         points = len(grid.start)
         self._by_tail, self._by_head = a, b = slopes
@@ -28,7 +30,7 @@ class Adjoint:
         transposed = coo_array(entries, (points, points)).tocsc()[:-1, :-1]
         self._factors = splu((transposed + diags_array(_LEAK * transposed.diagonal() + 1e-12)).tocsc())
 
-    def worth(self, by_pressure: Array, by_flow: Array) -> tuple[Array, Array]:
+    def sensitivities(self, by_pressure: Array, by_flow: Array) -> tuple[Array, Array]:
         """From a figure's slopes in each point's pressure and each link's flow.
 
         Returns what the figure gains for each kg/s that is added at a point, and for each that is added to a link.

@@ -10,7 +10,7 @@ from dataclasses import astuple, dataclass
 
 @dataclass(frozen=True)
 class Wheatstone:
-    """Conductivities from the source 1 to the exit 4, by way of 2 and 3. The bridge joins those two.
+    """A Wheatstone network: the conductivities from source 1 to exit 4 by way of 2 and 3, which the bridge joins.
 
     `analog` takes them for the C of gas pipes, and the methods below it for the L of linear ones.
     `critical_share` holds for both. A `share` is that of the whole flow which leaves at node 2.

@@ -9,7 +9,7 @@ import pandas as pd
 
 from gasabm.crisis.run_control import SimulationError
 from gasabm.flow.core import Unsolved
-from gasabm.network_design.braess.screen import HARMFUL_TO_ENLARGE, PARADOXICAL, SUSPECT, UNSOLVED, Screen, Watcher
+from gasabm.network_design.braess.screen import HARMFUL_TO_ENLARGE, PARADOXICAL, SUSPECT, UNSOLVED, Progress, Screen
 from gasabm.risk.findings import Findings, table
 from gasabm.risk.refused import require_scenario
 from gasabm.scenario.quantities.unit_systems import UnitSystem
@@ -17,7 +17,7 @@ from gasabm.scenario.quantities.units import BAR, Kind
 from gasabm.scenario.scenario import Scenario
 
 
-def screen_braess(scenario: Scenario, *, units: str = "gas", progress: Watcher | None = None) -> "BraessResult":
+def screen_braess(scenario: Scenario, *, units: str = "gas", progress: Progress | None = None) -> "BraessResult":
     """Finds the pipes and candidate pipes that raise the pressure which the sources must give, or lower the capacity.
 
     `progress` is called with the number of suspects that have been tried, and the number of all.
@@ -30,14 +30,14 @@ def screen_braess(scenario: Scenario, *, units: str = "gas", progress: Watcher |
 
 
 class BraessResult(Findings):
-    """`ranking` has a row for each pipe and candidate, the most harmful first."""
+    """The result of a Braess screen. `ranking` has a row for each pipe and candidate, the most harmful first."""
 
     _kind, _tables = "braess", ("ranking",)
 
     def __init__(self, screen: Screen, units: str) -> None:
         super().__init__(screen.scenario, units)
         self._rows, self._own, self._bottlenecks = screen.findings, screen.own, screen.bottlenecks
-        self._load, self._tried, self._notes = screen.bench.total, len(screen.tried), list(_notes(screen))
+        self._load, self._tried, self._notes = screen.model.total, len(screen.tried), list(_notes(screen))
 
     @cached_property
     def ranking(self) -> pd.DataFrame:
@@ -95,15 +95,15 @@ class BraessResult(Findings):
 
 
 def _notes(screen: Screen) -> Iterator[str]:
-    bench, scenario = screen.bench, screen.scenario
-    if scenario.core == "fair":
+    model, scenario = screen.model, screen.scenario
+    if not scenario.has_pressures:
         yield "The study runs on the fair core. The screen uses its pipes' hydraulics, and not their capacities."
     if scenario.events or scenario.plan or scenario.profiles or scenario.weather:
         yield "The screen is of the state at time 0, before any event or measure. Other flows may show other pipes."
-    if len(bench.short):
-        short = _named([bench.place(k) for k in bench.short.tolist()])
+    if len(model.short):
+        short = _named([model.place(k) for k in model.short.tolist()])
         yield f"Not all demand is met at time 0, and the screen is of the gas that does flow. Short: {short}."
-    if passed := [row.target.named for row, kept in zip(bench.ceilings, screen.kept, strict=True) if not kept]:
+    if passed := [row.target.named for row, kept in zip(model.ceilings, screen.kept, strict=True) if not kept]:
         yield (
             "A highest pressure that is passed even at a light load is a matter of set points, and does not limit "
             f"the capacity here. Left out: {_named(passed)}."

@@ -9,8 +9,8 @@ import numpy as np
 from gasabm.flow.core import Unsolved
 from gasabm.flow.network_index import Array
 from gasabm.network_design.braess import figures
-from gasabm.network_design.braess.bench import NO_FLOW, Bench, Case
 from gasabm.network_design.braess.bottlenecks import bottlenecks
+from gasabm.network_design.braess.load_model import NO_FLOW, LoadCase, LoadModel
 from gasabm.scenario.keys.catalogue import Catalogue
 from gasabm.scenario.mistakes import Mistake, ScenarioError
 from gasabm.scenario.network.links import Pipe
@@ -24,7 +24,7 @@ SUSPECT = 1e-8
 """A slope below this share of its figure is rounding."""
 CONFIRMED = 1e-6
 """The least share by which a full solve must change a figure."""
-Watcher = Callable[[int, int], None]
+Progress = Callable[[int, int], None]
 
 
 class Pair(NamedTuple):
@@ -35,6 +35,8 @@ class Pair(NamedTuple):
 
 
 class Finding(NamedTuple):
+    """What the screen found for one pipe or candidate."""
+
     pipe: Pipe
     candidate: bool
     flow: float
@@ -52,34 +54,34 @@ class Finding(NamedTuple):
 
 
 class Screen:
-    """Raises ScenarioError for a study that cannot be screened, and Unsolved if its own state cannot be found."""
+    """The screen of one study. Raises ScenarioError if it cannot be screened, and Unsolved if it has no state."""
 
-    def __init__(self, scenario: Scenario, watcher: Watcher = lambda done, planned: None) -> None:
+    def __init__(self, scenario: Scenario, progress: Progress) -> None:
         if mistakes := list(_obstacles(scenario)):
             raise ScenarioError(mistakes)
-        self.scenario, self.bench = scenario, Bench(scenario)
-        bench = self.bench
-        if not bench.total:
+        self.scenario, self.model = scenario, LoadModel(scenario)
+        model = self.model
+        if not model.total:
             raise ScenarioError([Mistake("no gas flows at time 0, so no pipe matters. Give the exits a demand.")])
-        self.kept = figures.keepable_ceilings(bench)
-        self._pressure = figures.required_pressure(bench, bench.as_built, bench.own_state)
-        self._capacity = figures.capacity(bench, Case(1.0, bench.as_built, self.kept), self._pressure.solved.state)
+        self.kept = figures.keepable_ceilings(model)
+        self._pressure = figures.required_pressure(model, model.as_built, model.own_state)
+        self._capacity = figures.capacity(model, LoadCase(1.0, model.as_built, self.kept), self._pressure.solved.state)
         self.own = Pair(self._pressure.value, self._capacity.value)
-        by_pressure = figures.pressure_slopes(bench, self._pressure)
-        by_capacity = figures.capacity_slopes(bench, self._capacity)
+        by_pressure = figures.pressure_slopes(model, self._pressure)
+        by_capacity = figures.capacity_slopes(model, self._capacity)
         self.bottlenecks = {
-            "pressure": bottlenecks(bench, self._pressure.solved, by_pressure.at_link),
-            "capacity": bottlenecks(bench, self._capacity.solved, by_capacity.at_link),
+            "pressure": bottlenecks(model, self._pressure.solved, by_pressure.at_link),
+            "capacity": bottlenecks(model, self._capacity.solved, by_capacity.at_link),
         }
-        flows, power = bench.own_state.q[bench.mesh.pipe_start[:-1]], figures.power_slopes(bench, self._pressure)
+        flows, power = model.own_state.q[model.mesh.pipe_start[:-1]], figures.power_slopes(model, self._pressure)
         found = [
-            Finding(pipe, k >= bench.existing, flows[k], Pair(by_pressure.pipes[k], by_capacity.pipes[k]), power[k])
-            for k, pipe in enumerate(bench.index.network.pipes)
+            Finding(pipe, k >= model.existing, flows[k], Pair(by_pressure.pipes[k], by_capacity.pipes[k]), power[k])
+            for k, pipe in enumerate(model.index.network.pipes)
         ]
         # A whole new pipe is no small change, so its slope cannot clear it.
         self.tried = [k for k, row in enumerate(found) if row.candidate or (self.harm(row.slope) > SUSPECT).any()]
         for done, k in enumerate(self.tried):
-            watcher(done, len(self.tried))
+            progress(done, len(self.tried))
             found[k] = self._tried_candidate(k, found[k]) if found[k].candidate else self._tried(k, found[k])
         self.findings = sorted(found, key=self._rank)
 
@@ -98,7 +100,7 @@ class Screen:
 
     def _tried_candidate(self, k: int, row: Finding) -> Finding:
         try:
-            row = row._replace(with_more=self._change(self.bench.with_pipe(k, 1.0))[0])
+            row = row._replace(with_more=self._change(self.model.with_pipe(k, 1.0))[0])
         except Unsolved:
             return row._replace(verdict=UNSOLVED)
         otherwise = CLEARED if (self.harm(row.slope) > SUSPECT).any() else HARMLESS
@@ -106,7 +108,7 @@ class Screen:
 
     def _tried(self, k: int, row: Finding) -> Finding:
         try:
-            row = row._replace(with_more=self._change(self.bench.with_pipe(k, 2.0))[0], without=self._without(k))
+            row = row._replace(with_more=self._change(self.model.with_pipe(k, 2.0))[0], without=self._without(k))
         except Unsolved:
             return row._replace(verdict=UNSOLVED)
         suspected = self.harm(row.slope) > SUSPECT
@@ -118,23 +120,23 @@ class Screen:
 
     def _without(self, k: int) -> Pair:
         """Unknown where the customers cannot do without the pipe, whatever the pressure."""
-        bench, own = self.bench, self._pressure.solved
-        scale, (tail, head) = bench.with_pipe(k, 0.0), bench.mesh.ends_of(k)
-        area = bench.mesh.areas(scale, own.setting.devices["hi"] > 0)
-        if area[tail] != area[head] and abs(own.state.q[bench.mesh.pipe_start[k]]) > NO_FLOW:
+        model, own = self.model, self._pressure.solved
+        scale, (tail, head) = model.with_pipe(k, 0.0), model.mesh.ends_of(k)
+        area = model.mesh.areas(scale, own.setting.devices["hi"] > 0)
+        if area[tail] != area[head] and abs(own.state.q[model.mesh.pipe_start[k]]) > NO_FLOW:
             return Pair()
         change, served = self._change(scale)
         # Their gas would go to an exit that takes whatever arrives, which may well take less pressure.
-        starved = served < bench.flows(own.state)[bench.customers].sum() - CONFIRMED * bench.total
+        starved = served < model.flows(own.state)[model.customers].sum() - CONFIRMED * model.total
         return Pair() if starved or change.pressure == math.inf else change
 
     def _change(self, scale: Array) -> tuple[Pair, float]:
         """Also returns the kg/s that the customers then get."""
-        bench, full = self.bench, self._capacity.solved
-        pressure = figures.required_pressure(bench, scale, self._pressure.solved.state)
-        capacity = figures.capacity(bench, full.case._replace(scale=scale), full.state)
+        model, full = self.model, self._capacity.solved
+        pressure = figures.required_pressure(model, scale, self._pressure.solved.state)
+        capacity = figures.capacity(model, full.case._replace(scale=scale), full.state)
         change = Pair(pressure.value - self.own.pressure, capacity.value - self.own.capacity)
-        return change, float(bench.flows(pressure.solved.state)[bench.customers].sum())
+        return change, float(model.flows(pressure.solved.state)[model.customers].sum())
 
 
 def _judged(row: Finding, verdict: str, harm: Array) -> Finding | None:

@@ -4,12 +4,12 @@ from collections.abc import Callable
 from itertools import product
 from numbers import Integral, Real
 
-from gasabm.network_design.design.infeasibility import infeasible
+from gasabm.network_design.design.pareto.infeasibility import infeasible
+from gasabm.network_design.design.pareto.search import Search
 from gasabm.network_design.design.points import Point
 from gasabm.network_design.design.problem import Problem
 from gasabm.network_design.design.program import SolverError
 from gasabm.network_design.design.result import DesignResult
-from gasabm.network_design.design.search import Search
 from gasabm.risk.refused import Refused, require_scenario
 from gasabm.scenario.quantities.unit_systems import UnitSystem
 from gasabm.scenario.scenario import Scenario
@@ -61,9 +61,9 @@ def design(
         raise SolverError("The solver's designs could not be confirmed. Allow more time, or use fewer segments.")
     found = [Point(problem, f"D{k}", each, search.gap_of(each)) for k, each in enumerate(front, 1)]
     try:
-        for done, (point, course) in enumerate(runs := list(product(found, problem.courses))):
+        for done, (point, case) in enumerate(runs := list(product(found, problem.cases))):
             show(f"Simulating {point.name}", _SEARCHING + (1 - _SEARCHING) * done / len(runs))
-            point.simulate(course)
+            point.simulate(case)
     except KeyboardInterrupt:
         interrupted = True
     status = "interrupted" if interrupted else "time_limit" if search.cut_short else "complete"

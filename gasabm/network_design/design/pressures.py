@@ -17,9 +17,10 @@ from gasabm.scenario.quantities.units import ATMOSPHERE
 
 
 class Corner(NamedTuple):
+    """A corner of a link's curve. The `drop` is in Pa², and weighted by height as `Pressures.weight` says."""
+
     flow: float
     drop: float
-    """In Pa², and weighted by height as `Pressures.weight` says."""
 
 
 def _held(
@@ -46,9 +47,10 @@ def highest_ratio(station: Compressor) -> float:
 
 
 class Pressures:
-    """Gas at rest has the same weight·p² at every height, and only a source or a compressor raises that.
+    """The bounds on each node's pressure, and the links' curves between them.
 
-    So no node need lie above the highest of these, nor below the lowest at which an exit or a compressor takes gas.
+    Gas at rest has the same weight·p² at every height, and only a source or a compressor raises that. So no node need
+    lie above the highest of these, nor below the lowest at which an exit or a compressor takes gas.
     """
 
     def __init__(self, index: NetworkIndex, running: list[Compressor], segments: int) -> None:

@@ -12,7 +12,7 @@ from gasabm.flow.network_index import NetworkIndex
 from gasabm.flow.settings import NetworkState, Stocks
 from gasabm.network_design.design.options import Choices, Item, builds_of, items_of
 from gasabm.network_design.design.pressures import Pressures
-from gasabm.network_design.design.states import Course, State, courses
+from gasabm.network_design.design.states import DisruptionCase, State, cases
 from gasabm.scenario.assessments.disruptions import struck
 from gasabm.scenario.checks.design_checks import is_site, least_unserved_price, pipes_of, unpriced_candidates
 from gasabm.scenario.keys.catalogue import EXPORT, Target
@@ -25,7 +25,7 @@ _ALL_SOURCES = ("sources",)
 
 
 class Problem:
-    """Raises ScenarioError if the study lacks what a design needs."""
+    """The input of the design model. Raises ScenarioError if the study lacks what a design needs."""
 
     def __init__(self, scenario: Scenario) -> None:
         network = scenario.network
@@ -51,10 +51,10 @@ class Problem:
             if stock < (self.supply[target] + self.most_extra.get(target, 0.0)) * self.duration
         }
         """Those that can run out."""
-        self.courses = courses(self.design, index, apart=bool(self.stocks))
+        self.cases = cases(self.design, index, apart=bool(self.stocks))
         self.counted = np.array([point.kind != EXPORT for point in index.exits], bool)
         """By exit, whether it counts towards the unserved share."""
-        if not self.demand_in(self.courses[0]):
+        if not self.demand_in(self.cases[0]):
             raise refusal(scenario, ("design", "no customer has a demand, so there is nothing to design for."))
         self.peak = max(float(state.demand.sum()) for state in self.states)
         self.builds = {
@@ -72,22 +72,22 @@ class Problem:
 
     @property
     def states(self) -> list[State]:
-        return list(dict.fromkeys(stretch.state for course in self.courses for stretch in course.stretches))
+        return list(dict.fromkeys(stretch.state for case in self.cases for stretch in case.stretches))
 
     def _losses(self, target: Target) -> set[float]:
         return {state.outage.get(target, 0.0) for state in self.states}
 
-    def demand_in(self, course: Course) -> float:
+    def demand_in(self, case: DisruptionCase) -> float:
         """The kg that customers ask for."""
-        return sum(span * float(state.demand[self.counted].sum()) for state, span in course.spans().items())
+        return sum(span * float(state.demand[self.counted].sum()) for state, span in case.spans().items())
 
     def recovery_cost(self, target: Target) -> float:
         """The expected EUR for each kg/s that the source has."""
         cost = 0.0
-        for course in self.courses:
-            lasting = (loss for loss in course.disruption.losses if loss.delay is None)
+        for case in self.cases:
+            lasting = (loss for loss in case.disruption.losses if loss.delay is None)
             kept = max((loss.outage for loss in lasting if target in struck(loss, self.index.network)), default=0.0)
-            cost += course.probability * max(course.stretches[0].state.outage.get(target, 0.0) - kept, 0.0)
+            cost += case.probability * max(case.stretches[0].state.outage.get(target, 0.0) - kept, 0.0)
         return cost * (self.sources[target].recovery_cost or 0.0)
 
     def items(self, choices: Choices) -> Iterator[Item]:

@@ -66,6 +66,8 @@ def total(parts: Iterable[Sum | float]) -> Sum:
 
 @dataclass(frozen=True)
 class Solution:
+    """The result of one solve. Indexing it with a `Sum` gives that expression's value."""
+
     values: Array | None
     """None if none was found."""
     bound: float
@@ -78,10 +80,12 @@ class Solution:
 
 
 class SolverError(RuntimeError):
-    """HiGHS gave up for a reason other than time."""
+    """The error for a solve that HiGHS gave up for a reason other than time."""
 
 
 class Program:
+    """The variables and constraints of a mixed-integer linear program."""
+
     def __init__(self) -> None:
         self._columns: list[tuple[float, float, bool]] = []
         self._rows: list[tuple[float, float, Mapping[int, float]]] = []

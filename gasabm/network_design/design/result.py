@@ -12,7 +12,7 @@ import pandas as pd
 from gasabm.formats.conversion import write_scenario
 from gasabm.network_design.design.points import Point
 from gasabm.network_design.design.problem import Problem
-from gasabm.network_design.design.states import CALM
+from gasabm.network_design.design.states import NO_DISRUPTION
 from gasabm.risk.findings import Findings, table
 from gasabm.scenario.keys.catalogue import singular
 from gasabm.scenario.keys.document import place_of
@@ -28,7 +28,7 @@ _MARK = "Written by gasabm design, which replaces this whole folder when it runs
 
 
 class DesignResult(Findings):
-    """The `summary`, the tables `front`, `investments`, `shortfalls` and `operation`, and the `designs`."""
+    """The front of designs: `summary`, `designs`, and tables `front`, `investments`, `shortfalls` and `operation`."""
 
     _kind = "design"
     _tables = ("front", "investments", "shortfalls", "operation")
@@ -38,7 +38,7 @@ class DesignResult(Findings):
     ) -> None:
         super().__init__(problem.scenario, units)
         self._problem, self._points, self._status = problem, points, status
-        self._asked, self._share_bound = asked, share_bound
+        self._asked, self._share_bound, self._flow_unit = asked, share_bound, self._units.unit(Kind.FLOW)
 
     @property
     def designs(self) -> dict[str, Scenario]:
@@ -70,16 +70,16 @@ class DesignResult(Findings):
             [
                 {
                     "design": point.name,
-                    "disruption": course.disruption.id,
-                    "probability": course.probability,
-                    f"demand [{self._amount}]": (demand := self._problem.demand_in(course) * self._per_kg),
-                    "unserved_share": point.design.shares[course],
-                    "simulated_unserved_share": point.simulated[course],
-                    f"unserved [{self._amount}]": point.design.shares[course] * demand,
-                    f"simulated_unserved [{self._amount}]": point.simulated[course] * demand,
+                    "disruption": case.disruption.id,
+                    "probability": case.probability,
+                    f"demand [{self._amount}]": (demand := self._problem.demand_in(case) * self._per_kg),
+                    "unserved_share": point.design.shares[case],
+                    "simulated_unserved_share": point.simulated[case],
+                    f"unserved [{self._amount}]": point.design.shares[case] * demand,
+                    f"simulated_unserved [{self._amount}]": point.simulated[case] * demand,
                 }
                 for point in self._points
-                for course in self._problem.courses
+                for case in self._problem.cases
             ]
         )
 
@@ -93,9 +93,9 @@ class DesignResult(Findings):
     def _operation(self) -> Iterator[tuple[object, ...]]:
         exits = self._problem.index.exit_targets
         for point in self._points:
-            for course in self._problem.courses:
-                for stretch, snapshot in zip(course.stretches, point.snapshots(course), strict=True):
-                    when = (point.name, course.disruption.id, stretch.start / HOUR, stretch.end / HOUR)
+            for case in self._problem.cases:
+                for stretch, snapshot in zip(case.stretches, point.snapshots(case), strict=True):
+                    when = (point.name, case.disruption.id, stretch.start / HOUR, stretch.end / HOUR)
                     demand = dict(zip(exits, stretch.state.demand.tolist(), strict=True))
                     for node, pa in snapshot.pressure.items():
                         yield *when, "node", node, math.nan, math.nan, self._units.convert(pa, Kind.PRESSURE)
@@ -111,11 +111,11 @@ class DesignResult(Findings):
             "unserved_share": design.share,
             "gap": point.gap,
             "simulated_unserved_share": point.simulated_share,
-            "expected_unserved_share": sum(course.probability * share for course, share in design.shares.items()),
+            "expected_unserved_share": sum(case.probability * share for case, share in design.shares.items()),
             "worst_disruption": design.worst.disruption.id if design.share else None,
             "investment": sum(item.investment for item in self._problem.items(design.choices)),
             **{f"{name}_cost": cost for name, cost in design.costs.items()},
-            "verified": "no" if point.verdict.breaches else "yes",
+            "verified": "no" if point.verification.breaches else "yes",
             "scenario": f"{FOLDER}/{point.name}.yaml",
         }
 
@@ -135,13 +135,15 @@ class DesignResult(Findings):
 
     @property
     def _pressure_error(self) -> float:
-        return max(point.verdict.pressure_error for point in self._points)
+        return max(point.verification.pressure_error for point in self._points)
 
     def _caveats(self) -> Iterator[str]:
         for point in self._points:
-            yield from (f"{point.name} fails the check of its solution: {breach}." for breach in point.verdict.breaches)
-            excess = {course: share - point.design.shares[course] for course, share in point.simulated.items()}
-            if broken := [course for course in excess if excess[course] > BROKEN_PROMISE]:
+            yield from (
+                f"{point.name} fails the check of its solution: {breach}." for breach in point.verification.breaches
+            )
+            excess = {case: share - point.design.shares[case] for case, share in point.simulated.items()}
+            if broken := [case for case in excess if excess[case] > BROKEN_PROMISE]:
                 worst = max(broken, key=excess.__getitem__)
                 yield (
                     f"{point.name} promises {100 * point.design.shares[worst]:.1f} % unserved with "
@@ -175,10 +177,6 @@ class DesignResult(Findings):
                 "and a new pipe or backup only through its zone."
             )
 
-    @property
-    def _flow_unit(self) -> str:
-        return self._units.unit(Kind.FLOW)
-
     def _flow(self, kg_per_s: float) -> float:
         return self._units.convert(kg_per_s, Kind.FLOW)
 
@@ -186,8 +184,8 @@ class DesignResult(Findings):
         (checks := folder / FOLDER / "checks").mkdir(parents=True)
         for point in self._points:
             write_scenario(point.written.scenario, folder / FOLDER / f"{point.name}.yaml", [_MARK])
-            for number, (course, check) in enumerate(point.checks.items()):
-                name = "calm" if course.disruption is CALM else re.sub(r"[^\w-]+", "_", course.disruption.id)[:40]
+            for number, (case, check) in enumerate(point.checks.items()):
+                name = "calm" if case.disruption is NO_DISRUPTION else re.sub(r"[^\w-]+", "_", case.disruption.id)[:40]
                 write_scenario(check, checks / f"{point.name}-{number}-{name}.yaml", [_MARK])
 
     @classmethod

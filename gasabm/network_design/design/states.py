@@ -12,32 +12,30 @@ from gasabm.scenario.assessments.design import Design, Disruption
 from gasabm.scenario.assessments.disruptions import phases
 from gasabm.scenario.keys.catalogue import Target
 
-CALM = Disruption.model_construct(id="no disruption", probability=0.0)
+NO_DISRUPTION = Disruption.model_construct(id="no disruption", probability=0.0)
 """What every design must serve, however unlikely it is."""
 
 
 @dataclass(frozen=True, eq=False)
 class State:
+    """A steady state: by exit, the kg/s of `demand` at the confidence level and the `firm` part; and the outages."""
+
     demand: Array
-    """By exit, in kg/s, at the confidence level."""
     firm: Array
-    """By exit, what must be delivered."""
     outage: Mapping[Target, float]
 
 
 class Stretch(NamedTuple):
+    """A span of time that is spent in one state."""
+
     start: float
     end: float
     state: State
 
-    @property
-    def span(self) -> float:
-        return self.end - self.start
-
 
 @dataclass(frozen=True, eq=False)
-class Course:
-    """How one disruption goes, from the start of the study to its end."""
+class DisruptionCase:
+    """One disruption as a series of states, from the start of the study to its end."""
 
     disruption: Disruption
     probability: float
@@ -46,13 +44,13 @@ class Course:
     def spans(self) -> dict[State, float]:
         """The seconds spent in each state."""
         spans = dict.fromkeys((stretch.state for stretch in self.stretches), 0.0)
-        for stretch in self.stretches:
-            spans[stretch.state] += stretch.span
+        for start, end, state in self.stretches:
+            spans[state] += end - start
         return spans
 
 
-def courses(design: Design, index: NetworkIndex, *, apart: bool) -> tuple[Course, ...]:
-    """That of no disruption, and then the others. They are kept `apart` where stocks tie a course's states together."""
+def cases(design: Design, index: NetworkIndex, *, apart: bool) -> tuple[DisruptionCase, ...]:
+    """That of no disruption, and then the others. They are kept `apart` where stocks tie a case's states together."""
     duration = index.scenario.duration or 0.0
     asking = np.array([not point.takes_what_arrives for point in index.exits], bool)
     factors = demand_factors(index, np.linspace(0.0, duration, design.periods + 1)) * asking
@@ -62,12 +60,15 @@ def courses(design: Design, index: NetworkIndex, *, apart: bool) -> tuple[Course
 
     def stretches(disruption: Disruption) -> Iterator[Stretch]:
         for period, start, end, outage in phases(design, disruption, index.network, duration):
-            factor, is_firm = factors[period], disruption is CALM if apart else not outage
+            factor, is_firm = factors[period], disruption is NO_DISRUPTION if apart else not outage
             state = State(crisp * factor, likely * factor * design.firm * is_firm, outage)
             key = (factor.round(9).tobytes(), frozenset(outage.items()), apart and id(disruption))
             yield Stretch(start, end, known.setdefault(key, state))
 
-    return tuple(Course(row, design.chance_of(row), tuple(stretches(row))) for row in (CALM, *design.disruptions))
+    return tuple(
+        DisruptionCase(row, design.chance_of(row), tuple(stretches(row)))
+        for row in (NO_DISRUPTION, *design.disruptions)
+    )
 
 
 def demand_factors(index: NetworkIndex, edges: Array) -> Array:

@@ -1,4 +1,4 @@
-"""Holds a solution against the scenario that was written for it. It shares no equation with the program."""
+"""Checks a solution against the scenario that was written for it. It shares no equation with the program."""
 
 import math
 from collections import defaultdict
@@ -30,14 +30,16 @@ class Snapshot(NamedTuple):
     flow: Mapping[Target, float]
 
 
-class Verdict(NamedTuple):
+class Verification(NamedTuple):
+    """The result of checking a solution."""
+
     breaches: tuple[str, ...]
     """Of mass balance, capacities and pressure limits."""
     pressure_error: float
     """The most Pa by which the pressure at a pipe's far end differs from that by its friction law."""
 
 
-def verify(scenario: Scenario, snapshots: list[Snapshot]) -> Verdict:
+def verify(scenario: Scenario, snapshots: list[Snapshot]) -> Verification:
     index, duration = NetworkIndex(scenario), scenario.duration or 0.0
     factors = demand_factors(index, np.linspace(0.0, duration, round(duration / scenario.step) + 1))
     demands = factors * np.array([point.normal_demand for point in index.exits])
@@ -57,7 +59,7 @@ def verify(scenario: Scenario, snapshots: list[Snapshot]) -> Verdict:
             if isinstance(pipe, Pipe) and (intact := 1 - outage.get(target, 0.0)):
                 error = max(error, _law_error(index, pipe, snapshot.flow[target] / intact, snapshot.pressure))
     breaches += _overdrawn(index, snapshots, tolerance * duration)
-    return Verdict(tuple(dict.fromkeys(breaches)), error)
+    return Verification(tuple(dict.fromkeys(breaches)), error)
 
 
 def _passed_limits(

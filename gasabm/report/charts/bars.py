@@ -65,5 +65,5 @@ def _chart(title: str, traces: list[Trace], x_axis: dict[str, Any], names: Seque
         "fixedrange": True,
     }
     note = f"These are the first {len(shown)} of {len(names):,}." if len(shown) < len(names) else ""
-    index = chart_layout(x_axis | {"separatethousands": True}, y_axis, 100 + pitch * len(shown))
-    return Chart(title, traces, index, note)
+    layout = chart_layout(x_axis | {"separatethousands": True}, y_axis, 100 + pitch * len(shown))
+    return Chart(title, traces, layout, note)

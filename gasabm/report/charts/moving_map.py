@@ -26,6 +26,8 @@ class Band(NamedTuple):
 
 
 class Layer(NamedTuple):
+    """One quantity on a map: its value at each dot or line, for every moment."""
+
     title: str
     unit: str
     names: Sequence[str]

@@ -55,7 +55,7 @@ def strokes(ends: Array, line: dict[str, Any]) -> dict[str, Any]:
 
 
 class Ground:
-    """The network as it lies on the page. Make one for several maps, since a schematic takes time."""
+    """The base map of a network, on which marks are drawn. Make one for several maps, since a schematic is slow."""
 
     def __init__(self, network: Network) -> None:
         self.network, self.placed, self.ends = network, positions(network), link_ends(network)
@@ -132,12 +132,8 @@ class Ground:
         return [self._at(middles) | named | quiet | {"mode": "markers+text", "textfont": font | {"weight": 600}}]
 
     def _dots(self, mark: Dots) -> list[Trace]:
-        marker = {
-            "color": mark.colour,
-            "size": mark.size,
-            "symbol": mark.symbol,
-            "line": {"color": "white", "width": 1},
-        }
+        edge = {"color": "white", "width": 1}
+        marker = {"color": mark.colour, "size": mark.size, "symbol": mark.symbol, "line": edge}
         where = self._at(self.xy[[self.number[node] for node, _ in mark.dots]])
         told = _hover(text for _, text in mark.dots)
         return [where | told | {"name": label(mark.name), "mode": "markers", "marker": marker}] if mark.dots else []

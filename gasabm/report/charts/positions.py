@@ -17,6 +17,8 @@ _FEW = 150
 
 
 class Positions(NamedTuple):
+    """The positions of all nodes, and what they come from."""
+
     xy: Array
     """A row for each node, in the network's order. x grows to the right and y upwards, on one scale."""
     kind: Literal["geographic", "drawing", "schematic"]

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterator
 
-from gasabm.network_design.design.appraisal import COSTS
 from gasabm.network_design.design.options import Item
+from gasabm.network_design.design.pareto.appraisal import COSTS
 from gasabm.network_design.design.points import Point
 from gasabm.network_design.design.result import BROKEN_PROMISE, FOLDER, DesignResult
 from gasabm.report.charts.chart import BLUE, GREEN, INK, ORANGE, PINK, RED, SKY, Chart, Trace, axis, chart_layout
@@ -73,9 +73,9 @@ def _front_chart(result: DesignResult) -> Chart:
         "mode": "markers",
         "marker": {"color": ORANGE, "size": 16, "symbol": "circle-open", "line": {"width": 2}},
     }
-    index = chart_layout(axis("Expected cost", "million EUR", rangemode="normal"), axis("Unserved share", "%"), 380)
+    layout = chart_layout(axis("Expected cost", "million EUR", rangemode="normal"), axis("Unserved share", "%"), 380)
     note = "The unserved share is that of customers' demand over the whole study, in the worst disruption."
-    return Chart("Cost against unserved share", [common | promised, common | simulated], index, note)
+    return Chart("Cost against unserved share", [common | promised, common | simulated], layout, note)
 
 
 def _front_sheet(result: DesignResult) -> Sheet:
@@ -111,17 +111,17 @@ def _shortfalls(result: DesignResult) -> Iterator[Part]:
     rows = [
         [
             point.name,
-            course.disruption.id,
-            percent(course.probability) if course.probability else "",
+            case.disruption.id,
+            percent(case.probability) if case.probability else "",
             story.unserved(promised),
-            _simulated(promised, point.simulated[course]),
+            _simulated(promised, point.simulated[case]),
         ]
         for point in result._points
-        for course, promised in point.design.shares.items()
+        for case, promised in point.design.shares.items()
     ]
     headers = ["Design", "Disruption", "Probability", "Unserved, promised", "Unserved, simulated"]
     yield Sheet(headers, rows, range(2, 5), rest_in="shortfalls.csv")
-    if not any(point.verdict.breaches for point in result._points):
+    if not any(point.verification.breaches for point in result._points):
         error = result.summary["pressure_error_bar"]
         limits = "mass balance and capacities" if error is None else "mass balance, capacities and pressure limits"
         law = "" if error is None else f" No pipe is more than {max(error, 0.01):.2f} bar off its friction law."
@@ -168,7 +168,7 @@ def _investments(result: DesignResult, items: list[Item]) -> Sheet:
 
 def _assumptions(result: DesignResult) -> Iterator[str]:
     problem, design = result._problem, result._problem.design
-    demand = result._units.say(problem.demand_in(problem.courses[0]), Kind.MASS)
+    demand = result._units.say(problem.demand_in(problem.cases[0]), Kind.MASS)
     yield f"The designs are for a demand of {demand} over the study."
     yield f"While nothing is lost, every exit gets at least {percent(design.firm)} of its likely demand."
     if design.lifetime:
@@ -181,10 +181,8 @@ def _assumptions(result: DesignResult) -> Iterator[str]:
         yield "Investments count in full."
     if problem.unserved_price:
         price = rounded(problem.unserved_price / units_of(Kind.PRICE, result.scenario.gas.basis)["EUR/MWh"].scale)
-        why = (
-            "" if design.unserved_price else " That is only what the dearest gas could cost to deliver, not the damage."
-        )
-        yield f"Unserved gas is priced at {price} EUR/MWh.{why}"
+        why = " That is only what the dearest gas could cost to deliver, not the damage."
+        yield f"Unserved gas is priced at {price} EUR/MWh.{'' if design.unserved_price else why}"
     for row in design.disruptions:
         losses = [
             f"{percent(loss.outage)} of {listed(map(str, loss.target))} "

@@ -41,7 +41,7 @@ def scope(result: DesignResult) -> str:
 
 
 def caution(result: DesignResult) -> str:
-    failed = [point.name for point in result._points if point.verdict.breaches]
+    failed = [point.name for point in result._points if point.verification.breaches]
     wrong = f"The solution of {listed(failed)} fails its check, and must not be relied on." if failed else ""
     return f"{_CAUTIONS.get(result._status, '')} {wrong}".strip()
 
@@ -91,9 +91,9 @@ def findings(result: DesignResult) -> Iterator[str]:
 
 def simulation(result: DesignResult) -> Iterator[str]:
     excesses = [
-        simulated - point.design.shares[course]
+        simulated - point.design.shares[case]
         for point in result._points
-        for course, simulated in point.simulated.items()
+        for case, simulated in point.simulated.items()
         if not math.isnan(simulated)
     ]
     core = "steady hydraulic" if result._problem.pressures else "fair"
@@ -101,7 +101,7 @@ def simulation(result: DesignResult) -> Iterator[str]:
         yield f"On the {core} core, the unserved share is at most {most:g} percentage points above the promise."
     elif excesses:
         yield f"On the {core} core, every design keeps its promise to a tenth of a percentage point."
-    if missing := len(result._points) * len(result._problem.courses) - len(excesses):
+    if missing := len(result._points) * len(result._problem.cases) - len(excesses):
         yield f"{counted(missing, 'check')} on the {core} core did not finish."
 
 

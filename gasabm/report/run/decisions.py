@@ -5,7 +5,7 @@ from itertools import groupby
 
 from gasabm.crisis.log import LogEntry
 from gasabm.report.run import periods
-from gasabm.report.run.facts import Facts, Use
+from gasabm.report.run.facts import Facts, MeasureUse
 from gasabm.report.wording import counted, listed, sentence, spaced
 from gasabm.scenario.conditions import LEVELS
 
@@ -96,7 +96,7 @@ def highest_levels(facts: Facts) -> Iterator[str]:
 def purchases(facts: Facts) -> Iterator[str]:
     """One line for each buyer, with its largest measures first."""
 
-    def buyers(use: Use) -> str:
+    def buyers(use: MeasureUse) -> str:
         return listed(sorted({entry.actor for entry in use.calls}))
 
     called = sorted((use for use in facts.uses if use.calls and use.measure.market), key=buyers)
@@ -121,7 +121,7 @@ def orders(facts: Facts) -> Iterator[str]:
     yield from _first_few(lines, "order")
 
 
-def _drawn(facts: Facts, use: Use) -> str:
+def _drawn(facts: Facts, use: MeasureUse) -> str:
     return facts.say.amount(use.amount) if use.amount else "not used"
 
 

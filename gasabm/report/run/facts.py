@@ -32,7 +32,7 @@ class Area(NamedTuple):
 
 
 class Service(NamedTuple):
-    """How some claims fared, in kg; or in kg/s if the run has time 0 only."""
+    """The demand of some claims and what became of it, in kg; or in kg/s if the run has time 0 only."""
 
     demand: float
     delivered: float
@@ -41,7 +41,7 @@ class Service(NamedTuple):
 
 
 class Customers(NamedTuple):
-    """One class in one area."""
+    """The customers of one class in one area."""
 
     name: str
     protected: bool
@@ -49,8 +49,8 @@ class Customers(NamedTuple):
     service: Service
 
 
-class Use(NamedTuple):
-    """What became of one measure."""
+class MeasureUse(NamedTuple):
+    """The calls of one measure, the gas that it gave and its cost."""
 
     measure: Measure
     calls: list[LogEntry]
@@ -72,15 +72,17 @@ class Use(NamedTuple):
 
 
 class Facts:
+    """The figures of one run by area, class of customer and measure."""
+
     def __init__(self, result: Result) -> None:
         self.run, self.units, self.summary = result._run, result._units, result.summary
         self.scenario, self.index = result.scenario, self.run.index
-        self.breaches = result._findings
+        self.breaches, self.own_core = result._findings, self.run.provenance.core
         self.say = Wording(self.scenario, self.units)
         self.end = float(self.run.times[-1])
         self.is_snapshot = len(self.run.times) == 1
         """With time 0 only, no gas has moved and every total is zero. Rates then take the place of amounts."""
-        self.has_pressures = self.scenario.core != "fair"
+        self.has_pressures = self.scenario.has_pressures
 
     def gas(self, value: float) -> str:
         """A figure of a `Service`, with its unit."""
@@ -149,7 +151,7 @@ class Facts:
         ]
 
     @cached_property
-    def uses(self) -> list[Use]:
+    def uses(self) -> list[MeasureUse]:
         """In the order of their first calls; those never called come last."""
         calls: dict[str, list[LogEntry]] = {}
         for entry in self.run.entries:
@@ -157,7 +159,7 @@ class Facts:
                 calls.setdefault(entry.target, []).append(entry)
         costs = self.summary["cost_by_measure"]
         uses = [
-            Use(measure, calls.get(measure.id, []), self.run.totals.used[:, k], costs[measure.id])
+            MeasureUse(measure, calls.get(measure.id, []), self.run.totals.used[:, k], costs[measure.id])
             for k, measure in enumerate(self.run.measures)
         ]
         return sorted(uses, key=lambda use: use.calls[0].time if use.calls else np.inf)

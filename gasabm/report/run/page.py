@@ -1,22 +1,25 @@
 """The page of one run."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 
 import numpy as np
 
 from gasabm.crisis.results.result import Result
 from gasabm.report.charts.bars import MOST_BARS, bars
-from gasabm.report.charts.chart import Canvas, Chart
+from gasabm.report.charts.chart import Chart
 from gasabm.report.frame import Bullets, Heading, Headline, Note, Page, Part, Section, Topics
-from gasabm.report.run import charts as run_charts
 from gasabm.report.run import legal, sheets, story
+from gasabm.report.run.charts import series
+from gasabm.report.run.charts.canvas import Canvas
+from gasabm.report.run.charts.maps import RunMaps
+from gasabm.report.run.charts.timeline import timeline
 from gasabm.report.run.facts import Facts
-from gasabm.report.run.maps import RunMaps
-from gasabm.report.run.timeline import timeline
-from gasabm.report.study.assumptions import assumptions
+from gasabm.report.study.assumptions import of_the_model
 from gasabm.report.study.outline import outline
+from gasabm.report.study.weather import weather_of_run
 from gasabm.report.wording import counted, listed, money, money_unit, spaced
 from gasabm.scenario.conditions import LEVELS
+from gasabm.scenario.quantities.unit_systems import say_span
 
 MOST_AREAS, WORST_AREAS = 8, 4
 """Beyond the first number, the whole network is drawn, and then only the worst hit areas."""
@@ -25,12 +28,12 @@ MOST_AREAS, WORST_AREAS = 8, 4
 def page(result: Result) -> Page:
     facts = Facts(result)
     canvas, why = Canvas(facts), story.unfinished(facts)
-    sections = {
-        "What happened": _course,
+    sections: dict[str, Callable[[Canvas], Iterable[Part]]] = {
+        "What happened": _what_happened,
         "Demand and supply": _demand_and_supply,
         "Pressure and line pack": _pressures,
         "Stocks": _stocks,
-        "The network": _maps,
+        "The network": lambda canvas: RunMaps(canvas.facts).charts(),
         "Costs": _costs,
         "Legal audit": _audit,
         "Decisions and their reasons": _decisions,
@@ -69,7 +72,7 @@ def _headlines(facts: Facts) -> Iterator[Headline]:
         yield Headline("Cost of measures", money(summary["cost"]), f"{used} of {len(facts.uses)} were used")
 
 
-def _course(canvas: Canvas) -> Iterator[Part]:
+def _what_happened(canvas: Canvas) -> Iterator[Part]:
     if not canvas.facts.is_snapshot:
         yield from timeline(canvas)
     yield Topics(story.story(canvas.facts))
@@ -98,30 +101,26 @@ def _flows(canvas: Canvas) -> Iterator[Chart]:
     facts = canvas.facts
     for area in [facts.whole, *facts.areas[:WORST_AREAS]] if facts.areas[MOST_AREAS:] else facts.areas:
         if area.claims.any():
-            yield run_charts.demand(canvas, area)
+            yield series.demand(canvas, area)
         # By zone where there is room, because a transit grid dwarfs the rest of its state's supply.
         by_zone = area.zones.sum() > 1 and len(area.zones) <= MOST_AREAS
         for part in map(facts.zone, np.flatnonzero(area.zones).tolist()) if by_zone else [area]:
-            yield run_charts.supply(canvas, part)
-    yield from run_charts.classes(canvas)
-    yield from run_charts.exports(canvas)
+            yield series.supply(canvas, part)
+    yield from series.classes(canvas)
+    yield from series.exports(canvas)
 
 
 def _pressures(canvas: Canvas) -> Iterator[Part]:
     if canvas.facts.has_pressures:
         yield Note("Line pack is the gas in a zone's pipes. The table covers all nodes, even those without customers.")
         if not canvas.facts.is_snapshot:
-            yield from run_charts.pressures(canvas)
+            yield from series.pressures(canvas)
         yield sheets.pressures(canvas.facts)
 
 
 def _stocks(canvas: Canvas) -> Iterator[Part]:
     if not canvas.facts.is_snapshot:
-        yield from run_charts.stocks(canvas)
-
-
-def _maps(canvas: Canvas) -> Iterator[Part]:
-    yield from RunMaps(canvas.facts).charts()
+        yield from series.stocks(canvas)
 
 
 def _costs(canvas: Canvas) -> Iterator[Part]:
@@ -174,5 +173,18 @@ def _warnings(canvas: Canvas) -> Iterator[Part]:
 
 
 def _study(canvas: Canvas) -> Iterator[Part]:
-    yield Topics(outline(canvas.facts.scenario, canvas.facts.units.name))
-    yield Bullets(list(assumptions(canvas.facts)))
+    yield Topics(outline(canvas.facts.scenario, canvas.facts.units.name, canvas.facts.own_core))
+    yield Bullets(list(_assumptions(canvas.facts)))
+
+
+def _assumptions(facts: Facts) -> Iterator[str]:
+    scenario = facts.scenario
+    yield from of_the_model(scenario, facts.units.name, facts.own_core)
+    if scenario.weather:
+        yield " ".join([*weather_of_run(scenario), "The coming day's weather is known without error."])
+    if not facts.is_snapshot:
+        yield (
+            f"Totals count every step, and decisions have their own times. "
+            f"Extremes, and spells of shortage and of use, are read from result rows {say_span(scenario.step)} apart."
+        )
+    yield "This is one course of events. It says nothing about how likely that course is."

@@ -1,4 +1,4 @@
-"""What lasted from when to when. The log gives exact times; the result rows give times as fine as they are."""
+"""The periods of events, crisis levels and shortages. Times from the log are exact, unlike those from result rows."""
 
 from typing import NamedTuple
 
@@ -15,10 +15,10 @@ _BEGINNINGS = ("outage", "rupture", "set", "ship")
 
 
 class Period(NamedTuple):
+    """An event or a crisis level: the `entry` of the log that began it, and its `end` if the log has one."""
+
     entry: LogEntry
-    """The line of the log that began it."""
     end: float | None
-    """None if the log does not end it."""
 
 
 def events(run: Run) -> list[Period]:

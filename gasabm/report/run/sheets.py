@@ -4,7 +4,7 @@ import numpy as np
 
 from gasabm.flow.network_index import Array
 from gasabm.report.frame import Sheet
-from gasabm.report.run.facts import Facts, Use
+from gasabm.report.run.facts import Facts, MeasureUse
 from gasabm.report.wording import converted, share, spaced
 from gasabm.scenario.keys.catalogue import singular
 from gasabm.scenario.plan.measures import Effect
@@ -19,11 +19,8 @@ def customers(facts: Facts) -> Sheet:
     def figures(claims: Array) -> list[str]:
         service = facts.service(claims)
         worst = [] if facts.is_snapshot else [share(facts.worst_share(claims), 1)]
-        return [
-            *(converted(value, kind, facts.units) for value in service),
-            share(service.short, service.demand),
-            *worst,
-        ]
+        amounts = (converted(value, kind, facts.units) for value in service)
+        return [*amounts, share(service.short, service.demand), *worst]
 
     rows = [
         [area.name, group.name + (" (protected)" if group.protected else ""), *figures(group.claims)]
@@ -99,7 +96,7 @@ def costs(facts: Facts) -> Sheet:
     return Sheet(["Measure", "What", "First called", *figures], rows, range(3, 6), total, rest_in="summary.json")
 
 
-def _first_called(facts: Facts, use: Use) -> str:
+def _first_called(facts: Facts, use: MeasureUse) -> str:
     if use.calls:
         return facts.say.time(use.calls[0].time)
     return "from the start" if use.measure.effect is Effect.PREVENTIVE else "never"

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from gasabm.report.run import borders, decisions, legal, outcomes
 from gasabm.report.run.facts import Facts
-from gasabm.report.wording import Story
+from gasabm.report.wording import Story, on_core
 from gasabm.scenario.quantities.unit_systems import say_span
 
 _TOPICS = (
@@ -39,7 +39,7 @@ def findings(facts: Facts) -> Iterator[str]:
 
 
 def scope(facts: Facts) -> str:
-    core, start = f"on the {facts.scenario.core} core", facts.scenario.start
+    core, start = on_core(facts.scenario, facts.own_core), facts.scenario.start
     if facts.is_snapshot:
         return f"One moment{f', {facts.say.start},' if start else ''} {core}. Figures are rates, not amounts."
     return f"{say_span(facts.end)}{f' from {facts.say.start},' if start else ''} {core}."

@@ -2,8 +2,6 @@
 
 from collections.abc import Iterator
 
-from gasabm.report.run.facts import Facts
-from gasabm.report.study.weather import weather_of_run
 from gasabm.scenario.quantities.unit_systems import rounded, say_span
 from gasabm.scenario.quantities.units import NORMAL_TEMPERATURE
 from gasabm.scenario.scenario import Scenario
@@ -22,11 +20,13 @@ _UNITS = {
 }
 
 
-def of_the_model(scenario: Scenario, units: str) -> Iterator[str]:
-    """What holds for every run of a study."""
+def of_the_model(scenario: Scenario, units: str, own_core: str | None = None) -> Iterator[str]:
+    """What holds for every run of a study. Of a user's `own_core`, only the name is known."""
     gas = scenario.gas
-    yield _CORES[scenario.core]
-    if scenario.core != "fair":
+    yield (
+        f"The user's own core {own_core} moves the gas, by its own assumptions." if own_core else _CORES[scenario.core]
+    )
+    if scenario.has_pressures and not own_core:
         yield (
             "Unless load is shed by order, pressure decides who is served, whatever their rank. "
             "Classes behind one exit then share its gas in proportion to what they ask for."
@@ -42,16 +42,3 @@ def of_the_model(scenario: Scenario, units: str) -> Iterator[str]:
             f"every {say_span(scenario.plan.review)}. A gap is the coming day's demand that cannot be met without "
             "measures."
         )
-
-
-def assumptions(facts: Facts) -> Iterator[str]:
-    scenario = facts.scenario
-    yield from of_the_model(scenario, facts.units.name)
-    if scenario.weather:
-        yield " ".join([*weather_of_run(scenario), "The coming day's weather is known without error."])
-    if not facts.is_snapshot:
-        yield (
-            f"Totals count every step, and decisions have their own times. "
-            f"Extremes, and spells of shortage and of use, are read from result rows {say_span(scenario.step)} apart."
-        )
-    yield "This is one course of events. It says nothing about how likely that course is."

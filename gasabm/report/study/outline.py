@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from gasabm.report.study.weather import gaps_of_record, weather_of_run
-from gasabm.report.wording import Story, Wording, counted, listed, percent, sentence
+from gasabm.report.wording import Story, Wording, counted, listed, on_core, percent, sentence
 from gasabm.scenario.events import Event
 from gasabm.scenario.keys.catalogue import EXPORT, SOURCE_TABLES, singular
 from gasabm.scenario.network.network import ROW_TYPES
@@ -16,18 +16,18 @@ from gasabm.scenario.scenario import Scenario
 _MOST = 8
 
 
-def outline(scenario: Scenario, units: str) -> Story:
+def outline(scenario: Scenario, units: str, own_core: str | None = None) -> Story:
     say = Wording(scenario, UnitSystem(units, scenario.gas.basis))
-    topics = {"Run": _run, "Network": _network, "Supply": _supply, "Demand": _demand, "Events": _events, "Plan": _plan}
-    return [(topic, list(tell(scenario, say))) for topic, tell in topics.items()]
+    topics = {"Network": _network, "Supply": _supply, "Demand": _demand, "Events": _events, "Plan": _plan}
+    told = [(topic, list(tell(scenario, say))) for topic, tell in topics.items()]
+    return [("Run", [_run(scenario, say, on_core(scenario, own_core))]), *told]
 
 
-def _run(scenario: Scenario, say: Wording) -> Iterator[str]:
-    if scenario.duration:
-        span = say_span(scenario.duration) + (f" from {say.start}" if scenario.start else "")
-        yield f"{span} on the {scenario.core} core, with results every {say_span(scenario.step)}."
-    else:
-        yield f"Time 0 only, on the {scenario.core} core."
+def _run(scenario: Scenario, say: Wording, core: str) -> str:
+    if not scenario.duration:
+        return f"Time 0 only, {core}."
+    span = say_span(scenario.duration) + (f" from {say.start}" if scenario.start else "")
+    return f"{span} {core}, with results every {say_span(scenario.step)}."
 
 
 def _network(scenario: Scenario, _: Wording) -> Iterator[str]:

@@ -10,7 +10,7 @@ from pytest import approx
 import gasabm
 from analysis.networks import at_rest
 from gasabm.flow.core import Unsolved
-from gasabm.network_design.braess.bench import Bench
+from gasabm.network_design.braess.load_model import LoadModel
 from gasabm.network_design.braess.result import screen_braess
 from gasabm.scenario.quantities.units import ATMOSPHERE, PSI
 from tests.network_design.braess import paper
@@ -203,7 +203,7 @@ def test_a_suspect_that_cannot_be_solved_is_never_called_harmless(monkeypatch):
     def with_pipe(*_):
         raise Unsolved("pipe P23")
 
-    monkeypatch.setattr(Bench, "with_pipe", with_pipe)
+    monkeypatch.setattr(LoadModel, "with_pipe", with_pipe)
     summary = screen_braess(wheatstone(0.6)).summary
     assert (summary["paradoxical"], summary["unsolved"]) == ([], ["P23"])
 

@@ -8,38 +8,38 @@ from pytest import approx
 
 import gasabm
 from gasabm.network_design.braess import figures
-from gasabm.network_design.braess.bench import Bench, Case
+from gasabm.network_design.braess.load_model import LoadCase, LoadModel
 from tests.network_design.braess.networks import wheatstone, with_stations
 from tests.studies import nodes, pipe, study, value
 
 STEP = 1e-4
 
 
-def three_figures(bench, scale, start):
-    pressure = figures.required_pressure(bench, scale, start)
-    capacity = figures.capacity(bench, Case(1.0, scale, figures.keepable_ceilings(bench)), pressure.solved.state)
-    state, cells, grid = pressure.solved.state, slice(bench.mesh.cell_count), bench.mesh.grid
+def three_figures(model, scale, start):
+    pressure = figures.required_pressure(model, scale, start)
+    capacity = figures.capacity(model, LoadCase(1.0, scale, figures.keepable_ceilings(model)), pressure.solved.state)
+    state, cells, grid = pressure.solved.state, slice(model.mesh.cell_count), model.mesh.grid
     power = state.q[cells] @ (state.p[grid.tail[cells]] - state.p[grid.head[cells]])
     return pressure, capacity, np.array([pressure.value, capacity.value, power])
 
 
 def assert_slopes_agree(scenario):
-    bench = Bench(scenario)
-    pressure, capacity, own = three_figures(bench, bench.as_built, bench.own_state)
+    model = LoadModel(scenario)
+    pressure, capacity, own = three_figures(model, model.as_built, model.own_state)
     adjoint = np.column_stack(
         [
-            figures.pressure_slopes(bench, pressure).pipes,
-            figures.capacity_slopes(bench, capacity).pipes,
-            figures.power_slopes(bench, pressure) * abs(own[2]),
+            figures.pressure_slopes(model, pressure).pipes,
+            figures.capacity_slopes(model, capacity).pipes,
+            figures.power_slopes(model, pressure) * abs(own[2]),
         ]
     )
 
     def at(k, factor):
-        return three_figures(bench, bench.with_pipe(k, factor), pressure.solved.state)[2]
+        return three_figures(model, model.with_pipe(k, factor), pressure.solved.state)[2]
 
     found = np.array(
         [
-            (at(k, 1 + STEP) - at(k, 1 - STEP)) / (2 * STEP) if k < bench.existing else (at(k, STEP) - own) / STEP
+            (at(k, 1 + STEP) - at(k, 1 - STEP)) / (2 * STEP) if k < model.existing else (at(k, STEP) - own) / STEP
             for k in range(len(adjoint))
         ]
     )
@@ -93,8 +93,8 @@ def test_the_pressure_s_slope_is_that_of_ordinary_runs():
     def source(efficiency):
         return value(gasabm.run(network(efficiency), units="si").nodes, "A", "pressure")
 
-    bench = Bench(network(0.9))
-    pressure = figures.required_pressure(bench, bench.as_built, bench.own_state)
+    model = LoadModel(network(0.9))
+    pressure = figures.required_pressure(model, model.as_built, model.own_state)
     assert pressure.value == approx(source(0.9), abs=1e-4)
-    slope = figures.pressure_slopes(bench, pressure).pipes[0]
+    slope = figures.pressure_slopes(model, pressure).pipes[0]
     assert slope == approx((source(0.9 * 1.005) - source(0.9 * 0.995)) / 0.01, rel=1e-3)

@@ -9,7 +9,7 @@ from typer.testing import CliRunner
 import gasabm
 from gasabm.cli import app
 from gasabm.formats.conversion import write_scenario
-from gasabm.network_design.design.search import Search
+from gasabm.network_design.design.pareto.search import Search
 from tests.browser import browser as browser
 from tests.network_design.design.studies import with_options
 from tests.report.examples import MARKUP

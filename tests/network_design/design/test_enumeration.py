@@ -7,8 +7,8 @@ from itertools import product
 import pytest
 
 import gasabm
-from gasabm.network_design.design.appraisal import appraise, operate
 from gasabm.network_design.design.options import Choices
+from gasabm.network_design.design.pareto.appraisal import appraise, operate
 from gasabm.network_design.design.problem import Problem
 from tests.network_design.design.studies import ROOT_OF_DROP, line, mesh, pipe
 

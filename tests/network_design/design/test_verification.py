@@ -9,13 +9,13 @@ from tests.network_design.design.studies import line
 SCENARIO = line(design=None, events=[{"at": "0 d", "for": "10 d", "target": "IN", "outage": "80 %"}])
 
 
-def verdict(supplied=30, carried=30, delivered=30, source=50, town=40, day=50):
+def verification(supplied=30, carried=30, delivered=30, source=50, town=40, day=50):
     flow = {Target("entries", "IN"): supplied, Target("pipes", "AB"): carried, Target("exits", "TOWN"): delivered}
     return verify(SCENARIO, [Snapshot(day * 86400, (day + 1) * 86400, {"A": source * 1e5, "B": town * 1e5}, flow)])
 
 
 def test_a_true_solution_passes():
-    assert verdict() == ((), pytest.approx(0, abs=1e-3))
+    assert verification() == ((), pytest.approx(0, abs=1e-3))
 
 
 @pytest.mark.parametrize(
@@ -29,8 +29,8 @@ def test_a_true_solution_passes():
     ],
 )
 def test_each_breach_is_named(change, breach):
-    assert verdict(**change).breaches == (breach,)
+    assert verification(**change).breaches == (breach,)
 
 
 def test_a_pipe_off_its_law_is_measured():
-    assert verdict(town=38).pressure_error == pytest.approx(2e5)
+    assert verification(town=38).pressure_error == pytest.approx(2e5)

@@ -8,12 +8,11 @@ import pytest
 from plotly.offline import get_plotlyjs
 
 import gasabm
-from gasabm.report.charts.chart import Canvas
-from gasabm.report.run import charts as run_charts
-from gasabm.report.run import maps as run_maps
+from gasabm.report.run.charts import maps, series
+from gasabm.report.run.charts.canvas import Canvas
+from gasabm.report.run.charts.timeline import timeline
 from gasabm.report.run.facts import Facts
 from gasabm.report.run.page import page
-from gasabm.report.run.timeline import timeline
 from gasabm.scenario.quantities.units import Kind
 from tests.report.examples import crisis, facts_of, line, result_of
 from tests.studies import nodes, study
@@ -89,10 +88,10 @@ def test_every_chart_of_figures_names_its_unit():
 def test_the_areas_under_a_chart_are_the_true_amounts_whatever_the_step(step):
     canvas = Canvas(facts_of(crisis(step=step)))
     area = canvas.facts.areas[0]
-    assert areas_under(run_charts.demand(canvas, area), canvas) == pytest.approx(
+    assert areas_under(series.demand(canvas, area), canvas) == pytest.approx(
         {"Demand": 1_728_000, "Delivered": 1_497_600, "Unserved: industry": 230_400}, rel=1e-4
     )
-    assert areas_under(run_charts.supply(canvas, area), canvas) == pytest.approx(
+    assert areas_under(series.supply(canvas, area), canvas) == pytest.approx(
         {"IN": 1_368_000, "UGS": 129_600, "Delivered": 1_497_600}, rel=1e-4
     )
 
@@ -100,13 +99,13 @@ def test_the_areas_under_a_chart_are_the_true_amounts_whatever_the_step(step):
 def test_gas_from_a_neighbour_shows_in_the_supply_of_both_zones():
     zoned = [{"id": "S", "zone": "UP"}, {"id": "D", "zone": "DOWN"}]
     canvas = Canvas(facts_of(line(duration="1 h", nodes=zoned)))
-    net = {area.name: areas_under(run_charts.supply(canvas, area), canvas) for area in canvas.facts.areas}
+    net = {area.name: areas_under(series.supply(canvas, area), canvas) for area in canvas.facts.areas}
     assert net["zone DOWN"]["Other zones (net)"] == pytest.approx(72_000)
     assert net["zone UP"]["Other zones (net)"] == pytest.approx(-72_000)
 
 
 def test_drawing_fewer_points_hides_no_dip(monkeypatch):
-    monkeypatch.setattr("gasabm.report.charts.chart.MOST_POINTS", 5)
+    monkeypatch.setattr("gasabm.report.run.charts.canvas.MOST_POINTS", 5)
     canvas, values = Canvas(facts_of(crisis())), np.ones(49)
     values[13] = 0
     assert canvas.rows.tolist() == [0, 10, 20, 30, 40, 48]
@@ -162,15 +161,15 @@ def test_the_time_axis_does_not_turn_back_when_summer_time_ends():
 
 
 def test_daily_means_by_class_keep_the_true_amounts():
-    (chart,) = run_charts.classes(Canvas(facts_of(crisis(duration="250 h"))))
+    (chart,) = series.classes(Canvas(facts_of(crisis(duration="250 h"))))
     amounts = {trace["name"]: 3600 * np.diff(trace["x"]) @ trace["y"][1:] for trace in chart.traces}
     assert chart.traces[0]["x"] == [*range(0, 250, 24), 250]
     assert amounts == pytest.approx({"household": 3.6e6, "industry": 5.4e6 - 230_400, "Demand": 9e6}, rel=1e-4)
 
 
 def test_a_map_of_few_moments_keeps_the_worst_and_says_what_it_leaves_out(monkeypatch):
-    monkeypatch.setattr(run_maps, "MOST_MOMENTS", 3)
-    (chart,) = run_maps.RunMaps(Facts(result_of("run"))).charts()
+    monkeypatch.setattr(maps, "MOST_MOMENTS", 3)
+    (chart,) = maps.RunMaps(Facts(result_of("run"))).charts()
     assert [label[-5:] for label in chart.moments["labels"]] == ["06:00", "09:00", "10:00", "14:00", "16:00"]
     assert chart.moments["first"] == 1
     assert "5 of the 11 result rows" in chart.note

@@ -1,4 +1,4 @@
-"""One run before the audit: the evidence, and what all the checks read from it."""
+"""What all the checks read from the evidence of a run."""
 
 from collections.abc import Callable, Iterator
 from functools import cached_property
@@ -8,7 +8,7 @@ import numpy as np
 
 from gasabm.audit.evidence import Array, Evidence
 from gasabm.audit.history import INSTANT, History, Period, authority
-from gasabm.audit.reach import Reach
+from gasabm.audit.reach import Reachability
 from gasabm.audit.territory import NOWHERE, Territory
 from gasabm.scenario.plan.measures import Effect
 from gasabm.scenario.plan.plan import Plan
@@ -17,21 +17,23 @@ from gasabm.scenario.quantities.units import Kind
 
 MATERIAL = 0.02
 """A customer counts as short, or as served, only by more than this share of its demand."""
-_UPSETS = ("outage", "set", "rupture", "isolate", "restore", "run_empty", "unload")
+_NETWORK_CHANGES = ("outage", "set", "rupture", "isolate", "restore", "run_empty", "unload")
 
 
 class Episode(NamedTuple):
-    """Rows on end that show the same fault."""
+    """Consecutive result rows that show the same fault."""
 
     row: int
     """The first by which it should have been mended."""
     time: float
     lasted: str
     """From its first row to its last, in words."""
-    culprits: Array
+    causes: Array
 
 
-class Case:
+class AuditedRun:
+    """A run under audit: its evidence, and who was short or served in each row."""
+
     def __init__(self, evidence: Evidence, plan: Plan, units: UnitSystem) -> None:
         self.evidence, self.plan, self.units = evidence, plan, units
         self.times, self.columns = evidence.times, evidence.columns
@@ -40,7 +42,7 @@ class Case:
         self.history = History(evidence, self.states)
         self.noise = 1e-6 * max(float(self.columns["demand"].sum(1).max()), 1e-3)
         """Flows below this many kg/s are rounding errors."""
-        self.reach = Reach(evidence, self.territory, self.short, self.noise)
+        self.reach = Reachability(evidence, self.territory, self.short, self.noise)
         by_id = {measure.id: measure for measure in plan.measures}
         self.measures = [by_id[name] for name in evidence.measures]
         self.measure_state = [self.territory.state_at(m.targets[0]) if m.targets else NOWHERE for m in self.measures]
@@ -109,34 +111,34 @@ class Case:
     def served_instead(self, rows: Array, needy: Array, others: Array, grace: float) -> Iterator[Episode]:
         """Where `needy` claims are short while `others`, who could relieve them, are served.
 
-        Both are marked by claim, or by row and claim. The culprits are among the others.
+        Both are marked by claim, or by row and claim. The causes are among the others.
         """
         short, served = self.short & needy, self.served & others
         suspect = rows & short.any(1) & served.any(1)
         return self.episodes(suspect, lambda row: self.reach.donors(row, short[row]) & served[row], grace)
 
-    def episodes(self, suspect: Array, culprits_in: Callable[[int], Array], grace: float) -> Iterator[Episode]:
-        """Where one culprit is at fault in every row for more than `grace` seconds, in which nothing new happened."""
+    def episodes(self, suspect: Array, causes_in: Callable[[int], Array], grace: float) -> Iterator[Episode]:
+        """Where one cause is at fault in every row for more than `grace` seconds, in which nothing new happened."""
         times = self.times
-        for first, end in runs(suspect):
+        for first, end in stretches(suspect):
             if times[end - 1] - times[first] <= grace + INSTANT:
                 continue
-            at_fault = np.array([culprits_in(row) for row in range(first, end)])
-            for start, stop in runs(at_fault.sum(1) > 0):
+            at_fault = np.array([causes_in(row) for row in range(first, end)])
+            for start, stop in stretches(at_fault.sum(1) > 0):
                 since = np.full(at_fault.shape[1], np.inf)
                 for row in range(first + start, first + stop):
-                    since = np.minimum(np.inf if self.upset[row] else since, times[row])
+                    since = np.minimum(np.inf if self.changed[row] else since, times[row])
                     since = np.where(at_fault[row - first], since, np.inf)
-                    if (culprits := times[row] - since > grace + INSTANT).any():
+                    if (causes := times[row] - since > grace + INSTANT).any():
                         lasted = say_span(times[first + stop - 1] - times[first + start])
-                        yield Episode(row, float(times[row]), lasted, culprits)
+                        yield Episode(row, float(times[row]), lasted, causes)
                         break
 
     @cached_property
-    def upset(self) -> Array:
+    def changed(self) -> Array:
         """By row, whether the network changed in its step. Everybody then needs their lead time again."""
         return self.history.rows_touching(
-            Period(act.time, act.time + 3 * INSTANT) for act in self.history.acts(*_UPSETS)
+            Period(act.time, act.time + 3 * INSTANT) for act in self.history.acts(*_NETWORK_CHANGES)
         )
 
     def flow(self, kg_per_s: float) -> str:
@@ -144,13 +146,13 @@ class Case:
 
     def load(self, episode: Episode) -> str:
         """As in "2 MSm3/d went to WORKS (industry)"."""
-        taken = self.columns["claim_flow"][episode.row] * episode.culprits
-        largest = np.argsort(-taken, kind="stable")[: np.count_nonzero(episode.culprits)]
+        taken = self.columns["claim_flow"][episode.row] * episode.causes
+        largest = np.argsort(-taken, kind="stable")[: np.count_nonzero(episode.causes)]
         names = [f"{point} ({name})" for point, name in (self.territory.claims[k] for k in largest)]
         return f"{self.flow(taken.sum())} went to {named(names)}"
 
 
-def runs(marked: Array) -> Iterator[tuple[int, int]]:
+def stretches(marked: Array) -> Iterator[tuple[int, int]]:
     """The start and the end of each stretch of marks."""
     edges = np.flatnonzero(np.diff(marked, prepend=False, append=False)).tolist()
     return zip(edges[::2], edges[1::2], strict=True)

@@ -1,6 +1,7 @@
 """Supply, demand, pressure, line pack and stocks through time. Traces without `x` take the page's time axis."""
 
 from collections.abc import Iterator
+from functools import partial
 from itertools import cycle
 
 import numpy as np
@@ -18,11 +19,11 @@ from gasabm.report.charts.chart import (
     RED,
     SKY,
     YELLOW,
-    Canvas,
     Chart,
     Trace,
     label,
 )
+from gasabm.report.run.charts.canvas import Canvas
 from gasabm.report.run.facts import Area
 from gasabm.report.wording import listed
 from gasabm.scenario.keys.catalogue import STORE_TABLES
@@ -32,6 +33,7 @@ _SOURCE_COLOURS = (BLUE, ORANGE, GREEN, PINK, SKY, YELLOW)
 _CLASS_COLOURS = (*_SOURCE_COLOURS, RED)
 _SHORT_COLOURS = (RED, INK, PINK, ORANGE, BLUE, GREEN, GREY)
 _DASHES = ("solid", "dash", "dot")
+_Band = tuple[str, Array, str]
 _NEGLIGIBLE, _THIN = 1e-6, 0.02
 _LONG_RUN = 10 * DAY
 """From here on, the daily swing would hide the bands of a stack."""
@@ -42,7 +44,7 @@ def supply(canvas: Canvas, area: Area) -> Chart:
     index, totals = facts.index, facts.run.totals
     own = np.flatnonzero(area.zones[index.node_zone[index.source_node]])
     rates = canvas.mean_rate(totals.supplied[:, own])
-    taken = canvas.mean_rate(totals.delivered[:, area.zones[index.claim_zone]].sum(1))
+    taken = _rate(canvas, area.zones[index.claim_zone], totals.delivered)
     largest = np.argsort(-np.abs(rates).sum(0), kind="stable")
     # Among many sources, one that is too thin to see would only lengthen the legend.
     seen = np.abs(rates).max(0)[largest] >= _THIN * taken.max() * (len(own) > len(_SOURCE_COLOURS))
@@ -51,9 +53,8 @@ def supply(canvas: Canvas, area: Area) -> Chart:
     bands = [(index.sources[own[k]].id, rates[:, k], c) for k, c in zip(named, _SOURCE_COLOURS, strict=False)]
     bands += [("Other sources", rates[:, rest].sum(1), GREY), (_remainder(canvas, area), taken - rates.sum(1), PALE)]
     least = _NEGLIGIBLE * max(taken.max(), np.abs(rates).max(initial=0.0))
-    traces = [trace for name, rate, colour in bands for trace in _bands(canvas, name, rate, colour, least)]
-    traces.append(_outline(canvas, "Delivered" + (", with exports" if _exports(canvas, area).any() else ""), taken))
-    return Chart(f"Supply{area.place}", traces, canvas.layout("Flow", Kind.FLOW))
+    total = "Delivered" + (", with exports" if (area.zones[index.claim_zone] & index.export).any() else "")
+    return _stack(canvas, f"Supply{area.place}", bands, (total, taken), least)
 
 
 def _remainder(canvas: Canvas, area: Area) -> str:
@@ -61,36 +62,24 @@ def _remainder(canvas: Canvas, area: Area) -> str:
     totals = canvas.facts.run.totals
     parts = {
         "other zones": not area.zones.all(),
-        "line pack": canvas.facts.scenario.core == "transient",
+        "line pack": canvas.facts.scenario.has_linepack,
         "fuel": totals.burnt[-1].any(),
         "leaks": totals.vented[-1].any(),
     }
     return f"{listed(name for name, present in parts.items() if present).capitalize()} (net)"
 
 
-def _exports(canvas: Canvas, area: Area) -> Array:
-    marked: Array = area.zones[canvas.facts.index.claim_zone] & canvas.facts.index.export
-    return marked
-
-
 def demand(canvas: Canvas, area: Area) -> Chart:
     facts, totals = canvas.facts, canvas.facts.run.totals
 
-    def rate(total: Array, claims: Array) -> Array:
-        return canvas.mean_rate(total[:, claims].sum(1))
-
-    bands = [
-        ("Delivered", rate(totals.delivered, area.claims), SKY),
-        ("Reduced", rate(totals.reduced, area.claims), YELLOW),
-    ]
+    rate = partial(_rate, canvas, area.claims)
+    bands = [("Delivered", rate(totals.delivered), SKY), ("Reduced", rate(totals.reduced), YELLOW)]
     colours = _class_colours(canvas)
     for group in facts.customers(area):
         if group.service.short:
             name = f"Unserved: {group.name}{' (protected)' if group.protected else ''}"
-            bands.append((name, rate(totals.short, group.claims), colours[group.name]))
-    traces = [trace for name, values, colour in bands for trace in _bands(canvas, name, values, colour, 0.0)]
-    traces.append(_outline(canvas, "Demand", rate(totals.demanded, area.claims)))
-    return Chart(f"Demand{area.place}", traces, canvas.layout("Flow", Kind.FLOW))
+            bands.append((name, _rate(canvas, group.claims, totals.short), colours[group.name]))
+    return _stack(canvas, f"Demand{area.place}", bands, ("Demand", rate(totals.demanded)))
 
 
 def _class_colours(canvas: Canvas) -> dict[str, str]:
@@ -109,26 +98,18 @@ def classes(canvas: Canvas) -> Iterator[Chart]:
         bands = [(group.name, group.claims, colour) for group, colour in zip(groups, _CLASS_COLOURS, strict=False)]
         if rest := groups[len(bands) :]:
             bands.append(("Other classes", np.any([group.claims for group in rest], axis=0), GREY))
-        traces = [
-            trace
-            for name, claims, colour in bands
-            for trace in _bands(canvas, name, canvas.mean_rate(totals.delivered[:, claims].sum(1)), colour, 0.0)
-        ]
-        traces.append(_outline(canvas, "Demand", canvas.mean_rate(totals.demanded[:, everyone].sum(1))))
-        times = {"x": canvas.xs}
+        delivered = [(name, _rate(canvas, claims, totals.delivered), colour) for name, claims, colour in bands]
         title = f"Deliveries by class of customer{', daily means' if daily else ''}"
-        yield Chart(title, [trace | times for trace in traces], canvas.layout("Flow", Kind.FLOW))
+        chart, times = _stack(canvas, title, delivered, ("Demand", _rate(canvas, everyone, totals.demanded))), canvas.xs
+        yield chart._replace(traces=[trace | {"x": times} for trace in chart.traces])
 
 
 def exports(canvas: Canvas) -> Iterator[Chart]:
     totals, claims = canvas.facts.run.totals, canvas.facts.index.export
     if totals.demanded[-1, claims].any():
-        traces = [
-            trace
-            for name, total, colour in (("Delivered", totals.delivered, SKY), ("Shortfall", totals.short, RED))
-            for trace in _bands(canvas, name, canvas.mean_rate(total[:, claims].sum(1)), colour, 0.0)
-        ]
-        yield Chart("Exports from the modelled area", traces, canvas.layout("Flow", Kind.FLOW))
+        rate = partial(_rate, canvas, claims)
+        bands = [("Delivered", rate(totals.delivered), SKY), ("Shortfall", rate(totals.short), RED)]
+        yield _stack(canvas, "Exports from the modelled area", bands)
 
 
 def pressures(canvas: Canvas) -> Iterator[Chart]:
@@ -175,6 +156,16 @@ def _lines(canvas: Canvas, title: str, kind: Kind, names: list[str], values: Arr
     return Chart(title, traces, canvas.layout("Pressure" if kind is Kind.PRESSURE else "Gas", kind), note)
 
 
+def _stack(
+    canvas: Canvas, title: str, bands: list[_Band], outline: tuple[str, Array] | None = None, least: float = 0.0
+) -> Chart:
+    traces = [trace for band in bands for trace in _bands(canvas, *band, least)]
+    if outline:
+        line = {"color": INK, "width": 1, "shape": "vh"}
+        traces.append({"name": outline[0], "y": canvas.y(outline[1], Kind.FLOW), "mode": "lines", "line": line})
+    return Chart(title, traces, canvas.layout("Flow", Kind.FLOW))
+
+
 def _bands(canvas: Canvas, name: str, rate: Array, colour: str, least: float) -> Iterator[Trace]:
     """What is positive is stacked above the axis, and what is negative below it."""
     parts = {"above": np.maximum(rate, 0.0), "below": np.minimum(rate, 0.0)}
@@ -191,6 +182,5 @@ def _bands(canvas: Canvas, name: str, rate: Array, colour: str, least: float) ->
         }
 
 
-def _outline(canvas: Canvas, name: str, rate: Array) -> Trace:
-    line = {"color": INK, "width": 1, "shape": "vh"}
-    return {"name": name, "y": canvas.y(rate, Kind.FLOW), "mode": "lines", "line": line}
+def _rate(canvas: Canvas, claims: Array, total: Array) -> Array:
+    return canvas.mean_rate(total[:, claims].sum(1))

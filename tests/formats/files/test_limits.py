@@ -12,7 +12,7 @@ import pytest
 import gasabm
 from tests.formats.gaslib_files import network
 from tests.formats.saving import as_csv, as_workbook, rewritten
-from tests.formats.test_workbook import typed
+from tests.formats.workbook.test_workbook import typed
 
 HEAD = "gasabm: 1\ncore: steady\n"
 ONE_PIPE = "network: {nodes: [{id: A}, {id: B}], pipes: [{id: P, from: A, to: B, length: %s, diameter: 1 m}]}\n"

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gasabm.network_design.design.model.second_stage import FirstStage, Operation, SecondStage
+from gasabm.network_design.design.model.two_stage import keep_stocks, recovery
 from gasabm.network_design.design.options import Choices
 from gasabm.network_design.design.problem import Problem
 from gasabm.network_design.design.program import Program, Sum, total
-from gasabm.network_design.design.second_stage import Built, Operation, SecondStage
-from gasabm.network_design.design.states import Course, State
-from gasabm.network_design.design.two_stage import keep_stocks, recovery
+from gasabm.network_design.design.states import DisruptionCase, State
 
 SAME_SHARE = 1e-6
 COSTS = ("building", "running", "gas", "transport", "recovery", "unserved")
@@ -18,9 +18,11 @@ COSTS = ("building", "running", "gas", "transport", "recovery", "unserved")
 
 @dataclass(frozen=True, eq=False)
 class Appraisal:
+    """A design, with its operation in every state, its unserved shares and its costs."""
+
     choices: Choices
     operations: Mapping[State, Operation]
-    shares: Mapping[Course, float]
+    shares: Mapping[DisruptionCase, float]
     """The share of customers' demand that goes unserved."""
     costs: Mapping[str, float]
     """Expected, in EUR."""
@@ -34,7 +36,7 @@ class Appraisal:
         return max(self.shares.values())
 
     @property
-    def worst(self) -> Course:
+    def worst(self) -> DisruptionCase:
         return max(self.shares, key=self.shares.__getitem__)
 
 
@@ -43,10 +45,10 @@ def operate(
 ) -> dict[State, Operation]:
     """Leaves out the states for which no way to run was found. Each solve may take `seconds`."""
     operations: dict[State, Operation] = {}
-    for course in problem.courses:
-        spans = {state: span for state, span in course.spans().items() if state not in operations}
+    for case in problem.cases:
+        spans = {state: span for state, span in case.spans().items() if state not in operations}
         for block in [spans] if problem.stocks else [{state: span} for state, span in spans.items()]:
-            operations |= _operate(problem, _fixed(choices), course, block, seconds, heartbeat)
+            operations |= _operate(problem, _fixed(choices), case, block, seconds, heartbeat)
     return operations
 
 
@@ -56,18 +58,18 @@ def appraise(problem: Problem, choices: Choices, operations: Mapping[State, Oper
     costs["running"] = sum(item.running_cost for item in items) * problem.duration
     costs["recovery"] = recovery(problem, _fixed(choices).extra).constant
     shares = {}
-    for course in problem.courses:
+    for case in problem.cases:
         short = 0.0
-        for state, span in course.spans().items():
+        for state, span in case.spans().items():
             short += span * float((state.demand - operations[state].delivered)[problem.counted].sum())
             for name, rate in operations[state].costs.items():
-                costs[name] += course.probability * span * rate
-        shares[course] = round(share, 10) if (share := short / problem.demand_in(course)) > SAME_SHARE / 10 else 0.0
+                costs[name] += case.probability * span * rate
+        shares[case] = round(share, 10) if (share := short / problem.demand_in(case)) > SAME_SHARE / 10 else 0.0
     return Appraisal(choices, operations, shares, costs)
 
 
-def _fixed(choices: Choices) -> Built:
-    return Built(
+def _fixed(choices: Choices) -> FirstStage:
+    return FirstStage(
         {target: {build: Sum(1.0)} for target, build in choices.builds.items()},
         {target: Sum(units) for target, units in choices.units.items()},
         {target: Sum(float(units > 0)) for target, units in choices.units.items()},
@@ -77,8 +79,8 @@ def _fixed(choices: Choices) -> Built:
 
 def _operate(
     problem: Problem,
-    built: Built,
-    course: Course,
+    built: FirstStage,
+    case: DisruptionCase,
     spans: Mapping[State, float],
     seconds: float,
     heartbeat: Callable[[], None],
@@ -88,7 +90,7 @@ def _operate(
     stages = {state: SecondStage(program, problem, state, built) for state in spans}
     for route in (route for stage in stages.values() for route in stage.routes.values()) if problem.pressures else ():
         route.keep_to_curve(program)
-    keep_stocks(program, problem, course, stages)
+    keep_stocks(program, problem, case, stages)
 
     def mean(rate: Callable[[SecondStage], Sum]) -> Sum:
         """In percent of the peak demand."""

@@ -2,44 +2,43 @@
 
 from collections.abc import Collection, Iterator, Mapping
 
+from gasabm.network_design.design.model.second_stage import FirstStage, SecondStage
 from gasabm.network_design.design.options import Choices
 from gasabm.network_design.design.problem import Problem
 from gasabm.network_design.design.program import Program, Solution, Sum, total
-from gasabm.network_design.design.second_stage import Built, SecondStage
-from gasabm.network_design.design.states import Course, State
+from gasabm.network_design.design.states import DisruptionCase, State
 from gasabm.scenario.keys.catalogue import Target
 
-Place = tuple[State, Target]
+PipeInState = tuple[State, Target]
 """A pipe in a state."""
 _LEAST_EXTRA = 1e-7
 
 
 class TwoStage:
-    """Only the pipes in `exact` are kept to their curves. Others may lose more pressure, so this is a relaxation."""
+    """The whole program. It is a relaxation: pipes that are not in `exact` may lose more pressure than their law."""
 
-    def __init__(self, problem: Problem, exact: Collection[Place]) -> None:
+    def __init__(self, problem: Problem, exact: Collection[PipeInState]) -> None:
         self._problem, self._exact, self.program = problem, exact, Program()
         program = self.program
         self._built = self._first_stage()
         self.stages = {state: SecondStage(program, problem, state, self._built) for state in problem.states}
-        for state, target in ((state, target) for state, stage in self.stages.items() for target in stage.routes):
-            if (state, target) in exact:
-                self.stages[state].routes[target].keep_to_curve(program)
+        for state, stage in self.stages.items():
+            for route in (route for target, route in stage.routes.items() if (state, target) in exact):
+                route.keep_to_curve(program)
         percent = program.variable(0, 100)
         self.share = 0.01 * percent
         """At least the unserved share in each disruption."""
-        for course in problem.courses:
-            keep_stocks(program, problem, course, self.stages)
-            program.at_most(100 / problem.demand_in(course) * unserved(problem, course, self.stages), percent)
+        for case in problem.cases:
+            keep_stocks(program, problem, case, self.stages)
+            kg = total(span * self.stages[state].short(problem.counted) for state, span in case.spans().items())
+            program.at_most(100 / problem.demand_in(case) * kg, percent)
         rates = {state: total(stage.costs().values()) for state, stage in self.stages.items()}
         self.cost = self._first_cost() + total(
-            course.probability * span * rates[state]
-            for course in problem.courses
-            for state, span in course.spans().items()
+            case.probability * span * rates[state] for case in problem.cases for state, span in case.spans().items()
         )
         """Expected, in EUR."""
 
-    def _first_stage(self) -> Built:
+    def _first_stage(self) -> FirstStage:
         program, problem = self.program, self._problem
         builds = {
             target: dict(zip(options, program.one_of(len(options), Sum(1.0)), strict=True))
@@ -51,7 +50,7 @@ class TwoStage:
             program.at_most(has_units[target], units[target])
             program.at_most(units[target], row.max_units * has_units[target])
         self._used = {target: program.variable(0, 1) for target in problem.most_extra}
-        return Built(builds, units, has_units, {t: most * self._used[t] for t, most in problem.most_extra.items()})
+        return FirstStage(builds, units, has_units, {t: most * self._used[t] for t, most in problem.most_extra.items()})
 
     def _first_cost(self) -> Sum:
         problem, built = self._problem, self._built
@@ -81,7 +80,7 @@ class TwoStage:
             yield self._built.units[target], units
             yield self._built.has_units[target], units > 0
 
-    def off_curve(self, solution: Solution) -> list[Place]:
+    def off_curve(self, solution: Solution) -> list[PipeInState]:
         return [
             (state, target)
             for state, stage in self.stages.items()
@@ -90,15 +89,10 @@ class TwoStage:
         ]
 
 
-def unserved(problem: Problem, course: Course, stages: Mapping[State, SecondStage]) -> Sum:
-    """In kg."""
-    return total(span * stages[state].short(problem.counted) for state, span in course.spans().items())
-
-
-def keep_stocks(program: Program, problem: Problem, course: Course, stages: Mapping[State, SecondStage]) -> None:
+def keep_stocks(program: Program, problem: Problem, case: DisruptionCase, stages: Mapping[State, SecondStage]) -> None:
     scale = 100 / (problem.peak * problem.duration)
     for target, stock in problem.stocks.items():
-        drawn = total(span * stages[state].supplied(target) for state, span in course.spans().items())
+        drawn = total(span * stages[state].supplied(target) for state, span in case.spans().items())
         program.at_most(scale * drawn, scale * stock)
 
 

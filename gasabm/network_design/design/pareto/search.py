@@ -6,13 +6,13 @@ from collections.abc import Callable
 from itertools import pairwise
 from typing import NamedTuple
 
-from gasabm.network_design.design.appraisal import SAME_SHARE, Appraisal, appraise, operate
+from gasabm.network_design.design.model.second_stage import Operation
+from gasabm.network_design.design.model.two_stage import PipeInState, TwoStage
 from gasabm.network_design.design.options import Choices
+from gasabm.network_design.design.pareto.appraisal import SAME_SHARE, Appraisal, appraise, operate
 from gasabm.network_design.design.problem import Problem
 from gasabm.network_design.design.program import Solution
-from gasabm.network_design.design.second_stage import Operation
 from gasabm.network_design.design.states import State
-from gasabm.network_design.design.two_stage import Place, TwoStage
 
 AUGMENTATION = 1e-3
 """δ: the whole range of the unserved share is worth this part of the range of the cost."""
@@ -23,7 +23,7 @@ _LEAST_SECONDS = 5.0
 
 
 class Aim(NamedTuple):
-    """The least of by_cost·cost + by_share·share, with the share at most `ceiling`.
+    """The objective of one solve: the least of by_cost·cost + by_share·share, with the share at most `ceiling`.
 
     With the slack s = ceiling − share, that is the method's cost − δ·s/range, but for a constant.
     """
@@ -43,7 +43,7 @@ LEAST_SHARE = Aim(0.0, 100.0)
 
 
 class Search:
-    """Keeps all that it has found, so that it has a front to show whenever it is stopped.
+    """The search for the front. It keeps all that it has found, so that it has a front whenever it is stopped.
 
     Each aim is solved on a relaxation, which gives a bound. Its design is then appraised on the full model. Where that
     does worse, the pipes that left their curves are put on them, and the aim is solved again.
@@ -60,7 +60,7 @@ class Search:
         """Whether the time limit ended some solve, or left one undone."""
         self.infeasible = False
         self._designs: list[Appraisal] = []
-        self._exact: set[Place] = set()
+        self._exact: set[PipeInState] = set()
         building = sum(max(costs.values()) for costs in problem.builds.values())
         building += problem.design.carried(problem.duration) * (
             sum(row.max_units * row.investment for row in problem.stations.values())
@@ -187,7 +187,7 @@ class Search:
                 break
             until = self._deadline if late else until
 
-    def _appraise(self, model: TwoStage, solution: Solution) -> list[Place]:
+    def _appraise(self, model: TwoStage, solution: Solution) -> list[PipeInState]:
         """Keeps the solution's design if it works. Says which pipes to put on their curves if it falls short."""
         choices = model.choices(solution)
         operations = self._operations(choices)
@@ -213,7 +213,7 @@ class Search:
 
 def _is_worse(exact: Operation, relaxed: Operation) -> bool:
     """It serves less, or as much at a higher cost."""
-    served, hoped = float(exact.delivered.sum()), float(relaxed.delivered.sum())
-    if abs(served - hoped) > SAME_SHARE / 2 * hoped:
-        return served < hoped
+    served, promised = float(exact.delivered.sum()), float(relaxed.delivered.sum())
+    if abs(served - promised) > SAME_SHARE / 2 * promised:
+        return served < promised
     return sum(exact.costs.values()) > sum(relaxed.costs.values()) * (1 + 1e-6)

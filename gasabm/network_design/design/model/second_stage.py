@@ -10,13 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from gasabm.flow.network_index import Array
+from gasabm.network_design.design.model.routes import Route, route
+from gasabm.network_design.design.model.stations import Ends, Mode, flow_limit, modes
 from gasabm.network_design.design.options import Build, flow_multiple
 from gasabm.network_design.design.pressures import Corner, least_at, most_from
 from gasabm.network_design.design.problem import Problem
 from gasabm.network_design.design.program import NOISE, Program, Solution, Sum, total
-from gasabm.network_design.design.routes import Route, route
 from gasabm.network_design.design.states import State
-from gasabm.network_design.design.stations import Ends, Mode, flow_limit, modes
 from gasabm.scenario.assessments.design import TRANSPORT_LENGTH
 from gasabm.scenario.checks.design_checks import is_site
 from gasabm.scenario.keys.catalogue import Target
@@ -26,8 +26,8 @@ from gasabm.scenario.network.links import Compressor, Link, Resistor, Station
 PEAK = 100.0
 
 
-class Built(NamedTuple):
-    """The first stage: variables while a design is sought, and constants once it is known."""
+class FirstStage(NamedTuple):
+    """What is built: variables while a design is sought, and constants once it is known."""
 
     builds: Mapping[Target, Mapping[Build, Sum]]
     units: Mapping[Target, Sum]
@@ -49,7 +49,9 @@ class Operation(NamedTuple):
 
 
 class SecondStage:
-    def __init__(self, program: Program, problem: Problem, state: State, built: Built) -> None:
+    """The variables and constraints of one steady state."""
+
+    def __init__(self, program: Program, problem: Problem, state: State, built: FirstStage) -> None:
         self._program, self._problem, self._state, self._built = program, problem, state, built
         self._unit = problem.peak / PEAK
         """The kg/s in one unit of flow."""

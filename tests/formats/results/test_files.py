@@ -11,7 +11,7 @@ import pytest
 import gasabm
 from gasabm.flow.modes import MODES
 from gasabm.formats.files.folder import replacing
-from gasabm.formats.results import files as result_files
+from gasabm.formats.results import files
 from gasabm.formats.results.files import write_summary, write_table
 from gasabm.report.destination import TABLES
 from tests.report.examples import crisis
@@ -39,7 +39,7 @@ def test_other_text_comes_back_as_it_was_and_is_marked_as_unicode(tmp_path):
 
 
 def test_a_table_written_in_pieces_loses_no_row(tmp_path, monkeypatch):
-    monkeypatch.setattr(result_files, "_ROWS_AT_ONCE", 2)
+    monkeypatch.setattr(files, "_ROWS_AT_ONCE", 2)
     assert cells_of([5, 6, 7, 8, 9], tmp_path) == list("56789")
 
 
@@ -87,5 +87,5 @@ def test_a_file_that_cannot_be_replaced_leaves_all_as_they_were(tmp_path, monkey
 def test_the_manual_explains_every_column_summary_key_and_mode():
     result = gasabm.run(crisis(start="2009-01-05 20:00"))
     columns = {header.split(" [")[0] for table in TABLES for header in getattr(result, table)}
-    manual = (Path(__file__).parents[2] / "docs" / "results.md").read_text(encoding="utf-8")
+    manual = (Path(__file__).parents[3] / "docs" / "results.md").read_text(encoding="utf-8")
     assert {*columns, *result.summary, *MODES} - set(re.findall(r"`(\w+)", manual)) == set()

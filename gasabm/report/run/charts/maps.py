@@ -28,6 +28,8 @@ _PRESSURE_SHADES = ("#440154", "#414487", "#2a788e", "#22a884", "#7ad151", "#e3c
 
 
 class RunMaps:
+    """The maps of one run, and the result rows at which their slider stops."""
+
     def __init__(self, facts: Facts) -> None:
         self.facts, self.ground, index = facts, Ground(facts.index.network), facts.index
         self._is_large = len(self.ground.xy) > _MOST_DOTS
@@ -80,10 +82,8 @@ class RunMaps:
         styles = [
             {"line": {"color": colour, "width": width}} for colour, width in zip(_FLOW_SHADES, widths, strict=True)
         ]
-        names, places = self._links
-        return Layer(
-            "Flow", facts.units.unit(Kind.FLOW), names, places, rates, _growing(np.abs(rates), styles), directed=True
-        )
+        bands = _growing(np.abs(rates), styles)
+        return Layer("Flow", facts.units.unit(Kind.FLOW), *self._links, rates, bands, directed=True)
 
     def _supplies(self) -> Iterator[Layer]:
         index, given = self.facts.index, np.maximum(self.facts.run.columns["source_flow"][self.rows], 0.0)
@@ -128,25 +128,16 @@ class RunMaps:
         edges, bands = round_edges(low, high, len(_PRESSURE_SHADES)), []
         for k, (low, high) in enumerate(pairwise(edges)):
             colour = _PRESSURE_SHADES[round(k * (len(_PRESSURE_SHADES) - 1) / max(len(edges) - 2, 1))]
-            style = (
-                {"line": {"color": colour, "width": 2}}
-                if self._is_large
-                else _dot(colour, 16 if len(nodes) < 40 else 10)
-            )
+            size = 16 if len(nodes) < 40 else 10
+            style = {"line": {"color": colour, "width": 2}} if self._is_large else _dot(colour, size)
             # Rounding must not drop the lowest node from the first band.
             bands.append(Band(f"{rounded(low)} to {rounded(high)}", low if k else low - 1, style))
         return Layer("Pressure", facts.units.unit(Kind.PRESSURE), names, places, values, bands)
 
 
 def _dot(colour: str, size: int, symbol: str = "circle") -> Trace:
-    return {
-        "marker": {
-            "color": colour,
-            "size": size,
-            "symbol": symbol,
-            "line": {"color": "white", "width": min(size / 12, 1)},
-        }
-    }
+    edge = {"color": "white", "width": min(size / 12, 1)}
+    return {"marker": {"color": colour, "size": size, "symbol": symbol, "line": edge}}
 
 
 def _growing(values: Array, styles: Sequence[Trace]) -> list[Band]:

@@ -11,7 +11,7 @@ from gasabm.report.destination import UnusableFolder, require_usable
 from gasabm.report.study.outline import outline
 from tests.studies import series
 
-MANUAL = (Path(__file__).resolve().parents[2] / "docs" / "weather.md").read_text(encoding="utf-8")
+MANUAL = (Path(__file__).resolve().parents[3] / "docs" / "weather.md").read_text(encoding="utf-8")
 EXAMPLE = re.findall(r"```yaml\n(.*?)```", MANUAL, re.DOTALL)[0]
 CLEAN = "date,AIRPORT [degC]\n2012-02-01,0\n2012-02-02,-9\n2012-02-03,-18\n"
 

@@ -18,7 +18,7 @@ from gasabm.cli.commands.importing import steady_state
 from gasabm.flow.hydraulic.friction import steady_flow
 from gasabm.formats.imported import write_study
 from gasabm.formats.pandapipes import read_pandapipes
-from tests.formats.pandapipes_files import (
+from tests.formats.pandapipes.files import (
     DENSITY,
     KELVIN,
     VISCOSITY,

@@ -1,6 +1,6 @@
-"""The network on a test bench: its sources send a given load, and its pressures are as low as its exits allow.
+"""The network at a given load: its sources send that load, and its pressures are as low as its exits allow.
 
-The sources send a hair less than the exits ask. So the pipes drain until the tightest exit is at its minimum, and
+The sources send slightly less than the exits ask. So the pipes drain until the tightest exit is at its minimum, and
 the kernel finds that exit by itself, whatever the stations do on the way.
 """
 
@@ -27,7 +27,7 @@ from gasabm.scenario.scenario import Scenario
 HIGHEST = 300.0
 """In bar. The laws of the gas end here."""
 NO_FLOW = 1e-9
-_DRAINING, _HAIR = 1e-7, 1e-9
+_DRAINING_DEFICIT, _SETTLED_DEFICIT = 1e-7, 1e-9
 """The share by which the sources fall short: while the pipes drain, and then. All of it falls on one exit."""
 _PRECISION = 1e-10
 
@@ -40,7 +40,9 @@ class Ceiling(NamedTuple):
     pressure: float
 
 
-class Case(NamedTuple):
+class LoadCase(NamedTuple):
+    """A load, the pipes' conductivities and the ceilings, for one solve."""
+
     load: float
     """As a multiple of the study's own flows."""
     scale: Array
@@ -49,8 +51,10 @@ class Case(NamedTuple):
     """Which are kept. With None none is, and the sources give whatever pressure it takes."""
 
 
-class Solved(NamedTuple):
-    case: Case
+class Solution(NamedTuple):
+    """The steady state of a load case."""
+
+    case: LoadCase
     setting: Setting
     state: State
     slopes: tuple[Array, Array]
@@ -59,12 +63,15 @@ class Solved(NamedTuple):
     """By device, which of its terms binds."""
 
 
-class Bench:
-    """Candidates are laid but shut. Each ceiling has a vent: an exit that takes gas only above that pressure."""
+class LoadModel:
+    """The hydraulic model that solves load cases.
+
+    Candidates are laid but shut. Each ceiling has a vent: an exit that takes gas only above that pressure.
+    """
 
     def __init__(self, scenario: Scenario) -> None:
         self.ceilings = _ceilings(scenario)
-        self.index = index = NetworkIndex(_rigged(scenario, self.ceilings))
+        self.index = index = NetworkIndex(_with_candidates_and_vents(scenario, self.ceilings))
         self.solver = Solver(index)
         self.mesh = mesh = self.solver.mesh
         self.exits, self.vents = np.split(mesh.exit_devices, [len(scenario.network.exits)])
@@ -124,29 +131,29 @@ class Bench:
         scale[cells] = self._built[cells] / factor if factor else 0.0
         return scale
 
-    def solve(self, case: Case, start: State) -> Solved:
+    def solve(self, case: LoadCase, start: State) -> Solution:
         """Raises Unsolved."""
-        setting, state = self._setting_of(case, _DRAINING), copy_of(start)
+        setting, state = self._setting_of(case, _DRAINING_DEFICIT), copy_of(start)
         try:
             self.solver.settle(setting, state, 1e13, _PRECISION)
         except Unsolved:
             state = self.solver.steady(setting)
         # A step is accepted at 0.1 mbar, which is more than many pipes matter. One more squares that error.
-        setting = self._setting_of(case, _HAIR)
+        setting = self._setting_of(case, _SETTLED_DEFICIT)
         self.solver.settle(setting, state, 1e13, _PRECISION)
         slopes = link_slopes(self.solver, setting, state)
-        return Solved(case, setting, state, slopes, self.solver.scratch.term.copy())
+        return Solution(case, setting, state, slopes, self.solver.scratch.term.copy())
 
-    def _setting_of(self, case: Case, hair: float) -> Setting:
+    def _setting_of(self, case: LoadCase, deficit: float) -> Setting:
         setting = own_devices(self._setting)._replace(scale=case.scale)
         devices = setting.devices
         for bound in (devices["lo"], devices["hi"]):
             grows = self.follows & (np.abs(bound) < UNLIMITED)
             bound[grows] *= case.load
-        hair = max(hair, 10 * NO_FLOW / (case.load * self.total))
-        devices["hi"][self.senders] *= 1 - hair
+        deficit = max(deficit, 10 * NO_FLOW / (case.load * self.total))
+        devices["hi"][self.senders] *= 1 - deficit
         # Both sides of a station that is at its flow limit must drain.
-        devices["hi"][self._stations] *= 1 - hair / 2
+        devices["hi"][self._stations] *= 1 - deficit / 2
         if case.ceilings is None:
             devices["max_out"][self.senders] = HIGHEST
         else:
@@ -158,7 +165,7 @@ class Bench:
         flows: Array = state.q[self.mesh.cell_count :]
         return flows
 
-    def lost(self, solved: Solved) -> float:
+    def lost(self, solved: Solution) -> float:
         """The kg/s of the load that the sources cannot send, or that would have to be vented."""
         flow, offered = self.flows(solved.state), solved.setting.devices["hi"]
         return float((offered - flow)[self.senders].sum() + flow[self.vents].sum())
@@ -177,7 +184,7 @@ def _ceilings(scenario: Scenario) -> list[Ceiling]:
     return [Ceiling(target, node, most) for target, node, row in rows if (most := row.held("max_pressure", 0.0))]
 
 
-def _rigged(scenario: Scenario, ceilings: list[Ceiling]) -> Scenario:
+def _with_candidates_and_vents(scenario: Scenario, ceilings: list[Ceiling]) -> Scenario:
     network = scenario.network
     # No id that a user can write begins with a space.
     vents = [Exit.model_construct(id=f" {k}", node=row.node, demand=0.0) for k, row in enumerate(ceilings)]

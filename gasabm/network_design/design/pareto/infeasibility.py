@@ -8,11 +8,11 @@ import networkx as nx
 import numpy as np
 
 from gasabm.flow.network_index import Array
+from gasabm.network_design.design.model.two_stage import TwoStage
+from gasabm.network_design.design.pareto.search import Search
 from gasabm.network_design.design.pressures import least_at
 from gasabm.network_design.design.problem import Problem, refusal
-from gasabm.network_design.design.search import Search
 from gasabm.network_design.design.states import State, Stretch
-from gasabm.network_design.design.two_stage import TwoStage
 from gasabm.scenario.keys.section import Fault
 from gasabm.scenario.mistakes import ScenarioError
 from gasabm.scenario.quantities.unit_systems import UnitSystem, rounded
@@ -28,22 +28,21 @@ def infeasible(search: Search, units: UnitSystem, heartbeat: Callable[[], None])
         asked, least = (f"{100 * share:.4g} %" for share in (problem.design.max_unserved, best.share))
         worst = best.worst.disruption.id
         message = f"no design keeps the unserved share to {asked}. The least found is {least}, with {worst}."
-        return refusal(
-            problem.scenario, (("design", "max_unserved"), f"{message} Raise this, or allow more to be built.")
-        )
+        mend = "Raise this, or allow more to be built."
+        return refusal(problem.scenario, (("design", "max_unserved"), f"{message} {mend}"))
     message = "no design serves the firm demand while nothing is lost. Allow more to be built, or lower firm."
     return refusal(problem.scenario, (("design", "firm"), message), *_unmet(problem, units, heartbeat))
 
 
 def _unmet(problem: Problem, units: UnitSystem, heartbeat: Callable[[], None]) -> Iterator[Fault]:
     """Finds the design that comes nearest to the firm demand, and names the exits that it leaves short."""
-    calm, eased = problem.courses[0], copy.copy(problem)
-    asked = {state: State(state.firm, np.zeros_like(state.firm), {}) for state in calm.spans()}
-    stretches = tuple(stretch._replace(state=asked[stretch.state]) for stretch in calm.stretches)
-    eased.courses, eased.counted = (replace(calm, stretches=stretches),), np.ones_like(problem.counted)
-    if not eased.demand_in(eased.courses[0]):
+    undisrupted, relaxed = problem.cases[0], copy.copy(problem)
+    asked = {state: State(state.firm, np.zeros_like(state.firm), {}) for state in undisrupted.spans()}
+    stretches = tuple(stretch._replace(state=asked[stretch.state]) for stretch in undisrupted.stretches)
+    relaxed.cases, relaxed.counted = (replace(undisrupted, stretches=stretches),), np.ones_like(problem.counted)
+    if not relaxed.demand_in(relaxed.cases[0]):
         return
-    model = TwoStage(eased, {(state, target) for state in asked.values() for target in problem.links})
+    model = TwoStage(relaxed, {(state, target) for state in asked.values() for target in problem.links})
     solution = model.program.solve(100 * model.share, seconds=_SECONDS, gap=1e-3, resolution=1e-5, heartbeat=heartbeat)
     if solution.values is None:
         return

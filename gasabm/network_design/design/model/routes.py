@@ -19,6 +19,8 @@ _ON_CURVE = 1e-6
 
 @dataclass(frozen=True)
 class Route:
+    """The variables of one route in one state."""
+
     flow: Sum
     moved: Sum
     """The flow, whichever way it goes."""

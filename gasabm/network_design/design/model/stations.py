@@ -10,11 +10,11 @@ from gasabm.scenario.network.links import Compressor, Regulator, Resistor, Stati
 
 
 class Mode(NamedTuple):
+    """One way to run a station: with a flow from `least` to `most` kg/s, and none of the `excesses` above zero."""
+
     least: float
     most: float
-    """Of the flow, in kg/s."""
     excesses: tuple[Sum, ...] = ()
-    """None of these is above zero."""
 
     def reversed(self) -> "Mode":
         return Mode(-self.most, -self.least, self.excesses)

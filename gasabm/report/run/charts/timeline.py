@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from gasabm.crisis.log import LogEntry
-from gasabm.report.charts.chart import BLUE, GREY, INK, ORANGE, PINK, RED, YELLOW, Canvas, Chart, Trace, label
+from gasabm.report.charts.chart import BLUE, GREY, INK, ORANGE, PINK, RED, YELLOW, Chart, Trace, label
 from gasabm.report.run import periods
+from gasabm.report.run.charts.canvas import Canvas
 from gasabm.report.run.facts import Facts
 from gasabm.report.wording import counted, spaced
 from gasabm.scenario.conditions import LEVELS
@@ -26,6 +27,8 @@ _POINTS = {"Event": "diamond", "Called or ordered": "triangle-right"}
 
 
 class Mark(NamedTuple):
+    """A bar or a point in one lane of the timeline."""
+
     lane: str
     kind: str
     start: float

@@ -1,0 +1,1 @@
+"""The two-stage model as a mixed-integer linear program."""
