@@ -14,11 +14,11 @@ from typing import Any
 
 from analysis import entsog
 from analysis.networks import EUROPE
-from gasabm.formats.scigrid.files import KWH_PER_M3, read_files
 from gasabm.formats.scigrid.grid import Grid
+from gasabm.formats.scigrid.inputs.files import KWH_PER_M3, read_files
+from gasabm.formats.scigrid.inputs.places import read_places
+from gasabm.formats.scigrid.inputs.trade import LNG, read_trade
 from gasabm.formats.scigrid.market import MCM_PER_DAY, Market
-from gasabm.formats.scigrid.places import read_places
-from gasabm.formats.scigrid.trade import LNG, read_trade
 from gasabm.formats.tables.csv_writing import table_text
 
 Row = dict[str, Any]

@@ -11,10 +11,10 @@ from random import Random
 
 from analysis.networks import EUROPE
 from gasabm.formats.scigrid.countries import check_countries
-from gasabm.formats.scigrid.files import read_files
 from gasabm.formats.scigrid.geography import PositionIndex
 from gasabm.formats.scigrid.grid import has_country
-from gasabm.formats.scigrid.places import read_places
+from gasabm.formats.scigrid.inputs.files import read_files
+from gasabm.formats.scigrid.inputs.places import read_places
 
 SINGLE_NODES, ROUNDS = 20, 20
 

@@ -17,8 +17,8 @@ import gasabm
 from analysis import europe_findings, europe_pictures
 from analysis.europe_findings import WHOLE
 from analysis.networks import EUROPE, europe
+from gasabm.formats.scigrid.inputs.trade import LNG
 from gasabm.formats.scigrid.market import MCM_PER_DAY
-from gasabm.formats.scigrid.trade import LNG
 from gasabm.formats.tables.csv_writing import document_row
 from gasabm.scenario.mistakes import Place
 

@@ -3,8 +3,8 @@
 It shares nothing with the agents or the cores, so that a mistake of theirs cannot hide itself.
 """
 
-from gasabm.audit import borders, commission, customers, levels, measures, solidarity
 from gasabm.audit.audited_run import AuditedRun
+from gasabm.audit.checks import borders, commission, customers, levels, measures, solidarity
 from gasabm.audit.evidence import Evidence
 from gasabm.audit.law import Finding, Rule, rules_of
 from gasabm.scenario.quantities.unit_systems import UnitSystem

@@ -42,36 +42,17 @@ class AuditedRun:
         self.history = History(evidence, self.states)
         self.noise = 1e-6 * max(float(self.columns["demand"].sum(1).max()), 1e-3)
         """Flows below this many kg/s are rounding errors."""
+        demand, taken, used = self.columns["demand"], self.columns["claim_flow"], evidence.used
+        self.short: Array = demand - self.columns["reduced"] - taken > MATERIAL * demand + self.noise
+        self.served: Array = taken > (self.territory.floor + MATERIAL) * demand + self.noise
+        """By row and claim, whether it takes gas beyond the floor that spares its plant."""
+        self.in_use: Array = np.diff(used, axis=0, prepend=used[:1]) > self.noise * evidence.scenario.step
+        """By row and measure, whether it gave anything in the step."""
         self.reach = Reachability(evidence, self.territory, self.short, self.noise)
         by_id = {measure.id: measure for measure in plan.measures}
         self.measures = [by_id[name] for name in evidence.measures]
         self.measure_state = [self.territory.state_at(m.targets[0]) if m.targets else NOWHERE for m in self.measures]
         self.has_pressures = evidence.scenario.has_pressures
-
-    @cached_property
-    def lack(self) -> Array:
-        """By row and claim, in kg/s."""
-        lack: Array = self.columns["demand"] - self.columns["reduced"] - self.columns["claim_flow"]
-        return lack
-
-    @cached_property
-    def short(self) -> Array:
-        short: Array = self.lack > MATERIAL * self.columns["demand"] + self.noise
-        return short
-
-    @cached_property
-    def served(self) -> Array:
-        """By row and claim, whether it takes gas beyond the floor that spares its plant."""
-        least = (self.territory.floor + MATERIAL) * self.columns["demand"] + self.noise
-        served: Array = self.columns["claim_flow"] > least
-        return served
-
-    @cached_property
-    def in_use(self) -> Array:
-        """By row and measure, whether it gave anything in the step."""
-        used = self.evidence.used
-        gave: Array = np.diff(used, axis=0, prepend=used[:1]) > self.noise * self.evidence.scenario.step
-        return gave
 
     def has_priority(self, state: str) -> Array:
         """By row and claim, whether it is a critical plant that the state has put first."""

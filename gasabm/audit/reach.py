@@ -22,7 +22,7 @@ class Reachability:
 
     def __init__(self, evidence: Evidence, territory: Territory, short: Array, noise: float) -> None:
         self._evidence, self._columns, self._at, self._noise = evidence, evidence.columns, territory, noise
-        self._short = short
+        self._short, self._passive = short, marks(isinstance(link, Pipe | Valve) for link in territory.network.links)
         self._known: dict[bytes, Array] = {}
 
     def in_mode(self, column: str, row: int, *names: str) -> Array:
@@ -33,8 +33,7 @@ class Reachability:
         """Marks the claims whose gas, were they cut, would go to one of the `needy` claims."""
         at = self._at
         shares_an_exit = np.isin(at.claim_exit, at.claim_exit[needy])
-        donors: Array = (self.nodes_for(row, needy)[at.claim_node] | shares_an_exit) & ~needy
-        return donors
+        return (self.nodes_for(row, needy)[at.claim_node] | shares_an_exit) & ~needy
 
     def nodes_for(self, row: int, needy: Array) -> Array:
         """Marks the nodes at which more gas would help one of the `needy` claims."""
@@ -60,8 +59,7 @@ class Reachability:
         narrow = marks(point.max_flow is not None for point in exits)
         others = np.concatenate([at.exit_node[tight], at.tail[governs], at.head[governs]])
         section = self._upstream(at.claim_node[cut & ~narrow[at.claim_exit]], joins, joins)
-        spared: Array = section & ~self._upstream(others, joins, joins)
-        return spared
+        return section & ~self._upstream(others, joins, joins)
 
     def _links_in(self, row: int) -> tuple[Array, Array]:
         """The links that join two nodes into a section, and those that hold a pressure at the edge of one."""
@@ -116,10 +114,6 @@ class Reachability:
         reached: Array = section & is_fed & ~is_held
         reached[np.intersect1d(starving, nodes)] = True
         return reached
-
-    @cached_property
-    def _passive(self) -> Array:
-        return marks(isinstance(link, Pipe | Valve) for link in self._at.network.links)
 
     def _upstream(self, nodes: Array, forward: Array, backward: Array) -> Array:
         """Marks the nodes that have a way to one of these, along the links that are marked for each direction."""

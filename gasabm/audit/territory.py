@@ -98,8 +98,7 @@ class Territory:
     def sources_at(self, place: Target) -> Array:
         if place.table in SOURCE_TABLES:
             return marks(source is self._elements[place] for source in self.network.sources)
-        inside: Array = self.nodes_at(place)[self.source_node]
-        return inside
+        return self.nodes_at(place)[self.source_node]
 
     def reached_by(self, measure: Measure) -> Array:
         """The unprotected customers on whom a demand measure or an order to shed is sure to act."""

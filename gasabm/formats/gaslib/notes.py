@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from gasabm.formats.gaslib.gas import differences
+from gasabm.formats.gaslib.network_file import GAS
 from gasabm.formats.gaslib.tables import MAX_RATIO, SUPPLY_MARGIN, Tables
 
 CREDIT = (
@@ -50,7 +50,7 @@ def notes_on(tables: Tables) -> Iterator[str]:
     yield "A node above its highest pressure is reported, not prevented. Lowest pressures apply at exits only."
     yield from (note for kind, note in _POLICY.items() if network.of_kind(kind))
     yield from _on_bounds(tables)
-    if differing := differences(network.of_kind("source")):
+    if differing := [name for name in GAS if len({source.values[name] for source in network.of_kind("source")}) > 1]:
         weighted = ", weighted by nomination" if tables.nomination else ""
         yield f"The sources differ in {', '.join(differing)}. The one gas is their mean{weighted}."
     yield from _on_ignored(tables)

@@ -1,11 +1,10 @@
 """A GasLib network and its nomination, as the parts of a scenario."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from gasabm.formats.gaslib.gas import gas_keys
 from gasabm.formats.gaslib.network_file import NetworkFile, read_network
 from gasabm.formats.gaslib.nomination_file import Nomination, read_nomination
 from gasabm.formats.gaslib.notes import notes_on
@@ -13,6 +12,7 @@ from gasabm.formats.gaslib.tables import Row, Tables
 from gasabm.formats.tables.csv_writing import document_row
 from gasabm.scenario.keys.document import Document, place_of
 from gasabm.scenario.mistakes import Mistake, Place, ScenarioError
+from gasabm.scenario.quantities.units import ATMOSPHERE, NORMAL_TEMPERATURE
 from gasabm.scenario.scenario import Scenario
 
 DESCRIPTION = (
@@ -71,7 +71,7 @@ def read_each_nomination(network: Path, nominations: Iterable[Path]) -> Iterator
 
 def _study(tables: Tables, paths: list[Path]) -> Study:
     name = ", nomination ".join(dict.fromkeys(path.stem for path in paths))
-    return Study(name, gas_keys(tables.gas), tables.all(), tuple(notes_on(tables)))
+    return Study(name, _gas_keys(tables.gas), tables.all(), tuple(notes_on(tables)))
 
 
 def _read_files(network_path: Path, nomination_path: Path | None = None) -> tuple[NetworkFile, Nomination | None]:
@@ -90,3 +90,15 @@ def _read_files(network_path: Path, nomination_path: Path | None = None) -> tupl
     if mistakes or network is None:
         raise ScenarioError(mistakes)
     return network, nomination
+
+
+def _gas_keys(mean: Mapping[str, float]) -> dict[str, str]:
+    """The scenario's `gas`."""
+    return {
+        # Our reference states are ideal, so this constant makes a normal cubic metre weigh what GasLib says.
+        "gas_constant": f"{ATMOSPHERE / (mean['normDensity'] * NORMAL_TEMPERATURE):.10g} J/kg/K",
+        "temperature": f"{mean['gasTemperature']:.10g} K",
+        "calorific_value": f"{mean['calorificValue']:.10g} MJ/Nm3",
+        "critical_pressure": f"{mean['pseudocriticalPressure']:.10g} bara",
+        "critical_temperature": f"{mean['pseudocriticalTemperature']:.10g} K",
+    }

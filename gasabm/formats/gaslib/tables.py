@@ -2,13 +2,13 @@
 
 import math
 import operator
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from statistics import fmean
 
 import networkx as nx
 
-from gasabm.formats.gaslib.gas import mean_gas
 from gasabm.formats.gaslib.losses import Branch, needed_pressure
-from gasabm.formats.gaslib.network_file import Element, NetworkFile
+from gasabm.formats.gaslib.network_file import GAS, Element, NetworkFile
 from gasabm.formats.gaslib.nomination_file import Nomination
 from gasabm.formats.gaslib.values import ATMOSPHERE_BAR, ROUNDING
 
@@ -32,7 +32,7 @@ class Tables:
             bounds = nomination.pressure.get(name, {}) if nomination else {}
             self.lowest[name] = max(node.values["pressureMin"], bounds.get("lower", 0), ATMOSPHERE_BAR)
             self.highest[name] = min(node.values["pressureMax"], bounds.get("upper", math.inf))
-        self.gas = mean_gas(network.of_kind("source"), nomination.flow if nomination else {})
+        self.gas = _mean_gas(network.of_kind("source"), nomination.flow if nomination else {})
         self.section = self._sections()
         self._allowed: dict[int, float] = {}
         self.raised = dict(self._raised_set_points())
@@ -191,3 +191,9 @@ def _resistor(link: Element) -> Row:
         "diameter [mm]": diameter and diameter * 1e3,
         "pressure_loss [bar]": link.values.get("pressureLoss"),
     }
+
+
+def _mean_gas(sources: list[Element], nominated: Mapping[str, float]) -> dict[str, float]:
+    """Every source has its own gas. The mean by nominated volume keeps the mass and the energy that they supply."""
+    weights = [max(nominated.get(source.id, 0), 0) for source in sources]
+    return {name: fmean([source.values[name] for source in sources], weights if any(weights) else None) for name in GAS}

@@ -9,9 +9,9 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
-from gasabm.formats.scigrid.files import Node
 from gasabm.formats.scigrid.geography import PositionIndex, distances
-from gasabm.formats.scigrid.places import REACH_KM, URBAN_RADIUS_KM, Town
+from gasabm.formats.scigrid.inputs.files import Node
+from gasabm.formats.scigrid.inputs.places import REACH_KM, URBAN_RADIUS_KM, Town
 
 _HOME_KM = 100.0
 """A node this near a place of its country may well be in it."""

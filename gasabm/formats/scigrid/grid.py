@@ -10,9 +10,9 @@ from functools import cached_property
 import networkx as nx
 
 from gasabm.formats.scigrid.countries import check_countries
-from gasabm.formats.scigrid.files import Files, Node, Segment
 from gasabm.formats.scigrid.geography import Position, PositionIndex, distances
-from gasabm.formats.scigrid.places import Town, distinct
+from gasabm.formats.scigrid.inputs.files import Files, Node, Segment
+from gasabm.formats.scigrid.inputs.places import Town, distinct
 from gasabm.scenario.mistakes import Mistake, ScenarioError
 from gasabm.scenario.network.links import FIGURES
 

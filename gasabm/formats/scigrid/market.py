@@ -4,11 +4,11 @@ import math
 from collections import Counter, defaultdict
 from typing import NamedTuple
 
-from gasabm.formats.scigrid.files import Facility, Files
 from gasabm.formats.scigrid.geography import distances
 from gasabm.formats.scigrid.grid import Grid
-from gasabm.formats.scigrid.places import Offtake, Town, distinct, offtakes
-from gasabm.formats.scigrid.trade import LNG, Trade, balances, purchases
+from gasabm.formats.scigrid.inputs.files import Facility, Files
+from gasabm.formats.scigrid.inputs.places import Offtake, Town, distinct, offtakes
+from gasabm.formats.scigrid.inputs.trade import LNG, Trade, balances, purchases
 from gasabm.formats.scigrid.transport import Offer, transport
 
 SUPPLIERS = frozenset({"AZ", "DZ", "IR", "KZ", "LY", "NO", "RU", "TM", "UZ"})

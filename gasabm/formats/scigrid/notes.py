@@ -3,11 +3,11 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 
-from gasabm.formats.scigrid.files import KWH_PER_M3
 from gasabm.formats.scigrid.grid import Grid
+from gasabm.formats.scigrid.inputs.files import KWH_PER_M3
+from gasabm.formats.scigrid.inputs.places import REACH_KM, URBAN_RADIUS_KM, Town
+from gasabm.formats.scigrid.inputs.trade import UNNAMED, Trade
 from gasabm.formats.scigrid.market import SITES, SUPPLIERS, Market
-from gasabm.formats.scigrid.places import REACH_KM, URBAN_RADIUS_KM, Town
-from gasabm.formats.scigrid.trade import UNNAMED, Trade
 
 CREDIT = (
     "The network is derived from SciGRID_gas, by Jan C. Diettrich, Adam Pluta and Wided Medjroubi, under CC BY 4.0 "

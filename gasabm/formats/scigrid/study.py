@@ -4,14 +4,14 @@ from pathlib import Path
 
 from gasabm.formats.files.text import refuse
 from gasabm.formats.imported import Imported
-from gasabm.formats.scigrid.files import KWH_PER_M3, read_files
 from gasabm.formats.scigrid.grid import Grid
+from gasabm.formats.scigrid.inputs.files import KWH_PER_M3, read_files
+from gasabm.formats.scigrid.inputs.places import read_places
+from gasabm.formats.scigrid.inputs.records import gathered
+from gasabm.formats.scigrid.inputs.trade import read_trade
 from gasabm.formats.scigrid.market import Market
 from gasabm.formats.scigrid.notes import CREDIT, DESCRIPTION, notes_on
-from gasabm.formats.scigrid.places import read_places
-from gasabm.formats.scigrid.records import gathered
 from gasabm.formats.scigrid.tables import tables
-from gasabm.formats.scigrid.trade import read_trade
 
 
 def read_scigrid(folder: Path, trade_file: Path, places_file: Path, year: int) -> Imported:

@@ -8,9 +8,9 @@ from collections.abc import Iterator
 
 from gasabm.formats.imported import Row
 from gasabm.formats.scigrid.grid import Line
+from gasabm.formats.scigrid.inputs.places import distinct
+from gasabm.formats.scigrid.inputs.trade import LNG
 from gasabm.formats.scigrid.market import Market, Terminal
-from gasabm.formats.scigrid.places import distinct
-from gasabm.formats.scigrid.trade import LNG
 
 
 def tables(market: Market) -> dict[str, list[Row]]:

@@ -8,7 +8,7 @@ from gasabm.formats.files.formulas import failure, has_failed
 from gasabm.formats.files.yaml_file import parse_yaml
 from gasabm.formats.tables.grid import Cell, Merged, Typed, Unreadable
 from gasabm.formats.tables.notation import TIME, Notation, known_key
-from gasabm.formats.tables.shown_figures import read_figure
+from gasabm.formats.tables.number_formats import read_figure
 from gasabm.scenario.keys.shape import Shape, Writing
 from gasabm.scenario.mistakes import Place, Text
 from gasabm.scenario.quantities.numbers import shortest

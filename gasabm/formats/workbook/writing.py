@@ -1,7 +1,7 @@
 """A document to a workbook, with every sheet and column that a study may use."""
 
 import copy
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -111,7 +111,8 @@ class _Writer:
     def settings(self, settings: list[FilledColumn]) -> None:
         page = self.book.create_sheet(STUDY)
         _headers(page, [(name, name != "meaning") for name in SETTING.keys], (32, 44, 16, 110))
-        for number, (column, (value,)) in enumerate(_first_things_first(settings), 2):
+        top_level_first = sorted(settings, key=lambda one: len(one.column.path) > 1)
+        for number, (column, (value,)) in enumerate(top_level_first, 2):
             page.cell(number, 1, column.name).font = _BOLD if value is not None else _FAINT
             _write(cell := page.cell(number, 2), value, column.shape)
             cell.alignment = _LEFT
@@ -194,12 +195,6 @@ def _rank(key: str, sheet: Sheet, used: set[str]) -> tuple[bool, ...]:
     """What names a row comes first, then what is required, then what is in use."""
     names_it = key == (sheet.owner_column if sheet.owner else "id")
     return not names_it, key != "id", key not in sheet.row.required, key not in used, key in _LAST, key == "note"
-
-
-def _first_things_first(settings: list[FilledColumn]) -> Iterator[FilledColumn]:
-    """The top level, and then each part."""
-    yield from (one for one in settings if len(one.column.path) == 1)
-    yield from (one for one in settings if len(one.column.path) > 1)
 
 
 def _headers(page: Worksheet, headers: Sequence[tuple[str, bool]], widths: Sequence[int]) -> None:

@@ -110,7 +110,7 @@ class Workbook:
 
 
 class _Parser(WorkSheetParser):
-    """A sheet parser that keeps formulas with their values, and merged cells. No fast public reader of openpyxl does."""
+    """A sheet parser that keeps formulas with their values, and merged cells. No fast public one of openpyxl does."""
 
     def parse_cell(self, element: Any) -> Any:
         parsed: Any = super().parse_cell(element)

@@ -49,12 +49,8 @@ class Wheatstone:
     def drop_slope(self, flow: float, share: float = 0.0) -> float:
         """∂(p₁ − p₄)/∂L₂₃. Without a share it is minus a square, so there is no paradox. Equation B-5."""
         _, _, c, d = self._omegas(share)
-        return (
-            flow
-            * self.imbalance
-            * (share * self.c34 * (self.c12 + self.c13) - self.imbalance)
-            / (c + self.c23 * d) ** 2
-        )
+        beyond_critical = share * self.c34 * (self.c12 + self.c13) - self.imbalance
+        return flow * self.imbalance * beyond_critical / (c + self.c23 * d) ** 2
 
     def congested_flow(self, flow34: float) -> float:
         """The whole flow when pipe 3–4 carries its most. It falls as the bridge grows if `imbalance` is positive."""

@@ -162,8 +162,7 @@ class LoadModel:
 
     def flows(self, state: State) -> Array:
         """By device."""
-        flows: Array = state.q[self.mesh.cell_count :]
-        return flows
+        return state.q[self.mesh.cell_count :]
 
     def lost(self, solved: Solution) -> float:
         """The kg/s of the load that the sources cannot send, or that would have to be vented."""

@@ -82,7 +82,10 @@ class Screen:
         self.tried = [k for k, row in enumerate(found) if row.candidate or (self.harm(row.slope) > SUSPECT).any()]
         for done, k in enumerate(self.tried):
             progress(done, len(self.tried))
-            found[k] = self._tried_candidate(k, found[k]) if found[k].candidate else self._tried(k, found[k])
+            try:
+                found[k] = self._tried_candidate(k, found[k]) if found[k].candidate else self._tried(k, found[k])
+            except Unsolved:
+                found[k] = found[k]._replace(verdict=UNSOLVED)
         self.findings = sorted(found, key=self._rank)
 
     def harm(self, change: Pair) -> Array:
@@ -99,18 +102,12 @@ class Screen:
         return VERDICTS.index(row.verdict), -round(row.harm, 7), -round(worst, 7), row.pipe.id
 
     def _tried_candidate(self, k: int, row: Finding) -> Finding:
-        try:
-            row = row._replace(with_more=self._change(self.model.with_pipe(k, 1.0))[0])
-        except Unsolved:
-            return row._replace(verdict=UNSOLVED)
+        row = row._replace(with_more=self._change(self.model.with_pipe(k, 1.0))[0])
         otherwise = CLEARED if (self.harm(row.slope) > SUSPECT).any() else HARMLESS
         return _judged(row, PARADOXICAL, self.harm(row.with_more)) or row._replace(verdict=otherwise)
 
     def _tried(self, k: int, row: Finding) -> Finding:
-        try:
-            row = row._replace(with_more=self._change(self.model.with_pipe(k, 2.0))[0], without=self._without(k))
-        except Unsolved:
-            return row._replace(verdict=UNSOLVED)
+        row = row._replace(with_more=self._change(self.model.with_pipe(k, 2.0))[0], without=self._without(k))
         suspected = self.harm(row.slope) > SUSPECT
         return (
             _judged(row, PARADOXICAL, np.where(suspected, -self.harm(row.without), 0.0))

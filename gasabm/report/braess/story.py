@@ -67,12 +67,9 @@ def effect(result: BraessResult, row: Finding) -> str:
     change = row.with_more if row.candidate else row.without
     said = dict(_changes(result, change))
     against = listed(text for figure, text in said.items() if figure in row.harms)
-    rest = "".join(f"{'; but' if _opposed(change) else ', and'} {said[name]}" for name in said if name not in row.harms)
+    joint = "; but" if change.pressure * change.capacity > 0 else ", and"
+    rest = "".join(f"{joint} {said[name]}" for name in said if name not in row.harms)
     return f"{'With candidate' if row.candidate else 'Without'} {row.pipe.id}, {against}{rest}."
-
-
-def _opposed(change: Pair) -> bool:
-    return change.pressure * change.capacity > 0
 
 
 def _changes(result: BraessResult, change: Pair) -> Iterator[tuple[str, str]]:

@@ -85,11 +85,12 @@ class Ground:
         y_axis = {"visible": False, "range": [-margin, height + margin], "scaleanchor": "x"}
         tall = min(max(_WIDTH * (height + 2 * margin) / (width + 2 * margin), 160), 560)
         bar, text = self._scale_bar()
+        line = {"color": "#b9bfc7", "width": 1.5 if len(self.ends) < 1000 else 0.8}
         return chart_layout(x_axis, y_axis, round(tall) + 50) | {
             "margin": {"l": 4, "r": 4, "t": 4, "b": 4},
             "plot_bgcolor": "#f7f8fa",
             "hovermode": "closest",
-            "shapes": [self._links(), *bar],
+            "shapes": [strokes(self.xy[self.ends].reshape(-1, 4), line), *bar],
             "annotations": text,
         }
 
@@ -101,10 +102,6 @@ class Ground:
         bar = {"type": "line", "x0": 0, "x1": length, "y0": y, "y1": y, "line": {"color": INK, "width": 2}}
         text = {"text": f"about {rounded(km)} km", "x": length, "y": y, "xanchor": "left", "showarrow": False}
         return [bar], [text]
-
-    def _links(self) -> dict[str, Any]:
-        line = {"color": "#b9bfc7", "width": 1.5 if len(self.ends) < 1000 else 0.8}
-        return strokes(self.xy[self.ends].reshape(-1, 4), line)
 
     def nodes(self) -> list[Trace]:
         """A small dot for each, if they are few."""
@@ -143,15 +140,12 @@ class Ground:
             return []
         ends = np.array([(self.number[start], self.number[end]) for start, end, _ in mark.lines])
         line, group = {"color": mark.colour, "width": mark.width, "dash": mark.dash}, {"legendgroup": label(mark.name)}
-        drawn = self._path(ends) | {"name": label(mark.name), "mode": "lines", "line": line, "hoverinfo": "skip"}
+        x, y = ([value for pair in axis[ends].tolist() for value in (*pair, None)] for axis in self.xy.T)
+        drawn = {"x": x, "y": y, "name": label(mark.name), "mode": "lines", "line": line, "hoverinfo": "skip"}
         # plotly.js has no pointer text for a line. The dot also shows a station, whose ends may be at one spot.
         middles = self._at(self.xy[ends].mean(1).round(2)) | _hover(text for _, _, text in mark.lines)
         dot = {"mode": "markers", "marker": {"color": mark.colour, "size": mark.width + 2}, "showlegend": False}
         return [drawn | group, middles | dot | group]
-
-    def _path(self, ends: Array) -> Trace:
-        x, y = ([value for pair in axis[ends].tolist() for value in (*pair, None)] for axis in self.xy.T)
-        return {"x": x, "y": y}
 
     @staticmethod
     def _at(xy: Array) -> Trace:

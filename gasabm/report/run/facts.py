@@ -1,6 +1,5 @@
 """A run as the story and the page read it, so that the two cannot disagree. Figures are in SI units."""
 
-from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
 
@@ -121,13 +120,9 @@ class Facts:
             service = self.service(area.claims)
             return -service.short, -service.demand
 
-        return sorted(self._areas(), key=weight)
-
-    def _areas(self) -> Iterator[Area]:
         index = self.index
-        for k, state in enumerate(index.states):
-            yield self._area(state.id, index.zone_state == k)
-        yield from map(self.zone, np.flatnonzero(index.zone_state == NO_STATE).tolist())
+        states = [self._area(state.id, index.zone_state == k) for k, state in enumerate(index.states)]
+        return sorted([*states, *map(self.zone, np.flatnonzero(index.zone_state == NO_STATE).tolist())], key=weight)
 
     def zone(self, k: int) -> Area:
         names = self.index.zones

@@ -32,7 +32,7 @@ def page(result: Result) -> Page:
         "What happened": _what_happened,
         "Demand and supply": _demand_and_supply,
         "Pressure and line pack": _pressures,
-        "Stocks": _stocks,
+        "Stocks": series.stocks,
         "The network": lambda canvas: RunMaps(canvas.facts).charts(),
         "Costs": _costs,
         "Legal audit": _audit,
@@ -116,11 +116,6 @@ def _pressures(canvas: Canvas) -> Iterator[Part]:
         if not canvas.facts.is_snapshot:
             yield from series.pressures(canvas)
         yield sheets.pressures(canvas.facts)
-
-
-def _stocks(canvas: Canvas) -> Iterator[Part]:
-    if not canvas.facts.is_snapshot:
-        yield from series.stocks(canvas)
 
 
 def _costs(canvas: Canvas) -> Iterator[Part]:

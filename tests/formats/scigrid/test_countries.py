@@ -3,10 +3,10 @@
 import pytest
 
 from gasabm.formats.scigrid.countries import check_countries
-from gasabm.formats.scigrid.files import Node, read_files
 from gasabm.formats.scigrid.geography import Position
 from gasabm.formats.scigrid.grid import Grid
-from gasabm.formats.scigrid.places import Town, read_places
+from gasabm.formats.scigrid.inputs.files import Node, read_files
+from gasabm.formats.scigrid.inputs.places import Town, read_places
 from gasabm.scenario.mistakes import Place
 from tests.studies import SHARED, needs_shared
 

@@ -14,6 +14,7 @@ from gasabm.report.run.charts.timeline import timeline
 from gasabm.report.run.facts import Facts
 from gasabm.report.run.page import page
 from gasabm.scenario.quantities.units import Kind
+from tests.crisis.test_own_cores import OneBalance
 from tests.report.examples import crisis, facts_of, line, result_of
 from tests.studies import nodes, study
 
@@ -189,3 +190,13 @@ def test_a_crowded_timeline_keeps_the_state_that_was_hit_hardest():
     (chart,) = timeline(Canvas(facts_of(crowded)))
     lanes = [text.strip() for text in chart.layout["yaxis"]["ticktext"] if text.startswith("Level")]
     assert lanes == [f"Level in {name}" for name in names[3:]]
+
+
+def test_a_users_core_is_named_and_ours_is_not_described():
+    result = gasabm.run(crisis(), core=OneBalance)
+    shown = page(result)
+    (assumed,) = (section for section in shown.sections if section.title == "The study and its assumptions")
+    outline, assumptions = assumed.parts
+    for text in (shown.scope, *dict(outline.topics)["Run"], assumptions.lines[0]):
+        assert "user's own core OneBalance" in text
+    assert "fair core" not in repr([shown.scope, assumed])

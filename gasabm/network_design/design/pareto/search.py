@@ -54,6 +54,8 @@ class Search:
     ) -> None:
         self.problem, self._points, self._gap, self._heartbeat = problem, points, gap, heartbeat
         self._deadline = time.monotonic() + seconds
+        self.solves = points + 1
+        """How many are planned."""
         self.bounds: dict[Aim, float] = {}
         """For each aim that has been tried, what no design can beat."""
         self.cut_short = False
@@ -68,11 +70,6 @@ class Search:
         )
         self._euros = building or max(problem.unserved_price * problem.peak * problem.duration, 1.0)
         """The size of the costs, which the solver sees as 1,000."""
-
-    @property
-    def solves(self) -> int:
-        """How many are planned."""
-        return self._points + 1
 
     def run(self) -> None:
         """The two ends, then even steps of the ceiling, and then the widest gaps for as long as points are lacking."""

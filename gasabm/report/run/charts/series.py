@@ -74,18 +74,13 @@ def demand(canvas: Canvas, area: Area) -> Chart:
 
     rate = partial(_rate, canvas, area.claims)
     bands = [("Delivered", rate(totals.delivered), SKY), ("Reduced", rate(totals.reduced), YELLOW)]
-    colours = _class_colours(canvas)
+    short = facts.summary["unserved_by_class"]  # of the whole network, so that a class has one colour in every chart
+    colours = dict(zip(sorted(short, key=lambda name: -short[name]), cycle(_SHORT_COLOURS), strict=False))
     for group in facts.customers(area):
         if group.service.short:
             name = f"Unserved: {group.name}{' (protected)' if group.protected else ''}"
             bands.append((name, _rate(canvas, group.claims, totals.short), colours[group.name]))
     return _stack(canvas, f"Demand{area.place}", bands, ("Demand", rate(totals.demanded)))
-
-
-def _class_colours(canvas: Canvas) -> dict[str, str]:
-    """A class has one colour in every chart."""
-    short = canvas.facts.summary["unserved_by_class"]
-    return dict(zip(sorted(short, key=lambda name: -short[name]), cycle(_SHORT_COLOURS), strict=False))
 
 
 def classes(canvas: Canvas) -> Iterator[Chart]:
@@ -134,7 +129,8 @@ def stocks(canvas: Canvas) -> Iterator[Chart]:
     """Tanks get a chart of their own, as storages dwarf them."""
     targets, inventory = canvas.facts.index.source_targets, canvas.facts.run.columns["inventory"]
     for table, title in zip(STORE_TABLES, ("Gas in storages", "Gas in LNG terminals"), strict=True):
-        if stores := [k for k, target in enumerate(targets) if target.table == table]:
+        stores = [k for k, target in enumerate(targets) if target.table == table]
+        if stores and not canvas.facts.is_snapshot:
             names = [targets[k].id for k in stores]
             yield _lines(canvas, title, Kind.MASS, names, inventory[:, stores], names)
 

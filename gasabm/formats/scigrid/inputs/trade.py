@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from gasabm.formats.scigrid.records import Record, each, read_records
+from gasabm.formats.scigrid.inputs.records import Record, each, read_records
 from gasabm.scenario.mistakes import Mistake, Place, ScenarioError, suggest
 
 LNG = "LNG"

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from gasabm.formats.scigrid.geography import Position, PositionIndex
-from gasabm.formats.scigrid.records import Record, each, read_records
+from gasabm.formats.scigrid.inputs.records import Record, each, read_records
 
 URBAN_RADIUS_KM = 25.0
 """That of a circle as large as the mean urban area of Carvalho et al.: 723,957 km² over 376."""

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from gasabm.formats.files.text import refuse
 from gasabm.formats.scigrid.geography import Position
-from gasabm.formats.scigrid.records import Record, each, gathered, read_records, require
+from gasabm.formats.scigrid.inputs.records import Record, each, gathered, read_records, require
 from gasabm.scenario.mistakes import Mistake, Place, ScenarioError
 
 KWH_PER_M3 = 10.8

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from gasabm.audit.audited_run import MATERIAL, AuditedRun, named
+from gasabm.audit.checks.measures import idle_measures
 from gasabm.audit.evidence import Act, Array
 from gasabm.audit.history import INSTANT, Period, authority, covering, overlaps
 from gasabm.audit.law import CONFIRM_AHEAD, CONFIRM_WITHIN, REQUEST_AHEAD, RESPOND_WITHIN, Breach
-from gasabm.audit.measures import idle_measures
 from gasabm.scenario.quantities.unit_systems import say_span
 from gasabm.scenario.quantities.units import DAY, Kind
 
@@ -58,8 +58,7 @@ def _requests(run: AuditedRun) -> Iterator[Request]:
 
 
 def _vital(run: AuditedRun, state: str) -> Array:
-    vital: Array = run.territory.customers_of(state) & run.territory.solidarity_protected
-    return vital
+    return run.territory.customers_of(state) & run.territory.solidarity_protected
 
 
 def early_requests(run: AuditedRun) -> Iterator[Breach]:

@@ -1,0 +1,1 @@
+"""Reads the tables of SciGRID_gas, of trade and of places."""
