@@ -13,7 +13,7 @@ from gasabm.scenario.quantities.units import BAR
 
 _MOST_AREAS = 3
 _NOTABLE_FALL = 0.1 * BAR
-_MOST_BALANCE_ERROR = 1e-6
+_MOST_ERROR = 1e-6
 
 
 def verdict(facts: Facts) -> Iterator[str]:
@@ -160,7 +160,5 @@ def balance(facts: Facts) -> Iterator[str]:
         return
     error, vented = facts.summary["mass_balance_error"], float(facts.run.totals.vented[-1, 0])
     lost = f"{facts.say.amount(vented)} escaped from broken pipes. " if vented else ""
-    said = (
-        "All gas is accounted for" if error < _MOST_BALANCE_ERROR else "DO NOT RELY ON THIS RUN: gas is unaccounted for"
-    )
+    said = "All gas is accounted for" if error < _MOST_ERROR else "DO NOT RELY ON THIS RUN: gas is unaccounted for"
     yield f"{lost}{said} (mass balance error {error:.1g})."
