@@ -26,6 +26,8 @@ def numbers(values: Iterable[int]) -> Array:
 
 
 class Territory:
+    """The network's nodes and claims by state, and each state's neighbours."""
+
     def __init__(self, network: Network, plan: Plan) -> None:
         self.network, self.states = network, {state.id: state for state in plan.states}
         self._owner = {zone: state.id for state in plan.states for zone in state.territory}
@@ -96,8 +98,7 @@ class Territory:
     def sources_at(self, place: Target) -> Array:
         if place.table in SOURCE_TABLES:
             return marks(source is self._elements[place] for source in self.network.sources)
-        inside: Array = self.nodes_at(place)[self.source_node]
-        return inside
+        return self.nodes_at(place)[self.source_node]
 
     def reached_by(self, measure: Measure) -> Array:
         """The unprotected customers on whom a demand measure or an order to shed is sure to act."""

@@ -10,7 +10,7 @@ from dataclasses import astuple, dataclass
 
 @dataclass(frozen=True)
 class Wheatstone:
-    """Conductivities from the source 1 to the exit 4, by way of 2 and 3. The bridge joins those two.
+    """A Wheatstone network: the conductivities from source 1 to exit 4 by way of 2 and 3, which the bridge joins.
 
     `analog` takes them for the C of gas pipes, and the methods below it for the L of linear ones.
     `critical_share` holds for both. A `share` is that of the whole flow which leaves at node 2.
@@ -49,12 +49,8 @@ class Wheatstone:
     def drop_slope(self, flow: float, share: float = 0.0) -> float:
         """∂(p₁ − p₄)/∂L₂₃. Without a share it is minus a square, so there is no paradox. Equation B-5."""
         _, _, c, d = self._omegas(share)
-        return (
-            flow
-            * self.imbalance
-            * (share * self.c34 * (self.c12 + self.c13) - self.imbalance)
-            / (c + self.c23 * d) ** 2
-        )
+        beyond_critical = share * self.c34 * (self.c12 + self.c13) - self.imbalance
+        return flow * self.imbalance * beyond_critical / (c + self.c23 * d) ** 2
 
     def congested_flow(self, flow34: float) -> float:
         """The whole flow when pipe 3–4 carries its most. It falls as the bridge grows if `imbalance` is positive."""
