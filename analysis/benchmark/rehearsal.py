@@ -1,4 +1,4 @@
-"""A rehearsal of the 2009 study with ten players: an action until every page shows it, and a rewind
+"""A rehearsal of the 2009 study with ten players: an action until every page shows it, and a rewind.
 
 The server is the command itself, and each player has a page in Chromium on the same machine. The players follow all
 advice, so the log is that of a whole crisis. The action is a declaration, since every page shows it and the market is
@@ -52,20 +52,6 @@ def rewind(server: Server, pages: list[Page], day: int, hour: int) -> tuple[floa
     return timed(server, pages, act, "time", f"{day} Jan {hour}:00")
 
 
-def until_idle(server: Server) -> float:
-    """The CPU seconds until the server has nothing to do but to answer the pages, which its first thread does."""
-
-    def worked() -> float:
-        return sum(thread.user_time + thread.system_time for thread in psutil.Process(server.process.pid).threads()[1:])
-
-    first = before = worked()
-    time.sleep(3)
-    while (now := worked()) > before + 0.1:
-        before = now
-        time.sleep(3)
-    return now - first
-
-
 def play_until(server: Server, hour: float) -> None:
     view = server.view()
     while view["clock"]["hours"] < hour:
@@ -113,11 +99,8 @@ def main(actions: int = 20) -> None:
         server.do(FACILITATOR, "rewind", to="90 h")
         server.do(FACILITATOR, "pace", hours_a_minute=60, stop_for_players=False)
         server.step(456)
-        report("A rewind at once, after a crisis in which nobody acted", [rewind(server, pages, 24, 23)])
-        row("The server's work on spare replays after that", 1, "", "", f"{until_idle(server):.0f} s")
-        timings = []
-        for day in (24, 20, 16, 12, 8):
-            timings.append(rewind(server, pages, day, 12))
-            until_idle(server)
-        report("A rewind once that is done, to days all through it", timings)
+        report("A rewind at once, after 19 days in which nobody acted", [rewind(server, pages, 24, 23)])
+        report(
+            "Further rewinds, to days all through them", [rewind(server, pages, day, 12) for day in range(24, 6, -2)]
+        )
         browser.assert_clean()

@@ -11,7 +11,7 @@ Name = Annotated[str, StringConstraints(min_length=1, max_length=1000)]
 
 
 class Refusal(Exception):
-    """What was asked for is not done, and nothing has changed."""
+    """The error for an action that is not done. Nothing has changed."""
 
     def __init__(self, why: str | Reason) -> None:
         super().__init__(why)
@@ -19,36 +19,45 @@ class Refusal(Exception):
 
 
 class Forbidden(Refusal):
-    """It is another role's to do."""
+    """The refusal of an action that belongs to another role."""
 
 
 class Malformed(Refusal):
-    """It is no action at all."""
+    """The refusal of a request that is no action."""
 
 
 class _Action(BaseModel):
+    """A request from a page. `do` says which."""
+
     model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False)
 
 
 class _InRole(_Action):
+    """An action of one role."""
+
     role: Name
 
 
 class Take(_InRole):
+    """Takes a role over from its agent."""
+
     do: Literal["take"]
 
 
 class Leave(_InRole):
+    """Hands a role back to its agent."""
+
     do: Literal["leave"]
 
 
 class _Order(_InRole):
+    """A player's decision. With `anyway`, it is carried out even if it is unlawful."""
+
     anyway: bool = False
-    """Give it even if it is unlawful."""
 
 
 class Answer(_Order):
-    """To something that the player has been asked to decide."""
+    """Answers a question that the player has been asked."""
 
     do: Literal["answer"]
     question: Name
@@ -64,7 +73,7 @@ class Call(_Order):
 
 
 class Offer(_Order):
-    """A facility's offer, or a TSO's consent."""
+    """Gives or withholds a facility's offer, or a TSO's consent."""
 
     do: Literal["offer"]
     measure: Name
@@ -72,71 +81,86 @@ class Offer(_Order):
 
 
 class Declare(_Order):
+    """Declares a crisis level, or goes back to a lower one."""
+
     do: Literal["declare"]
     level: Literal["normal", "early_warning", "alert", "emergency"]
 
 
 class Shed(_Order):
+    """Sheds a percentage of each class's load. It replaces the order that stands."""
+
     do: Literal["shed"]
     measure: Name
     percent: dict[Name, Annotated[float, Field(ge=0, le=100)]]
-    """By class. It replaces the order that stands."""
 
 
 class Prioritise(_Order):
+    """Gives or ends the priority of the critical power plants."""
+
     do: Literal["prioritise"]
     on: bool
 
 
 class AskSolidarity(_Order):
+    """Asks the neighbours for solidarity, or ends the request."""
+
     do: Literal["ask_solidarity"]
     on: bool
 
 
 class GiveSolidarity(_Order):
+    """Answers a state's request for solidarity."""
+
     do: Literal["give_solidarity"]
     state: Name
     on: bool
 
 
 class Say(_Action):
+    """Sends a message. Without `role` it is the facilitator's, and without `to` it is for everybody."""
+
     do: Literal["say"]
     role: Name | None = None
-    """None for the facilitator."""
     to: Name | None = None
-    """None for everybody."""
     text: Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=2000)]
 
 
 class Inject(_Action):
+    """Adds an event. `event` has the keys of one in the scenario file, without its time."""
+
     do: Literal["inject"]
     after: Words = "0 h"
     event: dict[Words, Words | bool | dict[Words, Words]]
-    """The keys of an event in the scenario file, without its time."""
 
 
 class Run(_Action):
+    """Starts or pauses the clock."""
+
     do: Literal["run", "pause"]
 
 
 class Step(_Action):
+    """Moves the clock on as fast as it goes: by so many hours, or else to the end."""
+
     do: Literal["step"]
     hours: Annotated[float, Field(gt=0)] | None = None
-    """Without it, to the end."""
 
 
 class Pace(_Action):
+    """Sets the speed of the clock, and whether it stops for decisions."""
+
     do: Literal["pace"]
     hours_a_minute: Annotated[float, Field(gt=0, le=10_000)]
     stop_for_players: bool
 
 
 class Rewind(_Action):
+    """Goes back `to` a time, written as in the scenario file, or to `before` a line of the log."""
+
     do: Literal["rewind"]
     to: Words | None = None
-    """A time, as in the scenario file."""
     before: int | None = None
-    """Or the number of a line of the log."""
 
 
 Order = Answer | Call | Offer | Declare | Shed | Prioritise | AskSolidarity | GiveSolidarity

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
@@ -13,10 +12,10 @@ from gasabm.crisis.schedule import SAME_TIME
 from gasabm.flow.network_index import Array
 from gasabm.formats.files.folder import replacing
 from gasabm.rehearsal.actions import Refusal
-from gasabm.rehearsal.game import Game, PlayedAction
+from gasabm.rehearsal.game import Game
 from gasabm.rehearsal.history import ActionHistory
 from gasabm.rehearsal.journal import LOG
-from gasabm.rehearsal.replay import Replay
+from gasabm.rehearsal.replay import Checkpoints, replay
 from gasabm.report.charts.chart import BLUE, GREY, ORANGE, Canvas, Chart
 from gasabm.report.frame import Alarm, Note, Page, Section, Sheet
 from gasabm.report.run import legal, periods, story
@@ -26,6 +25,7 @@ from gasabm.report.wording import capital, converted, counted, listed, money, sp
 from gasabm.scenario.conditions import LEVELS
 from gasabm.scenario.quantities.unit_systems import rounded, say_span
 from gasabm.scenario.quantities.units import Kind
+from gasabm.scenario.scenario import Scenario
 
 TEAM, PLAN, NOTHING = "The team", "The plan", "Doing nothing"
 _LINES = {
@@ -36,54 +36,41 @@ _LINES = {
 _MOST_STATES = 8
 
 
-class Played(NamedTuple):
-    """What a debrief needs of a game that may go on meanwhile."""
+class Baselines:
+    """The runs with which the team is compared. Each has checkpoints, so a later debrief need not start it anew."""
 
-    result: Result
-    course: ActionHistory
-    deeds: tuple[PlayedAction, ...]
-    roles: tuple[str, ...]
-    differences: tuple[str, ...] = ()
-    """Between the rehearsal as it was stored and its replay."""
+    def __init__(self, scenario: Scenario, units: str) -> None:
+        self._checkpoints = {name: Checkpoints(scenario, units, most_bytes=50e6) for name in (PLAN, NOTHING)}
 
-    @classmethod
-    def of(cls, game: Game, course: ActionHistory, differences: Sequence[str] = ()) -> "Played":
-        return cls(game.result(), course, tuple(game.deeds), tuple(game.roles), tuple(differences))
-
-
-def yardsticks(played: Played) -> Iterator[tuple[str, Result | Exception]]:
-    """The same crisis up to the same time: with agents alone, and with every role taken by one who never acts."""
-    for name, idle in ((PLAN, ()), (NOTHING, played.roles)):
-        try:
-            yield name, _played_out(played.course.without_players(idle), played.result)
-        except (Refusal, SimulationError) as error:
-            yield name, error
-
-
-def _played_out(course: ActionHistory, team: Result) -> Result:
-    replay = Replay(course, team.scenario, team._units.name)
-    if team._run.ended_because:  # between two rows, and before the time that the clock was asked to reach
-        course = replace(course, time=float(team._run.times[-1]))
-        replay.game.stop_at(course.time)
-    game = replay.finish(course)
-    for line, why in game.passed_over.items():
-        raise Refusal(f"Line {line} of the log cannot be played in it. {game.said(why)}")
-    return game.result()
+    def result(self, name: str, team: Game, history: ActionHistory) -> Result:
+        """The same crisis up to the same time: with agents alone, or with every role taken by one who never acts."""
+        history = history.without_players(idle=team.roles if name == NOTHING else ())
+        if team.model.system.ended:  # between two rows, and before the time that the clock was asked to reach
+            game, end = Game(team.scenario, team.say.units.name, history.opening), float(team.row_times[-1])
+            game.stop_at(end)
+            replay(game, replace(history, time=end))
+        else:
+            game = self._checkpoints[name].game_at(history)
+        for line, why in game.passed_over.items():
+            raise Refusal(f"Line {line} of the log cannot be played in it. {game.said(why)}")
+        return game.result()
 
 
 class Debrief:
-    def __init__(self, played: Played) -> None:
-        self.result, self.course, self.deeds, _, differences = played
+    """The report that compares the team's game with the baselines. `differences` are those of a resumed log."""
+
+    def __init__(self, game: Game, history: ActionHistory, baselines: Baselines, differences: Sequence[str]) -> None:
+        self.result, self.history, self.actions = game.result(), history, tuple(game.actions)
         self.team = Facts(self.result)
-        self.say, self.runs, self.cautions = (
-            self.team.say,
-            {TEAM: self.team},
-            [story.unfinished(self.team), *differences],
-        )
-        for name, result in yardsticks(played):
-            if isinstance(result, Exception):
-                self.cautions.append(f"{name} could not be run. {result}")
-            elif (facts := Facts(result)).run.ended_because and abs(facts.end - self.team.end) > SAME_TIME:
+        self.say, self.runs = self.team.say, {TEAM: self.team}
+        self.cautions = [story.unfinished(self.team), *differences]
+        for name in (PLAN, NOTHING):
+            try:
+                facts = Facts(baselines.result(name, game, history))
+            except (Refusal, SimulationError) as error:
+                self.cautions.append(f"{name} could not be run. {error}")
+                continue
+            if facts.run.ended_because and abs(facts.end - self.team.end) > SAME_TIME:
                 self.cautions.append(
                     f"{name} is left out, as it passed a limit that ends the run. {story.unfinished(facts)}"
                 )
@@ -93,9 +80,9 @@ class Debrief:
     def page(self) -> Page:
         team, decisions = self.team, self._decisions()
         players = listed(team.run.provenance.replaced, 12)
-        rewinds = f" The clock was rewound {counted(self.course.rewinds, 'time')}." if self.course.rewinds else ""
+        rewinds = f" The clock was rewound {counted(self.history.rewinds, 'time')}." if self.history.rewinds else ""
         sections = [
-            Section("Outcome", [self._outcome(), Note(_YARDSTICKS), *self._charts()]),
+            Section("Outcome", [self._outcome(), Note(_BASELINES), *self._charts()]),
             Section("Timing", [self._timing(), Note("The team's column includes what its agents did.")]),
             Section("The team's decisions", [decisions if decisions.rows else "Nobody gave an order."]),
             Section("The legal audit", [*legal.verdict(team), self._breaches(), Note(_AUDIT)]),
@@ -112,10 +99,10 @@ class Debrief:
         )
 
     def save(self, html: str, folder: Path) -> None:
-        """After a rewind under new names, so that the tries can be compared."""
-        save(self.result, folder / f"team{self.course.suffix}")
+        """After a rewind the files get new names, so that the tries can be compared."""
+        save(self.result, folder / f"team{self.history.suffix}")
         with replacing(folder) as new:
-            (new / f"debrief{self.course.suffix}.html").write_text(html, encoding="utf-8")
+            (new / f"debrief{self.history.suffix}.html").write_text(html, encoding="utf-8")
 
     def _findings(self) -> Iterator[str]:
         index = self.team.index
@@ -127,7 +114,7 @@ class Debrief:
         else:
             yield "No protected customer went without gas, whatever was done."
         yield f"The measures cost {self._compared(lambda facts: money(facts.summary['cost']))}."
-        if unlawful := sum(bool(deed.objections) for deed in self.deeds):
+        if unlawful := sum(bool(action.objections) for action in self.actions):
             yield f"{capital(counted(unlawful, 'order'))} {'were' if unlawful > 1 else 'was'} given against a warning."
         yield from legal.verdict(self.team)
 
@@ -160,7 +147,7 @@ class Debrief:
             totals = {name: facts.run.totals.short[:, claims].sum(1) for name, facts in self.runs.items()}
             if any(total.any() for total in totals.values()):
                 yield self._chart(title, "Unserved", totals)
-        if self.team.scenario.core == "transient":
+        if self.team.scenario.has_linepack:
             packs = {name: facts.run.columns["linepack"].sum(1) for name, facts in self.runs.items()}
             yield self._chart("Line pack", "Line pack", packs)
 
@@ -181,24 +168,24 @@ class Debrief:
             times = ["never" if time is None else self.say.time(time) for time in (team, plan)]
             rows.append([step, *times, _difference(team, plan)] if PLAN in self.runs else [step, times[0], "", ""])
         return Sheet(
-            ["First time", TEAM, PLAN, "The team was"], rows, most=200, rest_in=f"team{self.course.suffix}/log.csv"
+            ["First time", TEAM, PLAN, "The team was"], rows, most=200, rest_in=f"team{self.history.suffix}/log.csv"
         )
 
     def _breaches(self) -> Sheet:
-        return legal.breaches(self.team)._replace(rest_in=f"team{self.course.suffix}/audit.csv")
+        return legal.breaches(self.team)._replace(rest_in=f"team{self.history.suffix}/audit.csv")
 
     def _decisions(self) -> Sheet:
         units, say = self.team.units, self.say
         rows: list[list[str]] = [
             [
-                _unbroken(say.time(deed.time)),
-                deed.role or "Facilitator",
-                capital(deed.said.said(units)),
-                _unbroken(say.time(deed.due) if deed.due > deed.time else "at once"),
-                _warnings([f"{each.article}: {each.why.said(units)}" for each in deed.objections]),
+                _unbroken(say.time(action.time)),
+                action.role or "Facilitator",
+                capital(action.said.said(units)),
+                _unbroken(say.time(action.due) if action.due > action.time else "at once"),
+                _warnings([f"{each.article}: {each.why.said(units)}" for each in action.objections]),
             ]
-            for deed in self.deeds
-            if deed.is_order or not deed.role
+            for action in self.actions
+            if action.is_order or not action.role
         ]
         return Sheet(["When", "Who", "Decision", "Due", "Warning"], rows, most=1000, rest_in=LOG)
 
@@ -211,10 +198,8 @@ def _firsts(facts: Facts) -> Iterator[tuple[str, float]]:
                 yield f"{state.id} at {spaced(LEVELS[level])}", times[0]
     for use in facts.uses:
         if use.calls:
-            yield (
-                f"{capital(use.what)} {'called' if use.measure.market else 'ordered'} ({use.measure.id})",
-                use.calls[0].time,
-            )
+            verb = "called" if use.measure.market else "ordered"
+            yield f"{capital(use.what)} {verb} ({use.measure.id})", use.calls[0].time
 
 
 def _difference(team: float | None, plan: float | None) -> str:
@@ -233,7 +218,7 @@ def _warnings(lines: Sequence[str]) -> str:
     return Alarm("; ".join(lines)) if lines else ""
 
 
-_YARDSTICKS = (
+_BASELINES = (
     "All three meet the same events, the injected ones included. In the plan, agents play every role. In doing "
     "nothing, nobody declares, buys or orders anything. The cost leaves out the harm of going without gas."
 )

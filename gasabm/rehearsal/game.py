@@ -1,7 +1,8 @@
 """The run that is played: a simulation in which players can take roles, and into which events can be injected."""
 
+import time
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple, cast
@@ -18,6 +19,8 @@ from gasabm.flow.network_cache import NetworkCache
 from gasabm.flow.network_index import Array
 from gasabm.flow.settings import NetworkState
 from gasabm.rehearsal.actions import Inject, Leave, Play, Refusal, Take
+from gasabm.rehearsal.history import taken_in
+from gasabm.rehearsal.journal import Line
 from gasabm.rehearsal.players.authority import AuthorityPlayer
 from gasabm.rehearsal.players.buyer import BuyingPlayer
 from gasabm.rehearsal.players.player import Move, Objection, Player
@@ -65,28 +68,30 @@ class PlayedModel(CrisisModel):
         super().instant()
         for player in self.players.values():
             if player.taken:
-                player.look()
+                player.update_questions()
 
 
 class Game:
-    """A run in which players can take roles, and into which events can be injected."""
+    """A run in which players can take roles, and into which events can be injected. It can be forked."""
 
     def __init__(
-        self, scenario: Scenario, units: str, cache: NetworkCache | None = None, taken: Iterable[str] = ()
+        self, scenario: Scenario, units: str, opening: Sequence[Line] = (), cache: NetworkCache | None = None
     ) -> None:
-        """The roles that are `taken` are so before any agent has acted, even on an event at time 0."""
+        """The roles that `opening` takes are taken before any agent has acted, even on an event at time 0."""
         require_playable(scenario)
         self.scenario, self._units = scenario, UnitSystem(units, scenario.gas.basis)
         self.model = PlayedModel(scenario, cache)
         self.roles, self._control, system = self.model.players, self.model.control, self.model.system
         self._timeline, self._recorder = system.timeline, system.recorder
-        self.deeds: list[PlayedAction] = []
+        self.opening, self.lines = list(opening), list(opening)
+        """The lines of the log that it has played or passed over."""
+        self.actions: list[PlayedAction] = []
         self.passed_over: dict[int, Reason] = {}
         """The lines of the log that could not be played again, and why."""
         self.say = Wording(scenario, self._units)
         self._played: dict[str, str] = {}
-        self._injected = 0
-        for role in taken:
+        self._injected, self.cpu_seconds = 0, 0.0
+        for role in taken_in(opening):
             self._take(self.player(role))
         self.advance(0.0)
 
@@ -107,14 +112,10 @@ class Game:
         return self._control.is_over
 
     @property
-    def next_instant(self) -> float:
-        return self._control.next_instant
-
-    @property
     def next_stop(self) -> float:
         """The next time at which there could be something new to decide."""
-        timeline, due = self._timeline, self.next_instant
-        # A store that runs empty makes an instant that is on no calendar.
+        timeline, due = self._timeline, self._control.next_instant
+        # A store that runs empty makes an instant that is not scheduled.
         return min(float(timeline.ticks[timeline.piece(self.now) + 1]), max(due, self.now + SAME_TIME))
 
     @property
@@ -125,7 +126,7 @@ class Game:
 
     @property
     def bytes(self) -> int:
-        """Of its results, which are most of it."""
+        """The size of its results, which are most of a fork."""
         return sum(column.nbytes for column in self._recorder.columns.values())
 
     @property
@@ -147,13 +148,15 @@ class Game:
         return reason.said(self._units)
 
     def advance(self, until: float) -> None:
+        began = time.thread_time()
         self._control.advance(min(until, self.end))
+        self.cpu_seconds += time.thread_time() - began
 
-    def stop_at(self, time: float) -> None:
-        """Makes a result row of that moment, and none after it. For a run that is to be set beside one that ended."""
-        self._recorder.end_at(time)
+    def stop_at(self, end: float) -> None:
+        """Makes a result row of that moment, and none after it, for comparison with a run that a limit ended."""
+        self._recorder.end_at(end)
         self.model.schedule.resume()
-        self.model.schedule.wake_at(time, "the other run ended")
+        self.model.schedule.wake_at(end, "the other run ended")
 
     def player(self, role: str) -> Player:
         if role not in self.roles:
@@ -175,12 +178,25 @@ class Game:
             raise Refusal(f"The agent plays {action.role}. Take the role first.")
         return Move(because("hand the role back"), player.leave) if isinstance(action, Leave) else player.check(action)
 
-    def play(self, action: Play, move: Move, line: int) -> None:
-        role, is_order = getattr(action, "role", None), not isinstance(action, Take | Leave | Inject)
-        self.deeds.append(
-            PlayedAction(line, self.now, role, move.said, self.now + move.lead, move.objections, is_order)
-        )
+    def play(self, line: Line, move: Move) -> None:
+        """Makes the move that `check` has returned for a line's action."""
+        role, is_order = getattr(line.action, "role", None), not isinstance(line.action, Take | Leave | Inject)
+        began, due = time.thread_time(), self.now + move.lead
+        self.lines.append(line)
+        self.actions.append(PlayedAction(line.number, self.now, role, move.said, due, move.objections, is_order))
         self._control.interject(move.carry_out)
+        self.cpu_seconds += time.thread_time() - began
+
+    def play_again(self, line: Line) -> None:
+        assert isinstance(line.action, Play)
+        try:
+            move = self.check(line.action)
+        except Refusal as refusal:
+            # It was possible when it was logged, so a correction has changed the run since.
+            self.passed_over[line.number] = refusal.why
+            self.lines.append(line)
+        else:
+            self.play(line, move)
 
     def result(self) -> Result:
         run = self.model.result()._run
@@ -210,12 +226,11 @@ class Game:
         if self.now + after >= self.end:
             raise Refusal("That is after the end of the run.")
         event = event.model_copy(update={"at": self.now + after})
+        return Move(describe(event), partial(self._inject, event), after)
 
-        def inject() -> None:
-            self._injected += 1
-            self.model.system.events.add(event, f"injected event {self._injected}")
-
-        return Move(describe(event), inject, after)
+    def _inject(self, event: Event) -> None:
+        self._injected += 1
+        self.model.system.events.add(event, f"injected event {self._injected}")
 
 
 def describe(event: Event) -> Reason:
@@ -225,11 +240,11 @@ def describe(event: Event) -> Reason:
 
 
 def _roles(model: CrisisModel) -> dict[str, Player]:
-    """State by state, and then the facilities that have something to offer."""
-    stakes, players = model.procurement.shares, list[BuyingPlayer]()
+    """The roles by name: state by state, and then the facilities that have something to offer."""
     buyers = cast(list[BuyingPlayer], [*model.authorities, *model.tsos, *model.shippers])
+    played_buyers: list[BuyingPlayer] = []
     for buyer in buyers:
-        buyer.stakes, buyer.players = stakes, players
+        buyer.offer_shares, buyer.played_buyers = model.procurement.shares, played_buyers
     facilities = [each for each in cast(list[FacilityPlayer], list(model.facilities)) if each.own_offers]
     uses = Counter(player.name for player in (*buyers, *facilities))
     roles: dict[str, Player] = {}

@@ -1,4 +1,4 @@
-"""What stands of the log once its rewinds are taken into account."""
+"""The log of a rehearsal, without what its rewinds have undone."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -11,6 +11,8 @@ from gasabm.rehearsal.journal import Line
 
 @dataclass(frozen=True)
 class ActionHistory:
+    """The actions of the present try, and the state of its clock."""
+
     lines: tuple[Line, ...] = ()
     """What was played and said."""
     time: float = 0.0
@@ -36,7 +38,7 @@ class ActionHistory:
         return replace(self, lines=lines, time=max(self.time, line.time), pace=pace)
 
     def _rewound(self, rewind: Line, before: int | None) -> "ActionHistory":
-        """Whoever is at the table stays there."""
+        """The players keep the roles that they have."""
         number, time = rewind.number, rewind.time
         kept = [line for line in self.lines if (line.time < time if before is None else line.number < before)]
         then, now = taken_in(kept), taken_in(self.lines)
@@ -46,12 +48,12 @@ class ActionHistory:
 
     def without_players(self, idle: Iterable[str] = ()) -> "ActionHistory":
         """The same crisis, injected events included. In the `idle` roles nobody does anything."""
-        seats = (Line(0, 0.0, Take(do="take", role=role)) for role in idle)
-        return ActionHistory((*seats, *(line for line in self.lines if isinstance(line.action, Inject))), self.time)
+        taken = (Line(0, 0.0, Take(do="take", role=role)) for role in idle)
+        return ActionHistory((*taken, *(line for line in self.lines if isinstance(line.action, Inject))), self.time)
 
     @cached_property
     def opening(self) -> list[Line]:
-        """The taking of roles before anything else was played."""
+        """The lines that take and hand back roles at time 0, before anything else is played."""
         return list(takewhile(lambda line: not line.time and isinstance(line.action, Take | Leave), self.plays))
 
 

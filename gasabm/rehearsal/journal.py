@@ -25,6 +25,8 @@ LOG = "rehearsal.jsonl"
 
 
 class Line(NamedTuple):
+    """A line of the log."""
+
     number: int
     time: float
     """In seconds of the run. For a rewind, the time that it goes back to."""
@@ -33,11 +35,15 @@ class Line(NamedTuple):
 
 
 class Unresumable(Exception):
+    """The error for a folder from which a rehearsal cannot go on."""
+
     def __init__(self, path: Path, why: str) -> None:
         super().__init__(f'"{path}" {why}. It is kept as it was. To start afresh, choose another folder with --out.')
 
 
 class Journal:
+    """The open log file of a rehearsal."""
+
     def __init__(self, file: FileIO, scenario: Scenario) -> None:
         self.path, self._file = Path(str(file.name)), file
         self.lines: list[Line] = []
@@ -45,7 +51,7 @@ class Journal:
         self.said: dict[int, str] = {}
         """By the number of such a line, its order in the words and figures of the time."""
         self.version = __version__
-        """Of the gasabm that began it."""
+        """The version of gasabm that began it."""
         file.seek(0)
         *whole, last = file.readall().split(b"\n")
         # A last line without its end was never acknowledged, unless an editor has taken the end off.

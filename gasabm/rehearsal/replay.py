@@ -1,97 +1,76 @@
-"""Playing a course again. A SimPy run cannot be copied, so this is the only way back to an earlier time."""
+"""Plays a history of actions again, from the start or from a checkpoint."""
 
-import time
+import math
+from collections.abc import Iterator
+from itertools import pairwise
 
+from gasabm.crisis.forking import fork
 from gasabm.crisis.schedule import SAME_TIME
 from gasabm.flow.network_cache import NetworkCache
-from gasabm.rehearsal.actions import Play, Refusal
 from gasabm.rehearsal.game import Game
-from gasabm.rehearsal.history import ActionHistory, taken_in
+from gasabm.rehearsal.history import ActionHistory
 from gasabm.scenario.scenario import Scenario
 
-SPACING = 0.9
-"""The CPU seconds from one spare replay to the next, and so about the most that a rewind takes."""
-_MOST_SPARES, _MOST_BYTES = 16, 400e6
-_STRIDE = 0.04
+_SPACING = 0.2
+"""The CPU seconds of play from one checkpoint to the next. A rewind takes about as long, until the limits thin them."""
+_MOST_CHECKPOINTS = 40
 
 
-class Replay:
-    def __init__(
-        self, course: ActionHistory, scenario: Scenario, units: str, cache: NetworkCache | None = None
-    ) -> None:
-        self.game = Game(scenario, units, cache, taken_in(course.opening))
-        self._opening, self._played = course.opening, list(course.opening)
-        self.spent = 0.0
+class Checkpoints:
+    """Forks of one game at earlier times, from which a replay can go on. No digit depends on which of them it uses."""
 
-    def leads_to(self, course: ActionHistory) -> bool:
-        same_so_far = course.opening == self._opening and course.plays[: len(self._played)] == self._played
-        return same_so_far and self.game.now <= self._next_time(course)
+    def __init__(self, scenario: Scenario, units: str, most_bytes: float = 300e6) -> None:
+        self._scenario, self._units, self._most_bytes, self._cache = scenario, units, most_bytes, NetworkCache()
+        self.games: list[Game] = []
+        """The earliest first. They are only ever copied, and never played."""
 
-    def has_reached(self, course: ActionHistory) -> bool:
-        return self.game.is_over or (len(self._played) == len(course.plays) and self.game.now >= course.time)
+    def nearest(self, history: ActionHistory) -> Game:
+        """A copy of the latest checkpoint on the way to the end of a history, or else a new game."""
+        usable = [game for game in self.games if _leads_to(game, history)]
+        return fork(usable[-1]) if usable else Game(self._scenario, self._units, history.opening, self._cache)
 
-    def finish(self, course: ActionHistory) -> Game:
-        while not self.has_reached(course):
-            self._go_on(course, course.time)
-        return self.game
+    def game_at(self, history: ActionHistory) -> Game:
+        """The game at the end of a history. Checkpoints are made on the way, and those of other tries are dropped."""
+        self.games = [game for game in self.games if _leads_to(game, history)]
+        game = self.nearest(history)
+        for _ in replay_steps(game, history, longest=game.end / 100):
+            self.keep_if_due(game)
+        return game
 
-    def go_on_for(self, seconds: float, course: ActionHistory) -> None:
-        until = self.spent + seconds
-        while self.spent < until and not self.has_reached(course):
-            began = time.thread_time()
-            self._go_on(course, max(self.game.next_instant, self.game.now + SAME_TIME))
-            self.spent += time.thread_time() - began
-
-    def _next_time(self, course: ActionHistory) -> float:
-        return course.plays[len(self._played)].time if len(self._played) < len(course.plays) else course.time
-
-    def _go_on(self, course: ActionHistory, until: float) -> None:
-        game = self.game
-        if game.now < (due := self._next_time(course)):
-            game.advance(min(due, until))
+    def keep_if_due(self, game: Game) -> None:
+        room, last = min(self._most_bytes // game.bytes, _MOST_CHECKPOINTS), self.games[-1:]
+        # A limit can end the run before the time of the last pause, to which one can still go back.
+        if game.is_over or not room or game.cpu_seconds < (last[0].cpu_seconds if last else 0.0) + _SPACING:
             return
-        number, _, action = line = course.plays[len(self._played)]
-        assert isinstance(action, Play)
-        try:
-            game.play(action, game.check(action), number)
-        except Refusal as refusal:
-            # It was possible when it was logged, so a correction has changed the run since.
-            game.passed_over[number] = refusal.why
-        self._played.append(line)
+        self.games.append(fork(game))
+        if len(self.games) > room:
+            gaps = [b - a for a, b in pairwise([0.0, *(each.cpu_seconds for each in self.games)])]
+            del self.games[min(range(len(gaps) - 1), key=lambda k: gaps[k] + gaps[k + 1])]
 
 
-class Spares:
-    """Replays that are made while nothing else is to do, and left standing along the course.
+def replay(game: Game, history: ActionHistory) -> Game:
+    """Plays a game on to the end of a history."""
+    for _ in replay_steps(game, history):
+        pass
+    return game
 
-    A crisis that is played badly needs many more plans than the agents' own, and takes ten times as long to replay.
-    """
 
-    def __init__(self, scenario: Scenario, units: str, spacing: float = SPACING) -> None:
-        self._study, self._spacing = (scenario, units, NetworkCache()), spacing
-        self._kept: list[Replay] = []
-        """The earliest first."""
-
-    def game_at(self, course: ActionHistory) -> Game:
-        usable = [replay for replay in self._kept if replay.leads_to(course)]
-        replay = usable.pop() if usable else Replay(course, *self._study)
-        self._kept = usable
-        return replay.finish(course)
-
-    def prepare(self, course: ActionHistory) -> bool:
-        """Works for a moment. Says whether there was anything to do."""
-        # Each is taken out while it is worked on, so that one which fails is not kept.
-        for place, replay in enumerate(self._kept):
-            if replay.has_reached(course):
-                return False
-            if replay.spent < (place + 1) * self._spacing:
-                del self._kept[place]
-                replay.go_on_for(_STRIDE, course)
-                self._kept.insert(place, replay)
-                return True
-        if not course.time:  # the roles are still being taken
-            return False
-        if len(self._kept) < _MOST_SPARES and sum(replay.game.bytes for replay in self._kept) < _MOST_BYTES:
-            self._kept.append(Replay(course, *self._study))
+def replay_steps(game: Game, history: ActionHistory, longest: float = math.inf) -> Iterator[None]:
+    """Pauses a replay after each action and each instant, and at least every `longest` seconds of the run."""
+    while not game.is_over:
+        if game.now < (due := _next_time(game, history)):
+            game.advance(min(due, game.now + longest, max(game.model.control.next_instant, game.now + SAME_TIME)))
+        elif len(game.lines) < len(history.plays):
+            game.play_again(history.plays[len(game.lines)])
         else:
-            self._spacing *= 1.25
-        return True
+            return
+        yield
+
+
+def _leads_to(game: Game, history: ActionHistory) -> bool:
+    same_so_far = game.opening == history.opening and game.lines == history.plays[: len(game.lines)]
+    return same_so_far and game.now <= _next_time(game, history)
+
+
+def _next_time(game: Game, history: ActionHistory) -> float:
+    return history.plays[len(game.lines)].time if len(game.lines) < len(history.plays) else history.time

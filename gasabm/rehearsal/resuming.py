@@ -13,7 +13,7 @@ from gasabm.crisis.run_control import SimulationError
 from gasabm.rehearsal.game import Game
 from gasabm.rehearsal.history import ActionHistory
 from gasabm.rehearsal.journal import Journal
-from gasabm.rehearsal.replay import Replay
+from gasabm.rehearsal.replay import Checkpoints, replay
 from gasabm.scenario.quantities.unit_systems import SYSTEMS, UnitSystem
 from gasabm.scenario.quantities.units import HOUR
 from gasabm.scenario.scenario import Scenario
@@ -29,38 +29,38 @@ _FIGURES = {
 _SAME = 1e-6
 
 
-def last_solved(course: ActionHistory, scenario: Scenario, units: str) -> float:
-    """The time up to which a course can be played, where the network has no solution further on."""
-    replay = Replay(course, scenario, units)
+def last_solved(history: ActionHistory, scenario: Scenario, units: str) -> float:
+    """The time up to which a history can be played, where the network has no solution further on."""
+    game = Game(scenario, units, history.opening)
     with suppress(SimulationError):
-        replay.go_on_for(math.inf, course)
-    return replay.game.now
+        replay(game, history)
+    return game.now
 
 
-def changed_orders(game: Game, course: ActionHistory, journal: Journal) -> Iterator[str]:
+def changed_orders(game: Game, history: ActionHistory, journal: Journal) -> Iterator[str]:
     """The lines of the log that the game has not played as they were logged."""
-    deeds = {deed.line: deed for deed in game.deeds}
+    played = {action.line: action for action in game.actions}
     # The log does not say in which units it was written.
     systems = [UnitSystem(name, game.say.units.basis) for name in SYSTEMS]
-    for line in course.plays:
-        if not (said := journal.said.get(line.number, "")) and line.number in deeds:
+    for line in history.plays:
+        if not (said := journal.said.get(line.number, "")) and line.number in played:
             continue
         order = f"Line {line.number} of the log" + f' ("{said}")' * bool(said)
         if line.number in game.passed_over:
             yield f"{order} cannot be played again, and is passed over. {game.said(game.passed_over[line.number])}"
-        elif line.number not in deeds and said and line not in course.opening:
+        elif line.number not in played and said and line not in history.opening:
             yield f"{order} is not played, as the run ends before it."
-        elif (deed := deeds.get(line.number)) and all(deed.said.said(units) != said for units in systems):
-            yield f'{order} is played as "{game.said(deed.said)}".'
+        elif (action := played.get(line.number)) and all(action.said.said(units) != said for units in systems):
+            yield f'{order} is played as "{game.said(action.said)}".'
 
 
-def changed_results(game: Game, course: ActionHistory, folder: Path) -> Iterator[str]:
-    """Holds the saved results against the replay. If they differ they are copied, as the next debrief replaces them."""
-    team, debrief, kept = f"team{course.suffix}", f"debrief{course.suffix}.html", folder / EARLIER
+def changed_results(game: Game, history: ActionHistory, checkpoints: Checkpoints, folder: Path) -> Iterator[str]:
+    """Compares the saved results with the replay. If they differ they are copied, as the next debrief replaces them."""
+    team, debrief, kept = f"team{history.suffix}", f"debrief{history.suffix}.html", folder / EARLIER
     source = kept if (kept / team).exists() else folder
     try:
         then = json.loads((source / team / "summary.json").read_bytes())
-        figures = list(_both_figures(then, game, course))
+        figures = list(_both_figures(then, game, history, checkpoints))
     except (OSError, ValueError, KeyError, TypeError):  # none were saved, or they are damaged
         return
     if not figures:
@@ -77,11 +77,11 @@ def changed_results(game: Game, course: ActionHistory, folder: Path) -> Iterator
         yield f'They are kept in the folder "{EARLIER}".'
 
 
-def _both_figures(then: dict[str, Any], game: Game, course: ActionHistory) -> Iterator[str]:
+def _both_figures(then: dict[str, Any], game: Game, history: ActionHistory, checkpoints: Checkpoints) -> Iterator[str]:
     end = round(then["hours"] * HOUR, 3)
     if then["ended_because"] is None and end < game.row_times[-1] and not math.isclose(end, game.row_times[-1]):
-        so_far = replace(course, lines=tuple(line for line in course.lines if line.time <= end), time=end)
-        game = Replay(so_far, game.scenario, game.say.units.name).finish(so_far)
+        so_far = replace(history, lines=tuple(line for line in history.lines if line.time <= end), time=end)
+        game = replay(checkpoints.nearest(so_far), so_far)
     now = game.result().in_units(then["units"]["system"]).summary
     units = {"cost": " EUR", "audit_findings": ""}
     for key, name in _FIGURES.items():

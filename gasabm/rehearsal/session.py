@@ -1,4 +1,4 @@
-"""One rehearsal: who may do what, the clock, and the rule that the log comes before any answer. For one thread."""
+"""Checks who may do what, logs it, and runs the clock."""
 
 import logging
 import math
@@ -11,20 +11,20 @@ from gasabm.crisis.run_control import SimulationError
 from gasabm.rehearsal.actions import Action, Forbidden, Pace, Play, Refusal, Rewind, Run, Say, Step
 from gasabm.rehearsal.history import ActionHistory
 from gasabm.rehearsal.journal import Journal, Line, Unresumable
-from gasabm.rehearsal.replay import Spares
+from gasabm.rehearsal.replay import Checkpoints
 from gasabm.rehearsal.resuming import changed_orders, changed_results, last_solved
 from gasabm.report.wording import listed
 from gasabm.scenario.keys.fields import read_moment
 from gasabm.scenario.quantities.units import HOUR, MINUTE
 from gasabm.scenario.scenario import Scenario
 
-_STRIDE = 0.08
+_LONGEST_TICK = 0.08
 """The seconds for which the clock may keep an action waiting."""
 _log = logging.getLogger(__name__)
 
 
 class Unlawful(Refusal):
-    """It is done if it is asked for again, with `anyway`."""
+    """The refusal of an order that breaks a rule. It is given if it is asked for again, with `anyway`."""
 
     def __init__(self, said: str, objections: list[dict[str, str]]) -> None:
         super().__init__(said)
@@ -32,13 +32,15 @@ class Unlawful(Refusal):
 
 
 class Session:
+    """One rehearsal: its game, log and clock. An action is logged before it is answered. For one thread."""
+
     def __init__(
-        self, scenario: Scenario, units: str, journal: Journal, watch: Callable[[], float] = time.monotonic
+        self, scenario: Scenario, units: str, journal: Journal, wall_clock: Callable[[], float] = time.monotonic
     ) -> None:
-        self.scenario, self.units, self._journal, self._watch = scenario, units, journal, watch
-        self.spares = Spares(scenario, units)
-        self.course = reduce(ActionHistory.after, journal.lines, ActionHistory())
-        self._on_resuming = self._resume(), self.course.rewinds
+        self.scenario, self.units, self._journal, self._wall_clock = scenario, units, journal, wall_clock
+        self.checkpoints = Checkpoints(scenario, units)
+        self.history = reduce(ActionHistory.after, journal.lines, ActionHistory())
+        self._on_resuming = self._resume(), self.history.rewinds
         for difference in self.differences:
             _log.warning("%s", difference)
         self.version = 0
@@ -54,16 +56,16 @@ class Session:
         return self._goal is not None
 
     @property
-    def is_hurrying(self) -> bool:
+    def is_skipping(self) -> bool:
         return self.is_running and not self._paced_from
 
     @property
     def differences(self) -> list[str]:
-        """Between the rehearsal as it was stored and its replay."""
+        """How the rehearsal as it was stored differs from its replay."""
         found, rewinds = self._on_resuming
         return [
-            *changed_orders(self.game, self.course, self._journal),
-            *(found if rewinds == self.course.rewinds else ()),
+            *changed_orders(self.game, self.history, self._journal),
+            *(found if rewinds == self.history.rewinds else ()),
         ]
 
     def act(self, holder: str | None, action: Action) -> None:
@@ -76,30 +78,30 @@ class Session:
         elif isinstance(action, Rewind):
             self._rewind(action)
         else:
-            self._conduct(action)
+            self._control_or_say(action)
         self.version += 1
 
     def tick(self) -> None:
         """Moves a running clock on, for a moment at most."""
         if self._goal is None:
             return
-        game, began, until = self.game, self._watch(), self._goal
+        game, began, until = self.game, self._wall_clock(), self._goal
         if self._paced_from:
             wall, run = self._paced_from
-            paced = run + (began - wall) / MINUTE * self.course.pace.hours_a_minute * HOUR
+            paced = run + (began - wall) / MINUTE * self.history.pace.hours_a_minute * HOUR
             until = min(until, paced // MINUTE * MINUTE)
         if until <= game.now < self._goal:
             return
         try:
-            with self._or_nothing():
+            with self._undone_on_failure():
                 reached = game.now
                 while self.is_running and reached < until and not game.is_over:
                     urgent, reached = game.urgent, min(game.next_stop, until)
                     game.advance(reached)
                     self._stop_for(game.urgent - urgent)
-                    if self._watch() > began + _STRIDE:
+                    if self._wall_clock() > began + _LONGEST_TICK:
                         # A machine that cannot keep the pace does not make up for it later.
-                        self._paced_from = self._paced_from and (self._watch(), reached)
+                        self._paced_from = self._paced_from and (self._wall_clock(), reached)
                         break
                 self._record(Line(self._journal.next_number, reached, None))
         except Refusal as refusal:
@@ -108,31 +110,24 @@ class Session:
             self._stop("")
         self.version += 1
 
-    def idle(self) -> bool:
-        """Uses a free moment to make a rewind quick. Says whether it has more to do."""
-        return self.spares.prepare(self.course)
-
     def _resume(self) -> list[str]:
         """Plays the log, as far as the network has a solution. Says what has come out otherwise than it did."""
         journal = self._journal
         try:
-            self.game = self.spares.game_at(self.course)
+            self.game = self.checkpoints.game_at(self.history)
         except SimulationError as error:
             if not journal.lines:
                 raise
             try:
-                solved = last_solved(self.course, self.scenario, self.units)
-                reached, line = (
-                    self.course.time,
-                    Line(journal.next_number, solved, Rewind(do="rewind", to=f"{solved} s")),
-                )
-                self.game = self.spares.game_at(self.course.after(line))
+                solved = last_solved(self.history, self.scenario, self.units)
+                line = Line(journal.next_number, solved, Rewind(do="rewind", to=f"{solved} s"))
+                self.game = self.checkpoints.game_at(self.history.after(line))
             except SimulationError:
                 raise Unresumable(journal.path, f"was begun by gasabm {journal.version}, and {error}") from None
+            last, now = self.game.say.time(self.history.time), self.game.say.time(solved)
             self._record(line)
-            last, now = self.game.say.time(reached), self.game.say.time(solved)
             return [f"The log goes to {last}, but its replay fails. {error} It is rewound to {now}."]
-        return list(changed_results(self.game, self.course, journal.path.parent))
+        return list(changed_results(self.game, self.history, self.checkpoints, journal.path.parent))
 
     def _play(self, action: Play) -> None:
         game = self.game
@@ -141,16 +136,16 @@ class Session:
         if objections and not getattr(action, "anyway", False):
             raise Unlawful(game.said(move.said), objections)
         line = Line(self._journal.next_number, game.now, action)
-        with self._or_nothing():
-            if line in (course := self.course.after(line)).opening:
-                self.game = self.spares.game_at(course)
+        with self._undone_on_failure():
+            if line in (history := self.history.after(line)).opening:
+                self.game = self.checkpoints.game_at(history)
             else:
-                game.play(action, move, line.number)
+                game.play(line, move)
             self._record(line, said=game.said(move.said), **({"objections": objections} if objections else {}))
         if self.is_running:
             self._stop_for(self.game.urgent - urgent)
 
-    def _conduct(self, action: Say | Run | Step | Pace) -> None:
+    def _control_or_say(self, action: Say | Run | Step | Pace) -> None:
         game = self.game
         if isinstance(action, Say):
             for role in filter(None, (action.role, action.to)):
@@ -162,15 +157,15 @@ class Session:
         if starts:
             hours = action.hours if isinstance(action, Step) else None
             self._goal, self.notice = min(game.now + (hours or math.inf) * HOUR, game.end), ""
-            self._paced_from = None if isinstance(action, Step) else (self._watch(), game.now)
+            self._paced_from = None if isinstance(action, Step) else (self._wall_clock(), game.now)
         elif isinstance(action, Pace):
-            self._paced_from = self._paced_from and (self._watch(), game.now)
+            self._paced_from = self._paced_from and (self._wall_clock(), game.now)
         elif isinstance(action, Run):
             self._stop("")
 
     def _rewind(self, action: Rewind) -> None:
         line = Line(self._journal.next_number, self._time_of(action), action)
-        game = self.spares.game_at(self.course.after(line))
+        game = self.checkpoints.game_at(self.history.after(line))
         self._record(line)
         self.game = game
         self._stop(f"Rewound to {game.say.time(game.now)}.")
@@ -180,7 +175,7 @@ class Session:
         if (rewind.to is None) == (rewind.before is None):
             raise Refusal('A rewind needs either a time ("to") or a line of the log ("before").')
         if rewind.to is None:
-            for line in self.course.plays:
+            for line in self.history.plays:
                 if line.number == rewind.before:
                     return line.time
             raise Refusal(f"Line {rewind.before} of the log is no decision that stands.")
@@ -193,7 +188,7 @@ class Session:
         return moment
 
     def _stop_for(self, questions: set[tuple[str, str]]) -> None:
-        if questions and self.course.pace.stop_for_players:
+        if questions and self.history.pace.stop_for_players:
             self._stop(f"The clock stopped for {listed(sorted({role for role, _ in questions}), 3)}.")
 
     def _stop(self, notice: str) -> None:
@@ -204,16 +199,17 @@ class Session:
             self._journal.add(line, **notes)
         except OSError as error:
             raise Refusal(f"The log cannot be written ({error.strerror}), so nothing was done.") from None
-        self.course = self.course.after(line)
+        self.history = self.history.after(line)
 
     @contextmanager
-    def _or_nothing(self) -> Iterator[None]:
-        """After any failure, the game is again what the log says."""
+    def _undone_on_failure(self) -> Iterator[None]:
+        """For a change to the game and its line in the log. After a failure, the game is again what the log says."""
         try:
             yield
         except Exception as error:
-            self.game = self.spares.game_at(self.course)
+            self.game = self.checkpoints.game_at(self.history)
             self._stop("")
             if isinstance(error, SimulationError):
                 raise Refusal(f"{error} The last step is undone: decide otherwise, or rewind.") from None
             raise
+        self.checkpoints.keep_if_due(self.game)

@@ -22,3 +22,9 @@ def rehearsal(tmp_path):
             return played
 
         yield begin
+
+
+@pytest.fixture
+def checkpoint_at_every_step(monkeypatch):
+    """Small studies take too little CPU time to get checkpoints otherwise."""
+    monkeypatch.setattr("gasabm.rehearsal.replay._SPACING", 0.0)

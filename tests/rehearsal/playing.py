@@ -1,14 +1,19 @@
 """A rehearsal without its server, and small studies to play."""
 
+import io
 import json
 from itertools import pairwise
+from types import FunctionType
 
 import pandas as pd
 
+from gasabm.crisis import forking
 from gasabm.rehearsal.actions import read_action
-from gasabm.rehearsal.replay import Replay
+from gasabm.rehearsal.debrief import Baselines, Debrief
+from gasabm.rehearsal.game import Game
+from gasabm.rehearsal.replay import replay
 from gasabm.rehearsal.session import Session
-from gasabm.rehearsal.views.page import Pages
+from gasabm.rehearsal.views.page import PageViews
 from tests.crisis.plans import HOUR, SHED, buy, customer, cut, entry, spot
 from tests.studies import nodes, pipe, study
 
@@ -67,7 +72,8 @@ def neighbours(measures=(), plan=None, state=None, **keys):
 class Rehearsal(Session):
     def __init__(self, scenario, journal, units="si", **options):
         super().__init__(scenario, units, journal, **options)
-        self.pages, self.path = Pages(self), journal.path
+        self.pages, self.path = PageViews(self), journal.path
+        self.baselines = Baselines(scenario, units)
 
     @property
     def hour(self):
@@ -92,8 +98,11 @@ class Rehearsal(Session):
         return self.game.result()
 
     def replayed(self):
-        """The result of the log, played from the start."""
-        return Replay(self.course, self.scenario, self.units).finish(self.course).result()
+        """The log, played from the start with no checkpoint."""
+        return replay(Game(self.scenario, self.units, self.history.opening), self.history)
+
+    def debrief(self):
+        return Debrief(self.game, self.history, self.baselines, self.differences)
 
     def view(self, role):
         return json.loads(json.dumps(self.pages.view(role, facilitator=role is None), allow_nan=False))
@@ -112,6 +121,15 @@ class Rehearsal(Session):
                 self.do(questions[0]["role"], "answer", question=questions[0]["key"], yes=True)
             self.step()
         return self.game.result()
+
+
+def closures_in(game):
+    """The names of the closures that a fork of the game would share with it."""
+    pickler = forking._Pickler(io.BytesIO())
+    pickler.dump(game)
+    functions = [each for each, _ in pickler.beside.values() if isinstance(each, FunctionType)]
+    # A method that calls `super()` closes over its class alone.
+    return [each.__qualname__ for each in functions if set(each.__code__.co_freevars) - {"__class__"}]
 
 
 def assert_same(result, other):

@@ -1,14 +1,10 @@
 """What the facilitator does: running, stopping, injecting and rewinding."""
 
-import time
-
 import pytest
 
 import gasabm
 from gasabm.crisis.run_control import SimulationError
 from gasabm.rehearsal.actions import Refusal
-from gasabm.rehearsal.game import Game
-from gasabm.rehearsal.replay import Spares
 from tests.crisis.plans import HOUR, SHED, buy, customer, cut, hours, store, unserved
 from tests.rehearsal.playing import assert_same, town
 
@@ -18,7 +14,7 @@ ENOUGH = [buy("SPOT", 20, lead=3)]
 
 def test_the_clock_keeps_its_pace_and_stands_while_paused(rehearsal):
     wall = [100.0]
-    played = rehearsal(town(), watch=lambda: wall[0])
+    played = rehearsal(town(), wall_clock=lambda: wall[0])
 
     def after(seconds):
         wall[0] += seconds
@@ -147,7 +143,7 @@ def test_a_run_that_a_limit_has_ended_is_over_after_a_replay_too(rehearsal):
     played.do(None, "say", text="That was that.")
     assert ended.summary["status"] == "ended"
     assert "HOMES" in played.view("A_AUTHORITY")["clock"]["ended"]
-    assert_same(played.replayed(), ended)
+    assert_same(played.replayed().result(), ended)
 
 
 def test_a_step_that_cannot_be_solved_stops_the_clock_and_the_rehearsal_goes_on(rehearsal, monkeypatch):
@@ -162,26 +158,3 @@ def test_a_step_that_cannot_be_solved_stops_the_clock_and_the_rehearsal_goes_on(
     assert (played.hour, played.is_running) == (5, False)
     assert played.notice.startswith("No solution. The last step is undone")
     assert_same(played.finish(), gasabm.run(played.scenario, units="si"))
-
-
-def test_a_rewind_goes_on_from_a_spare_replay_and_gives_the_same_digits(rehearsal, monkeypatch):
-    played = rehearsal(town(ENOUGH, core="transient"), SHIPPER)
-    for hour in range(12, 96, 4):
-        played.until(hour)
-        played.do(SHIPPER, "call", measure="SPOT", amount=f"{hour / 5} kg/s")
-    monkeypatch.setattr("gasabm.rehearsal.replay._STRIDE", 1e-9)
-    played.spares = Spares(played.scenario, "si", spacing=played_in_cpu_seconds(played) / 6)
-    while played.idle():
-        pass
-    begun = []
-    monkeypatch.setattr(Game, "__init__", lambda *words, init=Game.__init__: begun.append(init(*words)))
-    played.do(None, "rewind", to="88 h")
-    assert not begun
-    assert [order["time"] for order in played.view(SHIPPER)["orders"]][:2] == ["hour 84", "hour 80"]
-    assert_same(played.finish(), played.replayed())
-
-
-def played_in_cpu_seconds(played):
-    began = time.thread_time()
-    played.replayed()
-    return time.thread_time() - began

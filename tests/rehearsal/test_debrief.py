@@ -4,15 +4,10 @@ import json
 
 import pytest
 
-from gasabm.rehearsal.debrief import Debrief, Played
 from tests.crisis.plans import SHED, buy, customer, cut
 from tests.rehearsal.playing import town
 
 SHIPPER, AUTHORITY = "A_SHIPPER", "A_AUTHORITY"
-
-
-def debrief(played):
-    return Debrief(Played.of(played.game, played.course))
 
 
 def rows(page, section):
@@ -35,7 +30,7 @@ def late(rehearsal):
 
 def test_the_team_stands_beside_the_plan_and_beside_doing_nothing(late):
     late.finish()
-    page = debrief(late).page()
+    page = late.debrief().page()
     team, plan, nothing = kg(20 * 8, 20 * 3, 20 * 86)
     assert rows(page, 0)[0] == ["Unserved [kg]", team, plan, nothing]
     assert page.findings[0] == (
@@ -53,7 +48,7 @@ def test_all_three_meet_the_injected_events_and_stop_at_the_same_time(late):
     late.until(30)
     late.do(None, "inject", event={"target": "IMPORT", "outage": "100 %"})
     late.until(40)
-    page = debrief(late).page()
+    page = late.debrief().page()
     everybody, protected = (row[1:] for row in rows(page, 0)[:2])
     assert everybody == kg(20 * 8 + 30 * 10, 20 * 3 + 30 * 10, 20 * 20 + 50 * 10)
     assert protected == kg(0, 0, 20 * 10)
@@ -70,14 +65,14 @@ def test_a_run_that_a_limit_ends_between_two_rows_is_compared_up_to_that_moment(
     played = rehearsal(town([buy("SPOT", 20, lead=3)], core="transient", exits=exits, step=step), SHIPPER)
     assert played.finish().summary["status"] == "ended"
     assert played.game.now % 3600
-    demands = {name: facts.run.totals.demanded[-1].sum() for name, facts in debrief(played).runs.items()}
+    demands = {name: facts.run.totals.demanded[-1].sum() for name, facts in played.debrief().runs.items()}
     assert demands == pytest.approx(dict.fromkeys(["The team", "The plan", "Doing nothing"], 50 * played.game.now))
 
 
 def test_an_unlawful_order_is_shown_with_its_warning_and_the_audits_finding(late):
     late.do(AUTHORITY, "shed", measure="SHED", percent={"industry": 10}, anyway=True)
     late.finish()
-    page = debrief(late).page()
+    page = late.debrief().page()
     assert rows(page, 2)[1][:4] == ["hour 15", AUTHORITY, "Cut 3 kg/s of industry (10 % of its firm load)", "hour 16"]
     assert rows(page, 2)[1][4].startswith("994/2010 Art. 10(3): ")
     assert [row[:3] for row in rows(page, 3)] == [["hour 15", AUTHORITY, "SHED"]]
@@ -87,7 +82,7 @@ def test_an_unlawful_order_is_shown_with_its_warning_and_the_audits_finding(late
 def test_each_try_is_saved_beside_the_others(late, tmp_path):
     for _ in range(2):
         late.finish()
-        (each := debrief(late)).save(each.page().html(), tmp_path)
+        (each := late.debrief()).save(each.page().html(), tmp_path)
         late.do(None, "rewind", to="11 h")
     summaries = [json.loads((tmp_path / name / "summary.json").read_text()) for name in ("team", "team-2")]
     assert [summary["unserved"] / 3600 for summary in summaries] == pytest.approx([20 * 8, 20 * 86])
@@ -99,4 +94,4 @@ def test_a_crisis_at_time_0_is_left_to_the_players_and_to_those_who_do_nothing(r
     played.until(7)
     played.answer(SHIPPER, "Call")
     played.finish()
-    assert rows(debrief(played).page(), 0)[0][1:] == kg(20 * 10, 20 * 3, 20 * 96)
+    assert rows(played.debrief().page(), 0)[0][1:] == kg(20 * 10, 20 * 3, 20 * 96)

@@ -11,7 +11,6 @@ import gasabm
 from gasabm import SimulationError
 from gasabm.crisis.system.gas_system import GasSystem
 from gasabm.rehearsal.actions import Refusal
-from gasabm.rehearsal.debrief import Debrief, Played
 from gasabm.rehearsal.journal import LOG, Unresumable, opened
 from gasabm.rehearsal.server.links import LINKS, Links
 from tests.crisis.plans import cut
@@ -122,7 +121,7 @@ def test_a_log_that_cannot_be_resumed_is_left_as_it_is(old, new, words, log):
 
 
 def debrief(played, folder):
-    made = Debrief(Played.of(played.game, played.course, played.differences))
+    made = played.debrief()
     made.save(made.page().html(), folder)
     return made.page()
 

@@ -299,7 +299,7 @@ def test_a_player_may_answer_a_ruling_with_reasons(rehearsal):
     result = played.finish()
     assert [flow(result, "HOMES_A", hour) for hour in (39, 42)] == pytest.approx([20, 0])
     assert hours(result, "disagree") == [40]
-    assert_same(result, played.replayed())
+    assert_same(result, played.replayed().result())
 
 
 def test_a_players_request_ends_when_the_emergency_is_found_not_justified(rehearsal):

@@ -1,5 +1,6 @@
 """Players who press any button that their page has, in random crises."""
 
+import copy
 import random
 from contextlib import suppress
 
@@ -8,10 +9,9 @@ from hypothesis import settings
 
 import gasabm
 from gasabm.rehearsal.actions import Refusal
-from gasabm.rehearsal.debrief import Debrief, Played
-from gasabm.rehearsal.replay import Spares
+from gasabm.rehearsal.views.page import PageViews
 from tests.properties.crises import CORES, SEED, crisis
-from tests.rehearsal.playing import assert_same
+from tests.rehearsal.playing import assert_same, closures_in
 
 CASES = [(core, SEED + k) for core in CORES for k in range(settings().max_examples // (30 if core == "steady" else 8))]
 
@@ -41,12 +41,21 @@ def buttons(view, chance):
             yield "give_solidarity", {"state": asker["state"], "on": not asker["giving"]}
 
 
+def assert_is_its_replay(played):
+    """In the results, and in what each page shows, open questions included."""
+    replayed = copy.copy(played)
+    replayed.game = played.replayed()
+    assert_same(played.game.result(), replayed.game.result())
+    for role in (None, *played.game.roles):
+        assert played.pages.view(role, facilitator=True) == PageViews(replayed).view(role, facilitator=True)
+
+
+@pytest.mark.usefixtures("checkpoint_at_every_step")
 @pytest.mark.parametrize(("core", "seed"), CASES)
-def test_whatever_is_played_the_books_balance_and_a_replay_gives_every_digit(core, seed, rehearsal):
+def test_whatever_is_played_and_rewound_gas_and_money_balance_and_a_replay_gives_every_digit(core, seed, rehearsal):
     chance = random.Random(seed)
     played = rehearsal(gasabm.Scenario(**crisis(chance, core, plan=True)))
-    roles, played.spares = list(played.game.roles), Spares(played.scenario, "si", spacing=0.05)
-    rewinds = 2
+    roles, rewinds = list(played.game.roles), 3
     for role in chance.sample(roles, chance.randint(len(roles) // 2, len(roles))):
         played.do(role, "take")
     while not played.game.is_over:
@@ -55,17 +64,26 @@ def test_whatever_is_played_the_books_balance_and_a_replay_gives_every_digit(cor
                 do, fields = chance.choice(choices)
                 with suppress(Refusal):
                     played.do(role, do, **fields, **({"anyway": chance.random() < 0.7} if fields else {}))
+        if chance.random() < 0.1:
+            source = chance.choice(played.game.model.index.source_targets)
+            with suppress(Refusal):
+                event = {"target": ".".join(source), "outage": "30 %", "for": "5 h"}
+                played.do(None, "inject", after=chance.choice(["0 h", "2.5 h"]), event=event)
         played.step(chance.choice([1, 3, chance.uniform(0, 9)]))
         assert not played.notice or "stopped for" in played.notice
-        played.idle()
-        if rewinds and chance.random() < 0.2:
+        assert closures_in(played.game) == []
+        if rewinds and chance.random() < 0.25:
             rewinds -= 1
-            played.do(None, "rewind", to=f"{played.hour * chance.uniform(0.6, 0.99)} h")
+            if played.history.plays and chance.random() < 0.5:
+                played.do(None, "rewind", before=chance.choice(played.history.plays[-6:]).number)
+            else:
+                played.do(None, "rewind", to=f"{played.hour * chance.uniform(0.6, 0.99)} h")
+            assert_is_its_replay(played)
+    assert_is_its_replay(played)
     result = played.game.result()
-    assert_same(played.replayed(), result)
     assert result.summary["mass_balance_error"] < 1e-8
     for offer in played.game.model.market.offers:
         assert offer.called <= offer.volume * (1 + 1e-9)
     bought = result.payments.loc[result.payments["purpose"].isin(["measure", "cargo", "standing"]), "amount [EUR]"]
     assert bought.sum() == pytest.approx(result.summary["cost"], rel=1e-6, abs=1)
-    assert len(Debrief(Played.of(played.game, played.course)).page().findings) >= 4
+    assert len(played.debrief().page().findings) >= 4

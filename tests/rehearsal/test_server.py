@@ -89,8 +89,8 @@ def test_a_role_reads_only_its_own_page(server):
     link = server.links[SHIPPER]
     assert_refused(server.client.get(link + "view", params={"role": AUTHORITY}), 403, "no other role")
     assert_refused(server.client.get(link + "links"), 403, "Only the facilitator")
-    for paper in ("debrief", "debrief.html", "report.html"):
-        assert_refused(server.client.get(link + paper), 403, "when the run is over")
+    for report in ("debrief", "debrief.html", "report.html"):
+        assert_refused(server.client.get(link + report), 403, "when the run is over")
     assert server.view(SHIPPER)["facilitator"] is None
     assert server.client.get(server.links[FACILITATOR] + "view", params={"role": SHIPPER}).json()["role"]["taken"]
 

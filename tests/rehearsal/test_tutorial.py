@@ -14,7 +14,7 @@ PAGE = (Path(__file__).resolve().parents[2] / "docs" / "tutorial-rehearsal.md").
 
 def follow(page, step):
     if found := re.search(r"press \*\*(.+?)\*\* beside `(.+?)`", step):
-        page.locator(".seat", has_text=found[2]).get_by_role("button", name=found[1]).click()
+        page.locator(".role", has_text=found[2]).get_by_role("button", name=found[1]).click()
     elif found := re.match(r"Choose the page `(.+?)`", step):
         page.get_by_label("Page").select_option(found[1])
         expect(page.get_by_text("Nothing is waiting for you.")).to_be_visible()

@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from gasabm.rehearsal.views.network import ground
+from gasabm.rehearsal.views.network import layout
 from tests.crisis.plans import buy, cut
 from tests.rehearsal.playing import neighbours, town
 
@@ -25,7 +25,7 @@ def test_a_players_page_does_not_depend_on_what_is_to_come(core, rehearsal):
         played.until(30)
         if played is harsh:
             played.do(None, "inject", after="1 h", event={"target": "SPOT", "outage": "100 %"})
-        pages.append([ground(played.game.model.index), *map(played.view, played.game.roles)])
+        pages.append([layout(played.game.model.index), *map(played.view, played.game.roles)])
     assert pages[0] == pages[1]
     assert [event["time"] for event in harsh.view(None)["facilitator"]["coming"]] == ["hour 31", "hour 31"]
 

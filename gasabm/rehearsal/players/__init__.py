@@ -1,4 +1,4 @@
 """Agents whose role a player can take.
 
-Until then each acts just as ours. From then on it advises: wherever it would have acted, it says what it would do.
+Until then each acts as the standard agent. From then on it only advises the player, wherever it would have acted.
 """

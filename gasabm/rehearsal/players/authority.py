@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 from functools import partial
-from typing import TYPE_CHECKING
 
 from gasabm.audit import Rule
 from gasabm.crisis.log import Reason, because, joined
 from gasabm.crisis.market.offers import EMERGENCY, Commitment, Offer, SheddingOrder
+from gasabm.crisis.model import CrisisModel
 from gasabm.crisis.schedule import SAME_TIME
 from gasabm.rehearsal.actions import Declare, Order, Prioritise, Refusal, Shed
-from gasabm.rehearsal.players.buyer import among
+from gasabm.rehearsal.players.buyer import find_measure
 from gasabm.rehearsal.players.load_shedding import AdvisedLoadShedding
 from gasabm.rehearsal.players.player import JUDGEMENT, NO_CHANGE, Choice, Move, Objection, Question
 from gasabm.rehearsal.players.solidarity import SolidarityPlayer
@@ -17,19 +17,16 @@ from gasabm.report.wording import spaced
 from gasabm.scenario.conditions import LEVELS
 from gasabm.scenario.network.contracts import Contract
 
-if TYPE_CHECKING:
-    from gasabm.crisis.model import CrisisModel
-
 _WAYS = {True: "Comply", False: "Give reasons"}
 
 
 class AuthorityPlayer(SolidarityPlayer):
-    """A declaration takes the plan's delay, and brings the lower levels after theirs. A lifting acts at once."""
+    """An authority whose role a player can take. Each level that it declares takes its delay; lifting acts at once."""
 
     title = "authority"
     load_shedding: AdvisedLoadShedding
 
-    def __init__(self, model: "CrisisModel", state: int) -> None:
+    def __init__(self, model: CrisisModel, state: int) -> None:
         super().__init__(model, state)
         self.load_shedding = AdvisedLoadShedding(self)
         self.due: dict[int, float] = {}
@@ -40,7 +37,7 @@ class AuthorityPlayer(SolidarityPlayer):
         """The player's answers to the rulings that stand, by contract. Until there is one, the plan's holds."""
 
     @property
-    def aim(self) -> int:
+    def decided_level(self) -> int:
         return max(self.due, default=0)
 
     @property
@@ -65,9 +62,9 @@ class AuthorityPlayer(SolidarityPlayer):
 
     def check(self, order: Order) -> Move:
         if isinstance(order, Declare):
-            return self._aim_at(LEVELS.index(order.level))
+            return self._level_move(LEVELS.index(order.level))
         if isinstance(order, Shed):
-            return self.load_shedding.shed(among(self.sheddings, order.measure, self), order.percent)
+            return self.load_shedding.shed(find_measure(self.sheddings, order.measure, self), order.percent)
         if isinstance(order, Prioritise):
             return self._prioritise(on=order.on)
         return super().check(order)
@@ -86,31 +83,30 @@ class AuthorityPlayer(SolidarityPlayer):
         ]
 
     def _advice_on(self, level: int) -> Question | None:
-        if level == self.aim:
+        if level == self.decided_level:
             return None
-        said, move = self._said_of(level), partial(self._aim_at, level)
-        if level < self.aim:
-            why = because("there are no grounds for {level}", level=spaced(LEVELS[self.aim]))
+        said, move = self._level_in_words(level), partial(self._level_move, level)
+        if level < self.decided_level:
+            why = because("there are no grounds for {level}", level=spaced(LEVELS[self.decided_level]))
             return Question(LEVELS[level], said, why, Choice("Lower the level", move))
         why = self._grounds.get(level, because("the plan's stand-down is not over"))
         return Question(LEVELS[level], said, why, Choice("Declare", move), lead=self.delay(level))
 
-    def _said_of(self, level: int) -> Reason:
-        template = "declare {new}" if level > self.aim else "go back from {old} to {new}"
-        return because(template, new=spaced(LEVELS[level]), old=spaced(LEVELS[self.aim]))
+    def _level_in_words(self, level: int) -> Reason:
+        template = "declare {new}" if level > self.decided_level else "go back from {old} to {new}"
+        return because(template, new=spaced(LEVELS[level]), old=spaced(LEVELS[self.decided_level]))
 
-    def _aim_at(self, level: int) -> Move:
-        if level == self.aim:
+    def _level_move(self, level: int) -> Move:
+        if level == self.decided_level:
             raise Refusal(NO_CHANGE)
-        said, lead = self._said_of(level), self.delay(level) if level > self.aim else 0.0
+        said, lead = self._level_in_words(level), self.delay(level) if level > self.decided_level else 0.0
+        return Move(said, partial(self._decide_level, level, said), lead, tuple(self._objections_to_level(level)))
 
-        def decide() -> None:
-            self.announce("decide", self.rules.id, "to {what}", what=said)
-            self.due = {k: self.due.get(k, self.schedule.now + self.delay(k)) for k in range(1, level + 1)}
-            for due in self.due.values():
-                self.schedule.wake_at(due, "a player's declaration takes effect")
-
-        return Move(said, decide, lead, tuple(self._objections_to_level(level)))
+    def _decide_level(self, level: int, said: Reason) -> None:
+        self.announce("decide", self.rules.id, "to {what}", what=said)
+        self.due = {k: self.due.get(k, self.schedule.now + self.delay(k)) for k in range(1, level + 1)}
+        for due in self.due.values():
+            self.schedule.wake_at(due, "a player's declaration takes effect")
 
     def _objections_to_level(self, level: int) -> Iterator[Objection]:
         tso, market = self.model.tso_of(self.state), self.model.market
@@ -141,8 +137,8 @@ class AuthorityPlayer(SolidarityPlayer):
         planned = super().complies(contract)
         return self._compliance.get(contract.id, planned) if self.taken else planned
 
-    def look(self) -> None:
-        super().look()
+    def update_questions(self) -> None:
+        super().update_questions()
         for k, contract in enumerate(self.index.network.contracts):
             ruling = self.model.commission.rulings.get(k)
             if not ruling:
@@ -162,12 +158,11 @@ class AuthorityPlayer(SolidarityPlayer):
         said = because(
             "{verb} the gas of contract {contract}", verb="let through" if on else "keep", contract=contract.id
         )
+        return Move(said, partial(self._answer_ruling, contract, said, on=on))
 
-        def answer() -> None:
-            self._compliance[contract.id] = on
-            self.announce("decide", self.rules.id, "to {what}", what=said)
-
-        return Move(said, answer)
+    def _answer_ruling(self, contract: Contract, said: Reason, *, on: bool) -> None:
+        self._compliance[contract.id] = on
+        self.announce("decide", self.rules.id, "to {what}", what=said)
 
     def protect_power(self) -> None:
         with self.considering("priority"):

@@ -21,7 +21,7 @@ _ROUNDING = 0.005
 _Item = TypeVar("_Item", bound=Commitment)
 
 
-def among(items: Iterable[_Item], measure: str, player: Player) -> _Item:
+def find_measure(items: Iterable[_Item], measure: str, player: Player) -> _Item:
     for item in items:
         if item.measure.id == measure:
             return item
@@ -29,18 +29,19 @@ def among(items: Iterable[_Item], measure: str, player: Player) -> _Item:
 
 
 class BuyingPlayer(Player, Buyer):
-    stakes: dict[Offer, OfferShares]
-    """One for each offer, shared by all buyers."""
-    players: list["BuyingPlayer"]
-    """The buyers whose roles are taken, shared too."""
+    """A role that calls and releases measures."""
+
+    offer_shares: dict[Offer, OfferShares]
+    played_buyers: list["BuyingPlayer"]
+    """The buyers whose roles are taken, in that order. All buyers share this list."""
 
     def take(self) -> None:
         super().take()
-        self.players.append(self)
+        self.played_buyers.append(self)
 
     def leave(self) -> None:
         super().leave()
-        self.players.remove(self)
+        self.played_buyers.remove(self)
 
     @property
     def states(self) -> list[int]:
@@ -52,8 +53,8 @@ class BuyingPlayer(Player, Buyer):
         asked = self._questions if self.taken else ()
         return [
             offer
-            for offer, stakes in self.stakes.items()
-            if self.buys(offer) or stakes.held.get(self) or offer.measure.id in asked
+            for offer, shares in self.offer_shares.items()
+            if self.buys(offer) or shares.held.get(self) or offer.measure.id in asked
         ]
 
     def buys(self, offer: Offer) -> bool:
@@ -61,40 +62,40 @@ class BuyingPlayer(Player, Buyer):
 
     def procure(self, offer: Offer, wanted: Wanted) -> None:
         """The market calls this on the offer's first buyer alone."""
-        stakes = self.stakes[offer]
-        if stakes.is_split or any(cast(Player, lot.buyer).taken for lot in stakes.due):
-            self._review_shares(stakes, wanted)
+        shares = self.offer_shares[offer]
+        if shares.is_split or any(cast(Player, lot.buyer).taken for lot in shares.due):
+            self._review_shares(shares, wanted)
         else:
             super().procure(offer, wanted)
-        for player in self.players:
+        for player in self.played_buyers:
             player.advise(offer, wanted)
 
-    def _review_shares(self, stakes: OfferShares, wanted: Wanted) -> None:
+    def _review_shares(self, shares: OfferShares, wanted: Wanted) -> None:
         """The agents buy their shares of what is wanted, as far as the players have not."""
-        offer, buyers = stakes.offer, cast(list[BuyingPlayer], stakes.buyers)
+        offer, buyers = shares.offer, cast(list[BuyingPlayer], shares.buyers)
         players, agents = ([buyer for buyer in buyers if buyer.taken is taken] for taken in (True, False))
         for player in players if offer.withheld else ():
-            stakes.resize(player, 0.0, because("it is no longer offered"))
-        theirs = sum(map(stakes.share, agents))
-        left = min(wanted.amount * theirs, max(wanted.amount - sum(stakes.held.get(each, 0.0) for each in players), 0))
+            shares.resize(player, 0.0, because("it is no longer offered"))
+        theirs = sum(map(shares.share, agents))
+        left = min(wanted.amount * theirs, max(wanted.amount - sum(shares.held.get(each, 0.0) for each in players), 0))
         for agent in agents:
-            amount, held = left * stakes.share(agent) / theirs if theirs else 0.0, stakes.held.get(agent, 0.0)
+            amount, held = left * shares.share(agent) / theirs if theirs else 0.0, shares.held.get(agent, 0.0)
             if amount > held + agent.model.resolution:
-                stakes.resize(agent, amount, agent.motive(offer, wanted))
+                shares.resize(agent, amount, agent.motive(offer, wanted))
             elif amount < held * (1 - WORTH_RELEASING):
-                stakes.resize(agent, amount, because("no more is needed"))
+                shares.resize(agent, amount, because("no more is needed"))
 
     def advise(self, offer: Offer, wanted: Wanted) -> None:
         self.ask(offer.measure.id, self._advice(offer, wanted))
 
     def _advice(self, offer: Offer, wanted: Wanted) -> Question | None:
-        stakes = self.stakes[offer]
-        held, left = stakes.held.get(self, 0.0), max(wanted.amount - stakes.held_by_others(self), 0.0)
-        amount = min(wanted.amount * stakes.share(self), left)
+        shares = self.offer_shares[offer]
+        held, left = shares.held.get(self, 0.0), max(wanted.amount - shares.held_by_others(self), 0.0)
+        amount = min(wanted.amount * shares.share(self), left)
         if amount > held + (self.model.resolution if held else 0.0):
             why = self.motive(offer, wanted)
             yes, no = Choice(self.verb.title(), partial(self.call, offer, amount, why)), self.instead_of_calling(offer)
-            return Question("call", self._in_words(offer, amount, held), why, yes, no, stakes.lead(self), amount)
+            return Question("call", self._in_words(offer, amount, held), why, yes, no, shares.lead(self), amount)
         # What is held of the market's offers and not drawn costs nothing, unless ships sail for it.
         trims = (not offer.market or offer.measure.effect is Effect.CARGO) and not self._at_its_limit(offer, left)
         if held and (not left or (trims and left < held * (1 - WORTH_RELEASING))):
@@ -109,19 +110,19 @@ class BuyingPlayer(Player, Buyer):
     def check(self, order: Order) -> Move:
         if not isinstance(order, Call):
             return super().check(order)
-        offer = among(self.callable_offers, order.measure, self)
+        offer = find_measure(self.callable_offers, order.measure, self)
         try:
             amount = FLOW.read(order.amount, self.index.scenario._catalogue)
         except ValueError as error:
             raise Refusal(f"The amount cannot be read: {error}") from None
-        most = offer.volume - self.stakes[offer].held_by_others(self)
+        most = offer.volume - self.offer_shares[offer].held_by_others(self)
         if amount > most * (1 + _ROUNDING):
             raise Refusal(because("No more than {most:flow} of {what} is to be had.", most=most, what=offer.what))
         return self.call(offer, most if amount > most * (1 - _ROUNDING) else amount, because(JUDGEMENT))
 
     def call(self, offer: Offer, amount: float, why: Reason) -> Move:
-        stakes = self.stakes[offer]
-        held = stakes.held.get(self, 0.0)
+        shares = self.offer_shares[offer]
+        held = shares.held.get(self, 0.0)
         if amount == held:
             raise Refusal(NO_CHANGE)
         said, carry_out = self._in_words(offer, amount, held), partial(self._resize, offer, amount, why)
@@ -129,10 +130,10 @@ class BuyingPlayer(Player, Buyer):
             return Move(said, carry_out)
         if offer.withheld or offer.time_left <= SAME_TIME:
             raise Refusal(f"{offer.measure.id} is {'not on offer' if offer.withheld else 'spent'}.")
-        return Move(said, carry_out, stakes.lead(self), tuple(self.objections_to(offer)))
+        return Move(said, carry_out, shares.lead(self), tuple(self.objections_to(offer)))
 
     def _resize(self, offer: Offer, amount: float, why: Reason) -> None:
-        self.stakes[offer].resize(self, amount, why)
+        self.offer_shares[offer].resize(self, amount, why)
 
     def objections_to(self, item: Commitment) -> Iterator[Objection]:
         if item.from_level and self.model.levels[item.state] < item.from_level:

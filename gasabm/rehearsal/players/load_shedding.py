@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,20 +13,18 @@ from gasabm.crisis.market.offers import SheddingOrder
 from gasabm.crisis.schedule import SAME_TIME
 from gasabm.flow.network_index import Array
 from gasabm.rehearsal.actions import Refusal
+from gasabm.rehearsal.players.buyer import BuyingPlayer
 from gasabm.rehearsal.players.player import JUDGEMENT, NO_CHANGE, NOT_NOW, Choice, Move, Objection, Question
-
-if TYPE_CHECKING:
-    from gasabm.rehearsal.players.authority import AuthorityPlayer
 
 
 class AdvisedLoadShedding(LoadShedding):
-    """An advised order cuts as far as is needed, like the agent's. A player's own shares are cut in full."""
+    """A played authority's orders to shed. Advised ones cut as far as is needed, and a player's own shares in full."""
 
-    def __init__(self, player: "AuthorityPlayer") -> None:
+    def __init__(self, player: BuyingPlayer) -> None:
         super().__init__(player)
         self.player = player
         self._in_full: dict[SheddingOrder, bool] = {}
-        """The orders with a player's own shares, and whether the agent would let each linger."""
+        """The orders with a player's own shares, and the `for_linepack` that the agent would give each."""
 
     @property
     def load(self) -> Array:
@@ -62,17 +59,16 @@ class AdvisedLoadShedding(LoadShedding):
         if not self.player.taken:
             act()
             return
-
-        def follow() -> None:
-            order.for_linepack = self._in_full.pop(order, order.for_linepack)
-            act()
-
-        move = partial(self._move, order, level, follow)
+        move = partial(self._move, order, level, partial(self._follow_advice, order, act))
         size = float(level @ self.load) if kind == "order" else 0.0
         # An order that cuts only as far as is needed does no harm by being too large.
         urgent = kind != "ease" or order in self._in_full
         yes, said = Choice(kind.title(), move), self._in_words(order, level)
         self.player.ask(order.measure.id, Question(kind, said, why, yes, NOT_NOW, _lead(order, level), size, urgent))
+
+    def _follow_advice(self, order: SheddingOrder, act: Callable[[], None]) -> None:
+        order.for_linepack = self._in_full.pop(order, order.for_linepack)
+        act()
 
     def shed(self, order: SheddingOrder, percent: Mapping[str, float]) -> Move:
         classes, level, volume = self.classes(order), np.zeros(len(order.covers)), order.measure.volume

@@ -1,7 +1,8 @@
-"""A role's place at the table: whether a player has it, and what that player is asked."""
+"""What all roles share: whether a player has taken one, and what that player is asked."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import NamedTuple
 
 from gasabm.audit import Rule, rules_of
@@ -15,6 +16,8 @@ NO_CHANGE = "That would change nothing."
 
 
 class Objection(NamedTuple):
+    """A rule that an order would break, and how."""
+
     article: str
     why: Reason
 
@@ -22,7 +25,7 @@ class Objection(NamedTuple):
 class Move(NamedTuple):
     """An order that has been checked, and not yet given.
 
-    Checking must change nothing, and put no question to the core, whose memory of answers can move a digit. An order
+    Checking must change nothing, and put no question to the core, whose cache of answers can change a digit. An order
     that is not given is not in the log, so a replay would differ.
     """
 
@@ -33,16 +36,20 @@ class Move(NamedTuple):
 
 
 class Choice(NamedTuple):
+    """One answer to a question. Without a `move`, it leaves things as they are.
+
+    `move` must be a method or a partial of one. A fork shares closures, so they would act on the original game.
+    """
+
     label: str
     move: Callable[[], Move] | None = None
-    """None leaves things as they are."""
 
 
 NOT_NOW = Choice("Not now")
 
 
 class Question(NamedTuple):
-    """Something to decide. `yes` is what the agent would do."""
+    """A decision that is put to a player. `yes` is what the agent would do."""
 
     kind: str
     ask: Reason
@@ -57,6 +64,8 @@ class Question(NamedTuple):
 
 
 class Player(CrisisAgent):
+    """An agent whose role a player can take."""
+
     _stands_in = True
     title: str
     reads_the_network = True
@@ -75,7 +84,7 @@ class Player(CrisisAgent):
 
     @property
     def states(self) -> list[int]:
-        """Those whose gauges it can read."""
+        """The states whose gauges it can read."""
         raise NotImplementedError
 
     @property
@@ -103,8 +112,8 @@ class Player(CrisisAgent):
         if before and self._questions.get(topic) is before:
             self.ask(topic, None)
 
-    def look(self) -> None:
-        """Once all have acted, sees what the others want of it."""
+    def update_questions(self) -> None:
+        """Once all agents have acted, asks the player about what they want of this role."""
 
     def check(self, order: Order) -> Move:
         if not isinstance(order, Answer):
@@ -115,7 +124,7 @@ class Player(CrisisAgent):
         if choice.move:
             return choice.move()
         said = question.ask if order.yes else because("decline to {ask}", ask=question.ask)
-        return Move(said, lambda: self._answered.update({topic: question}))
+        return Move(said, partial(self._answered.update, {topic: question}))
 
     def objection(self, rule: Rule, template: str, /, **figures: object) -> Objection:
         return Objection(rules_of(self.model.market.plan.regulation)[rule], because(template, **figures))

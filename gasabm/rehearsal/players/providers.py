@@ -10,14 +10,14 @@ from gasabm.crisis.log import because, joined
 from gasabm.crisis.market.offers import Offer
 from gasabm.flow.network_index import NO_STATE
 from gasabm.rehearsal import actions
-from gasabm.rehearsal.players.buyer import BuyingPlayer, among
+from gasabm.rehearsal.players.buyer import BuyingPlayer, find_measure
 from gasabm.rehearsal.players.player import NO_CHANGE, Choice, Move, Objection, Player, Question
 from gasabm.scenario.keys.catalogue import SOURCE_TABLES
 from gasabm.scenario.plan.measures import ROUTES, Measure
 
 
 class ProvidingPlayer(Player):
-    """Its offers stand until it withholds them. So a call goes ahead while the player is being asked."""
+    """A role that can withhold offers. They stand until then, so a call goes ahead while the player is being asked."""
 
     withholds: frozenset[str] = frozenset()
 
@@ -28,9 +28,9 @@ class ProvidingPlayer(Player):
     def leave(self) -> None:
         super().leave()
         for offer in self.own_offers:
-            self._put(offer, on=True)
+            self._set_offered(offer, on=True)
 
-    def look(self) -> None:
+    def update_questions(self) -> None:
         for offer in self.own_offers:
             question = None
             if offer.called and not offer.withheld and offer.buyer is not self:
@@ -44,19 +44,23 @@ class ProvidingPlayer(Player):
     def check(self, order: actions.Order) -> Move:
         if not isinstance(order, actions.Offer):
             return super().check(order)
-        return self._offer(among(self.own_offers, order.measure, self), on=order.on)
+        return self._offer(find_measure(self.own_offers, order.measure, self), on=order.on)
 
     def _offer(self, offer: Offer, *, on: bool) -> Move:
         if on == (offer.measure.id not in self.withholds):
             raise actions.Refusal(NO_CHANGE)
         said = because("{verb} {what}", verb="offer" if on else "withhold", what=offer.what)
-        return Move(said, partial(self._put, offer, on=on), objections=() if on else tuple(self._harm(offer)))
+        return Move(
+            said,
+            partial(self._set_offered, offer, on=on),
+            objections=() if on else tuple(self._objections_to_withholding(offer)),
+        )
 
-    def _put(self, offer: Offer, *, on: bool) -> None:
+    def _set_offered(self, offer: Offer, *, on: bool) -> None:
         self.withholds = self.withholds - {offer.measure.id} if on else self.withholds | {offer.measure.id}
         self.model.tso_of(offer.buyer.state).ask_for(offer)
 
-    def _harm(self, offer: Offer) -> Iterator[Objection]:
+    def _objections_to_withholding(self, offer: Offer) -> Iterator[Objection]:
         buyer = self.model.tso_of(offer.buyer.state)
         crosses = any(self.index.states_at(target) != [buyer.state] for target in offer.measure.targets)
         if offer.option.effect in ROUTES and crosses and buyer.gap:
@@ -65,6 +69,8 @@ class ProvidingPlayer(Player):
 
 
 class FacilityPlayer(ProvidingPlayer, Facility):
+    """A facility whose role a player can take."""
+
     title = "facility"
     reads_the_network = False
 
@@ -85,12 +91,14 @@ class FacilityPlayer(ProvidingPlayer, Facility):
 
 
 class TsoPlayer(BuyingPlayer, ProvidingPlayer, Tso):
+    """A TSO whose role a player can take."""
+
     title = "TSO"
 
     @property
     def own_offers(self) -> list[Offer]:
         """The routes through its links that a neighbour could want."""
-        routes = (offer for offer in self.stakes if offer.market and offer.option.effect in ROUTES)
+        routes = (offer for offer in self.offer_shares if offer.market and offer.option.effect in ROUTES)
         return [offer for offer in routes if self._touches(offer) and self.model.neighbours[self.state]]
 
     def buys(self, offer: Offer) -> bool:

@@ -12,6 +12,8 @@ from gasabm.scenario.plan.measures import Measure
 
 
 class ShipperPlayer(BuyingPlayer, Shipper):
+    """A shipper whose role a player can take."""
+
     title = "shipper"
     reads_the_network = False
     _declined: set[str]
@@ -20,10 +22,10 @@ class ShipperPlayer(BuyingPlayer, Shipper):
         """What the agent has left to the TSO stays there. The rest is the player's, whatever its price."""
         super().take()
         self.reaction, self._declined = self.reacts_in, set()
-        for offer, stakes in (
-            self.stakes.items() if self.model.market.solutions else ()
-        ):  # none before the first clearing
-            if offer.called and any(lot.left_by is self for lot in stakes.due):
+        if not self.model.market.solutions:  # before the first clearing
+            return
+        for offer, shares in self.offer_shares.items():
+            if offer.called and any(lot.left_by is self for lot in shares.due):
                 self._declined.add(offer.measure.id)
             else:
                 self._assign(offer)
@@ -40,9 +42,11 @@ class ShipperPlayer(BuyingPlayer, Shipper):
         super().advise(offer, wanted)
 
     def instead_of_calling(self, offer: Offer) -> Choice:
-        said, wait = because("leave {what} to the TSO", what=offer.what), self.rules.tso_steps_in
-        move = Move(said, partial(self._decline, offer), offer.measure.lead + self.reacts_in + wait)
-        return Choice("Leave it to the TSO", lambda: move)
+        return Choice("Leave it to the TSO", partial(self._leave_to_tso, offer))
+
+    def _leave_to_tso(self, offer: Offer) -> Move:
+        lead = offer.measure.lead + self.reacts_in + self.rules.tso_steps_in
+        return Move(because("leave {what} to the TSO", what=offer.what), partial(self._decline, offer), lead)
 
     def _decline(self, offer: Offer) -> None:
         self._declined.add(offer.measure.id)
@@ -50,16 +54,16 @@ class ShipperPlayer(BuyingPlayer, Shipper):
         self._assign(offer)
 
     def _resize(self, offer: Offer, amount: float, why: Reason) -> None:
-        if amount > self.stakes[offer].held.get(self, 0.0):
+        if amount > self.offer_shares[offer].held.get(self, 0.0):
             self._declined.discard(offer.measure.id)
             self._assign(offer)
         super()._resize(offer, amount, why)
 
     def _assign(self, offer: Offer) -> None:
         """Moves its share to the TSO or back, as it now would buy or not."""
-        stakes, tso = self.stakes[offer], self.model.tso_of(self.state)
-        for own in [lot for lot in stakes.due if self in (lot.buyer, lot.left_by)]:
+        shares, tso = self.offer_shares[offer], self.model.tso_of(self.state)
+        for own in [lot for lot in shares.due if self in (lot.buyer, lot.left_by)]:
             left = Lot(tso, own.share, self.reacts_in + self.rules.tso_steps_in, self)
             new = Lot(self, own.share, self.reacts_in) if self.would_buy(offer.measure) else left
             if new != own:
-                stakes.reassign([new if lot is own else lot for lot in stakes.due])
+                shares.reassign([new if lot is own else lot for lot in shares.due])

@@ -7,7 +7,7 @@ from gasabm.audit import Rule
 from gasabm.crisis.agents.authority import Authority
 from gasabm.crisis.agents.emergency_review import UNJUSTIFIED
 from gasabm.crisis.agents.solidarity import Request
-from gasabm.crisis.log import because, joined
+from gasabm.crisis.log import Reason, because, joined
 from gasabm.crisis.market.offers import EMERGENCY
 from gasabm.rehearsal.actions import AskSolidarity, GiveSolidarity, Order, Refusal
 from gasabm.rehearsal.players.buyer import BuyingPlayer
@@ -15,7 +15,7 @@ from gasabm.rehearsal.players.player import JUDGEMENT, Choice, Move, Objection, 
 
 
 class SolidarityPlayer(BuyingPlayer, Authority):
-    """A request that the player has not answered when the law's deadline comes is refused."""
+    """The part of a played authority that asks for and gives solidarity. No answer by the deadline is a refusal."""
 
     answers: dict[str, bool]
     """By asking state."""
@@ -40,7 +40,7 @@ class SolidarityPlayer(BuyingPlayer, Authority):
     def gives_solidarity(self, state: str) -> bool:
         return self.answers.get(state, False) if self.taken else super().gives_solidarity(state)
 
-    def look(self) -> None:
+    def update_questions(self) -> None:
         if not self.can_ask:
             return
         self._lack_now = self.vital_lack()
@@ -88,14 +88,13 @@ class SolidarityPlayer(BuyingPlayer, Authority):
         asked = {request.giver.state for request in self.requests if not request.refused}
         if not (states := [k for k in self.model.neighbours[self.state] if k not in asked]):
             raise Refusal("All the neighbours have been asked.")
-        ask = super().ask_neighbours
-
-        def request() -> None:
-            self.requests = [each for each in self.requests if not each.refused]
-            ask(states, lack)
-
         said = because("ask {states} for solidarity", states=joined(self.index.states[k].id for k in states))
-        return Move(said, request, self.model.market.plan.solidarity_lead, tuple(self._too_early(lack)))
+        send = partial(self._send_request, states, lack)
+        return Move(said, send, self.model.market.plan.solidarity_lead, tuple(self._too_early(lack)))
+
+    def _send_request(self, states: list[int], lack: float) -> None:
+        self.requests = [each for each in self.requests if not each.refused]
+        super().ask_neighbours(states, lack)
 
     def _too_early(self, lack: float) -> Iterator[Objection]:
         market, rule = self.model.market, Rule.SOLIDARITY_LAST_RESORT
@@ -124,11 +123,10 @@ class SolidarityPlayer(BuyingPlayer, Authority):
         objection = self.objection(
             Rule.SOLIDARITY_IS_GIVEN, "the state's own solidarity-protected customers are served"
         )
-
-        def answer() -> None:
-            self.answers[state] = on
-            self.announce("decide", state, "to {what}", what=said)
-
         lead = max(request.due - self.schedule.now, 0.0) if on else 0.0
         is_owed = not self._lack_now and state not in self.model.commission.unjustified
-        return Move(said, answer, lead, (objection,) * (is_owed and not on))
+        return Move(said, partial(self._send_answer, state, said, on=on), lead, (objection,) * (is_owed and not on))
+
+    def _send_answer(self, state: str, said: Reason, *, on: bool) -> None:
+        self.answers[state] = on
+        self.announce("decide", state, "to {what}", what=said)

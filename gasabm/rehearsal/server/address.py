@@ -10,12 +10,13 @@ LOOPBACK, USUAL_PORT = "127.0.0.1", 8642
 
 
 class Unusable(Exception):
-    """Nothing can listen there."""
+    """The error for an address at which nothing can listen."""
 
 
 class Address(NamedTuple):
+    """The host name and port of the links."""
+
     name: str
-    """As the links have it."""
     port: int
     is_loopback: bool
 

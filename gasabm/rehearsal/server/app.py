@@ -18,30 +18,30 @@ from gasabm.rehearsal.server.guards import OwnAddressOnly, refusal
 from gasabm.rehearsal.server.hub import SessionHub
 from gasabm.rehearsal.server.links import Links
 from gasabm.rehearsal.session import Unlawful
-from gasabm.rehearsal.views.network import ground
+from gasabm.rehearsal.views.network import layout
 
 MOST_BYTES = 32_000
 _POLICY = "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; img-src data:; base-uri 'none'"
 # Not left to the system: some Windows installations call a script text/plain, and browsers then refuse it.
 _TYPES = {".js": "text/javascript", ".css": "text/css", ".html": "text/html"}
-_PAPERS = ("debrief", "report")
+_REPORTS = ("debrief", "report")
 _NO_LINK = "This is no link of this rehearsal. Ask the facilitator for yours, and copy the whole of it."
 
 
-def application(table: SessionHub, links: Links, hosts: Collection[str]) -> FastAPI:
+def application(hub: SessionHub, links: Links, hosts: Collection[str]) -> FastAPI:
     """`hosts` are the values of the Host header that are answered."""
 
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
-        clock = asyncio.create_task(table.keep_time())
+        clock = asyncio.create_task(hub.run_clock())
         yield
         clock.cancel()
-        table.close()
+        hub.close()
 
     app = FastAPI(docs_url=None, redoc_url=None, openapi_url=None, redirect_slashes=False, lifespan=lifespan)
     app.add_middleware(OwnAddressOnly, hosts=hosts)
     static = {file.name: file.read_bytes() for file in (files("gasabm.rehearsal.server") / "static").iterdir()}
-    network = json.dumps(ground(table.session.game.model.index)).encode()
+    network = json.dumps(layout(hub.session.game.model.index)).encode()
 
     def holder(token: str) -> str | None:
         """The role of a token, or None for the facilitator's."""
@@ -60,7 +60,7 @@ def application(table: SessionHub, links: Links, hosts: Collection[str]) -> Fast
     @app.exception_handler(Refusal)
     async def refused(_: Request, error: Refusal) -> Response:
         status = 400 if isinstance(error, Malformed) else 403 if isinstance(error, Forbidden) else 409
-        return refusal(status, table.session.game.said(error.why))
+        return refusal(status, hub.session.game.said(error.why))
 
     @app.exception_handler(Exception)
     async def failed(_: Request, __: Exception) -> Response:
@@ -87,7 +87,7 @@ def application(table: SessionHub, links: Links, hosts: Collection[str]) -> Fast
         return HTMLResponse(static["index.html"], headers={"Content-Security-Policy": _POLICY})
 
     @app.get("/{token}/network")
-    async def map_ground(token: str) -> Response:
+    async def network_map(token: str) -> Response:
         holder(token)
         return Response(network, media_type="application/json")
 
@@ -102,28 +102,28 @@ def application(table: SessionHub, links: Links, hosts: Collection[str]) -> Fast
         own = holder(token)
         if own is not None and role not in (None, own):
             raise Forbidden(f"This link is for {own}, and shows no other role.")
-        body = await table.view(own or role, seen, facilitator=own is None)
+        body = await hub.view(own or role, seen, facilitator=own is None)
         return Response(status_code=204) if body is None else Response(body, media_type="application/json")
 
     @app.post("/{token}/act")
     async def act(token: str, request: Request) -> Response:
         own = holder(token)
         try:
-            await table.act(own, read_action(await _body(request)))
+            await hub.act(own, read_action(await _body(request)))
         except Unlawful as warning:  # no fault of the request: the player is asked again
             return JSONResponse({"done": False, "order": str(warning), "objections": warning.objections})
         return JSONResponse({"done": True})
 
-    @app.get("/{token}/{paper}")
-    async def read(token: str, paper: str) -> Response:
-        if holder(token) is not None and not table.session.game.is_over:
+    @app.get("/{token}/{report}")
+    async def read(token: str, report: str) -> Response:
+        if holder(token) is not None and not hub.session.game.is_over:
             raise HTTPException(403, "The debrief opens to the players when the run is over.")
-        if paper in _PAPERS:
+        if report in _REPORTS:
             # The browser goes on showing this while it waits for the page itself.
-            return HTMLResponse(static["waiting.html"], headers={"Refresh": f"0; url={paper}.html"})
-        if (name := paper.removesuffix(".html")) not in _PAPERS:
+            return HTMLResponse(static["waiting.html"], headers={"Refresh": f"0; url={report}.html"})
+        if (name := report.removesuffix(".html")) not in _REPORTS:
             raise HTTPException(404)
-        return HTMLResponse(await table.paper(name))
+        return HTMLResponse(await hub.report(name))
 
     return app
 

@@ -20,7 +20,7 @@ def refusal(status: int, why: str) -> JSONResponse:
 
 
 class OwnAddressOnly:
-    """Another site's page can aim a request here, even under a host name that it has pointed at this machine."""
+    """Middleware that refuses other hosts and origins, since any site can point a name of its own at this machine."""
 
     def __init__(self, app: ASGIApp, hosts: Collection[str]) -> None:
         self.app, self.hosts = app, {host.lower() for host in hosts}

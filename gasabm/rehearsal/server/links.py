@@ -13,10 +13,11 @@ LINKS = "links.json"
 
 
 class Links(NamedTuple):
+    """The port, the facilitator's token, and each role's token."""
+
     port: int
     facilitator: str
     roles: dict[str, str]
-    """Each role's token."""
 
     @classmethod
     def kept_in(cls, folder: Path) -> "Links | None":
@@ -38,7 +39,7 @@ class Links(NamedTuple):
         return cls(port, old.facilitator, {role: old.roles.get(role) or _token() for role in roles})
 
     def keep_in(self, folder: Path) -> None:
-        """For its owner's eyes alone."""
+        """Only the file's owner can read it."""
         new = folder / f"{LINKS}.new"
         with open(new, "w", encoding="utf-8", opener=lambda path, flags: os.open(path, flags, 0o600)) as file:
             json.dump({"format": FORMAT, **self._asdict()}, file, indent=2)

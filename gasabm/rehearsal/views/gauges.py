@@ -51,7 +51,7 @@ def _state(game: Game, state: int, player: Player | None) -> Iterator[Gauge]:
     yield _flow(game, "Unserved now", short[own].sum(), f"of {game.say.flow(demand)}", alarms=True)
     yield _flow(game, "Of it, protected", protected, alarms=True)
     yield _gauge(game, "Unserved so far", game.totals.short[own].sum(), Kind.MASS)
-    if player and game.scenario.core != "fair" and own.any():
+    if player and game.scenario.has_pressures and own.any():
         yield from _pipes(game, state, own)
     if player:
         yield from _stocks(game, state)
@@ -81,7 +81,7 @@ def _pipes(game: Game, state: int, claims: Array) -> Iterator[Gauge]:
 
 def _position(game: Game, shipper: ShipperPlayer) -> Iterator[Gauge]:
     positions, k = game.model.settlement.positions, shipper.number
-    held = [(stakes.held.get(shipper, 0.0), offer) for offer, stakes in shipper.stakes.items() if offer.called]
+    held = [(shares.held.get(shipper, 0.0), offer) for offer, shares in shipper.offer_shares.items() if offer.called]
     yield _flow(game, "Your gap", positions.share[k] * game.model.tso_of(shipper.state).gap, alarms=True)
     yield _flow(game, "Called", sum(amount for amount, _ in held))
     yield _flow(game, "Drawn now", sum(amount * offer.drawn / offer.called for amount, offer in held))

@@ -69,12 +69,12 @@ def _status(game: Game, item: Commitment) -> tuple[str, str]:
 
 
 def _call(game: Game, player: BuyingPlayer, offer: Offer) -> Row:
-    stakes = player.stakes[offer]
+    shares = player.offer_shares[offer]
     held, most = (
         rounded(game.say.units.convert(max(amount, 0.0), Kind.FLOW)).replace(",", "")
-        for amount in (stakes.held.get(player, 0.0), offer.volume - stakes.held_by_others(player))
+        for amount in (shares.held.get(player, 0.0), offer.volume - shares.held_by_others(player))
     )
-    return {"verb": capital(player.verb), "held": held, "most": most, "takes": say_span(stakes.lead(player))}
+    return {"verb": capital(player.verb), "held": held, "most": most, "takes": say_span(shares.lead(player))}
 
 
 def _classes(game: Game, player: AuthorityPlayer, order: SheddingOrder) -> Iterator[Row]:

@@ -15,7 +15,7 @@ from gasabm.scenario.network.points import Source
 from gasabm.scenario.quantities.units import Kind
 
 
-def ground(index: NetworkIndex) -> dict[str, Any]:
+def layout(index: NetworkIndex) -> dict[str, Any]:
     drawn = Ground(index.network)
 
     def named(target: Target) -> dict[str, str]:
@@ -59,7 +59,7 @@ def state(game: Game, player: Player | None) -> dict[str, Any]:
     return {
         "home": np.flatnonzero(home).tolist(),
         "pressure_unit": units.unit(Kind.PRESSURE),
-        "pressure": readings(flows.pressure[-1], Kind.PRESSURE, inside & (game.scenario.core != "fair")),
+        "pressure": readings(flows.pressure[-1], Kind.PRESSURE, inside & game.scenario.has_pressures),
         "links": readings(flows.link_flow[-1], Kind.FLOW, home[index.tail] | home[index.head]),
         "sources": readings(flows.source_flow[-1], Kind.FLOW, home[index.source_node]),
         "short": readings(index.by_exit(model.system.last.short[-1]), Kind.FLOW, inside[index.exit_node]),

@@ -18,8 +18,9 @@ _MOST = 100
 
 
 class News:
-    """Events, levels and the Commission's acts are public. An authority and a TSO know all that happens in their state.
+    """The news feed of each role.
 
+    Events, levels and the Commission's acts are public. An authority and a TSO know all that happens in their state.
     A shipper or a facility knows the gap, and what concerns its own offers and customers.
     """
 

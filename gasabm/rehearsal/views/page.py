@@ -22,7 +22,9 @@ _MOST = 100
 """Messages or orders. The log has the earlier ones."""
 
 
-class Pages:
+class PageViews:
+    """Builds the JSON that a session's pages show."""
+
     def __init__(self, session: Session) -> None:
         self.session, self._news = session, News(session.game)
 
@@ -33,13 +35,14 @@ class Pages:
             self._news = News(game)
         player = None if role is None else game.player(role)
         asked = game.roles if role is None else {role: game.player(role)}
+        orders = [action for action in game.actions if action.is_order and action.role in asked]
         states, levels = game.model.index.states, game.model.levels.tolist()
         return {
             "study": session.scenario.name,
             "flow_unit": game.say.units.unit(Kind.FLOW),
             "role": player and {"name": role, "title": player.title, "taken": player.taken},
             "roles": [{"name": name, "title": each.title, "taken": each.taken} for name, each in game.roles.items()],
-            "clock": self._schedule(),
+            "clock": self._clock(),
             "levels": [
                 {"state": state.id, "level": LEVELS[level], "name": spaced(LEVELS[level])}
                 for k, (state, level) in enumerate(zip(states, levels, strict=True))
@@ -48,16 +51,16 @@ class Pages:
             "questions": [] if game.is_over else [q for pair in asked.items() for q in _questions(game, *pair)],
             "powers": powers(game, player) if isinstance(player, AuthorityPlayer) else None,
             "measures": measures.rows(game, player),
-            "orders": [_deed(game, deed) for deed in game.deeds if deed.is_order and deed.role in asked][-_MOST:][::-1],
+            "orders": [_action(game, each) for each in orders[-_MOST:]][::-1],
             "gauges": gauges.panels(game, player),
             "map": network.state(game, player),
             "trends": trends.charts(game, player),
             "news": self._news.latest(player),
             "messages": self._messages(role),
-            "facilitator": self._desk() if facilitator else None,
+            "facilitator": self._facilitator() if facilitator else None,
         }
 
-    def _schedule(self) -> View:
+    def _clock(self) -> View:
         game = self.session.game
         days = day_of(game.end + DAY - 1)
         return {
@@ -66,7 +69,7 @@ class Pages:
             "hours": game.now / HOUR,
             "share": game.now / game.end,
             "state": "over" if game.is_over else "running" if self.session.is_running else "paused",
-            "rewinds": self.session.course.rewinds,
+            "rewinds": self.session.history.rewinds,
             "ended": game.model.system.ended and game.said(game.model.system.ended),
         }
 
@@ -74,15 +77,17 @@ class Pages:
         say = self.session.game.say
         return [
             {"line": number, "time": say.time(time), "from": action.role, "to": action.to, "text": action.text}
-            for number, time, action in self.session.course.lines
+            for number, time, action in self.session.history.lines
             if isinstance(action, Say) and (role is None or action.to is None or role in (action.role, action.to))
         ][-_MOST:][::-1]
 
-    def _desk(self) -> View:
-        """The facilitator's alone, since it tells the future."""
+    def _facilitator(self) -> View:
+        """What only the facilitator is sent, since it includes future events."""
         session, game = self.session, self.session.game
         coming = [(e.at, describe(e)) for e in session.scenario.events if e.at is not None and e.at > game.now]
-        coming += [(deed.due, deed.said) for deed in game.deeds if deed.role is None and deed.due > game.now]
+        coming += [
+            (action.due, action.said) for action in game.actions if action.role is None and action.due > game.now
+        ]
         earlier, start = max(game.now - DAY, 0.0), session.scenario.start
         day_before = (
             (start + timedelta(seconds=earlier)).isoformat(" ", "minutes") if start else f"{earlier / HOUR:g} h"
@@ -90,13 +95,13 @@ class Pages:
         return {
             "day_before": day_before,
             "notice": session.notice,
-            "pace": session.course.pace.model_dump(),
+            "pace": session.history.pace.model_dump(),
             "waiting": sorted({role for role, _ in game.urgent}),
             "coming": [
                 {"time": game.say.time(time), "text": capital(game.said(what))}
                 for time, what in sorted(coming, key=lambda pair: pair[0])[:_MOST]
             ],
-            "moments": [_deed(game, deed) for deed in game.deeds if deed.is_order or not deed.role][::-1],
+            "moments": [_action(game, action) for action in game.actions if action.is_order or not action.role][::-1],
         }
 
 
@@ -113,13 +118,13 @@ def _questions(game: Game, role: str, player: Player) -> list[View]:
     return found
 
 
-def _deed(game: Game, deed: PlayedAction) -> View:
+def _action(game: Game, action: PlayedAction) -> View:
     return {
-        "line": deed.line,
-        "time": game.say.time(deed.time),
-        "role": deed.role,
-        "text": capital(game.said(deed.said)),
-        "due": game.say.time(deed.due) if deed.due > deed.time else None,
-        "pending": deed.due > game.now,
-        "objections": [f"{each.article}: {game.said(each.why)}" for each in deed.objections],
+        "line": action.line,
+        "time": game.say.time(action.time),
+        "role": action.role,
+        "text": capital(game.said(action.said)),
+        "due": game.say.time(action.due) if action.due > action.time else None,
+        "pending": action.due > game.now,
+        "objections": [f"{each.article}: {game.said(each.why)}" for each in action.objections],
     }

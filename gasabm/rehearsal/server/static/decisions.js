@@ -11,7 +11,7 @@ export function decisions(view) {
   const { role, clock } = view;
   return [
     clock.state === "over" && ending(view),
-    role && !role.taken && clock.state !== "over" && seat(role),
+    role && !role.taken && clock.state !== "over" && takeRole(role),
     (canAct(view) || view.questions.length > 0) && panel("questions", "To decide", questions(view)),
     view.powers && panel("powers", "Crisis level", powers(view, canAct(view))),
   ];
@@ -37,8 +37,8 @@ const DUTIES = {
   facility: "You offer your spare capacity to the market, or withhold it.",
 };
 
-const seat = (role) =>
-  h("section", { "data-key": "seat", class: "lead" },
+const takeRole = (role) =>
+  h("section", { "data-key": "take", class: "lead" },
     h("h2", {}, "An agent plays this role"),
     h("p", {}, DUTIES[role.title], " The agent stays on as your adviser."),
     button("Take the role", () => act({ do: "take", role: role.name }), { class: "primary" }));

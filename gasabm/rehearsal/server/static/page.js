@@ -2,7 +2,7 @@
 
 import { act, toast } from "./acting.js";
 import { decisions, measures, orders } from "./decisions.js";
-import { cast, desk, pageChooser } from "./desk.js";
+import { controls, pageChooser, rolesAndEvents } from "./facilitator.js";
 import { byId, h, show } from "./dom.js";
 import { NetworkMap } from "./map.js";
 import { get, Refusal, sleep } from "./server.js";
@@ -41,8 +41,8 @@ function render() {
   const waiting = view.questions.filter(({ urgent }) => urgent).length;
   document.title = `${waiting ? `(${waiting}) ` : ""}${view.role?.name ?? "Facilitator"} · ${view.study}`;
   show(byId("header"), header(view));
-  show(byId("desk"), view.facilitator && desk(view, network));
-  show(byId("decisions"), decisions(view), overview && cast(view), measures(view));
+  show(byId("controls"), view.facilitator && controls(view, network));
+  show(byId("decisions"), decisions(view), overview && rolesAndEvents(view), measures(view));
   show(byId("given"), orders(view));
   show(byId("gauges"), gauges(view));
   show(byId("news"), view.news.map(newsLine), !view.news.length && h("li", { class: "note" }, "Nothing has happened yet."));

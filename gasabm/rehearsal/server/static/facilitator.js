@@ -10,7 +10,7 @@ const STEPS = [[1, "+1 h"], [6, "+6 h"], [24, "+1 d"]];
 const options = (pairs, chosen) => pairs.map(([value, label]) => h("option", { value, selected: value === chosen }, label));
 const pageOf = (role) => `#${encodeURIComponent(role ?? "")}`;
 
-export function desk(view, network) {
+export function controls(view, network) {
   const { pace, notice } = view.facilitator;
   const over = view.clock.state === "over";
   const running = view.clock.state === "running";
@@ -38,12 +38,12 @@ export function pageChooser({ role, roles, facilitator }) {
   return h("select", { "data-key": `page ${role?.name}`, "aria-label": "Page", onchange: go }, options([["", "Overview"], ...pages], role?.name ?? ""));
 }
 
-export function cast(view) {
+export function rolesAndEvents(view) {
   const { waiting, coming } = view.facilitator;
   const over = view.clock.state === "over";
   const free = view.roles.filter(({ taken }) => !taken);
   const row = ({ name, taken }) =>
-    h("li", { "data-key": name, class: "seat" },
+    h("li", { "data-key": name, class: "role" },
       h("a", { href: pageOf(name) }, name),
       h("span", { class: waiting.includes(name) && !over ? "status pending" : taken ? "status" : "note" }, waiting.includes(name) && !over ? "to decide" : taken ? "player" : "agent"),
       button(taken ? "Hand back" : "Take", () => act({ do: taken ? "leave" : "take", role: name }), { class: "quiet", disabled: over }));
