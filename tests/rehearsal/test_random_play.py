@@ -52,7 +52,7 @@ def assert_is_its_replay(played):
 
 @pytest.mark.usefixtures("checkpoint_at_every_step")
 @pytest.mark.parametrize(("core", "seed"), CASES)
-def test_whatever_is_played_and_rewound_gas_and_money_balance_and_a_replay_gives_every_digit(core, seed, rehearsal):
+def test_any_play_balances_gas_and_money_and_equals_its_replay_after_rewinds(core, seed, rehearsal, monkeypatch):
     chance = random.Random(seed)
     played = rehearsal(gasabm.Scenario(**crisis(chance, core, plan=True)))
     roles, rewinds = list(played.game.roles), 3
@@ -86,4 +86,5 @@ def test_whatever_is_played_and_rewound_gas_and_money_balance_and_a_replay_gives
         assert offer.called <= offer.volume * (1 + 1e-9)
     bought = result.payments.loc[result.payments["purpose"].isin(["measure", "cargo", "standing"]), "amount [EUR]"]
     assert bought.sum() == pytest.approx(result.summary["cost"], rel=1e-6, abs=1)
+    monkeypatch.undo()  # a checkpoint at every step only slows the baselines
     assert len(played.debrief().page().findings) >= 4
