@@ -5,7 +5,6 @@ from pathlib import Path
 import gasabm
 from gasabm.formats.gaslib import read_gaslib
 from gasabm.formats.imported import Imported
-from gasabm.formats.imported import loaded as loaded
 from gasabm.formats.scigrid import read_scigrid
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"

@@ -16,7 +16,8 @@ import psutil
 
 import gasabm
 from analysis.benchmark.timing import heading, row
-from analysis.networks import at_rest, europe, loaded
+from analysis.networks import at_rest, europe
+from gasabm.formats.imported import loaded
 from gasabm.report.pages import page_of
 from tests.browser import LAPTOP, Browser, launched
 

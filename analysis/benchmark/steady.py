@@ -22,10 +22,11 @@ import numpy as np
 
 import gasabm
 from analysis.benchmark.timing import agreed, heading, in_turn, row, spread, timed
-from analysis.networks import at_rest, loaded
+from analysis.networks import at_rest
 from gasabm.flow.hydraulic.core import SteadyCore
 from gasabm.flow.network_index import Array, NetworkIndex
 from gasabm.flow.settings import MeasureEffects, NetworkState, Stocks
+from gasabm.formats.imported import loaded
 from gasabm.formats.pandapipes import read_pandapipes
 from gasabm.scenario.quantities.units import ATMOSPHERE, BAR
 

@@ -11,7 +11,7 @@ from gasabm.scenario.scenario import Scenario
 Array = npt.NDArray[Any]
 
 
-class Act(NamedTuple):
+class LoggedAction(NamedTuple):
     """An entry of the log."""
 
     time: float
@@ -39,7 +39,7 @@ class Evidence:
     """
 
     scenario: Scenario
-    log: Sequence[Act]
+    log: Sequence[LoggedAction]
     times: Array
     columns: Mapping[str, Array]
     """By row: `demand`, `reduced`, `claim_flow` and `cut` by claim; `called` and `in_force` by measure; `level` by

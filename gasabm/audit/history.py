@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gasabm.audit.evidence import Act, Array, Evidence
+from gasabm.audit.evidence import Array, Evidence, LoggedAction
 from gasabm.scenario.conditions import LEVELS
 
 INSTANT = 1e-3
@@ -66,11 +66,11 @@ class History:
         """By state, while the Commission's last word on its emergency is that it is justified."""
         self.unjustified = {state: list(self._reviewed(state, justified=False)) for state in self.levels}
 
-    def acts(self, *actions: str, by: str | None = None, on: str | None = None) -> list[Act]:
+    def acts(self, *actions: str, by: str | None = None, on: str | None = None) -> list[LoggedAction]:
         found = (self._log[k] for k in sorted(k for action in actions for k in self._by_action.get(action, ())))
         return [act for act in found if by in (None, act.actor) and on in (None, act.target)]
 
-    def first(self, within: Period, *actions: str, by: str | None = None, on: str | None = None) -> Act | None:
+    def first(self, within: Period, *actions: str, by: str | None = None, on: str | None = None) -> LoggedAction | None:
         return next((act for act in self.acts(*actions, by=by, on=on) if within.covers(act.time)), None)
 
     def has_passed(self, time: float) -> bool:
@@ -102,7 +102,7 @@ class History:
     def at_level(self, state: str, least: int) -> list[Period]:
         return _periods((time, level >= least) for time, level in self.levels[state])
 
-    def between(self, beginnings: Iterable[Act], endings: Iterable[Act]) -> list[Period]:
+    def between(self, beginnings: Iterable[LoggedAction], endings: Iterable[LoggedAction]) -> list[Period]:
         """From a beginning to the next ending. Within an instant, an ending comes first if anything is open."""
         switches = sorted([*((act.time, True) for act in beginnings), *((act.time, False) for act in endings)])
         return _periods(switches)

@@ -9,12 +9,13 @@ from scipy.sparse.csgraph import breadth_first_order
 from gasabm.audit.evidence import Array, Evidence
 from gasabm.audit.territory import Territory, marks
 from gasabm.scenario.network.links import Link, Pipe, Station, Valve
+from gasabm.scenario.network.tables import SOURCE_TYPES
 from gasabm.scenario.plan.measures import Effect
 from gasabm.scenario.quantities.units import BAR
 
-_AT_A_FLOW_LIMIT = ("supply", "outage", "flow", "max_flow", "max_withdrawal", "max_send_out", "empty", "closed")
-_AMPLE = 3 * BAR
-"""An exit this far above its minimum pressure is no reason to cut anybody."""
+_AT_A_FLOW_LIMIT = ("supply", "outage", "flow", "empty", "closed", *(row.flow_limit for row in SOURCE_TYPES.values()))
+_AMPLE = 2 * BAR
+"""An exit this far above its minimum pressure and the plan's margin is no reason to cut anybody."""
 
 
 class Reachability:
@@ -55,7 +56,8 @@ class Reachability:
         ):
             return np.zeros(len(at.node_state), bool)
         exits, (joins, governs) = at.network.exits, self._links_in(row)
-        tight = self._columns["pressure"][row, at.exit_node] < [point.min_pressure + _AMPLE for point in exits]
+        ample = _AMPLE + (scenario.plan.margins.pressure if scenario.plan else 0.0)
+        tight = self._columns["pressure"][row, at.exit_node] < [point.min_pressure + ample for point in exits]
         narrow = marks(point.max_flow is not None for point in exits)
         others = np.concatenate([at.exit_node[tight], at.tail[governs], at.head[governs]])
         section = self._upstream(at.claim_node[cut & ~narrow[at.claim_exit]], joins, joins)

@@ -8,8 +8,9 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 from gasabm.audit.evidence import Array
-from gasabm.scenario.keys.catalogue import EXPORT, SOURCE_TABLES, Target
+from gasabm.scenario.keys.catalogue import EXPORT, Target
 from gasabm.scenario.network.network import Network
+from gasabm.scenario.network.tables import SOURCE_TABLES
 from gasabm.scenario.plan.measures import Measure
 from gasabm.scenario.plan.plan import Plan, State, of_class
 
@@ -102,7 +103,7 @@ class Territory:
 
     def reached_by(self, measure: Measure) -> Array:
         """The unprotected customers on whom a demand measure or an order to shed is sure to act."""
-        target, classes = measure.targets[0], measure.customers or measure.about.customers
+        target, classes = measure.targets[0], measure.customers or measure.definition.customers
         inside = self.nodes_at(target)[self.claim_node] & marks(
             (target.table != "exits" or point == target.id) and (not classes or name in classes)
             for point, name in self.claims

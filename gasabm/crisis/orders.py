@@ -13,12 +13,12 @@ from gasabm.crisis.run_control import Progress, RunControl
 from gasabm.crisis.schedule import SAME_TIME
 from gasabm.crisis.system.overrides import Layer, Override
 from gasabm.flow.settings import NetworkState
-from gasabm.scenario.checks.across_tables import impossible_event
-from gasabm.scenario.events import Event
+from gasabm.scenario.events import Event, impossible_event
 from gasabm.scenario.keys import fields
-from gasabm.scenario.keys.catalogue import ELEMENT_TABLES, Target
+from gasabm.scenario.keys.catalogue import Target
 from gasabm.scenario.keys.section import wording
 from gasabm.scenario.mistakes import Mistake, ScenarioError
+from gasabm.scenario.network.tables import ELEMENT_TABLES
 from gasabm.scenario.quantities.unit_systems import say_span
 from gasabm.scenario.scenario import Scenario
 

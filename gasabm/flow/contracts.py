@@ -3,7 +3,8 @@
 import numpy as np
 
 from gasabm.flow.network_index import Array, NetworkIndex
-from gasabm.scenario.keys.catalogue import SOURCE_TABLES, Target
+from gasabm.scenario.keys.catalogue import Target
+from gasabm.scenario.network.tables import SOURCE_TABLES
 
 
 class ContractIndex:

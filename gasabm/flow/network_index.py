@@ -8,7 +8,8 @@ import numpy as np
 import numpy.typing as npt
 
 from gasabm.flow.network_cache import NetworkCache
-from gasabm.scenario.keys.catalogue import ELEMENT_TABLES, EXPORT, LINK_TABLES, SOURCE_TABLES, Target
+from gasabm.scenario.keys.catalogue import EXPORT, Target
+from gasabm.scenario.network.tables import ELEMENT_TABLES, LINK_TABLES, SOURCE_TABLES
 from gasabm.scenario.scenario import Scenario
 
 Array = npt.NDArray[Any]

@@ -23,7 +23,7 @@ from gasabm.scenario.keys.shape import Shape
 from gasabm.scenario.mistakes import ScenarioError
 from gasabm.scenario.quantities.numbers import shortest
 from gasabm.scenario.scenario import FORMAT, Scenario
-from gasabm.scenario.weather.temperatures import Record
+from gasabm.scenario.weather.temperatures import TemperatureRecord
 
 _TEMPERATURES = "temperatures.csv"
 
@@ -68,7 +68,7 @@ def write_scenario(scenario: Scenario, target: Path, notes: Sequence[str] = (), 
 
 def as_text(value: Any) -> Any:
     """A document, or a part of one, with nothing in it but dicts, lists and text."""
-    if isinstance(value, Record):
+    if isinstance(value, TemperatureRecord):
         return as_text(value.rows)
     if isinstance(value, Mapping):
         return {str(key): as_text(item) for key, item in value.items() if item is not None}

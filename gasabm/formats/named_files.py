@@ -19,7 +19,7 @@ from gasabm.scenario.keys.shape import Shape
 from gasabm.scenario.mistakes import Mistake, Place, ScenarioError, Text, closest, suggest
 from gasabm.scenario.network.network import ROW_TYPES
 from gasabm.scenario.quantities.units import Kind
-from gasabm.scenario.weather.temperatures import Record
+from gasabm.scenario.weather.temperatures import TemperatureRecord
 
 _TEXT_TABLES = (".csv", ".tsv", ".txt")
 
@@ -139,9 +139,9 @@ class NamedFiles:
     def record(self, written: object) -> object:
         """Read here, so that scenarios derived from this one share the record and need not read it again."""
         if not isinstance(written, Text):
-            return Record(written) if isinstance(written, list) else written
+            return TemperatureRecord(written) if isinstance(written, list) else written
         if rows := self.rows(written, row_at("weather", "temperatures"), "temperatures"):
-            return Record(rows)
+            return TemperatureRecord(rows)
         raise refuse("the table has no rows.", self.path(written))
 
     def profile(self, row: object) -> object:

@@ -16,9 +16,10 @@ from gasabm.rehearsal.game import Game
 from gasabm.rehearsal.history import ActionHistory
 from gasabm.rehearsal.journal import LOG
 from gasabm.rehearsal.replay import Checkpoints, replay
-from gasabm.report.charts.chart import BLUE, GREY, ORANGE, Canvas, Chart
+from gasabm.report.charts.chart import BLUE, GREY, ORANGE, Chart
 from gasabm.report.frame import Alarm, Note, Page, Section, Sheet
 from gasabm.report.run import legal, periods, story
+from gasabm.report.run.charts.canvas import Canvas
 from gasabm.report.run.facts import Facts
 from gasabm.report.save import save
 from gasabm.report.wording import capital, converted, counted, listed, money, spaced

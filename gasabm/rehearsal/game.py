@@ -27,8 +27,7 @@ from gasabm.rehearsal.players.player import Move, Objection, Player
 from gasabm.rehearsal.players.providers import FacilityPlayer, TsoPlayer
 from gasabm.rehearsal.players.shipper import ShipperPlayer
 from gasabm.report.wording import Wording
-from gasabm.scenario.checks.across_tables import impossible_event
-from gasabm.scenario.events import Event
+from gasabm.scenario.events import Event, impossible_event
 from gasabm.scenario.keys.fields import SPAN
 from gasabm.scenario.keys.section import wording
 from gasabm.scenario.quantities.unit_systems import UnitSystem

@@ -9,7 +9,7 @@ from gasabm.risk.refused import ANOTHER_FOLDER
 from gasabm.scenario.mistakes import Text
 from gasabm.scenario.network.network import ROW_TYPES
 from gasabm.scenario.scenario import Scenario
-from gasabm.scenario.weather.temperatures import Record
+from gasabm.scenario.weather.temperatures import TemperatureRecord
 from gasabm.writable import try_writing
 
 TABLES = ("nodes", "links", "points", "zones", "log", "measures", "payments", "audit")
@@ -67,7 +67,7 @@ def _is_result(path: Path) -> bool:
 
 
 def _files_behind(written: object) -> Iterator[str]:
-    if isinstance(written, Text | Record) and written.place:
+    if isinstance(written, Text | TemperatureRecord) and written.place:
         yield written.place.file
     elif isinstance(written, dict | list):
         for item in written.values() if isinstance(written, dict) else written:

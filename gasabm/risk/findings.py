@@ -13,15 +13,15 @@ import pandas as pd
 
 from gasabm.crisis.results.summary import RESULTS_FORMAT
 from gasabm.flow.network_index import Array
+from gasabm.notebook_display import NotebookDisplay
 from gasabm.risk.estimates import Estimate
 from gasabm.scenario.quantities.unit_systems import UnitSystem
 from gasabm.scenario.quantities.units import Kind
 from gasabm.scenario.scenario import Scenario
-from gasabm.shown import Shown
 from gasabm.version import __version__
 
 
-class Findings(Shown, ABC):
+class Findings(NotebookDisplay, ABC):
     """The base of a study's results: pandas tables and a summary, with the columns and keys of the result files."""
 
     _kind: ClassVar[str]

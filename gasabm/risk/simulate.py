@@ -19,8 +19,9 @@ from gasabm.risk.draws.sampler import Draw
 from gasabm.risk.user_code.classes import UserClasses
 from gasabm.risk.user_code.errors import UserCodeError
 from gasabm.scenario.events import Event
-from gasabm.scenario.keys.catalogue import EXPORT, STORE_TABLES, Target
+from gasabm.scenario.keys.catalogue import EXPORT, Target
 from gasabm.scenario.keys.section import Section
+from gasabm.scenario.network.tables import STORE_TABLES
 from gasabm.scenario.scenario import Scenario
 
 _Part = TypeVar("_Part", bound=Section)

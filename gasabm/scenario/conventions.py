@@ -9,7 +9,7 @@ from gasabm.scenario.quantities.units import NORMAL_TEMPERATURE, Kind
 from gasabm.scenario.scenario import Scenario
 
 
-def understanding(scenario: Scenario, units: str) -> list[tuple[str, list[str]]]:
+def conventions(scenario: Scenario, units: str) -> list[tuple[str, list[str]]]:
     """Lines by topic."""
     return [("Volumes", list(_volumes(scenario, units))), ("Clock", list(_clock(scenario)))]
 

@@ -35,7 +35,7 @@ class Fairness(Section):
         if self.solver == "decentralised" and self.rule != "proportional":
             yield "solver", f"the decentralised solver finds proportional fairness, not {self.rule}. Change one."
 
-    def misfits(self, plan: Plan | None, has_pressures: bool) -> Iterator[Fault]:
+    def faults_in_study(self, plan: Plan | None, has_pressures: bool) -> Iterator[Fault]:
         if self.routing != "paths" or has_pressures or not plan:
             return
         mend = "Remove this, or use routing: free."

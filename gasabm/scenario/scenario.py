@@ -69,7 +69,7 @@ class Scenario(ScenarioBase):
             raise ScenarioError(_located(document, faults))
         self._document, self._catalogue = written, catalogue
         for measure in self.plan.measures if self.plan else ():
-            self.__dict__["network"] = self.network.with_fields(dict(measure.about.prepare(measure, self)))
+            self.__dict__["network"] = self.network.with_fields(dict(measure.definition.prepare(measure, self)))
         if self.design and not self.hazards and not self.risk.scenarios:
             # So that the study and its designs meet the same draws in `compare`.
             listed = as_listed(self.design, self.network, self.duration or 0.0)
@@ -89,11 +89,11 @@ class Scenario(ScenarioBase):
         yield from across_tables.repeated_classes(self.priority)
         yield from impossible_events(self.events, self.network, catalogue)
         yield from across_tables.dates_as_counts(self)
-        yield from self.fairness.misfits(self.plan, self.has_pressures)
+        yield from self.fairness.faults_in_study(self.plan, self.has_pressures)
         if self.weather:
-            yield from self.weather.misfits(self.network, self.start, self.duration or 0.0)
+            yield from self.weather.faults_in_study(self.network, self.start, self.duration or 0.0)
         yield from impossible_hazards(self.hazards, self.network, self.duration, catalogue)
-        yield from self.risk.misfits(self.network, self.weather, self.start, self.duration or 0.0, catalogue)
+        yield from self.risk.faults_in_study(self.network, self.weather, self.start, self.duration or 0.0, catalogue)
         if self.plan:
             yield from plan_checks.faults(self.plan, self, catalogue)
         if self.design:

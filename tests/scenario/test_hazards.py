@@ -45,7 +45,7 @@ def test_distributions_agree_with_scipy(written, known):
 
 def test_a_season_may_cross_the_new_year():
     winter = hazard(season={"from": "30 Dec", "to": "2 January"})
-    assert winter.crowding == pytest.approx(YEAR / (4 * DAY))
+    assert winter.seasonal_factor == pytest.approx(YEAR / (4 * DAY))
     windows = winter.windows(datetime(2008, 12, 29, 6), 10 * DAY)
     assert (windows[0][0], windows[-1][1]) == (0.75 * DAY, 4.75 * DAY)
 
@@ -57,8 +57,8 @@ def test_a_rate_per_length_weighs_the_pipes_of_a_zone():
         pipes=[pipe("A", "B"), pipe("B", "C", length="200 km"), pipe("C", "D")],
         hazards=[LOSS | {"target": "Z", "per": "1000 km"}],
     )
-    blows = scenario.hazards[0].blows(scenario.network)
-    assert {blow.targets[0].id: blow.size for blow in blows} == {"AB": 0.05, "BC": 0.2}
+    groups = scenario.hazards[0].target_groups(scenario.network)
+    assert {group.targets[0].id: group.size for group in groups} == {"AB": 0.05, "BC": 0.2}
 
 
 @pytest.mark.parametrize(

@@ -39,7 +39,7 @@ def outside_an_emergency(run: AuditedRun) -> Iterator[Breach]:
         for k, measure in enumerate(run.measures):
             if measure.market or run.measure_state[k] != state:
                 continue
-            what = f"{measure.about.phrase}, a non-market measure,"
+            what = f"{measure.definition.phrase}, a non-market measure,"
             orders = [act for act in history.acts("order", "call", on=measure.id) if not covering(periods, act.time)]
             active = powerless & ((columns["in_force"][:, k] > run.noise) | run.in_use[:, k])
             accounted |= active
@@ -85,7 +85,7 @@ def market_left_idle(run: AuditedRun) -> Iterator[Breach]:
         for k, episode in idle_measures(run, state, rows, market=True):
             measure = run.measures[k]
             text = (
-                f"{measure.about.phrase} could have helped, but was not called for {episode.lasted} "
+                f"{measure.definition.phrase} could have helped, but was not called for {episode.lasted} "
                 f"of the emergency in {state}"
             )
             yield Breach(episode.time, authority(state), measure.id, text)
@@ -152,4 +152,4 @@ def _may_share(measure: Measure, other: Measure) -> bool:
     """Whether the other may have taken what this one draws on, or own the gas that is left, as a spot cargo does."""
     if other.targets == measure.targets and (other.kind == measure.kind or other.effect is Effect.CARGO):
         return True
-    return bool(measure.about.pool) and other.about.pool == measure.about.pool
+    return bool(measure.definition.pool) and other.definition.pool == measure.definition.pool

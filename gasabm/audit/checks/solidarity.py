@@ -9,7 +9,7 @@ import numpy as np
 
 from gasabm.audit.audited_run import MATERIAL, AuditedRun, named
 from gasabm.audit.checks.measures import idle_measures
-from gasabm.audit.evidence import Act, Array
+from gasabm.audit.evidence import Array, LoggedAction
 from gasabm.audit.history import INSTANT, Period, authority, covering, overlaps
 from gasabm.audit.law import CONFIRM_AHEAD, CONFIRM_WITHIN, REQUEST_AHEAD, RESPOND_WITHIN, Breach
 from gasabm.scenario.quantities.unit_systems import say_span
@@ -24,9 +24,9 @@ class Request(NamedTuple):
     period: Period
     """Until it is withdrawn, repeated, or the asker's emergency ends or is found not justified."""
     due: float
-    response: Act | None
-    confirmation: Act | None
-    delivery: Act | None
+    response: LoggedAction | None
+    confirmation: LoggedAction | None
+    delivery: LoggedAction | None
 
     @property
     def was_passed_over(self) -> bool:
@@ -80,9 +80,7 @@ def early_requests(run: AuditedRun) -> Iterator[Breach]:
         asking = history.rows_within(request.period for request in own)
         for k, episode in idle_measures(run, state, asking, market=False):
             measure = run.measures[k]
-            text = (
-                f"{state} asked for solidarity while {measure.about.phrase}, which could have helped, was not ordered"
-            )
+            text = f"{state} asked for solidarity while {measure.definition.phrase}, which could have helped, was not ordered"
             yield Breach(episode.time, actor, measure.id, text)
 
 

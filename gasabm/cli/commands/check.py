@@ -14,7 +14,7 @@ def check(context: typer.Context, study: Study, units: UnitsOption = Units.GAS, 
         from gasabm.report.study.draws import draws_outline
         from gasabm.report.study.outline import outline
         from gasabm.scenario.checks.advice import advice
-        from gasabm.scenario.conventions import understanding
+        from gasabm.scenario.conventions import conventions
         from gasabm.scenario.quantities.unit_systems import UnitSystem
 
         scenario = load(study)
@@ -26,6 +26,6 @@ def check(context: typer.Context, study: Study, units: UnitsOption = Units.GAS, 
         warn(scenario.warnings)
         print(f"{scenario.name}\n")
         draws = draws_outline(scenario, UnitSystem(units.value, scenario.gas.basis))
-        topics = [*outline(scenario, units.value), ("Hazards", draws), *understanding(scenario, units.value)]
+        topics = [*outline(scenario, units.value), ("Hazards", draws), *conventions(scenario, units.value)]
         print_topics([*topics, ("Your agents", replaced), ("Advice", list(advice(scenario)))])
         print(f"\nNo mistakes{', but ' + counted(len(scenario.warnings), 'warning') if scenario.warnings else ''}.")

@@ -87,7 +87,7 @@ def rehearse(
             app = application(SessionHub(session, folder), links, address.hosts)
         _tell(session, journal, address, links)
         _serve(app, listener)
-    print(f"Stopped at {session.game.say.time(session.course.time)}. The same command goes on from there.")
+    print(f"Stopped at {session.game.say.time(session.history.time)}. The same command goes on from there.")
 
 
 def _tell(session: "Session", journal: "Journal", address: "Address", links: "Links") -> None:

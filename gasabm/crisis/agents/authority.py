@@ -70,7 +70,9 @@ class Authority(SolidarityParty):
         self.schedule.give_turn(self)
         advised = max((number for number, each in self.crisis_levels.items() if each.declared), default=0)
         if (chosen := self.choose_level(LEVELS[advised])) not in LEVELS:
-            raise ValueError(f"{self.name} chose {chosen!r}, which is no level.{suggest(str(chosen), LEVELS)}")
+            raise ValueError(
+                f"{self.name} answered choose_level with {chosen!r}, which is no level.{suggest(str(chosen), LEVELS)}"
+            )
         if (level := LEVELS.index(chosen)) != self.level:
             if level > self.level:
                 self._declare(level, grounds.get(level) if level == advised else None)

@@ -59,7 +59,7 @@ class Procurement:
             return [Lot(model.authority_of(offer.state))]
         own = offer.state != NO_STATE and (gaps[offer.state] or not any(gaps)) and offer.option.effect not in ROUTES
         tso, shares = model.tso_of(offer.state if own else gaps.index(max(gaps))), model.settlement.positions.share
-        if measure.about.buyer == "tso":
+        if measure.definition.buyer == "tso":
             return [Lot(tso)]
         return [
             Lot(shipper, share, shipper.reacts_in)

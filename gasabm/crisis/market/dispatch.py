@@ -99,7 +99,7 @@ class MeasureDispatch:
         for order in market.sheddings:
             order.in_use = bool(order.call.in_force.any())
         traded = (offer.measure for offer in market.offers if offer.drawn and offer.market)
-        self.price = max((m.price or 0.0 for m in traded if m.about.sets_price), default=self.base_price)
+        self.price = max((m.price or 0.0 for m in traded if m.definition.sets_price), default=self.base_price)
         if self.price != self.price_history[-1][1]:
             self.price_history.append((self.analysis.schedule.now, self.price))
 

@@ -24,7 +24,7 @@ class Pool:
         own = self._own = [offers[k] for k in members]
         stated = max(offer.measure.pool or 0.0 for offer in own)
         self.size = stated or _largest_kind(own, lambda measure: measure.volume)
-        sharing = [offer for offer in own if not offer.measure.about.own_stock]
+        sharing = [offer for offer in own if not offer.measure.definition.own_stock]
         if len({offer.measure.kind for offer in sharing}) > 1:
             time = max(offer.measure.lasts or 0.0 for offer in sharing)
             budget = Budget(own[0].schedule, [*sharing], time, _largest_kind(sharing, lambda measure: measure.stock))
@@ -50,9 +50,12 @@ def _largest_kind(offers: list[Offer], figure: Callable[[Measure], float | None]
 
 def pools_among(offers: list[Offer]) -> Iterator[Pool]:
     twins: nx.Graph[int] = nx.Graph()
-    for j, k in combinations([k for k, offer in enumerate(offers) if offer.measure.about.pool], 2):
+    for j, k in combinations([k for k, offer in enumerate(offers) if offer.measure.definition.pool], 2):
         first, second = offers[j], offers[k]
-        alike = first.measure.about.pool == second.measure.about.pool and first.measure.kind != second.measure.kind
+        alike = (
+            first.measure.definition.pool == second.measure.definition.pool
+            and first.measure.kind != second.measure.kind
+        )
         if alike and np.isin(first.option.where, second.option.where).any():
             twins.add_edge(j, k)
     return (Pool(offers, sorted(members)) for members in nx.connected_components(twins))

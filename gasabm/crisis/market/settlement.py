@@ -42,7 +42,7 @@ class Settlement:
         state = self.index.states[next(iter(self.index.states_at(measure.targets[0]) if measure.targets else ()), 0)].id
         shipper = next(shipper.id for shipper in self.portfolios.shippers if shipper.state == state)
         payers = {"shipper": shipper, "tso": f"{state}_TSO", "authority": f"{state}_AUTHORITY"}
-        return payers[measure.about.buyer if measure.market else "authority"], measure.id
+        return payers[measure.definition.buyer if measure.market else "authority"], measure.id
 
     def assess(self) -> bool:
         """Finds each shipper's part in the present shortage, or else in an announced one. Says if that is new."""

@@ -139,10 +139,8 @@ class SupplyGapAnalysis:
         if self.core.has_linepack:
             return self.solve(problem, sizes, caps), problem.forecast.mean
         factors = self.timeline.factors[self.timeline.piece(self.schedule.now)]
-        demand, key = (
-            problem.network.demand * factors[self.timeline.claim_profile],
-            (factors.tobytes(), _key(sizes, caps), rights),
-        )
+        demand = problem.network.demand * factors[self.timeline.claim_profile]
+        key = (factors.tobytes(), _key(sizes, caps), rights)
         return self._dispatched.get(key, self._dispatch, problem, demand, sizes, caps), demand
 
     def _dispatch(self, problem: GapProblem, demand: Array, sizes: Array, caps: Array | None) -> GapSolution:

@@ -1,6 +1,6 @@
 """Hands a run over to the audit, as plain data."""
 
-from gasabm.audit.evidence import Act, Compensation, Evidence
+from gasabm.audit.evidence import Compensation, Evidence, LoggedAction
 from gasabm.crisis.results.run_record import Run
 from gasabm.flow.modes import MODES
 
@@ -8,7 +8,10 @@ from gasabm.flow.modes import MODES
 def evidence_of(run: Run) -> Evidence:
     return Evidence(
         scenario=run.index.scenario,
-        log=[Act(entry.time, entry.actor, entry.action, entry.target, entry.reason.figures) for entry in run.entries],
+        log=[
+            LoggedAction(entry.time, entry.actor, entry.action, entry.target, entry.reason.figures)
+            for entry in run.entries
+        ],
         times=run.times,
         columns=run.columns,
         modes=MODES,

@@ -10,12 +10,12 @@ from gasabm.crisis.results import tables
 from gasabm.crisis.results.evidence import evidence_of
 from gasabm.crisis.results.run_record import Run
 from gasabm.crisis.results.summary import summarise
+from gasabm.notebook_display import NotebookDisplay
 from gasabm.scenario.quantities.unit_systems import UnitSystem
 from gasabm.scenario.scenario import Scenario
-from gasabm.shown import Shown
 
 
-class Result(Shown):
+class Result(NotebookDisplay):
     """Long pandas tables and a summary, with the columns and keys of the result files."""
 
     def __init__(self, run: Run, units: UnitSystem) -> None:

@@ -17,7 +17,7 @@ from gasabm.flow.core import FlowCore, Flows
 from gasabm.flow.network_index import Array
 from gasabm.flow.settings import MeasureEffects, NetworkState, Stocks
 from gasabm.scenario.conditions import Reading
-from gasabm.scenario.keys.catalogue import STORE_TABLES
+from gasabm.scenario.network.tables import STORE_TABLES
 
 _BATCH = 96
 """The most steps in one call of the core."""

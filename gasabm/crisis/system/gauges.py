@@ -6,7 +6,7 @@ from gasabm.crisis.system.steps import Steps
 from gasabm.flow.network_index import Array, NetworkIndex
 from gasabm.memo import Memo
 from gasabm.scenario.conditions import GAUGES, Condition, Gauge, Reading, read_condition, read_gauge
-from gasabm.scenario.keys.catalogue import LINK_TABLES
+from gasabm.scenario.network.tables import LINK_TABLES
 from gasabm.scenario.quantities.units import USUAL_UNITS, Kind, find_unit
 
 _REMEMBERED = 256

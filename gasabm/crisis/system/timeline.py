@@ -12,7 +12,7 @@ from gasabm.scenario.events import Event
 from gasabm.scenario.profiles import Profile
 from gasabm.scenario.quantities.units import DAY, MINUTE
 from gasabm.scenario.scenario import Scenario
-from gasabm.scenario.weather.weather import Law
+from gasabm.scenario.weather.weather import HeatingCurve
 
 RULE_PRECISION = MINUTE
 COLD_NOTICE = DAY / 4
@@ -141,25 +141,25 @@ class Timeline:
 def _columns(index: NetworkIndex) -> tuple[Array, list[Profile | None], list[Profile | None]]:
     """Each claim's column, and by column the exit's profile and that of the heating."""
     scenario = index.scenario
-    laws = scenario.weather.laws(index.network) if scenario.weather else [None] * len(index.claim_exit)
-    claims = [(index.exits[k].profile, law) for k, law in zip(index.claim_exit, laws, strict=True)]
+    curves = scenario.weather.heating_curves(index.network) if scenario.weather else [None] * len(index.claim_exit)
+    claims = [(index.exits[k].profile, curve) for k, curve in zip(index.claim_exit, curves, strict=True)]
     column = {claim: k for k, claim in enumerate(dict.fromkeys([(None, None), *claims]))}
     profiles = {profile.id: profile for profile in scenario.profiles}
     return (
         integers(column[claim] for claim in claims),
         [profiles[name] if name else None for name, _ in column],
-        [_heating_profile(scenario, law) if law else None for _, law in column],
+        [_heating_profile(scenario, curve) if curve else None for _, curve in column],
     )
 
 
-def _heating_profile(scenario: Scenario, law: Law) -> Profile:
+def _heating_profile(scenario: Scenario, curve: HeatingCurve) -> Profile:
     """A step for each day of the run, and for those after it that a forecast may see, as far as they are known."""
     assert scenario.weather
-    days, begins = scenario.weather.stretch(scenario.start, scenario.duration or 0.0)
-    factors = scenario.weather.daily_factors(law)[days.start : days.stop + FORECAST_DAYS]
+    days, begins = scenario.weather.run_days(scenario.start, scenario.duration or 0.0)
+    factors = scenario.weather.daily_factors(curve)[days.start : days.stop + FORECAST_DAYS]
     factors = factors[~np.isnan(factors.cumsum())]
     times = np.maximum(begins + DAY * np.arange(len(factors)), 0.0)
-    return Profile.model_construct(id=law.station.id, times=tuple(times), factors=tuple(factors))
+    return Profile.model_construct(id=curve.station.id, times=tuple(times), factors=tuple(factors))
 
 
 def _gauges(event: Event) -> set[str]:

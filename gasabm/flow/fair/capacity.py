@@ -94,9 +94,9 @@ def _calm_flows(index: NetworkIndex) -> Array:
     if weather := index.scenario.weather:
         # Of the whole record, so that the pipes are the same whichever stretch of it is run. Sources may fall short
         # on that day, and some pipes then carry less than on a milder one.
-        laws = weather.laws(index.network)
-        coldest = {law: np.nanmax(weather.daily_factors(law)) for law in set(laws)}
-        demands.append(demands[0] * [coldest[law] for law in laws])
+        curves = weather.heating_curves(index.network)
+        coldest = {curve: np.nanmax(weather.daily_factors(curve)) for curve in set(curves)}
+        demands.append(demands[0] * [coldest[curve] for curve in curves])
     flows = [SteadyCore(index).start(network, Stocks.of(index), demand).link_flow[0] for demand in demands]
     calm: Array = np.abs(flows).max(0)[: len(pipes)] * (1 + 1e-6)  # so that rounding makes no shortfall
     return calm

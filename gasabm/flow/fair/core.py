@@ -131,10 +131,8 @@ class FairCore(QuasiSteadyCore):
     ) -> tuple[tuple[float, float, float], str]:
         limit, mode = station.held("max_flow", math.inf), "max_flow"
         if not isinstance(station, Compressor) and (share := network.carries(target)) < 1:
-            limit, mode = (
-                share * (limit if limit < math.inf else self._most_carried(self.index.position[target])),
-                "outage",
-            )
+            limit = share * (limit if limit < math.inf else self._most_carried(self.index.position[target]))
+            mode = "outage"
         if station.control.mode == "closed":
             return (0.0, 0.0, limit if network.may_reverse(target) else 0.0), "closed"
         two_way = (

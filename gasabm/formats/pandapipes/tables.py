@@ -8,7 +8,7 @@ import networkx as nx
 from gasabm.formats.imported import Row
 from gasabm.formats.pandapipes.file import Item, NetFile, as_number
 from gasabm.formats.pandapipes.names import Names
-from gasabm.scenario.network.network import ELEMENT_TYPES
+from gasabm.scenario.network.tables import ELEMENT_TYPES
 from gasabm.scenario.quantities.units import ATMOSPHERE, BAR
 
 LINKS = ("pipe", "valve", "compressor", "press_control", "flow_control")

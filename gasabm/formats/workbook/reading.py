@@ -131,11 +131,9 @@ def _unknown_columns(grid: Grid, header: Line, lines: list[Line]) -> Iterator[Mi
 
 
 def _enter_setting(document: Document, grid: Grid, line: Line, columns: dict[str, int], notation: Notation) -> None:
-    key, value, unit = (
-        line.cells.get(columns["key"]),
-        line.cells[columns["value"]],
-        line.cells.get(columns.get("unit", 0)),
-    )
+    key = line.cells.get(columns["key"])
+    value = line.cells[columns["value"]]
+    unit = line.cells.get(columns.get("unit", 0))
     try:
         if isinstance(key, str) and has_failed(key):
             raise ValueError(failure(key))

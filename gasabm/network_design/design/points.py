@@ -11,7 +11,7 @@ from gasabm.network_design.design.pareto.appraisal import Appraisal
 from gasabm.network_design.design.problem import Problem
 from gasabm.network_design.design.states import DisruptionCase
 from gasabm.network_design.design.verification import Snapshot, Verification, verify
-from gasabm.network_design.design.written import Written
+from gasabm.network_design.design.written import DesignScenarios
 from gasabm.scenario.keys.catalogue import Target
 
 
@@ -20,7 +20,7 @@ class Point:
 
     def __init__(self, problem: Problem, name: str, design: Appraisal, gap: float) -> None:
         self._problem, self.name, self.design, self.gap = problem, name, design, gap
-        self.written = Written(problem, design.choices, name)
+        self.written = DesignScenarios(problem, design.choices, name)
         self.checks = {case: self.written.check(case.disruption) for case in problem.cases}
         self.simulated = dict.fromkeys(problem.cases, math.nan)
         """The unserved share on the flow core, where it has been run to the end."""

@@ -20,7 +20,7 @@ from gasabm.scenario.quantities.units import DAY, Kind, units_of
 from gasabm.scenario.scenario import Scenario
 
 
-class Written:
+class DesignScenarios:
     """One design written out as scenarios: the study with the design built, and a check for each disruption."""
 
     def __init__(self, problem: Problem, choices: Choices, name: str) -> None:
@@ -126,7 +126,7 @@ class Written:
         demand = self._flow(self._problem.design.crisp(point.id, point.normal_demand))
         fields: Document = {"control": {"flow": demand}} if point.control.mode == "flow" else {"demand": demand}
         plan = self._problem.scenario.plan
-        if point.kind != EXPORT and plan and any(isinstance(measure.about, Saving) for measure in plan.measures):
+        if point.kind != EXPORT and plan and any(isinstance(measure.definition, Saving) for measure in plan.measures):
             fields["customers"] = {name: repr(share) for name, share in point.customers}
         return fields
 
@@ -137,7 +137,7 @@ class Written:
         kept = [
             row
             for measure, row in rows
-            if measure.effect is Effect.PREVENTIVE and not isinstance(measure.about, Saving)
+            if measure.effect is Effect.PREVENTIVE and not isinstance(measure.definition, Saving)
         ]
         return {"states": self._document["plan"].get("states"), "measures": kept} if kept else None
 

@@ -12,7 +12,7 @@ from gasabm.flow.network_index import NO_STATE
 from gasabm.rehearsal import actions
 from gasabm.rehearsal.players.buyer import BuyingPlayer, find_measure
 from gasabm.rehearsal.players.player import NO_CHANGE, Choice, Move, Objection, Player, Question
-from gasabm.scenario.keys.catalogue import SOURCE_TABLES
+from gasabm.scenario.network.tables import SOURCE_TABLES
 from gasabm.scenario.plan.measures import ROUTES, Measure
 
 
@@ -103,7 +103,7 @@ class TsoPlayer(BuyingPlayer, ProvidingPlayer, Tso):
 
     def buys(self, offer: Offer) -> bool:
         at_home = self._touches(offer) or offer.state == NO_STATE
-        return offer.market and offer.measure.about.buyer == "tso" and at_home
+        return offer.market and offer.measure.definition.buyer == "tso" and at_home
 
     def consents(self, measure: Measure) -> bool:
         return measure.id not in self.withholds

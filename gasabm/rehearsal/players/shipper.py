@@ -31,7 +31,7 @@ class ShipperPlayer(BuyingPlayer, Shipper):
                 self._assign(offer)
 
     def buys(self, offer: Offer) -> bool:
-        return offer.market and offer.measure.about.buyer == "shipper" and offer.state in (self.state, NO_STATE)
+        return offer.market and offer.measure.definition.buyer == "shipper" and offer.state in (self.state, NO_STATE)
 
     def would_buy(self, measure: Measure) -> bool:
         return measure.id not in self._declined if self.taken else super().would_buy(measure)

@@ -7,16 +7,17 @@ import numpy as np
 from gasabm.flow.network_index import Array, NetworkIndex
 from gasabm.rehearsal.game import Game
 from gasabm.rehearsal.players.player import Player
-from gasabm.report.charts.network_map import Ground
+from gasabm.report.charts.network_map import NetworkMap
 from gasabm.report.wording import share
-from gasabm.scenario.keys.catalogue import LINK_TABLES, SOURCE_TABLES, Target
+from gasabm.scenario.keys.catalogue import Target
 from gasabm.scenario.network.links import Station
 from gasabm.scenario.network.points import Source
+from gasabm.scenario.network.tables import LINK_TABLES, SOURCE_TABLES
 from gasabm.scenario.quantities.units import Kind
 
 
 def layout(index: NetworkIndex) -> dict[str, Any]:
-    drawn = Ground(index.network)
+    drawn = NetworkMap(index.network)
 
     def named(target: Target) -> dict[str, str]:
         return {"id": target.id, "table": target.table, "name": target.named}

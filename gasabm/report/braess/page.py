@@ -7,7 +7,7 @@ from gasabm.network_design.braess.result import BraessResult
 from gasabm.network_design.braess.screen import HARMFUL_TO_ENLARGE, HARMLESS, PARADOXICAL, UNSOLVED, Finding
 from gasabm.report.braess import story
 from gasabm.report.charts.chart import BLUE, GREY, INK, ORANGE, RED, Chart
-from gasabm.report.charts.network_map import Dots, Ground, Lines
+from gasabm.report.charts.network_map import Dots, Lines, NetworkMap
 from gasabm.report.frame import Alarm, Bullets, Note, Page, Part, Section, Sheet, Topics
 from gasabm.report.study.outline import outline
 from gasabm.scenario.quantities.unit_systems import rounded
@@ -65,7 +65,7 @@ def _map(result: BraessResult) -> Chart:
         marks.append(Lines(name, lines(False, verdict), colour, width))
         marks.append(Lines(f"{name} candidate", lines(True, verdict), colour, width, "dash"))
     marks.append(Dots("Source", [(source.node, source.id) for source in network.sources], BLUE, 8, "square"))
-    return Ground(network).chart("The pipes that do harm", marks)
+    return NetworkMap(network).chart("The pipes that do harm", marks)
 
 
 def _told(result: BraessResult, row: Finding) -> str:

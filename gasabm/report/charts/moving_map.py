@@ -9,7 +9,7 @@ import numpy as np
 
 from gasabm.flow.network_index import Array
 from gasabm.report.charts.chart import INK, Chart, Trace, label
-from gasabm.report.charts.network_map import Ground, strokes
+from gasabm.report.charts.network_map import NetworkMap, strokes
 from gasabm.scenario.quantities.unit_systems import rounded
 
 _MOST_ARROWS = 400
@@ -45,7 +45,7 @@ class Layer(NamedTuple):
 
 
 def moving_map(
-    ground: Ground, title: str, layers: Sequence[Layer], labels: Sequence[str], first: int, note: str
+    ground: NetworkMap, title: str, layers: Sequence[Layer], labels: Sequence[str], first: int, note: str
 ) -> Chart:
     """`labels` name the moments, and `first` is the one that shows."""
     layout, traces, kept = ground.layout(), ground.nodes(), []

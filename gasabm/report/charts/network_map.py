@@ -54,7 +54,7 @@ def strokes(ends: Array, line: dict[str, Any]) -> dict[str, Any]:
     return {"type": "path", "path": path or "M0,0", "line": line, "layer": "below"}
 
 
-class Ground:
+class NetworkMap:
     """The base map of a network, on which marks are drawn. Make one for several maps, since a schematic is slow."""
 
     def __init__(self, network: Network) -> None:

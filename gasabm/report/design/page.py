@@ -8,7 +8,7 @@ from gasabm.network_design.design.pareto.appraisal import COSTS
 from gasabm.network_design.design.points import Point
 from gasabm.network_design.design.result import BROKEN_PROMISE, FOLDER, DesignResult
 from gasabm.report.charts.chart import BLUE, GREEN, INK, ORANGE, PINK, RED, SKY, Chart, Trace, axis, chart_layout
-from gasabm.report.charts.network_map import Dots, Ground, Lines
+from gasabm.report.charts.network_map import Dots, Lines, NetworkMap
 from gasabm.report.design import story
 from gasabm.report.frame import Alarm, Bullets, Command, Heading, Note, Page, Part, Section, Sheet
 from gasabm.report.wording import listed, percent
@@ -19,7 +19,7 @@ _MILLION = 1e6
 
 
 def page(result: DesignResult) -> Page:
-    study, ground = result.scenario, Ground(result.scenario.network)
+    study, ground = result.scenario, NetworkMap(result.scenario.network)
     sections = [
         Section("Warnings", [Bullets(warnings)] if (warnings := result.summary["warnings"]) else []),
         Section("The front", [_front_chart(result), _front_sheet(result), Heading("Costs"), _cost_sheet(result)]),
@@ -128,7 +128,7 @@ def _shortfalls(result: DesignResult) -> Iterator[Part]:
         yield Note(f"A separate check of every solution confirms its {limits}.{law}")
 
 
-def _design(result: DesignResult, point: Point, ground: Ground) -> Iterator[Part]:
+def _design(result: DesignResult, point: Point, ground: NetworkMap) -> Iterator[Part]:
     items = list(result._problem.items(point.design.choices))
     yield Heading(f"{point.name}: {story.cost(point)}, {story.unserved(point.design.share)} unserved")
     yield ground.chart(f"What {point.name} builds", _marks(result, items))

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from gasabm.report.charts.bars import intervals
-from gasabm.report.charts.network_map import Ground
+from gasabm.report.charts.network_map import NetworkMap
 from gasabm.report.estimates import amounts, cell, euros, headline, in_row, known, ranged, records
 from gasabm.report.frame import Bullets, Cell, Heading, Headline, Note, Page, Part, Section, Sheet, Topics
 from gasabm.report.risk import sampled
@@ -28,7 +28,7 @@ def page(result: RiskResult) -> Page:
     scenario, summary = result.scenario, result.summary
     study = StandardsStudy(scenario, Request())  # never run: the formula needs no simulation
     sections = {
-        "The system": system(scenario, result._units, Ground(scenario.network)),
+        "The system": system(scenario, result._units, NetworkMap(scenario.network)),
         "The infrastructure standard (N-1)": _standard(result, study),
         "The hazards": _hazards(result),
         "Risk analysis": _analysis(result),

@@ -5,7 +5,7 @@ from typing import Any
 
 from gasabm.report.charts.bars import MOST_BARS, bars
 from gasabm.report.charts.chart import RED, Chart
-from gasabm.report.charts.network_map import Dots, Ground, Lines
+from gasabm.report.charts.network_map import Dots, Lines, NetworkMap
 from gasabm.report.estimates import amounts, known, records
 from gasabm.report.frame import Alarm, Bullets, Note, Page, Part, Section, Sheet
 from gasabm.report.standards import n_minus_1
@@ -14,7 +14,8 @@ from gasabm.report.study.assumptions import of_the_model
 from gasabm.report.study.system import system
 from gasabm.report.wording import counted, listed
 from gasabm.risk.standards.verdicts import StandardsResult
-from gasabm.scenario.keys.catalogue import LINK_TABLES, Target, singular
+from gasabm.scenario.keys.catalogue import Target, singular
+from gasabm.scenario.network.tables import LINK_TABLES
 from gasabm.scenario.quantities.unit_systems import say_span
 from gasabm.scenario.quantities.units import HOUR
 
@@ -22,7 +23,7 @@ _VERDICTS = {"met": "✓ met", "not met": Alarm("✗ not met"), "skipped": "not 
 
 
 def page(result: StandardsResult) -> Page:
-    scenario, summary, ground = result.scenario, result.summary, Ground(result.scenario.network)
+    scenario, summary, ground = result.scenario, result.summary, NetworkMap(result.scenario.network)
     sections = {
         "The verdicts": _verdicts(result),
         "N-1 by the formula": n_minus_1.by_formula(result._study, result._units),
@@ -166,7 +167,7 @@ def _simulated(result: StandardsResult) -> Iterator[Part]:
     yield Sheet(["Area", "Lost", "Demand covered", *figures], rows, range(2, 6), rest_in="summary.json")
 
 
-def _outages(result: StandardsResult, ground: Ground) -> Iterator[Part]:
+def _outages(result: StandardsResult, ground: NetworkMap) -> Iterator[Part]:
     harmful = records(harmful_outages(result))
     method = f"Each source, link and joint infrastructure is lost in turn, for {_lasts(result)} at peak demand."
     yield f"{method} {next(outages(result))}"
@@ -200,7 +201,7 @@ def _outage_sheet(result: StandardsResult, harmful: list[dict[Any, Any]]) -> She
     return Sheet(headers, rows, range(3, 8), most=2 * MOST_BARS, rest_in="outages.csv")
 
 
-def _outage_map(result: StandardsResult, ground: Ground, harmful: list[dict[Any, Any]]) -> Chart:
+def _outage_map(result: StandardsResult, ground: NetworkMap, harmful: list[dict[Any, Any]]) -> Chart:
     elements: dict[Target, Any] = result._study.index.elements
     lost = {(row.table, row.id): row.trial.lost for row in result._study.outages}
     lines, dots = [], []

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 from gasabm.report.wording import figure, listed, percent, sentence
 from gasabm.scenario.assessments.hazards import Hazard
-from gasabm.scenario.keys.distributions import Distribution, Lognormal, Table, Triangular
+from gasabm.scenario.keys.distributions import Discrete, Distribution, Lognormal, Triangular
 from gasabm.scenario.keys.seasons import Season
 from gasabm.scenario.quantities.dates import MONTHS
 from gasabm.scenario.quantities.unit_systems import UnitSystem, rounded, say_span
@@ -45,7 +45,7 @@ def drawn(distribution: Distribution, say: Callable[[float], str]) -> str:
         return say(distribution.bounds[0])
     if isinstance(distribution, Lognormal):
         return f"about {say(distribution.median)} (1 in 20 is above {say(distribution.quantile(0.95))})"
-    if isinstance(distribution, Table):
+    if isinstance(distribution, Discrete):
         rows = zip(distribution.values, distribution.chances, strict=True)
         return " or ".join(f"{say(value)} (chance {figure(chance)})" for value, chance in rows)
     likeliest = f" (most likely {say(distribution.mode)})" if isinstance(distribution, Triangular) else ""

@@ -7,9 +7,10 @@ from collections.abc import Iterator
 from gasabm.report.study.weather import gaps_of_record, weather_of_run
 from gasabm.report.wording import Story, Wording, counted, listed, on_core, percent, sentence
 from gasabm.scenario.events import Event
-from gasabm.scenario.keys.catalogue import EXPORT, SOURCE_TABLES, singular
+from gasabm.scenario.keys.catalogue import EXPORT, singular
 from gasabm.scenario.network.network import ROW_TYPES
 from gasabm.scenario.network.points import Store
+from gasabm.scenario.network.tables import SOURCE_TABLES
 from gasabm.scenario.quantities.unit_systems import UnitSystem, say_span
 from gasabm.scenario.scenario import Scenario
 

@@ -5,7 +5,7 @@ from itertools import cycle
 
 from gasabm.flow.network_index import NetworkIndex
 from gasabm.report.charts.chart import BLUE, GREEN, GREY, ORANGE, PINK, RED, SKY, Chart
-from gasabm.report.charts.network_map import Dots, Ground
+from gasabm.report.charts.network_map import Dots, NetworkMap
 from gasabm.report.frame import Part, Sheet, Topics
 from gasabm.report.study.outline import outline
 from gasabm.report.wording import converted
@@ -20,7 +20,7 @@ from gasabm.scenario.scenario import Scenario
 _SOURCE_COLOURS = (GREEN, ORANGE, BLUE, PINK, SKY, RED)
 
 
-def system(scenario: Scenario, units: UnitSystem, ground: Ground) -> Iterator[Part]:
+def system(scenario: Scenario, units: UnitSystem, ground: NetworkMap) -> Iterator[Part]:
     # The weather of the study's own dates would mislead, as these runs meet other stretches of the record.
     topics = outline(varied(scenario, weather=None), units.name)
     yield Topics([(topic, lines) for topic, lines in topics if topic not in ("Run", "Events")])
@@ -29,7 +29,7 @@ def system(scenario: Scenario, units: UnitSystem, ground: Ground) -> Iterator[Pa
     yield _sources(NetworkIndex(scenario), units)
 
 
-def _map(ground: Ground) -> Chart:
+def _map(ground: NetworkMap) -> Chart:
     network = ground.network
     many = len(network.exits) + len(network.sources) > 200
     exits = Dots("Exit", [(point.node, point.id) for point in network.exits], GREY, 4 if many else 7)

@@ -13,9 +13,9 @@ from gasabm.scenario.weather.weather import Weather
 def weather_of_run(scenario: Scenario) -> Iterator[str]:
     if not (weather := scenario.weather):
         return
-    record, days = weather.temperatures, weather.stretch(scenario.start, scenario.duration or 0.0).days
+    record, days = weather.temperatures, weather.run_days(scenario.start, scenario.duration or 0.0).days
     if classes := dict.fromkeys(
-        name for law in weather.laws(scenario.network) if law for name in law.heating.customers
+        name for curve in weather.heating_curves(scenario.network) if curve for name in curve.heating.customers
     ):
         dates = f"{record.day(days[0])} to {record.day(days[-1])}"
         yield f"Heating by {listed(classes, len(classes))} customers follows the daily temperatures of {dates}."

@@ -15,7 +15,7 @@ from gasabm.risk.draws import windows
 from gasabm.risk.draws.strata import pick
 from gasabm.risk.draws.streams import Members, Stream
 from gasabm.risk.draws.windows import Windows
-from gasabm.scenario.assessments.hazards import Blow, Hazard
+from gasabm.scenario.assessments.hazards import Hazard, TargetGroup
 from gasabm.scenario.events import Event
 from gasabm.scenario.keys.catalogue import Target
 from gasabm.scenario.scenario import Scenario
@@ -56,7 +56,7 @@ class Exposure(ABC):
     def __init__(self, hazard: Hazard, scenario: Scenario, size: float) -> None:
         self.hazard = hazard
         self.windows = hazard.windows(scenario.start, scenario.duration or 0.0)
-        self.size = size * hazard.crowding
+        self.size = size * hazard.seasonal_factor
         self.own = self.size * windows.length(self.windows)
         """The occurrences to expect without any raising, over the rate."""
         self._values, self._weights = hazard.likelihood.nodes()
@@ -84,12 +84,14 @@ class Exposure(ABC):
     def raised(self, rate: float, raising: Raising, stream: Stream) -> Iterator[Occurrence]:
         """A Poisson process at the extra rate, within the spells."""
 
-    def _occurrence(self, blow: Blow, at: float, length: float, severity: float, raised_by: str | None) -> Occurrence:
+    def _occurrence(
+        self, group: TargetGroup, at: float, length: float, severity: float, raised_by: str | None
+    ) -> Occurrence:
         hazard = self.hazard
         lasts = max(hazard.lasts.quantile(length), 1.0) if hazard.lasts else None
         whole = None if hazard.rupture or hazard.changes else 1.0
         outage = hazard.outage.quantile(severity) if hazard.outage else whole
-        return Occurrence(hazard, blow.targets, at, lasts, outage, raised_by)
+        return Occurrence(hazard, group.targets, at, lasts, outage, raised_by)
 
 
 class Pooled(Exposure):
@@ -99,8 +101,8 @@ class Pooled(Exposure):
     """
 
     def __init__(self, hazard: Hazard, scenario: Scenario) -> None:
-        self._blows = hazard.blows(scenario.network)
-        self._sizes = np.cumsum([blow.size for blow in self._blows])
+        self._groups = hazard.target_groups(scenario.network)
+        self._sizes = np.cumsum([group.size for group in self._groups])
         super().__init__(hazard, scenario, float(self._sizes[-1]))
 
     def occurrences(self, rate: float, stream: Stream) -> Iterator[Occurrence]:
@@ -113,8 +115,8 @@ class Pooled(Exposure):
 
     def _from(self, first: float, mean: float, within: Windows, stream: Stream, by: str | None) -> Iterator[Occurrence]:
         for share, where, length, severity in _arrivals(first, mean, stream):
-            blow = self._blows[pick(self._sizes, where)]
-            yield self._occurrence(blow, windows.moment(within, share), length, severity, by)
+            group = self._groups[pick(self._sizes, where)]
+            yield self._occurrence(group, windows.moment(within, share), length, severity, by)
 
 
 class ByElement(Exposure):
@@ -126,7 +128,7 @@ class ByElement(Exposure):
     """
 
     def __init__(self, hazard: Hazard, scenario: Scenario, sizes: Sizes) -> None:
-        self._blows = {element_of(blow): blow for blow in hazard.blows(scenario.network)}
+        self._groups = {element_of(group): group for group in hazard.target_groups(scenario.network)}
         self._names = sorted(sizes)
         self._members, self._sizes = Members(self._names), np.array([sizes[name] for name in self._names])
         super().__init__(hazard, scenario, math.fsum(self._sizes))
@@ -150,21 +152,21 @@ class ByElement(Exposure):
             yield from (row for row in drawn if windows.holds(raising.spells, row.at))
 
     def _means(self, rate: float) -> Array:
-        means: Array = rate * self.hazard.crowding * windows.length(self.windows) * self._sizes
+        means: Array = rate * self.hazard.seasonal_factor * windows.length(self.windows) * self._sizes
         return means.clip(min=_LEAST_MEAN)
 
     def _of_element(self, k: np.intp, mean: float, of_hazard: Stream, by: str | None) -> Iterator[Occurrence]:
         """Given that it fails, in the variant in which it is largest."""
-        if blow := self._blows.get(self._names[k]):
+        if group := self._groups.get(self._names[k]):
             stream = of_hazard.branch(self._names[k])
             for share, kept, length, severity in _arrivals(_first_of_some(mean, stream()), mean, stream):
-                if kept * self._sizes[k] <= blow.size:
-                    yield self._occurrence(blow, windows.moment(self.windows, share), length, severity, by)
+                if kept * self._sizes[k] <= group.size:
+                    yield self._occurrence(group, windows.moment(self.windows, share), length, severity, by)
 
 
-def element_of(blow: Blow) -> str:
+def element_of(group: TargetGroup) -> str:
     """Names its stream and its size in `replay.json`, so it is part of the stored format."""
-    return " + ".join(f"{target.table}.{target.id}" for target in sorted(blow.targets))
+    return " + ".join(f"{target.table}.{target.id}" for target in sorted(group.targets))
 
 
 def _arrivals(first: float, mean: float, stream: Stream) -> Iterator[tuple[float, float, float, float]]:

@@ -50,8 +50,8 @@ def elements_of(variants: Sequence[Scenario]) -> Elements:
     for hazard, scenario in hazards:
         if hazard.id in apart and hazard.rate:
             sizes = elements.setdefault(hazard.id, {})
-            for blow in hazard.blows(scenario.network):
-                sizes[element_of(blow)] = max(sizes.get(element_of(blow), 0.0), blow.size)
+            for group in hazard.target_groups(scenario.network):
+                sizes[element_of(group)] = max(sizes.get(element_of(group), 0.0), group.size)
     return elements
 
 

@@ -15,17 +15,17 @@ from gasabm.scenario.scenario import Scenario
 def peak_exits(scenario: Scenario) -> tuple[Exit, ...]:
     """The exits after only those savings that lower the peak."""
     measures = scenario.plan.measures if scenario.plan else ()
-    if not any(isinstance(measure.about, Saving) for measure in measures):
+    if not any(isinstance(measure.definition, Saving) for measure in measures):
         return scenario.network.exits
     plan = scenario._document["plan"]
     rows = zip(measures, rows_of(plan, "measures"), strict=True)
-    others = [row for measure, row in rows if not isinstance(measure.about, Saving)]
+    others = [row for measure, row in rows if not isinstance(measure.definition, Saving)]
     study = Scenario._from_document(
         scenario._document | {"plan": {**plan, "measures": others}, "risk": None, "design": None}
     )
     for measure in measures:
-        if isinstance(measure.about, Saving) and measure.about.lowers_peak:
-            study = varied(study, network=study.network.with_fields(dict(measure.about.prepare(measure, study))))
+        if isinstance(measure.definition, Saving) and measure.definition.lowers_peak:
+            study = varied(study, network=study.network.with_fields(dict(measure.definition.prepare(measure, study))))
     return study.network.exits
 
 
@@ -57,7 +57,9 @@ def _loads(point: Exit, zone: str, scenario: Scenario, day: date | None) -> dict
     weather = scenario.weather
     if point.peak_demand is None and weather and day:
         index = weather.temperatures.index(day)
-        factors = {name: float(weather.daily_factors(weather.law(zone, name))[index]) for name, _ in point.classes}
+        factors = {
+            name: float(weather.daily_factors(weather.heating_curve(zone, name))[index]) for name, _ in point.classes
+        }
         return {name: share * point.normal_demand * factors[name] for name, share in point.classes}
     peak = point.normal_demand if point.peak_demand is None else point.peak_demand
     return {name: share * peak for name, share in point.classes}

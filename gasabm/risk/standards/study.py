@@ -119,7 +119,7 @@ class StandardsStudy:
 
     def _covers(self, days: int) -> bool:
         weather, scenario = self.scenario.weather, self.scenario
-        return not weather or not any(weather.misfits(scenario.network, scenario.start, days * DAY))
+        return not weather or not any(weather.faults_in_study(scenario.network, scenario.start, days * DAY))
 
     def _lack(self, spell: Spell | None, winters: Winters) -> str | None:
         if spell:

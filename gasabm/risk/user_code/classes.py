@@ -38,7 +38,7 @@ class UserClasses:
         self.agents = {key: theirs for key, theirs in given if key in ROLES or key in by_agent}
         self.replaced = classes.replaced
         """By agent, the name of the user's class for it."""
-        kinds = (measure.about for measure in (scenario.plan.measures if scenario.plan else ()))
+        kinds = (measure.definition for measure in (scenario.plan.measures if scenario.plan else ()))
         self._kinds = {kind.name: kind for kind in kinds if is_users(type(kind).__module__)}
         found = Inspection(by_agent | {f"kind {name}": type(kind) for name, kind in self._kinds.items()})
         self._files, self._modules = found.files, found.modules

@@ -49,7 +49,7 @@ def _read_raises(written: object, catalogue: Catalogue) -> tuple[tuple[str, floa
 _RAISES = Reads(_read_raises, "hazards and factors", shape=Shape(other=RATIO.forms))
 
 
-class Blow(NamedTuple):
+class TargetGroup(NamedTuple):
     """The targets that one occurrence of a hazard hits together. `size` multiplies the hazard's rate."""
 
     targets: tuple[Target, ...]
@@ -144,14 +144,14 @@ class Hazard(Section):
         assert found
         return found
 
-    def blows(self, network: Network) -> list[Blow]:
+    def target_groups(self, network: Network) -> list[TargetGroup]:
         targets = self._pipes(network) if self.per or self.rupture else self.targets
         if self.per:
             lengths = {pipe.id: pipe.length or 0.0 for pipe in network.pipes}
-            return [Blow((target,), lengths[target.id] / self.per) for target in sorted(targets)]
+            return [TargetGroup((target,), lengths[target.id] / self.per) for target in sorted(targets)]
         if self.strikes == "each":
-            return [Blow((target,)) for target in sorted(targets)]
-        return [Blow(targets)]
+            return [TargetGroup((target,)) for target in sorted(targets)]
+        return [TargetGroup(targets)]
 
     def _pipes(self, network: Network) -> tuple[Target, ...]:
         inside = {node.id for node in network.nodes if Target("zones", node.zone) in self.targets}
@@ -163,7 +163,7 @@ class Hazard(Section):
         return self.season.windows(start, duration) if self.season and start else [(0.0, duration)]
 
     @property
-    def crowding(self) -> float:
+    def seasonal_factor(self) -> float:
         """The rate within its season, over the rate for the year."""
         return YEAR / self.season.length if self.season else 1.0
 
@@ -196,11 +196,11 @@ def impossible_hazards(
         yield "duration", 'this is missing. Hazards occur within a study period, so give one, as in "30 d".'
     elements, by_id = network.elements() if hazards else {}, {hazard.id: hazard for hazard in hazards}
     for row, hazard in enumerate(hazards):
-        blows = hazard.blows(network)
-        targets = [target for blow in blows for target in blow.targets]
+        groups = hazard.target_groups(network)
+        targets = [target for group in groups for target in group.targets]
         if not targets:
             yield ("hazards", row, "target"), "there is no pipe in it. Name pipes, or another zone."
-        if short := [blow.targets[0] for blow in blows if not blow.size]:
+        if short := [group.targets[0] for group in groups if not group.size]:
             yield ("hazards", row, "per"), f"{short[0].named} has no length. Give it one, or leave it out."
         for target in targets if hazard.changes or hazard.isolated_after else ():
             for field, message in impossible_event(hazard.event(target, 0, 1, None), elements.get(target), catalogue):
@@ -209,7 +209,7 @@ def impossible_hazards(
             if by_id[name].rate is None:
                 yield ("hazards", row, "raises"), f"{name} has a probability, so there is no rate to raise."
         factor = 1 + sum(dict(other.raises).get(hazard.id, 1) - 1 for other in hazards)
-        size = sum(blow.size for blow in blows) * hazard.crowding * factor
+        size = sum(group.size for group in groups) * hazard.seasonal_factor * factor
         if hazard.rate and (count := hazard.rate.quantile(0.999) * size * (duration or 0)) > _MOST_OCCURRENCES:
             yield ("hazards", row, "rate"), f"this can give {count:,.0f} occurrences in one run. Check its unit."
     try:

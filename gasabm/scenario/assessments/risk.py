@@ -95,7 +95,7 @@ class Risk(Section):
             return []
         return [day for day in weather.possible_starts(start, duration) if self.weather.holds(day)]
 
-    def misfits(
+    def faults_in_study(
         self, network: Network, weather: Weather | None, start: datetime | None, duration: float, catalogue: Catalogue
     ) -> Iterator[Fault]:
         """What does not fit the rest of the study."""

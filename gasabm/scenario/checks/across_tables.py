@@ -5,7 +5,6 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from gasabm.scenario.base import ScenarioBase
-from gasabm.scenario.events import impossible_event as impossible_event
 from gasabm.scenario.keys.section import Fault
 from gasabm.scenario.network.network import ROW_TYPES
 from gasabm.scenario.quantities.units import DAY, HOUR

@@ -20,16 +20,16 @@ def demand_factors(scenario: ScenarioBase) -> dict[tuple[str, str], DemandFactor
     network, weather = scenario.network, scenario.weather
     profiles = {row.id: DemandFactor(fmean(row.factors), max(row.factors)) for row in scenario.profiles}
     claims = [(point, name) for point in network.exits for name, _ in point.classes]
-    laws = weather.laws(network) if weather else [None] * len(claims)
-    heating = dict.fromkeys(laws, DemandFactor(1.0, 1.0))
+    curves = weather.heating_curves(network) if weather else [None] * len(claims)
+    heating = dict.fromkeys(curves, DemandFactor(1.0, 1.0))
     if weather:
-        days = weather.stretch(scenario.start, scenario.duration or 0.0).days
-        for law in heating:
-            record = weather.daily_factors(law)
+        days = weather.run_days(scenario.start, scenario.duration or 0.0).days
+        for curve in heating:
+            record = weather.daily_factors(curve)
             run = record[days.start : days.stop]
-            heating[law] = DemandFactor(float(run.mean()), float(np.nanmax(record if scenario.risk.weather else run)))
+            heating[curve] = DemandFactor(float(run.mean()), float(np.nanmax(record if scenario.risk.weather else run)))
     factors = {}
-    for (point, name), law in zip(claims, laws, strict=True):
-        profile, cold = profiles.get(point.profile or "", DemandFactor(1.0, 1.0)), heating[law]
+    for (point, name), curve in zip(claims, curves, strict=True):
+        profile, cold = profiles.get(point.profile or "", DemandFactor(1.0, 1.0)), heating[curve]
         factors[point.id, name] = DemandFactor(profile.mean * cold.mean, profile.highest * cold.highest)
     return factors

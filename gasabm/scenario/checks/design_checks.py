@@ -127,7 +127,7 @@ def _changed_by_measures(design: Design, scenario: ScenarioBase) -> Iterator[Fau
     changed |= set(design.backup.pipes or pipes_of(scenario.network)) if design.backup else set()
     changed |= {target for target in pipes_of(scenario.network) if target.table == "candidate_pipes"}
     for row, measure in enumerate(scenario.plan.measures if scenario.plan else ()):
-        for target in sorted(changed) if measure.about.effect is Effect.PREVENTIVE else ():
+        for target in sorted(changed) if measure.definition.effect is Effect.PREVENTIVE else ():
             if target in measure.targets or target.id in (*measure.build, measure.replaces):
                 message = f"the design may change {target.named} too. Write the measure's change into the network."
                 yield ("plan", "measures", row), message

@@ -20,7 +20,7 @@ def faults(plan: Plan, scenario: ScenarioBase, catalogue: Catalogue) -> Iterator
     yield from _stateless_measures(plan, scenario)
     yield from _foreign_places(plan, scenario)
     for row, measure in enumerate(plan.measures):
-        yield from _in_row(row, measure.about.faults(measure, scenario, catalogue))
+        yield from _in_row(row, measure.definition.faults(measure, scenario, catalogue))
 
 
 def warnings(plan: Plan, scenario: ScenarioBase) -> Iterator[Fault]:
@@ -30,7 +30,7 @@ def warnings(plan: Plan, scenario: ScenarioBase) -> Iterator[Fault]:
     yield from _too_wide_solidarity(plan)
     yield from _idle_dissent(plan, scenario)
     for row, measure in enumerate(plan.measures):
-        yield from _in_row(row, measure.about.warnings(measure, scenario))
+        yield from _in_row(row, measure.definition.warnings(measure, scenario))
         if measure.effect in (Effect.DEMAND, Effect.SHEDDING):
             yield from _in_row(row, _too_little_load(measure, scenario))
         if measure.effect is Effect.PREVENTIVE and not {"cost", "price"} & measure.model_fields_set:
@@ -110,7 +110,7 @@ def _too_wide_solidarity(plan: Plan) -> Iterator[Fault]:
 
 
 def _too_little_load(measure: Measure, scenario: ScenarioBase) -> Iterator[Fault]:
-    target, loads, usual = measure.targets[0], measure.loads(scenario), measure.about.customers
+    target, loads, usual = measure.targets[0], measure.loads(scenario), measure.definition.customers
     if not measure.reach(scenario):
         what = "none of these classes" if measure.customers else "no customers"
         yield "customers" if measure.customers else "target", f"{target} has {what}, so this takes nothing."
@@ -131,11 +131,11 @@ def _highest_load(loads: Mapping[tuple[str, str], float], scenario: ScenarioBase
 
 
 def _shared_pools(plan: Plan, scenario: ScenarioBase) -> Iterator[Fault]:
-    pooled = [(row, measure) for row, measure in enumerate(plan.measures) if measure.about.pool]
+    pooled = [(row, measure) for row, measure in enumerate(plan.measures) if measure.definition.pool]
     for pair in combinations(pooled, 2):
         (_, first), (row, second) = sorted(pair, key=lambda item: not item[1].market)
-        twins = first.about.pool == second.about.pool and first.market and not second.market
-        takes_over = (first.lasts or first.stock) and second.about.own_stock
+        twins = first.definition.pool == second.definition.pool and first.market and not second.market
+        takes_over = (first.lasts or first.stock) and second.definition.own_stock
         if not twins or takes_over or first.pool or second.pool or (second.volume or 0.0) > (first.volume or 0.0):
             continue
         if first.loads(scenario).keys() == second.loads(scenario).keys():

@@ -8,10 +8,6 @@ from typing import Any, NamedTuple
 from gasabm.scenario.mistakes import suggest
 from gasabm.scenario.quantities.units import Basis
 
-LINK_TABLES = ("pipes", "compressors", "regulators", "valves", "resistors")
-SOURCE_TABLES = ("entries", "storages", "lng_terminals")
-ELEMENT_TABLES = (*LINK_TABLES, *SOURCE_TABLES, "exits")
-STORE_TABLES = ("storages", "lng_terminals")
 DEFAULT_ZONE = "all"
 EXPORT = "export"
 _SINGULARS = {"entries": "entry", "lng_terminals": "LNG terminal", "classes": "class"}

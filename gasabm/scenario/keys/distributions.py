@@ -51,7 +51,7 @@ class Distribution(ABC):
 
 
 @dataclass(frozen=True)
-class Table(Distribution):
+class Discrete(Distribution):
     """A discrete distribution: values with their chances. A fixed figure has one value."""
 
     values: tuple[float, ...]
@@ -150,7 +150,7 @@ def drawn(figure: Reads, *, bounded: bool = False) -> Reads:
             raise ValueError("say how this is drawn, as in {uniform: [low, high]}, or give one figure.")
         if not isinstance(written, Mapping):
             try:
-                return Table((figure.read(written, catalogue),))
+                return Discrete((figure.read(written, catalogue),))
             except RangeError:
                 raise ValueError("write a range as {uniform: [low, high]}, with a unit on each figure.") from None
         if len(written) != 1:
@@ -161,7 +161,7 @@ def drawn(figure: Reads, *, bounded: bool = False) -> Reads:
         if bounded and keyword(shape) == "lognormal":
             raise ValueError("a lognormal has no upper bound, and this figure has one. Use triangular.")
         found = _SHAPES[keyword(shape)](figures, lambda value: figure.read(value, catalogue), catalogue)
-        return found if found.varies else Table(found.bounds[:1])
+        return found if found.varies else Discrete(found.bounds[:1])
 
     one = figure.forms
     forms = {
@@ -198,7 +198,7 @@ def _lognormal(written: object, figure: _Figure, _: Catalogue) -> Distribution:
     median, p95 = figure(written["median"]), figure(written["p95"])
     if not 0 < median <= p95 <= _WIDEST_LOGNORMAL * median:
         raise ValueError(f"the median must be above zero, and p95 from 1 to {_WIDEST_LOGNORMAL} times the median.")
-    return Lognormal(median, math.log(p95 / median) / _NORMAL.inv_cdf(0.95)) if p95 > median else Table((median,))
+    return Lognormal(median, math.log(p95 / median) / _NORMAL.inv_cdf(0.95)) if p95 > median else Discrete((median,))
 
 
 def _table(written: object, figure: _Figure, catalogue: Catalogue) -> Distribution:
@@ -209,7 +209,7 @@ def _table(written: object, figure: _Figure, catalogue: Catalogue) -> Distributi
     if abs(total - 1) > SHARES_SLACK:
         raise ValueError(f"the chances add up to {100 * total:.4g} %. They must add up to 100 %.")
     rows = [(value, chance / total) for value, chance in rows if chance]
-    return Table(tuple(value for value, _ in rows), tuple(chance for _, chance in rows))
+    return Discrete(tuple(value for value, _ in rows), tuple(chance for _, chance in rows))
 
 
 _SHAPES = {"uniform": _uniform, "triangular": _triangular, "lognormal": _lognormal, "table": _table}

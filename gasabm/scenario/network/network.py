@@ -10,8 +10,13 @@ from gasabm.scenario.network.contracts import Contract
 from gasabm.scenario.network.element import Element
 from gasabm.scenario.network.links import Link
 from gasabm.scenario.network.points import Source
-from gasabm.scenario.network.tables import ELEMENT_TABLES, LINK_TABLES, SOURCE_TABLES, ElementTables, tables_of
-from gasabm.scenario.network.tables import ELEMENT_TYPES as ELEMENT_TYPES
+from gasabm.scenario.network.tables import (
+    ELEMENT_TABLES,
+    LINK_TABLES,
+    SOURCE_TABLES,
+    ElementTables,
+    tables_of,
+)
 
 
 class Network(ElementTables):

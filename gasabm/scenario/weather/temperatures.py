@@ -46,7 +46,7 @@ def column_name(station: object) -> str:
     return keyword(str(station).replace(".", " "))
 
 
-class Record:
+class TemperatureRecord:
     """Temperatures by station, for every day from `first` to `last`.
 
     A column that cannot be read is a mistake only where a station names it, so a table may also hold notes.
@@ -59,7 +59,7 @@ class Record:
         self.warning = next((_ambiguity(row["date"], stamp.day) for stamp, row in stamped if stamp.is_ambiguous), None)
         """About the day for which a stamp was taken."""
         self._has_times = any(stamp.has_a_time for stamp, _ in stamped)
-        self._clock, self._on_other_clocks = clock, dict[tzinfo | None, Record]()
+        self._clock, self._on_other_clocks = clock, dict[tzinfo | None, TemperatureRecord]()
         self.place = place_of(rows)
         self.first, self.last = min(by_day), max(by_day)
         if self.last.year - self.first.year > _MOST_YEARS:
@@ -77,12 +77,12 @@ class Record:
         content = b"".join(name.encode() + self.columns[name].round(6).tobytes() for name in sorted(self.columns))
         self._digest = hashlib.sha256(content).hexdigest()
 
-    def on_the_clock(self, clock: tzinfo | None) -> "Record":
+    def on_the_clock(self, clock: tzinfo | None) -> "TemperatureRecord":
         """With its days as a study in this time zone counts them. A table is read before that zone is known."""
         if not self._has_times or clock == self._clock:
             return self
         if clock not in self._on_other_clocks:
-            self._on_other_clocks[clock] = Record(self.rows, clock)
+            self._on_other_clocks[clock] = TemperatureRecord(self.rows, clock)
         return self._on_other_clocks[clock]
 
     def _enter(self, name: str, day: int, cell: object) -> None:
@@ -97,7 +97,7 @@ class Record:
         """A worker needs the figures only, unless it may have to date them."""
         return vars(self) | {"rows": self.rows if self._has_times else ()}
 
-    def __deepcopy__(self, _: object) -> "Record":
+    def __deepcopy__(self, _: object) -> "TemperatureRecord":
         return self
 
     def __len__(self) -> int:
@@ -108,7 +108,7 @@ class Record:
         if self._has_times:
             with suppress(ScenarioError):  # two stamps may be on one date, and yet of two days
                 rows = [{**row, "date": read_calendar(row["date"]).date()} for row in self.rows]
-                return repr(Record(rows))
+                return repr(TemperatureRecord(rows))
         return repr(self)
 
     def __repr__(self) -> str:
@@ -116,7 +116,7 @@ class Record:
         return f"Record({self.first} to {self.last}, {self._digest})"
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Record) and repr(self) == repr(other)
+        return isinstance(other, TemperatureRecord) and repr(self) == repr(other)
 
     def __hash__(self) -> int:
         return hash(repr(self))

@@ -16,7 +16,7 @@ from gasabm.scenario.mistakes import suggest
 from gasabm.scenario.network.network import Network
 from gasabm.scenario.quantities.dates import time_of_day
 from gasabm.scenario.quantities.units import DAY, NORMAL_TEMPERATURE, Kind
-from gasabm.scenario.weather.temperatures import Daily, Record, column_name, read_air_temperature, read_date
+from gasabm.scenario.weather.temperatures import Daily, TemperatureRecord, column_name, read_air_temperature, read_date
 
 _AIR = Reads(read_air_temperature, str(Kind.TEMPERATURE), Kind.TEMPERATURE, Shape(Kind.TEMPERATURE))
 READINGS = Shape(keys={"date": CALENDAR}, required=("date",), other=_AIR.forms, title="Readings")
@@ -24,13 +24,13 @@ READINGS = Shape(keys={"date": CALENDAR}, required=("date",), other=_AIR.forms, 
 AirTemperature = Annotated[float, _AIR]
 
 
-def _read_record(written: object, catalogue: Catalogue) -> Record:
+def _read_record(written: object, catalogue: Catalogue) -> TemperatureRecord:
     clock = catalogue.start.tzinfo if catalogue.start else None
-    if isinstance(written, Record):
+    if isinstance(written, TemperatureRecord):
         return written.on_the_clock(clock)
     if not isinstance(written, list | tuple):
         raise ValueError("rows such as {date: 2009-01-06, SOFIA: -4 degC} are expected, or in a file a CSV's path.")
-    return Record(written, clock)
+    return TemperatureRecord(written, clock)
 
 
 class WeatherStation(Section):
@@ -61,7 +61,7 @@ class Heating(Section):
     """The time constant with which buildings follow the weather."""
 
 
-class Law(NamedTuple):
+class HeatingCurve(NamedTuple):
     """How the demand of a class in a zone follows the weather."""
 
     station: WeatherStation
@@ -80,7 +80,9 @@ class RunDays(NamedTuple):
 class Weather(Section):
     """A temperature record, and how demand follows it."""
 
-    temperatures: Annotated[Record, Reads(_read_record, "rows, or the path of a table", shape=Shape(item=READINGS))]
+    temperatures: Annotated[
+        TemperatureRecord, Reads(_read_record, "rows, or the path of a table", shape=Shape(item=READINGS))
+    ]
     """Daily means: a `date`, and a column for each station."""
     stations: tuple[WeatherStation, ...]
     """Which column holds in which zones."""
@@ -106,25 +108,25 @@ class Weather(Section):
         rows = [row for row in self.heating if customers in row.customers and zone in (row.zones or (zone,))]
         return max(rows, key=lambda row: bool(row.zones), default=None)
 
-    def law(self, zone: str, customers: str) -> Law | None:
+    def heating_curve(self, zone: str, customers: str) -> HeatingCurve | None:
         station, heating = self.station_of(zone), self.heating_of(zone, customers)
-        return Law(station, heating) if station and heating else None
+        return HeatingCurve(station, heating) if station and heating else None
 
-    def laws(self, network: Network) -> list[Law | None]:
+    def heating_curves(self, network: Network) -> list[HeatingCurve | None]:
         """One for each class at each exit, in their order."""
         claims = [(zone, customers) for zone, customers, _ in _claims(network)]
-        found = {claim: self.law(*claim) for claim in set(claims)}
+        found = {claim: self.heating_curve(*claim) for claim in set(claims)}
         return [found[claim] for claim in claims]
 
     def series(self, station: WeatherStation, lag: float = 0.0) -> Daily:
         """A station's temperatures in K, with the gaps filled that may be."""
         return self.temperatures.series(station.id, int(self.fill_gaps / DAY + 1e-9), lag)
 
-    def daily_factors(self, law: Law | None) -> Daily:
+    def daily_factors(self, curve: HeatingCurve | None) -> Daily:
         """What multiplies the demand, on each day of the whole record."""
-        if law is None:
+        if curve is None:
             return np.ones(len(self.temperatures))
-        station, heating = law
+        station, heating = curve
         degree_days = np.maximum(heating.base - self.series(station, heating.lag), 0.0)
         return 1 - heating.share + heating.share * degree_days / (heating.base - station.reference)
 
@@ -134,9 +136,9 @@ class Weather(Section):
         for zone, customers, demand in _claims(network):
             if customers != EXPORT:
                 normal[zone, customers] = normal.get((zone, customers), 0.0) + demand
-        return {claim: demand * self.daily_factors(self.law(*claim)) for claim, demand in normal.items()}
+        return {claim: demand * self.daily_factors(self.heating_curve(*claim)) for claim, demand in normal.items()}
 
-    def stretch(self, start: datetime | None, duration: float) -> RunDays:
+    def run_days(self, start: datetime | None, duration: float) -> RunDays:
         first = self.temperatures.index(self._first_date(start))
         clock = time_of_day(start) - self.day_begins if start else 0.0
         before, into_day = divmod(clock, DAY)
@@ -148,7 +150,7 @@ class Weather(Section):
 
     def possible_starts(self, start: datetime | None, duration: float) -> list[date]:
         """Every date that `from` may be for such a run: those from which no station has a gap."""
-        record, days = self.temperatures, self.stretch(start, duration).days
+        record, days = self.temperatures, self.run_days(start, duration).days
         gaps = np.append(0, np.isnan([self.series(station) for station in self.stations]).any(0).cumsum())
         whole = np.flatnonzero(gaps[len(days) :] == gaps[: -len(days)])
         return [record.day(k) for k in (whole + record.index(self._first_date(start)) - days.start).tolist()]
@@ -195,7 +197,7 @@ class Weather(Section):
                 yield ("heating", row, "customers"), f'an earlier row has "{name}" in {zone} too. Keep one of them.'
             seen |= covered
 
-    def misfits(self, network: Network, start: datetime | None, duration: float) -> Iterator[Fault]:
+    def faults_in_study(self, network: Network, start: datetime | None, duration: float) -> Iterator[Fault]:
         """What keeps this weather from serving that network and that run."""
         for where, message in dict.fromkeys([*self._unfit_stations(network), *self._uncovered(start, duration)]):
             yield ("weather", *where), message
@@ -211,7 +213,7 @@ class Weather(Section):
                 yield ("stations", self.stations.index(station), "reference"), message
 
     def _uncovered(self, start: datetime | None, duration: float) -> Iterator[tuple[tuple[str | int, ...], str]]:
-        record, days = self.temperatures, self.stretch(start, duration).days
+        record, days = self.temperatures, self.run_days(start, duration).days
         if days.start < 0 or days.stop > len(record):
             first = self._first_date(start)
             eve = "the day before " if days.start < record.index(first) else ""
@@ -233,12 +235,12 @@ class Weather(Section):
     def warnings(self, network: Network, start: datetime | None, duration: float) -> Iterator[Fault]:
         if self.temperatures.warning:
             yield ("weather", "temperatures"), self.temperatures.warning
-        used = {law.heating for law in self.laws(network) if law}
+        used = {curve.heating for curve in self.heating_curves(network) if curve}
         for row, heating in enumerate(self.heating):
             if heating not in used:
                 yield ("weather", "heating", row, "customers"), "this applies at no exit, so it changes nothing."
         for row, station in enumerate(self.stations):
-            if filled := self.filled_days(station, self.stretch(start, duration).days):
+            if filled := self.filled_days(station, self.run_days(start, duration).days):
                 message = f"{len(filled)} d of the run had no temperature and were filled in, first {filled[0]}."
                 yield ("weather", "stations", row), message
 

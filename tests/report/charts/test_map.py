@@ -4,7 +4,7 @@ import math
 import numpy as np
 import pytest
 
-from gasabm.report.charts.network_map import Dots, Ground, Lines, round_edges
+from gasabm.report.charts.network_map import Dots, Lines, NetworkMap, round_edges
 from gasabm.report.charts.positions import link_ends, positions
 from gasabm.report.frame import Page, Section
 from tests.studies import nodes, pipe, study
@@ -55,7 +55,7 @@ def test_bands_lie_between_round_numbers():
 
 def test_a_page_with_a_map_opens_and_shows_markup_as_text(browser, tmp_path):
     marks = [Lines("<b>New</b>", [("A", "C", "A to C")]), Dots("Towns", [("B", "B")])]
-    chart = Ground(network(nodes(*"ABC"), ["AB", "BC"])).chart("The network", marks)
+    chart = NetworkMap(network(nodes(*"ABC"), ["AB", "BC"])).chart("The network", marks)
     summary = {"version": "1", "format": 1, "input_hash": "0"}
     page = Page("Test", "<i>Title</i>", "", "", ["A finding."], [Section("Map", [chart])], summary)
     (tmp_path / "page.html").write_text(page.html(), encoding="utf-8")

@@ -6,7 +6,7 @@ from gasabm.flow.core import PathCaveats
 from gasabm.flow.fair.paths.dispatch import Dispatch
 from gasabm.flow.fair.paths.kernel import least
 from gasabm.flow.network_index import Array, sum_by
-from gasabm.scenario.keys.catalogue import SOURCE_TABLES
+from gasabm.scenario.network.tables import SOURCE_TABLES
 
 
 def note(caveats: PathCaveats, dispatch: Dispatch, full_mode: Array) -> None:

@@ -11,8 +11,9 @@ from gasabm.flow.fair.paths.kernel import Incidence, incidence
 from gasabm.flow.fair.paths.routing import find_paths, shortest_tree
 from gasabm.flow.network_index import Array, NetworkIndex, flags, integers
 from gasabm.memo import Memo
-from gasabm.scenario.keys.catalogue import EXPORT, SOURCE_TABLES, Target
+from gasabm.scenario.keys.catalogue import EXPORT, Target
 from gasabm.scenario.network.links import Pipe
+from gasabm.scenario.network.tables import SOURCE_TABLES, STORAGE_TABLES
 
 _REMEMBERED = 8
 _STATION_LENGTH = 1.0
@@ -39,7 +40,7 @@ class ContractDeliveries:
         self.contracts = sorted(index.network.contracts, key=lambda contract: contract.id)
         self.volume = np.array([contract.volume for contract in self.contracts], float)
         self.source_order, self.exit_order = by_name(index.source_targets), by_name(index.exit_targets)
-        self._storage = flags(target.table == "storages" for target in index.source_targets)
+        self._storage = flags(target.table in STORAGE_TABLES for target in index.source_targets)
         self._export = flags(point.kind == EXPORT for point in index.exits)
         self.origins = list(dict.fromkeys(contract.origin for contract in self.contracts))
         number = {origin: k for k, origin in enumerate(self.origins)}

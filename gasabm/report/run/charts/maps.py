@@ -10,7 +10,7 @@ from gasabm.flow.modes import MODE
 from gasabm.flow.network_index import Array, sum_by
 from gasabm.report.charts.chart import GREEN, INK, RED, Chart, Trace
 from gasabm.report.charts.moving_map import Band, Layer, moving_map
-from gasabm.report.charts.network_map import Ground, round_edges
+from gasabm.report.charts.network_map import NetworkMap, round_edges
 from gasabm.report.run.facts import Facts
 from gasabm.report.wording import listed
 from gasabm.scenario.quantities.unit_systems import rounded
@@ -31,7 +31,7 @@ class RunMaps:
     """The maps of one run, and the result rows at which their slider stops."""
 
     def __init__(self, facts: Facts) -> None:
-        self.facts, self.ground, index = facts, Ground(facts.index.network), facts.index
+        self.facts, self.ground, index = facts, NetworkMap(facts.index.network), facts.index
         self._is_large = len(self.ground.xy) > _MOST_DOTS
         self._short = facts.run.short * ~index.export
         count, columns = len(facts.run.times), facts.run.columns

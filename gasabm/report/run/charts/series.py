@@ -26,7 +26,8 @@ from gasabm.report.charts.chart import (
 from gasabm.report.run.charts.canvas import Canvas
 from gasabm.report.run.facts import Area
 from gasabm.report.wording import listed
-from gasabm.scenario.keys.catalogue import STORE_TABLES
+from gasabm.scenario.keys.catalogue import singular
+from gasabm.scenario.network.tables import STORE_TABLES
 from gasabm.scenario.quantities.units import DAY, Kind
 
 _SOURCE_COLOURS = (BLUE, ORANGE, GREEN, PINK, SKY, YELLOW)
@@ -128,11 +129,11 @@ def pressures(canvas: Canvas) -> Iterator[Chart]:
 def stocks(canvas: Canvas) -> Iterator[Chart]:
     """Tanks get a chart of their own, as storages dwarf them."""
     targets, inventory = canvas.facts.index.source_targets, canvas.facts.run.columns["inventory"]
-    for table, title in zip(STORE_TABLES, ("Gas in storages", "Gas in LNG terminals"), strict=True):
+    for table in STORE_TABLES:
         stores = [k for k, target in enumerate(targets) if target.table == table]
         if stores and not canvas.facts.is_snapshot:
             names = [targets[k].id for k in stores]
-            yield _lines(canvas, title, Kind.MASS, names, inventory[:, stores], names)
+            yield _lines(canvas, f"Gas in {singular(table)}s", Kind.MASS, names, inventory[:, stores], names)
 
 
 def _lines(canvas: Canvas, title: str, kind: Kind, names: list[str], values: Array, family: list[str]) -> Chart:

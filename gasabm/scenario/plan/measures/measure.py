@@ -131,7 +131,10 @@ class MeasureKind:
 
 
 def _read_kind(value: object, catalogue: Catalogue) -> str:
-    return str(choice(*MEASURE_KINDS).read(value, catalogue))
+    try:
+        return str(choice(*MEASURE_KINDS).read(value, catalogue))
+    except ValueError as error:
+        raise ValueError(f"{error} A kind of your own must be defined first, in Python or with --plugin.") from None
 
 
 def _read_build(value: object, _: Catalogue) -> tuple[str, ...]:
@@ -223,29 +226,31 @@ class Measure(Section):
             yield "target", f"name one target. Only {', '.join(_TAKES_A_LIST)} take a list."
         if not self.market and "from_level" in self.model_fields_set and self.from_level != "emergency":
             yield "from_level", f"{self.kind} is a non-market measure, lawful only in an emergency. Remove this."
-        if self.about.effect is Effect.PREVENTIVE:
+        if self.definition.effect is Effect.PREVENTIVE:
             for field, key in (("lasts", "for"), ("from_level", "from_level")):
                 if field in self.model_fields_set:
                     yield key, f"{self.kind} is preventive, and holds for the whole run. Remove this."
-        if self.pool is not None and (not self.about.pool or self.pool < (self.volume or 0.0)):
-            why = "it is less than the volume" if self.about.pool else f"{self.kind} shares no pool of a given size"
+        if self.pool is not None and (not self.definition.pool or self.pool < (self.volume or 0.0)):
+            why = (
+                "it is less than the volume" if self.definition.pool else f"{self.kind} shares no pool of a given size"
+            )
             yield "pool", f"{why}. Change or remove this."
 
     @property
-    def about(self) -> MeasureKind:
+    def definition(self) -> MeasureKind:
         return MEASURE_KINDS[self.kind]
 
     @property
     def effect(self) -> Effect:
-        return self.about.effect_at(self.targets[0]) if self.targets else self.about.effect
+        return self.definition.effect_at(self.targets[0]) if self.targets else self.definition.effect
 
     @property
     def market(self) -> bool:
-        return self.about.market
+        return self.definition.market
 
     @property
     def phrase(self) -> str:
-        return "spot LNG" if self.effect is Effect.CARGO else self.about.phrase
+        return "spot LNG" if self.effect is Effect.CARGO else self.definition.phrase
 
     @property
     def standing_cost(self) -> float:
@@ -262,7 +267,7 @@ class Measure(Section):
             if (point.id == target.id if target.table == "exits" else point.node in inside and point.kind != EXPORT)
             for name, share in point.classes
         }
-        named = {key: load for key, load in loads.items() if key[1] in (self.customers or self.about.customers)}
+        named = {key: load for key, load in loads.items() if key[1] in (self.customers or self.definition.customers)}
         return named if named or self.customers else loads
 
     def loads(self, scenario: ScenarioView) -> dict[tuple[str, str], float]:

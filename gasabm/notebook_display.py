@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 _BACKEND = "gasabm.report.notebook"
 
 
-class Shown:
+class NotebookDisplay:
     """The base class that lets a result show its report and its charts in a notebook."""
 
     def plot(self, chart: str | None = None) -> "Figure":
