@@ -18,6 +18,8 @@ ROOT = Path(__file__).resolve().parents[1]
 
 
 class Fault(NamedTuple):
+    """A wrong edit of one file of the package, and the test that must notice it."""
+
     test: str
     """A pytest `-k` expression."""
     does: str
@@ -25,13 +27,18 @@ class Fault(NamedTuple):
     old: str
     new: str
 
+    @property
+    def is_stale(self) -> bool:
+        """Whether the code has changed so that the edit has no one place to go."""
+        return (ROOT / "gasabm" / self.file).read_text(encoding="utf-8").count(self.old) != 1
+
 
 # None is in a compiled file, so the copy can use the checkout's numba cache.
 FAULTS = (
     Fault("mass_is_conserved and transient", "forgets the gas of a ruptured pipe", "flow/hydraulic/core.py",
           "flows.vented[0] += lost", "pass"),
-    Fault("mass_is_conserved and fair", "books a thousandth too much supply", "flow/quasi_steady.py",
-          "supplied=state.source_flow * span", "supplied=state.source_flow * span * 1.001"),
+    Fault("mass_is_conserved and fair", "counts a thousandth too much supply", "flow/core.py",
+          "supplied=self.source_flow * span", "supplied=self.source_flow * span * 1.001"),
     Fault("every_node_balances and fair", "drops the flow against a link's direction", "flow/fair/core.py",
           "(flow[0::2] - flow[1::2])", "flow[0::2]"),
     Fault("stocks_stay and fair", "lets a store deliver to the end of the step", "flow/quasi_steady.py",
@@ -41,29 +48,39 @@ FAULTS = (
     Fault("nobody_gets_more and transient", "lets exits take a thousandth too much", "flow/hydraulic/controls.py",
           "np.minimum(asked, passes)", "np.minimum(1.001 * asked, passes)"),
     Fault("nobody_gets_more and fair", "serves demand that was given up", "flow/fair/core.py",
-          "Rates.of(plant, relief, stocks), relief.asked(demand)", "Rates.of(plant, relief, stocks), demand"),
+          "stocks), effects.asked(demand)", "stocks), demand"),
     Fault("pressures_are_positive and transient", "reports gauge pressures as absolute", "flow/hydraulic/solver.py",
           "BAR, out=record.p)", "BAR, out=record.p) - 101325"),
     Fault("no_non_market and transient", "allows non-market measures at any level", "crisis/model.py",
-          "self.authorities[item.state].permits(item.measure)", "True"),
+          "self.authority_of(item.state).permits(item.measure)", "True"),
     Fault("no_non_market and fair", "sheds load during an alert", "crisis/agents/authority.py",
           "return self.level == EMERGENCY\n", "return self.level >= 2\n"),
     Fault("the_audit_finds_nothing and fair", "lets no solidarity gas flow", "crisis/agents/solidarity.py",
-          "self.flowing = True", "pass"),
+          'return self.phase == "flowing"', "return False"),
     Fault("the_audit_finds_nothing and fair", "ranks protected customers like the others", "flow/network_index.py",
           " * ~self.protected, return_inverse", " * 0, return_inverse"),
     Fault("payments_sum_to_zero and fair", "charges each buyer for the whole of a measure", "crisis/market/accounts.py",
-          "share * kg * (measure.price or 0.0)", "kg * (measure.price or 0.0)"),
+          "share * kg * purchase.price", "kg * purchase.price"),
     Fault("order_and_names and fair", "serves exits as they are listed", "flow/fair/core.py",
           "claims, wants, tier, tiny)", "claims, wants, np.arange(len(tier)), tiny)"),
     Fault("order_and_names and transient", "takes a pipe's slope from the nodes' order", "flow/hydraulic/grid.py",
           "rise = GRAVITY * climb", "rise = (1 if last > first else -1) * GRAVITY * climb"),
-    Fault("a_paused_run and transient", "splits a step at a pause", "crisis/simulation.py",
-          "last_tick = float(self._timeline.ticks[self._timeline.piece(until)])", "last_tick = until"),
+    Fault("a_paused_run and transient", "splits a step at a pause", "crisis/run_control.py",
+          "last_tick = float(system.timeline.ticks[system.timeline.piece(until)])", "last_tick = until"),
+    Fault("its_fork_pickle and fair", "lets a fork share its arrays", "crisis/forking.py",
+          'obj.copy(order="K") if kind is np.ndarray else obj', "obj"),
+    Fault("its_fork_pickle and fair", "wakes a fork or a pickle a minute late", "crisis/schedule.py",
+          "self._enter(wake_up, wake_up.time)", "self._enter(wake_up, wake_up.time + 60)"),
+    Fault("its_fork_pickle and fair", "repeats a saved order too early", "crisis/saved_run.py",
+          "model.advance(time)", "model.advance(max(time - 60, model.control.paused_at))"),
+    Fault("a_silenced_log and fair", "opens no offer while the log is empty", "crisis/model.py",
+          "open_offers(self.levels,", "open_offers(self.levels * bool(self.log.entries),"),
+    Fault("skipping_reviews and fair", "skips reviews at which the forecast moves", "crisis/operations/idle_reviews.py",
+          "analysis.timeline.forecast_stands_until(now),", "math.inf,"),
     Fault("capacities_and_directions", "ignores reverse_capacity", "flow/fair/core.py",
           "forward if link.reverse_capacity is None else link.reverse_capacity", "forward"),
     Fault("capacities_hold_through", "lets a source keep its supply in an outage", "flow/settings.py",
-          "from_open * plant.intact,", "from_open,"),
+          "from_open * network.intact,", "from_open,"),
     Fault("no_tier_is_cut", "puts all customers into one tier", "flow/fair/core.py",
           "claims, wants, tier, tiny)", "claims, wants, 0 * tier, tiny)"),
     Fault("each_tier_is_proportionally_fair", "serves a tier's exits one after another", "flow/fair/core.py",
@@ -82,14 +99,22 @@ FAULTS = (
           "lowest(1.0 - full) == 0", "lowest(1.0 - full) >= 0"),
     Fault("agrees_with_a_convex_solver", "weighs a path by what its exit can pass", "flow/fair/paths/dispatch.py",
           "part = np.divide(lacking,", "part = np.divide(admitted,"),
+    Fault("test_measure_options", "gives back the cheapest offer first", "adequacy/measure_options.py",
+          "for k in reversed(offered):", "for k in offered:"),
+    Fault("test_curtailment_order", "cuts the first tier first", "adequacy/hydraulic/curtailment_order.py",
+          "tolist()), reverse=True)", "tolist()))"),
+    Fault("test_cut_allocation", "cuts load that cannot help", "adequacy/hydraulic/cut_allocation.py",
+          "effects * size * named * inside,", "size,"),
+    Fault("test_cut_sizing", "forgets what other orders cut", "adequacy/hydraulic/cut_sizing.py",
+          "self.limits.others + np.minimum", "np.minimum"),
 )  # fmt: skip
 
 
 def outcome(copy: Path, test: str) -> str:
     """Is "green", "red" where an assertion failed, or "broken" for anything else."""
     report = copy / "report.xml"
-    options = "-x", "--tb=line", "-k", test, f"--junitxml={report}"
-    command = [sys.executable, "-m", "pytest", "tests/properties", *options]
+    options = "-x", "--tb=line", "--hypothesis-profile=unshrunk", "-k", test, f"--junitxml={report}"
+    command = [sys.executable, "-m", "pytest", "tests/properties", "tests/adequacy", *options]
     # Python's own cache goes by the second, and would miss a fault of the same length.
     environment = os.environ | {"PYTHONPATH": str(copy), "PYTHONDONTWRITEBYTECODE": "1"}
     status = subprocess.run(command, cwd=copy, env=environment, capture_output=True, check=False).returncode
@@ -100,10 +125,10 @@ def outcome(copy: Path, test: str) -> str:
 
 
 def with_fault(copy: Path, fault: Fault) -> str:
+    if fault.is_stale:
+        return "stale"
     path = copy / "gasabm" / fault.file
     sound = path.read_text(encoding="utf-8")
-    if sound.count(fault.old) != 1:
-        return "stale"
     path.write_text(sound.replace(fault.old, fault.new), encoding="utf-8")
     try:
         return outcome(copy, fault.test)

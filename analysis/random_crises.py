@@ -22,6 +22,8 @@ STEPS = {"GasLib-135": 48_000, "GasLib-582": 48_000, "GasLib-4197": 14_400}
 
 
 class Outcome(NamedTuple):
+    """What the crises on one network came to."""
+
     steps: int
     failures: list[str]
     mass_error: float

@@ -21,7 +21,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import gasabm
-from analysis.replay import taped_run
+from analysis.replay import recorded_run
 from gasabm.crisis.agents.classes import Agents
 from gasabm.flow.network_index import Array
 from gasabm.scenario.events import Event
@@ -38,7 +38,7 @@ _ENDED_BY = {"limit_suction": "free_suction", "cut_exports": "restore_exports", 
 
 
 class Outage(NamedTuple):
-    """Times are in hours."""
+    """The loss of a part of an element or zone. Times are in hours."""
 
     target: str
     percent: int
@@ -56,6 +56,8 @@ class Outage(NamedTuple):
 
 
 class Violation(NamedTuple):
+    """Something that one of the checks has found."""
+
     check: str
     hour: float
     what: str
@@ -88,8 +90,8 @@ def draw(seed: int) -> list[Outage]:
     return outages
 
 
-class Trial:
-    """One run. It goes on for two stand-downs after the last outage, to show a level that comes back."""
+class DisruptedRun:
+    """A run with outages. It goes on for two stand-downs after the last, to show a level that comes back."""
 
     def __init__(self, outages: Sequence[Outage], agents: Agents | None = None, end: float | None = None) -> None:
         plan = calm().plan
@@ -100,14 +102,14 @@ class Trial:
         # `with_changes` would read the whole network again, which takes longer than many a run.
         events = tuple(Event.model_validate(outage.event(), context=calm()._catalogue) for outage in outages)
         scenario = calm().model_copy(update={"duration": self.end * HOUR, "events": events})
-        self.result, self.tape = taped_run(scenario, agents)
+        self.result, self.core = recorded_run(scenario, agents)
         self.log = list(self.result.log[["time [h]", "actor", "action", "target"]].itertuples(index=False, name=None))
 
     def violations(self) -> list[Violation]:
         return [*self.flaps(), *self.stale_orders(), *self.needless_cuts()]
 
     @cached_property
-    def blows(self) -> list[float]:
+    def losses(self) -> list[float]:
         """When gas or capacity is lost: an outage begins, a store runs empty, or a measure has had its time."""
         times = [outage.start for outage in self.outages]
         times += [hour for hour, _, action, _ in self.log if action == "run_empty"]
@@ -127,8 +129,8 @@ class Trial:
         return [(0.0, 0), *((float(hours[k]), int(level[k + 1])) for k in np.flatnonzero(np.diff(level)))]
 
     def flaps(self) -> Iterator[Violation]:
-        """A level may not end within a stand-down of its start, come back without a new blow, or stay for good."""
-        news = [*self.blows, *(outage.known for outage in self.outages)]
+        """A level may not end within a stand-down of its start, come back without a new loss, or stay for good."""
+        news = [*self.losses, *(outage.known for outage in self.outages)]
         for state in self.states:
             changes = self.levels(state.id)
             if changes[-1][1]:
@@ -163,9 +165,9 @@ class Trial:
         def alone(outages: tuple[Outage, ...], end: float | None) -> set[str]:
             if not outages:
                 return set()
-            trial = Trial(outages, self.agents, end)
+            run = DisruptedRun(outages, self.agents, end)
             # An order that waits on line pack has its cause too.
-            return {*trial.orders, *(target for _, _, action, target in trial.log if action == "wait")}
+            return {*run.orders, *(target for _, _, action, target in run.log if action == "wait")}
 
         for name, hours in self.orders.items():
             for hour in sorted(hours):
@@ -176,36 +178,36 @@ class Trial:
                     yield Violation("order", hour, f"{name} stands until {max(hours):g} h")
                     break
 
-    def _free_from(self, state: Any, blow: float) -> float:
+    def _free_from(self, state: Any, loss: float) -> float:
         """When an order to shed can first act: after the delay of an emergency, unless there is one, and its lead."""
         own = (m for m in self.measures if m.kind == "enforced_firm_load_shedding" and m.targets[0].id == state.id)
-        changes, due = self.levels(state.id), blow + state.delays.emergency / HOUR
+        changes, due = self.levels(state.id), loss + state.delays.emergency / HOUR
         spells = pairwise([*changes, (math.inf, 0)])
-        declared = (max(start, blow) for (start, level), (end, _) in spells if level == EMERGENCY and end > blow)
+        declared = (max(start, loss) for (start, level), (end, _) in spells if level == EMERGENCY and end > loss)
         return float(min(due, next(declared, due)) + min(measure.lead for measure in own) / HOUR)
 
     def needless_cuts(self) -> Iterator[Violation]:
         """No protected customer may get more, in any step, had all other load been shed once the delays allowed it."""
-        layout, steps = self.tape.layout, self.tape.steps
+        index, steps = self.core.index, self.core.steps
         starts = np.array([step.start for step in steps])
         wanted, got = (
-            layout.by_exit(np.array([getattr(step, name) for step in steps]) * layout.protected)
+            index.by_exit(np.array([getattr(step, name) for step in steps]) * index.protected)
             for name in ("wanted", "delivered")
         )
         for k, state in enumerate(self.states):
-            cut = (wanted - got > NOTICEABLE * wanted + 1e-6) & (layout.node_state[layout.exit_node] == k)
+            cut = (wanted - got > NOTICEABLE * wanted + 1e-6) & (index.node_state[index.exit_node] == k)
             # A repair can drain one side into the other. Nobody is told of it beforehand, so the delays run from it.
             repairs = [outage.end for outage in self.outages]
-            for blow, until in pairwise([*sorted({*self.blows, *repairs}), math.inf]):
-                first, last = np.searchsorted(starts, np.array([self._free_from(state, blow), until]) - _INSTANT)
+            for loss, until in pairwise([*sorted({*self.losses, *repairs}), math.inf]):
+                first, last = np.searchsorted(starts, np.array([self._free_from(state, loss), until]) - _INSTANT)
                 if not cut[first:last].any():
                     continue
                 span = slice(first, first + np.flatnonzero(cut[first:last].any(1))[-1] + 1)
-                relieved = self.tape.replay(first, span.stop - 1, ~layout.protected)
-                more = layout.by_exit(relieved * layout.protected) - got[span]
+                relieved = self.core.replay(first, span.stop - 1, ~index.protected)
+                more = index.by_exit(relieved * index.protected) - got[span]
                 more *= cut[span] & (more > NOTICEABLE * wanted[span])
                 if more.any():
-                    when, worst = np.flatnonzero(more.any(1)) + first, layout.exits[more.sum(0).argmax()].id
+                    when, worst = np.flatnonzero(more.any(1)) + first, index.exits[more.sum(0).argmax()].id
                     hours = sum(steps[n].end - steps[n].start for n in when)
                     what = f"{worst} and {more.any(0).sum() - 1} more, for {hours:g} h until {steps[when[-1]].end:g} h"
                     what += f", at {_LEVELS[[n for hour, n in self.levels(state.id) if hour <= starts[when[0]]][-1]]}"
@@ -217,11 +219,11 @@ class Trial:
 
         For an exit that takes nothing in those steps, it is what it loses in the others.
         """
-        layout, steps = self.tape.layout, self.tape.steps[span]
+        index, steps = self.core.index, self.core.steps[span]
         taken, when = np.array([step.delivered for step in steps]), relieved.any(1)
-        for point in np.unique(layout.claim_exit[~layout.protected & (taken.sum(0) > 0)]):
-            claims = ~layout.protected & (layout.claim_exit == point)
-            gain = layout.by_exit(self.tape.replay(span.start, span.stop - 1, claims) * layout.protected) - got
+        for point in np.unique(index.claim_exit[~index.protected & (taken.sum(0) > 0)]):
+            claims = ~index.protected & (index.claim_exit == point)
+            gain = index.by_exit(self.core.replay(span.start, span.stop - 1, claims) * index.protected) - got
             lost = taken[when][:, claims].sum() or taken[:, claims].sum()
             if gain[relieved].sum() > max(WORTH_SHEDDING * lost, 1.0):
                 return True
@@ -229,15 +231,15 @@ class Trial:
 
 
 def play(seed: int) -> dict[str, Any]:
-    trial = Trial(draw(seed))
-    summary = trial.result.summary
+    run = DisruptedRun(draw(seed))
+    summary = run.result.summary
     return {
         "seed": seed,
-        "outages": trial.outages,
+        "outages": run.outages,
         "level": max(_LEVELS.index(name) for name in summary["highest_level"].values()),
         "unserved": summary["unserved"] / 1e3,
         "unserved_protected": summary["unserved_protected"] / 1e3,
-        "violations": trial.violations(),
+        "violations": run.violations(),
     }
 
 

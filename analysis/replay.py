@@ -1,4 +1,4 @@
-"""Tapes what the transient core is told during a run, to play a part of it again with other customers cut.
+"""Records what the transient core is told during a run, to play a part of it again with other customers cut.
 
 No agent takes part in a replay: the sources, stations and measures do what they did in the run.
 """
@@ -18,12 +18,12 @@ from gasabm.scenario.quantities.units import HOUR
 
 
 class Step(NamedTuple):
-    """Times are in hours, `demand` is in kg/s and `delivered` in kg, both by claim."""
+    """One step of the core. Times are in hours, `demand` is in kg/s and `delivered` in kg, both by claim."""
 
     start: float
     end: float
-    plant: NetworkState
-    relief: MeasureEffects
+    network: NetworkState
+    effects: MeasureEffects
     stocks: Stocks
     demand: Array
     delivered: Array
@@ -37,25 +37,27 @@ class Step(NamedTuple):
     @property
     def wanted(self) -> Array:
         """The kg that were not given up by agreement."""
-        wanted: Array = self.demand * (1 - self.relief.reduced) * self.seconds
+        wanted: Array = self.demand * (1 - self.effects.reduced) * self.seconds
         return wanted
 
 
-class Tape(TransientCore):
+class RecordingCore(TransientCore):
+    """A transient core that keeps each step that it takes."""
+
     def __init__(self, index: NetworkIndex) -> None:
         super().__init__(index)
         self.steps: list[Step] = []
 
     def advance(
-        self, plant: NetworkState, relief: MeasureEffects, stocks: Stocks, spans: Array, demand: Array
+        self, network: NetworkState, effects: MeasureEffects, stocks: Stocks, spans: Array, demand: Array
     ) -> tuple[Flows, bool]:
         before, held = self.save(), stocks.copy()
-        flows, stopped = super().advance(plant, relief, stocks, spans, demand)
+        flows, stopped = super().advance(network, effects, stocks, spans, demand)
         for k, span in enumerate(flows.span.tolist()):
             start = self.steps[-1].end if self.steps else 0.0
             state = None if k else before
             self.steps.append(
-                Step(start, start + span / HOUR, plant, relief, held, demand[k], flows.delivered[k], state)
+                Step(start, start + span / HOUR, network, effects, held, demand[k], flows.delivered[k], state)
             )
         return flows, stopped
 
@@ -69,15 +71,15 @@ class Tape(TransientCore):
                 stocks = step.stocks.copy()
                 stocks.low[:], stocks.high[:] = -np.inf, np.inf
             if step.before or k == first:
-                relief = step.relief if k < first else replace(step.relief, shed=np.maximum(step.relief.shed, cut))
+                effects = step.effects if k < first else replace(step.effects, shed=np.maximum(step.effects.shed, cut))
             left, got = step.seconds, np.zeros(len(cut))
             while left > 1e-3:  # a store that runs empty ends a step early
-                flows, _ = super().advance(step.plant, relief, stocks, np.array([left]), step.demand[None])
+                flows, _ = super().advance(step.network, effects, stocks, np.array([left]), step.demand[None])
                 left, got = left - flows.span[0], got + flows.delivered[0]
             delivered.append(got)
         return np.array(delivered[first - begin :])
 
 
-def taped_run(scenario: gasabm.Scenario, agents: Agents | None = None) -> tuple[gasabm.Result, Tape]:
-    simulation = gasabm.Simulation(scenario, units="si", agents=agents, core=Tape)
+def recorded_run(scenario: gasabm.Scenario, agents: Agents | None = None) -> tuple[gasabm.Result, RecordingCore]:
+    simulation = gasabm.Simulation(scenario, units="si", agents=agents, core=RecordingCore)
     return simulation.run(), simulation.model.core

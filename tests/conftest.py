@@ -15,11 +15,12 @@ settings.register_profile(
     derandomize=not _search,
     database=None,
     deadline=None,
-    # A case grows from a seed, and a smaller seed is no simpler.
-    phases=[Phase.explicit, Phase.generate],
+    phases=[Phase.explicit, Phase.generate, Phase.shrink],
     suppress_health_check=[HealthCheck.too_slow],
     report_multiple_bugs=False,
 )
+# For --hypothesis-profile, where it is enough to know that a property fails. Shrinking a crisis takes minutes.
+settings.register_profile("unshrunk", settings.get_profile("gasabm"), phases=[Phase.explicit, Phase.generate])
 settings.load_profile("gasabm")
 # A shell's background job ignores Ctrl-C, and so would the commands that tests interrupt.
 signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -4,44 +4,42 @@ Sizes are drawn in proportion to the demand, so that most networks cope until th
 """
 
 import json
-import secrets
 from datetime import date, timedelta
-from functools import lru_cache
+from functools import cache, lru_cache, partial
 
 import pytest
-from hypothesis import given, seed, settings
-from hypothesis import strategies as st
 
 import gasabm
 from gasabm.scenario.network.links import FRICTION_LAWS
+from tests.properties.drawing import part, try_on
 from tests.properties.emergency_plans import emergency_plan
 
 CLASSES = ("household", "power", "industry")
 LINKS = ("pipes", "compressors", "regulators", "valves", "resistors")
 SOURCES = ("entries", "lng_terminals", "storages")
-randoms = st.randoms(use_true_random=True)
-SEED = 0 if settings().derandomize else secrets.randbits(32)
 CORES = ("transient", "fair", "steady")
 _HOURS = {"transient": (*7 * [36], 84), "fair": (*6 * [36], 84, 144), "steady": (36,)}
 
 
-def crises(core):
-    return randoms.map(lambda random: crisis(random, core))
+@cache
+def _on_core(generator, core):
+    """One object for each, by which its cases are found again."""
+    return partial(generator, core=core)
 
 
-def try_on_crises(core, law):
-    """Every law meets the same crises, so that each of them is simulated only once."""
-    cases = settings().max_examples // (4 if core == "steady" else 1)  # which is much the slowest
-    seed(SEED)(settings(max_examples=cases)(given(crises(core))(law)))()
+def try_on_crises(core, law, times=1.0, generator=None, **premise):
+    """Every law meets the same crises, so that each is simulated only once."""
+    times /= 4 if core == "steady" else 1  # which is much the slowest
+    try_on(_on_core(generator or crisis, core), law, times, **premise)
 
 
-def holds_on(*cores):
-    """Makes a test of a function of one document."""
+def holds_on(*cores, **options):
+    """Makes a test of a function of one document. The options are those of `try_on_crises`."""
 
     def as_test(law):
         @pytest.mark.parametrize("core", cores)
         def test(core):
-            try_on_crises(core, law)
+            try_on_crises(core, law, **options)
 
         test.on_one = law
         return test
@@ -58,13 +56,20 @@ def _simulated(text):
     return gasabm.run(gasabm.Scenario(**json.loads(text)), units="si")
 
 
+def has_plan(document):
+    return "plan" in document
+
+
 def si(quantity):
     """The number in "12 kg/s"."""
     return float(quantity.split()[0])
 
 
 def crisis(random, core, plan=None):
-    """`plan` is True, False, or None for either."""
+    """`random` is a `Random` or `Choices`. `plan` is True, False, or None for either.
+
+    docs/validation.md names crises by their seeds, and any change in the order of the choices gives them others.
+    """
     draw = Draw(random, core)
     # The long ones outlast the law's own periods: two days for solidarity, and five for the Commission.
     hours = draw.one(*_HOURS[core])
@@ -86,6 +91,8 @@ def crisis(random, core, plan=None):
 
 
 class Draw:
+    """A crisis while it is being drawn: the rows so far, and a method for each part."""
+
     def __init__(self, random, core):
         self.random, self.core = random, core
         self.nodes = [f"N{k}" for k in range(random.randint(2, 8))]
@@ -117,20 +124,16 @@ class Draw:
     def ids(self, *tables):
         return [row["id"] for table in tables for row in self.rows[table]]
 
+    @part
     def network(self):
-        for k, node in enumerate(self.nodes):
-            zone = self.zones[k * len(self.zones) // len(self.nodes)]
-            self.rows["nodes"].append(
-                {"id": node, "zone": zone, **self.sometimes(0.3, height=self.between(0, 900, "m"))}
-            )
-            if k and self.chance(0.95):  # else an island
-                self.link(self.one(*self.nodes[:k]), node)
+        for k in range(len(self.nodes)):
+            self.node(k)
         for _ in range(self.random.randint(0, 3)):
-            self.link(*self.random.sample(self.nodes, 2))
+            self.link()
         self.sources()
         count = self.random.randint(2, 5)
         for _ in range(count):
-            self.exit(1 / count, self.one(*self.nodes))
+            self.exit(1 / count)
         if len(self.zones) > 1 and self.chance(0.5):
             # A neighbour with gas and industry of its own, so that borders and solidarity matter.
             self.add("entries", **self.source("max_flow", 0.4, 0.8) | {"node": self.nodes[-1]})
@@ -138,7 +141,16 @@ class Draw:
             self.exit(0.3, self.nodes[0], "household")
         return self.rows
 
-    def link(self, start, end):
+    @part
+    def node(self, k):
+        node = {"id": self.nodes[k], "zone": self.zones[k * len(self.zones) // len(self.nodes)]}
+        self.rows["nodes"].append(node | self.sometimes(0.3, height=self.between(0, 900, "m")))
+        if k and self.chance(0.95):  # else an island
+            self.link(self.one(*self.nodes[:k]), node["id"])
+
+    @part
+    def link(self, *ends):
+        start, end = ends or self.random.sample(self.nodes, 2)
         table = self.random.choices(LINKS, [12, 3, 1, 2, 1])[0]
         fields = self.pipe() if table == "pipes" else self.station(table)
         self.add(table, **{"from": start, "to": end}, **fields)
@@ -172,6 +184,7 @@ class Draw:
         reverse = self.one("blocked", "blocked", "bypass", "compress")
         return {"control": control, "driver": self.one("gas", "electric"), "reverse": reverse, **limit}
 
+    @part
     def source(self, maximum, low, high):
         """A source with room above its supply, for the measures."""
         supply = self.flow(low, high)
@@ -183,25 +196,32 @@ class Draw:
         capacity = self.random.uniform(1, 10) * 3600 * self.demand
         return {"capacity": f"{capacity:.0f} kg", "inventory": f"{capacity * self.one(0.2, 0.6, 1):.0f} kg"}
 
+    @part
     def sources(self):
         main = self.source("max_flow", 1.1, 1.6) | {"node": self.nodes[0]}
         self.add("entries", **({key: main[key] for key in ("node", "control")} if self.chance(0.15) else main))
         if self.chance(0.6):
             self.add("entries", kind="production", **self.source("max_flow", 0.05, 0.3))
         for _ in range(self.one(0, 1, 1, 2)):
-            storage = self.source("max_withdrawal", 0, 0.2) | self.stock()
-            storage |= self.sometimes(0.6, strategic_stock=f"{si(storage['inventory']) / 2} kg")
-            storage |= self.sometimes(0.3, max_injection=self.flow(0.05, 0.2))
-            storage |= self.sometimes(0.2, control={"flow": "-" + self.flow(0.05, 0.3)})
-            envelope = [
-                {"fill": "0 %", "withdrawal": self.flow(0, 0.1)},
-                {"fill": "100 %", "withdrawal": self.flow(0.2, 1)},
-            ]
-            self.add("storages", **storage | self.sometimes(0.08, envelope=envelope))
+            self.storage()
         if self.chance(0.5):
             self.add("lng_terminals", **self.source("max_send_out", 0.05, 0.3), **self.stock())
 
-    def exit(self, share, node, customers=None):
+    @part
+    def storage(self):
+        storage = self.source("max_withdrawal", 0, 0.2) | self.stock()
+        storage |= self.sometimes(0.6, strategic_stock=f"{si(storage['inventory']) / 2} kg")
+        storage |= self.sometimes(0.3, max_injection=self.flow(0.05, 0.2))
+        storage |= self.sometimes(0.2, control={"flow": "-" + self.flow(0.05, 0.3)})
+        envelope = [
+            {"fill": "0 %", "withdrawal": self.flow(0, 0.1)},
+            {"fill": "100 %", "withdrawal": self.flow(0.2, 1)},
+        ]
+        self.add("storages", **storage | self.sometimes(0.08, envelope=envelope))
+
+    @part
+    def exit(self, share, node=None, customers=None):
+        node = node or self.one(*self.nodes)
         mixed = {"household": "40 %", self.one("power", "industry", "industry", "essential"): "60 %"}
         is_export = not customers and self.chance(0.12)
         self.add(
@@ -214,6 +234,7 @@ class Draw:
             **self.sometimes(0.1, max_flow=self.flow(0.7 * share, 1.5 * share)),
         )
 
+    @part
     def profile(self, smooth):
         """A smooth one makes the agents plan at every step, which is too slow for the long crises."""
         factors = [round(self.random.uniform(0.6, 1.3), 2) for _ in range(3)]
@@ -234,6 +255,7 @@ class Draw:
             **self.sometimes(0.2, notice="3 h"),
         }
 
+    @part
     def events(self):
         cut = {"at": f"{self.random.randint(1, 6)} h", "target": "ENT_0", "outage": self.one("100 %", "80 %", "50 %")}
         events = [cut | self.sometimes(0.5, **{"for": self.between(8, 24, "h")})] if self.chance(0.85) else []
@@ -248,6 +270,7 @@ class Draw:
             ]
         return events
 
+    @part
     def disruption(self):
         outage = {"target": self.one(*self.ids(*LINKS, *SOURCES), *self.zones), "outage": self.one("100 %", "40 %")}
         options = [outage, outage, {"target": self.one(*self.ids("exits")), "set": {"demand": self.flow(0, 0.8)}}]
@@ -259,6 +282,7 @@ class Draw:
             return self.one(*options) | {"when": f"unserved({self.one(*self.zones)}) > {self.flow(0.01, 0.1)}"}
         return self.one(*options) | self.timing()
 
+    @part
     def weather(self, hours):
         days = [date(2009, 1, 5) + timedelta(days=k) for k in range(hours // 24 + 2)]
         return {

@@ -1,11 +1,13 @@
 """Random emergency plans for a random network. Each is lawful as written, so any breach is the agents' own."""
 
 from gasabm.scenario.plan.measures import MEASURE_KINDS, Effect
+from tests.properties.drawing import part
 
 SHEDDING = "enforced_firm_load_shedding"
 _LIMITS = ("capacity", "max_flow", "max_withdrawal", "max_send_out")
 
 
+@part
 def emergency_plan(draw):
     """The plan, and the contracts of its shippers."""
     zones = draw.zones[: -1 if len(draw.zones) > 1 and draw.chance(0.1) else None]
@@ -33,7 +35,7 @@ def emergency_plan(draw):
     }
     contracts = [contract(draw, states, shippers) for _ in range(draw.one(0, 1, 2, 3))]
     if any(contracts) and plan["sharing"] == "national_first":
-        for row in states:  # without a draw, so that the seeds in the tests keep their crises
+        for row in states:  # without a draw, so that the seeds keep their crises
             row["complies"] = row["stand_down"] != "3 h"
     return plan, [{"id": f"CON_{k}", **row} for k, row in enumerate(filter(None, contracts))]
 
@@ -42,6 +44,7 @@ def exits_in(draw, zones):
     return [row for row in draw.rows["exits"] if draw.zone_of(row) in zones and "customers" in row]
 
 
+@part
 def state(draw, name, zones, is_new):
     protected = draw.one(*3 * [["household"]], *2 * [["household", "essential"]], [])
     plants = [row["id"] for row in exits_in(draw, zones) if "power" in row["customers"]]
@@ -59,6 +62,7 @@ def state(draw, name, zones, is_new):
     }
 
 
+@part
 def shippers_of(draw, state):
     count = draw.one(0, 1, 1, 2, 3)
     return [
@@ -73,6 +77,7 @@ def shippers_of(draw, state):
     ]
 
 
+@part
 def contract(draw, states, shippers):
     buyer = draw.one(*states)
     if not (exits := exits_in(draw, buyer["zones"])):
@@ -86,6 +91,7 @@ def contract(draw, states, shippers):
     }
 
 
+@part
 def measure(draw, kind, zones):
     """Aimed at something that it can act on, within a state; or None."""
     about = MEASURE_KINDS[kind]
@@ -103,6 +109,7 @@ def measure(draw, kind, zones):
     return terms(draw, kind, draw.one(*targets)) if targets else None
 
 
+@part
 def terms(draw, kind, target):
     about, row = MEASURE_KINDS[kind], {"kind": kind, "target": target, "volume": draw.flow(0.03, 0.25)}
     if about.effect is Effect.PREVENTIVE:

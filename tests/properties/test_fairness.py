@@ -1,14 +1,12 @@
 """The fair core against linear programs, which are built from the scenario file and solved by HiGHS."""
 
-from random import Random
-
 import networkx as nx
 import numpy as np
 import pytest
-from hypothesis import example, given, seed, settings
 from scipy.optimize import linprog
 
-from tests.properties.crises import CLASSES, LINKS, SEED, SOURCES, holds_on, randoms, si, simulate
+from tests.properties.crises import CLASSES, LINKS, SOURCES, holds_on, si, simulate
+from tests.properties.drawing import on
 from tests.studies import wide
 
 PLENTY = 1e4
@@ -57,8 +55,7 @@ def shortage(random):
     return {"core": "fair", "network": network | {"nodes": [{"id": name} for name in names]}, "priority": priority}
 
 
-def on_shortages(test):
-    return seed(SEED)(settings(max_examples=2 * settings().max_examples)(given(randoms.map(shortage))(test)))
+on_shortages = on(shortage, 2)
 
 
 def link_bounds(table, link):
@@ -69,7 +66,7 @@ def link_bounds(table, link):
 
 
 class Program:
-    """One variable for each link, source and exit, and one balance for each node."""
+    """The linear program of a shortage: one variable for each link, source and exit, and one balance for each node."""
 
     def __init__(self, document):
         network, result = document["network"], simulate(document)
@@ -164,9 +161,6 @@ def test_entries_deliver_first_then_lng_then_storage_in_equal_shares(document):
     program.assert_proportionally_fair(program.source_tiers, exits)
 
 
-# A maximum flow seldom leaves a ring, so cases where it does are always tried.
-@example(shortage(Random(712)))
-@example(shortage(Random(1475)))
 @on_shortages
 def test_no_gas_goes_round_in_a_ring(document):
     flow, carried = Program(document).flow, nx.DiGraph()

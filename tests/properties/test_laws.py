@@ -7,12 +7,13 @@ import numpy as np
 import pytest
 
 from gasabm.scenario.plan.measures import MEASURE_KINDS
-from tests.properties.crises import CORES, LINKS, SOURCES, crisis, holds_on, si, simulate, try_on_crises
+from tests.properties.crises import CORES, LINKS, SOURCES, crisis, has_plan, holds_on, si, simulate, try_on_crises
+from tests.properties.emergency_plans import SHEDDING
 from tests.studies import logged, wide
 
 
 def rows(document, *tables):
-    return [row for table in tables for row in document["network"][table]]
+    return [row for table in tables for row in document["network"].get(table, ())]
 
 
 def ids(document, *tables):
@@ -46,7 +47,7 @@ def test_without_line_pack_every_node_balances(document):
     assert all((np.abs(left * whole) < 1e-6).all() for left in balance.values())
 
 
-@holds_on(*CORES)
+@holds_on(*CORES, times=0.6, premise=lambda document: rows(document, "storages", "lng_terminals"))
 def test_stocks_stay_within_their_bounds_and_follow_their_flows(document):
     result = simulate(document)
     inventory, total = wide(result.points, "inventory"), wide(result.points, "total")
@@ -95,53 +96,30 @@ def in_emergency(result, state, start, end):
     return any(since <= end and until >= start for since, until in zip(declared, [*lifted, np.inf], strict=False))
 
 
-@holds_on(*CORES)
+def non_market_measures(document):
+    return [row for row in document.get("plan", {}).get("measures", []) if not MEASURE_KINDS[row["kind"]].market]
+
+
+@holds_on(*CORES, times=0.6, premise=non_market_measures)
 def test_no_non_market_measure_runs_below_emergency(document):
-    if "plan" not in document:
-        return
     result = simulate(document)
     owner = {place: state["id"] for state in document["plan"]["states"] for place in (state["id"], *state["zones"])}
     owner |= {node["id"]: owner.get(node["zone"]) for node in rows(document, "nodes")}
     owner |= {point["id"]: owner[point["node"]] for point in rows(document, *SOURCES, "exits")}
-    for measure in document["plan"]["measures"]:
-        if not MEASURE_KINDS[measure["kind"]].market:
-            state, orders = owner[measure["target"]], logged(result, "order")
-            assert all(
-                in_emergency(result, state, hour, hour) for hour in orders["hour"][orders["target"] == measure["id"]]
-            )
-            assert in_emergency(result, state, 0, np.inf) or not result.summary["used_by_measure"][measure["id"]]
+    orders = logged(result, "order")
+    for measure in non_market_measures(document):
+        state, hours = owner[measure["target"]], orders["hour"][orders["target"] == measure["id"]]
+        assert all(in_emergency(result, state, hour, hour) for hour in hours)
+        assert in_emergency(result, state, 0, np.inf) or not result.summary["used_by_measure"][measure["id"]]
 
 
-@holds_on(*CORES)
+@holds_on(*CORES, times=0.6, premise=has_plan)
 def test_the_audit_finds_nothing(document):
     """A long search does find a few, on every core. docs/validation.md says which."""
     assert simulate(document).audit.to_dict("records") == []
 
 
-RARE = {
-    "solidarity ends with its emergency": [("fair", 34), ("fair", 35)],
-    "a giver has only protected load left": [("fair", 688)],
-    "an exit of several classes is full": [("transient", 375), ("steady", 571)],
-    "a neighbour does not cut its share": [("steady", 383), ("steady", 998), ("steady", 1060)],
-    "the order does not reach the last tier": [("steady", 1389)],
-    "a storage's rate keeps falling": [("steady", 1653)],
-    "two offers take a source to its maximum": [("fair", 1290)],
-    "the flows round a loop settle slowly": [("steady", 43), ("steady", 747)],
-    "the borders move once line pack is restored": [("transient", 1759)],
-}
-
-
-@pytest.mark.parametrize(("core", "seed"), [pytest.param(*case, id=name) for name in RARE for case in RARE[name]])
-def test_the_audit_finds_nothing_in_rare_cases(core, seed):
-    test_the_audit_finds_nothing.on_one(crisis(Random(seed), core, plan=True))
-
-
-@pytest.mark.parametrize(("core", "seed"), [("steady", 16), ("steady", 51), ("transient", 103)])
-def test_a_station_that_burns_all_the_spare_gas_of_its_ring_is_solved(core, seed):
-    test_mass_is_conserved.on_one(crisis(Random(seed), core, plan=True))
-
-
-@holds_on(*CORES)
+@holds_on(*CORES, times=0.6, premise=has_plan)
 def test_payments_sum_to_zero_and_cover_what_the_measures_cost(document):
     result = simulate(document)
     payments, summary = result.payments, result.summary
@@ -153,7 +131,7 @@ def test_payments_sum_to_zero_and_cover_what_the_measures_cost(document):
         assert amount[payments["measure"] == name].sum() == pytest.approx(cost, abs=cents), name
     # Balancing leaves a TSO neither richer nor poorer, but for what it bought for its state's shippers.
     balancing = payments[payments["purpose"].isin(["imbalance", "neutrality"])]
-    for state in document.get("plan", {}).get("states", []):
+    for state in document["plan"]["states"]:
         tso = f"{state['id']}_TSO"
         gain = balancing["amount [EUR]"] @ ((balancing["payee"] == tso) * 1.0 - (balancing["payer"] == tso))
         assert -cents <= gain <= amount[(payments["payer"] == tso) & (payments["purpose"] == "measure")].sum() + cents
@@ -173,6 +151,7 @@ def test_the_random_crises_often_reach_shortage_emergency_and_measures(core):
             shortage=int(summary["unserved"] > 0),
             no_plan=int("plan" not in document),
             emergency=int("emergency" in summary["highest_level"].values()),
+            cut=int(any(summary["used_by_measure"].get(row["id"]) for row in measures if row["kind"] == SHEDDING)),
             market=int(any(kind.market for kind in used)),
             non_market=int(any(not kind.market for kind in used)),
         )

@@ -8,7 +8,6 @@ import cvxpy as cp
 import networkx as nx
 import numpy as np
 import pytest
-from hypothesis import given, seed, settings
 from scipy.optimize import linprog
 
 from gasabm.flow.fair.paths.kernel import Problem, incidence
@@ -16,16 +15,12 @@ from gasabm.flow.fair.paths.problem import allocate
 from gasabm.flow.fair.paths.proportional import proportional
 from gasabm.flow.fair.paths.rules import decentralised, max_flow, max_min
 from tests.properties import test_laws as laws
-from tests.properties.crises import CLASSES, LINKS, SEED, SOURCES, crisis, randoms, si, simulate
+from tests.properties.crises import CLASSES, LINKS, SOURCES, crisis, si, simulate
+from tests.properties.drawing import on
 from tests.properties.test_fairness import link_bounds, shortage
 from tests.studies import wide
 
 RULES = (proportional, max_min, max_flow, decentralised)
-
-
-def on(make, times=1.0):
-    cases = round(times * settings().max_examples)
-    return lambda test: seed(SEED)(settings(max_examples=cases)(given(randoms.map(make))(test)))
 
 
 class Sharing:

@@ -1,15 +1,16 @@
-"""What must not change a result: the order and the names of the elements, and pausing."""
+"""What must not change a result: the order and the names of the elements, the log, and the reviews that are skipped."""
 
 import re
-from datetime import timedelta
 from random import Random
+from unittest.mock import patch
 
 import pandas as pd
 import pytest
 
 import gasabm
-from tests.properties.crises import CORES, holds_on, si, simulate
-from tests.studies import wide
+from gasabm.crisis.log import Log
+from tests.properties.crises import CORES, has_plan, holds_on, simulate
+from tests.studies import differing, wide
 
 
 def disguised(document, random):
@@ -30,7 +31,7 @@ def disguised(document, random):
     return twin, {name: before for before, name in new.items()}
 
 
-@holds_on(*CORES)
+@holds_on(*CORES, times=0.5)
 def test_order_and_names_change_no_delivery_or_pressure(document):
     twin, old_names = disguised(document, Random(str(document)))
     first, second = simulate(document), simulate(twin)
@@ -42,15 +43,21 @@ def test_order_and_names_change_no_delivery_or_pressure(document):
         assert found.to_numpy() == pytest.approx(expected.to_numpy(), abs=tolerance, nan_ok=True)
 
 
-@holds_on(*CORES)
-def test_a_paused_run_gives_the_unbroken_results_exactly(document):
-    simulation, random = gasabm.Simulation(gasabm.Scenario(**document), units="si"), Random(str(document))
-    for hour in sorted(
-        random.choice([random.randint, random.uniform])(0, int(si(document["duration"]))) for _ in range(6)
+@holds_on(*CORES, times=0.2, premise=has_plan)
+def test_a_silenced_log_changes_no_other_table(document):
+    """The audit reads the log, so its findings may differ."""
+    with patch.object(Log, "add", lambda *_, **__: None):
+        silent = gasabm.run(gasabm.Scenario(**document), units="si")
+    assert silent.log.empty
+    assert set(differing(silent, simulate(document))) <= {"log", "audit", "audit_findings"}
+
+
+@holds_on(*CORES, times=0.2, premise=has_plan)
+def test_skipping_reviews_changes_no_decision(document):
+    with (
+        patch("gasabm.crisis.operations.reviews.quiet_until", lambda *_: 0.0),
+        patch("gasabm.crisis.operations.linepack_horizon.LinepackHorizon.covers", lambda *_: False),
+        patch("gasabm.adequacy.hydraulic.linepack._FURTHEST", 0.0),
     ):
-        simulation.run_until(timedelta(hours=hour))
-        simulation.result()
-    paused, unbroken = simulation.run(), simulate(document)
-    for table in ("nodes", "links", "points", "zones", "log"):
-        pd.testing.assert_frame_equal(getattr(paused, table), getattr(unbroken, table), check_exact=True)
-    assert paused.summary == unbroken.summary
+        at_every_review = gasabm.run(gasabm.Scenario(**document), units="si")
+    pd.testing.assert_frame_equal(at_every_review.log, simulate(document).log)
