@@ -18,6 +18,8 @@ CLASSES = ("household", "power", "industry")
 LINKS = ("pipes", "compressors", "regulators", "valves", "resistors")
 SOURCES = ("entries", "lng_terminals", "storages")
 CORES = ("transient", "fair", "steady")
+_SHARE_OF_CASES = {"transient": 0.6, "fair": 1, "steady": 0.25}
+"""The slower a core, the fewer."""
 _HOURS = {"transient": (*7 * [36], 84), "fair": (*6 * [36], 84, 144), "steady": (36,)}
 
 
@@ -29,7 +31,7 @@ def _on_core(generator, core):
 
 def try_on_crises(core, law, times=1.0, generator=None, **premise):
     """Every law meets the same crises, so that each is simulated only once."""
-    times /= 4 if core == "steady" else 1  # which is much the slowest
+    times *= _SHARE_OF_CASES[core]
     try_on(_on_core(generator or crisis, core), law, times, **premise)
 
 
