@@ -80,7 +80,8 @@ def early_requests(run: AuditedRun) -> Iterator[Breach]:
         asking = history.rows_within(request.period for request in own)
         for k, episode in idle_measures(run, state, asking, market=False):
             measure = run.measures[k]
-            text = f"{state} asked for solidarity while {measure.definition.phrase}, which could have helped, was not ordered"
+            what = measure.definition.phrase
+            text = f"{state} asked for solidarity while {what}, which could have helped, was not ordered"
             yield Breach(episode.time, actor, measure.id, text)
 
 
