@@ -31,7 +31,6 @@ def test_a_station_that_burns_all_the_spare_gas_of_its_ring_is_solved(document):
     laws.test_mass_is_conserved.on_one(document)
 
 
-@pytest.mark.xfail(strict=True, raises=AssertionError, reason="A known fault, which the file describes.")
 @on_files("reviews")
 def test_skipping_reviews_changes_no_decision_in_rare_cases(document):
     sameness.test_skipping_reviews_changes_no_decision.on_one(document)

@@ -10,7 +10,8 @@ from hypothesis import settings
 import gasabm
 from gasabm.rehearsal.actions import Refusal
 from gasabm.rehearsal.views.page import PageViews
-from tests.properties.crises import CORES, SEED, crisis
+from tests.properties.crises import CORES, crisis
+from tests.properties.drawing import SEED
 from tests.rehearsal.playing import assert_same, closures_in
 
 CASES = [(core, SEED + k) for core in CORES for k in range(settings().max_examples // (30 if core == "steady" else 8))]

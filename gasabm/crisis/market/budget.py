@@ -34,7 +34,7 @@ class Budget:
         """Use can vary within the day, so the end is closed in on, to within a minute."""
         if 0 < self.stock_left < math.inf:
             left = self.stock - sum(user.given + user.written_off for user in self.users)
-            self.stock_left = left if left > max(self._highest_rate() * MINUTE, 1e-9 * self.stock) else 0.0
+            self.stock_left = left if left > max(self.highest_rate * MINUTE, 1e-9 * self.stock) else 0.0
 
     def follow_use(self) -> None:
         now, in_use = self.schedule.now, any(user.in_use for user in self.users)
@@ -43,10 +43,12 @@ class Budget:
             if in_use and self._time_left < math.inf:
                 self.schedule.wake_after(self._time_left, "a measure's time in use may be spent")
         if in_use and 0 < self.stock_left < math.inf:
-            earliest = now + self.stock_left / self._highest_rate()
+            earliest = now + self.stock_left / self.highest_rate
             if not now + SAME_TIME < self._check_at <= earliest + SAME_TIME:
                 self._check_at = earliest
                 self.schedule.wake_at(earliest, "a measure's stock may be spent")
 
-    def _highest_rate(self) -> float:
+    @property
+    def highest_rate(self) -> float:
+        """The most kg/s that all its users can be taking from its stock now."""
         return sum(user.highest_rate for user in self.users)

@@ -39,6 +39,11 @@ def _crossings(market: Market) -> list[float]:
     # A solution looks for ends until just before the next review, and an offer is called at the last that is in time.
     early = plan.review - 3 * SAME_TIME
     times += [time - span - early for time in ends for span in ahead]
+    for offer in market.offers:
+        # A stock that a twin shares, or that is drawn on at the day's peak, falls faster than `time_left` supposes.
+        rate = max((budget.highest_rate for budget in offer.budgets if budget.stock < math.inf), default=0.0)
+        if rate > offer.volume:
+            times += [now + (offer.time_left - span - early) * offer.volume / rate for span in ahead]
     for time in arrivals:
         use = market.solutions[time].use.tolist() if time in market.solutions else [math.inf] * len(market.offers)
         times += [

@@ -1,4 +1,4 @@
-# With every review held, M3 is ordered at 9 h. Skipping the idle ones must not put that off, and does, until 11.1 h.
+# Two twins burn one stock, twice as fast as either would. M3 must be ordered at 9 h, also if reviews are skipped.
 gasabm: 1
 core: transient
 duration: 12 h
