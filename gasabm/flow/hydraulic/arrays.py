@@ -42,6 +42,8 @@ TURN = np.dtype([("device", "i8"), ("inlet", "i8"), ("outlet", "i8")])
 
 
 class Grid(NamedTuple):
+    """The network's points and links, with the gas's constants and the pattern of the matrix. No run changes it."""
+
     tail: Array
     head: Array
     slot: Array
@@ -62,6 +64,8 @@ class Grid(NamedTuple):
 
 
 class Setting(NamedTuple):
+    """The set points and limits of the devices, and the throttling of the pipes, at one time."""
+
     devices: Array
     scale: Array
     """By cell, 1 over the share of the law's flow that it carries; 0 where the pipe is shut."""
@@ -76,6 +80,8 @@ def own_devices(setting: Setting) -> Setting:
 
 
 class State(NamedTuple):
+    """The pressures, flows and positions of the stations at one time."""
+
     p: Array
     rho: Array
     capacity: Array
@@ -91,6 +97,8 @@ class State(NamedTuple):
 
 
 class Scratch(NamedTuple):
+    """The kernel's working arrays, which are made beforehand because it allocates nothing."""
+
     line: Array
     """By link: q = line[0] + line[1]·δp_tail − line[2]·δp_head."""
     off: Array
@@ -103,16 +111,16 @@ class Scratch(NamedTuple):
     """By device, which of its terms binds."""
     bounds: Array
     kind: Array
-    """By device, which short cut may serve it."""
+    """By device, which simpler form of the law may apply to it."""
     pending: Array
-    """The devices that none has served."""
+    """The devices that need the whole law."""
     lead: Array
     """By row of `side_by_side`, the device that stands for it during a step."""
     fuel: Array
     p0: Array
     rho0: Array
     q0: Array
-    """The flows that inertia remembers. `q_before` has the true ones, to go back to."""
+    """The earlier flows in the inertia terms. `q_before` has the true ones, to go back to."""
     q_before: Array
     fuel0: Array
     worst: Array
@@ -120,7 +128,7 @@ class Scratch(NamedTuple):
 
 
 class Record(NamedTuple):
-    """By step: what `advance` found."""
+    """The results of `advance`, with a row for each step."""
 
     p: Array
     linepack: Array
@@ -136,7 +144,7 @@ class Record(NamedTuple):
 
 
 class Probes(NamedTuple):
-    """Where a `Record` is read."""
+    """The indices that map points and cells to the nodes, zones and pipes of a `Record`."""
 
     node_point: Array
     point_zone: Array

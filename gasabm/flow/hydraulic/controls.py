@@ -1,4 +1,4 @@
-"""Turns the plant, the measures and the demand into the kernel's settings."""
+"""Turns the network's state, the effects of measures and the demand into the kernel's settings."""
 
 import math
 from collections.abc import Iterable
@@ -22,7 +22,7 @@ from gasabm.scenario.network.points import Entry, Exit, Source
 
 
 class Standing(NamedTuple):
-    """What follows from the plant alone."""
+    """The part of a setting that follows from the network's state alone, before measures, stocks and demand."""
 
     setting: Setting
     passes: Array
@@ -30,6 +30,8 @@ class Standing(NamedTuple):
 
 
 class Controls:
+    """The builder of the kernel's settings for one run. It keeps those of the latest network states."""
+
     def __init__(self, mesh: Mesh) -> None:
         self.mesh, self.index = mesh, mesh.index
         self._make = Devices(self.index.scenario.gas)
@@ -57,7 +59,7 @@ class Controls:
         return self._known.get(network, self._standing, network)
 
     def _standing(self, network: NetworkState) -> Standing:
-        """Only the elements that differ from the latest plant's are written anew."""
+        """Only the elements that differ from the latest network state are written anew."""
         before, latest = self._latest
         devices, scale = own_devices(latest.setting).devices, latest.setting.scale.copy()
         standing = Standing(Setting(devices, scale, *self._no_turns()), latest.passes.copy())

@@ -22,7 +22,7 @@ STEP_AFTER_CHANGE = MINUTE
 
 
 class HydraulicCore(FlowCore):
-    """What the steady and the transient core share: the solver, and its steady states."""
+    """The base of the steady and the transient core, with the solver and its steady states."""
 
     has_pressures, serves_by_rank = True, False
 
@@ -44,14 +44,14 @@ class HydraulicCore(FlowCore):
 
 
 class SteadyCore(HydraulicCore, QuasiSteadyCore):
-    """Pressures and flows as if nothing changed, so line pack bridges no shortage."""
+    """The flow core that finds a steady state for each step, so line pack covers no shortage."""
 
     def solve(self, network: NetworkState, effects: MeasureEffects, stocks: Stocks, demand: Array) -> Flows:
         return self.steady(network, effects, stocks, demand)[1]
 
 
 class TransientCore(HydraulicCore):
-    """Pressures, flows and line pack through time."""
+    """The flow core that follows pressures, flows and line pack through time."""
 
     has_linepack = True
 
@@ -109,7 +109,7 @@ class TransientCore(HydraulicCore):
         return stores
 
     def _change_to(self, network: NetworkState, span: float) -> tuple[float, float]:
-        """Prepares for a changed plant. Returns the first step to take, and the kg that ruptures have let out."""
+        """Prepares for a changed network state. Returns the first step to take, and the kg that ruptures have let out."""
         assert self._network
         before, (devices, scale, turns, _) = self._network, self.solver.controls.standing(network).setting
         state = self.state

@@ -65,7 +65,7 @@ def check_valve(most: float, name: str) -> Device:
 
 
 class Devices:
-    """Makes the main and the second device of each kind of element, for one gas."""
+    """A factory of the main and the second device of each kind of element, for one gas."""
 
     def __init__(self, gas: Gas) -> None:
         self.gas = gas
@@ -128,7 +128,7 @@ class Devices:
         per_fuel = per_driver_watt * self.gas.calorific_value
         device = Device("passing", compresses=True, boost=intact, burn=1 / per_fuel if station.driver == "gas" else 0)
         device.tighten("hi", limit, "max_flow")
-        # Limits that may be passed still end somewhere: the laws of the gas do.
+        # Even limits that may be passed end at 300 bara, above which the fits for Z do not hold.
         device.tighten("ratio", station.held("max_ratio", 300), "max_ratio").tighten(
             "max_out", 300, "max_outlet_pressure"
         )

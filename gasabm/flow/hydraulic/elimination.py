@@ -10,6 +10,8 @@ from gasabm.flow.network_index import Array, integers
 
 
 class Pattern(NamedTuple):
+    """The order of elimination, and the places of the off-diagonals that it fills."""
+
     rank: Array
     """Each point's place in the order."""
     start: Array

@@ -18,6 +18,8 @@ _PANHANDLE = {"panhandle_a": (0.01923, 0.1461), "panhandle_b": (0.00359, 0.03922
 
 
 class Friction(NamedTuple):
+    """A pipe's friction law, as one of the kernel's three forms with its constants."""
+
     law: int
     k: tuple[float, float, float]
     """FIXED: f = k₀. POWER_LAW: f = k₀·|q|^−k₁. IMPLICIT: 1/√f = −k₂·log₁₀(k₀ + k₁/(|q|·√f))."""

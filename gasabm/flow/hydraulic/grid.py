@@ -23,7 +23,7 @@ LEAST_VOLUME = 20.0
 
 
 class Mesh:
-    """The grid, and where each element of the network is on it.
+    """The network cut into points, cells and devices, with the place of each element among them.
 
     Every station, source and exit has a main device. Some have a second one, which follows the first: a station's
     way back, or what holds a point's minimum flow or pressure. A pipe that can leak has a device for that.

@@ -161,7 +161,7 @@ def law(
         near = 1.5 * q * (p_out - p_in) > d.work * rho_in * exponent * d.boost
         if near or held == WORK:
             power = power_slack(d, p_in, p_out, rho_in, q, exponent)
-            # The tangent leaves a little to spare. Letting go for that would start a cycle.
+            # The tangent leaves a little to spare. Leaving the limit for that would start a cycle.
             if power[0] < best[0] or (held == WORK and best[0] > 0 and power[0] > 0):
                 best = power
     if d.throat < np.inf:
@@ -214,7 +214,7 @@ def linearise_whole_fuel(
     """The same with every slope, and with no least boost. Returns the fuel at these pressures and this flow.
 
     Where gas circles through a station, its fuel can be all that sets a pressure, and a lagging part never catches up.
-    Elsewhere the lag is better: with the negative slope in p_in, a long step can land on an unstable steady state.
+    Elsewhere the lag is better: with the negative slope in p_in, a long step can end in an unstable steady state.
     """
     if q <= 0 or p_out <= p_in - TOLERANCE:
         return 0.0
@@ -283,7 +283,7 @@ def stiffness(usual: float, q0: float) -> float:
 
 @inner
 def linearise_simple_devices(g: Grid, devices: Array, s: State, w: Scratch, usual: float, worst: float) -> Any:
-    """A short cut through `linearise_devices`, to the same end, for what most of a real network's devices are.
+    """A quicker form of `linearise_devices`, with the same result, for most of a real network's devices.
 
     These are open valves, exits with pressure to spare, and whatever is shut. Lists the others in `w.pending`, and
     returns their number and `worst`.
@@ -397,7 +397,7 @@ def assemble(g: Grid, s: State, w: Scratch, dt: float) -> None:
 
 @inlined
 def pass_on(w: Scratch, t: Any, j: int, per_pivot: float, own_excess: float, own_dp: float) -> tuple[float, float]:
-    """Hands an eliminated point's share to its neighbour `j`. Returns the two factors between them."""
+    """Adds an eliminated point's share to its neighbour `j`. Returns the two factors between them."""
     lower, upper = w.off[t, 0], w.off[t, 1] * per_pivot
     w.off[t, 1] = upper
     w.excess[j] += upper * own_excess
@@ -462,7 +462,7 @@ def update(g: Grid, s: State, w: Scratch, reach: float) -> tuple[bool, float]:
     """Takes the Newton step, but at no point further than `reach` bar. Returns whether it was whole, and its size.
 
     The step is taken in rho, and p follows from it. Mass is linear in rho, so a whole step conserves it to rounding.
-    Each point is held back by itself: one share for all would let a single pocket of gas stall the network.
+    Each point is held back by itself: one share for all would let a single closed-off area stall the network.
     """
     rho, q, dp, line, slope, tail, head = s.rho, s.q, w.dp, w.line, w.slope, g.tail, g.head
     for e in range(len(q)):
@@ -551,7 +551,8 @@ def implicit_step(
 ) -> int:
     """One implicit Euler step. Returns the iterations, negated if it failed; the state is then as before.
 
-    With a `memory` of 0 instead of 1 the devices forget their last flow, and so never overshoot a set point.
+    With a `memory` of 0 instead of 1 the devices' q₀ is zero. They then never overshoot a set point, but each loses
+    q/G of pressure.
     """
     copy_into(w.q_before, s.q)
     copy_into(w.p0, s.p)
@@ -573,7 +574,7 @@ def implicit_step(
             return iteration
         assemble(g, s, w, dt)
         solve(g, w)
-        # Long steps can circle a solution that lies between two limits. Shorter ones land there.
+        # Long steps can jump to and fro over a solution that lies between two limits. Shorter ones reach it.
         if iteration > 4:
             reach = min(2 * reach, REACH) if worst < 0.9 * least else max(size / 2, 1.0)
             least = min(least, worst)
@@ -591,7 +592,7 @@ def implicit_step(
 
 @inlined
 def kind_of(d: Any) -> int:
-    """Which short cut may serve a device that is not a compressor's."""
+    """Which case of `linearise_simple_devices` may apply to a device that is not a compressor's."""
     if d.hi == d.lo:
         return SHUT
     if d.max_out < np.inf or d.throat < np.inf or d.drag > 0:
@@ -626,7 +627,7 @@ def turn_stations(g: Grid, setting: Setting, s: State) -> bool:
             continue
         inlet, outlet = is_tight(g, setting, s, turn.inlet), is_tight(g, setting, s, turn.outlet)
         if s.turned[k]:
-            # Once somebody else holds that side well above the set point, the need is over.
+            # Once another device holds that side well above the set point, the need is over.
             back, i, j = setting.devices[k + 1], g.tail[e], g.head[e]
             overtaken = pressure_slack(back, s.p[i], s.p[j], s.rho[i], s.rho[j], 0.0)[0] < -TIGHT and s.p[j] > s.p[i]
             change = s.q[e] < -1e-9 or (not inlet and (bypasses or outlet or overtaken))
@@ -683,7 +684,7 @@ def settle(g: Grid, setting: Setting, s: State, w: Scratch, dt: float, precision
     for step in range(5 * PATIENCE):
         set_bounds(g, setting, s, w)
         if implicit_step(g, setting, s, w, dt, 0.0, 0.0 if from_rest else 1.0, failures < LAG_FAILURES) < 0:
-            # Where several limits meet at one pressure, every very long step can circle between them.
+            # Where several limits meet at one pressure, the iterations of every very long step can cycle.
             if step > PATIENCE:
                 longest = max(dt / 8, STEADY_STEP)
             dt, growth, failures = min(dt / 4, 3e4), 2.0, failures + 1
@@ -783,7 +784,7 @@ def advance(
 
 @inner
 def draw_down(store: Any, stocks: Any, moved: float, span: float) -> bool:
-    """Takes gas from the open stock first. Returns whether the store now needs attention."""
+    """Takes gas from the open stock first. Returns whether the store's rates must now be worked out again."""
     n, rounding = store.source, 1e-11 * abs(moved)
     was_open, was_reserve = stocks.open[n], stocks.reserve[n]
     from_open = min(moved, store.open * span, was_open)

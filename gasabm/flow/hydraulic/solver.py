@@ -18,6 +18,8 @@ _SURPLUS = 1.001
 
 
 class Solver:
+    """The interface to the kernel for one run: it owns the mesh, the controls and the working arrays."""
+
     def __init__(self, index: NetworkIndex) -> None:
         self.index = index
         self.mesh = mesh = Mesh.of(index)
@@ -107,7 +109,7 @@ class Solver:
         return record
 
     def flows(self, record: Record, spans: Array, network: NetworkState, asked: Array) -> Flows:
-        """`asked` is by step and claim. Pressure knows no classes, so those at one exit share its gas pro rata."""
+        """`asked` is by step and claim. The classes at one exit have one pressure, so they share pro rata."""
         mesh, index, seconds = self.mesh, self.index, self._seconds
         flow, moved, mode, work, fuel = record.flow, record.moved, record.mode, record.work, record.fuel
         vented = moved.take(mesh.leak_devices, 1).sum(1) if len(mesh.leak_devices) else np.zeros(len(spans))

@@ -10,7 +10,7 @@ from gasabm.scenario.quantities.units import ATMOSPHERE, BAR
 
 
 class TrappedGas:
-    """A node holds half of the cell next to it. While that pipe is shut, this gas is kept here, out of reach."""
+    """The gas in the end cells of shut pipes. A node holds half of the cell next to it only while that pipe is open."""
 
     def __init__(self, mesh: Mesh) -> None:
         self.mesh = mesh
@@ -24,7 +24,7 @@ class TrappedGas:
         return twin
 
     def follow(self, network: NetworkState, scale: Array, state: State) -> float:
-        """Shuts and opens pipes as the plant says. Returns the kg that isolated ruptures have just let out."""
+        """Shuts and opens pipes as the network's state says. Returns the kg that isolated ruptures have just let out."""
         mesh, position = self.mesh, self.mesh.index.position
         touched = sorted(position[target] for target in network.differences() if target.table == "pipes")
         shut = [k for k in touched if scale[mesh.pipe_start[k]] == 0]
@@ -44,7 +44,7 @@ class TrappedGas:
     def _divide(self, shut: list[int], state: State) -> None:
         """Divides the gas at the ends anew between the nodes and the shut pipes.
 
-        A node keeps a least volume. All its shut pipes lend that pro rata, so that their order does not matter.
+        A node keeps a least volume. It is taken from all its shut pipes pro rata, so that their order does not matter.
         """
         mesh, halves = self.mesh, np.zeros(len(state.capacity))
         for k in shut:
