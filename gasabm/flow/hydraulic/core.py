@@ -109,7 +109,7 @@ class TransientCore(HydraulicCore):
         return stores
 
     def _change_to(self, network: NetworkState, span: float) -> tuple[float, float]:
-        """Prepares for a changed network state. Returns the first step to take, and the kg that ruptures have let out."""
+        """Prepares for a changed network. Returns the first step to take, and the kg that ruptures have let out."""
         assert self._network
         before, (devices, scale, turns, _) = self._network, self.solver.controls.standing(network).setting
         state = self.state

@@ -47,6 +47,8 @@ FOREVER = 1e13
 """In a step that is longer still, devices are ten times as stiff, and their flows have as much more rounding."""
 PATIENCE = 600
 """After so many steps, the march to a steady state keeps below the lengths that fail."""
+CREEP = 10.0
+"""The kg/s by which a millionth of a bar changes a device's flow in a step of at least STEADY_STEP."""
 PRESSURES_MET = 0.01
 TIGHT = 1.0
 """A station may turn round for an exit within this many bar of its minimum."""
@@ -675,13 +677,16 @@ def cover(g: Grid, setting: Setting, s: State, w: Scratch, span: float, dt: floa
 
 
 @compiled
-def settle(g: Grid, setting: Setting, s: State, w: Scratch, dt: float, precision: float, from_rest: bool) -> bool:
+def settle(
+    g: Grid, setting: Setting, s: State, w: Scratch, dt: float, precision: float, from_rest: bool, last_try: bool
+) -> bool:
     """Marches to a steady state in ever longer steps, from `dt` on. Returns whether it got there.
 
-    The state is steady when what the pipes gain or lose is below `precision` times the gas that passes.
+    The state is steady when what the pipes gain or lose is below `precision` times the gas that passes. The
+    `last_try` takes more steps, and in those it accepts a flow that only creeps.
     """
     turns_left, growth, longest, failures = 3 * len(setting.turns), 8.0, FOREVER, 0
-    for step in range(5 * PATIENCE):
+    for step in range((6 if last_try else 5) * PATIENCE):
         set_bounds(g, setting, s, w)
         if implicit_step(g, setting, s, w, dt, 0.0, 0.0 if from_rest else 1.0, failures < LAG_FAILURES) < 0:
             # Where several limits meet at one pressure, the iterations of every very long step can cycle.
@@ -703,6 +708,9 @@ def settle(g: Grid, setting: Setting, s: State, w: Scratch, dt: float, precision
         if still and not flows_stand and dt >= FOREVER and not from_rest and step < PATIENCE // 4:
             dt = 10 * FOREVER
             continue
+        # Where no surplus is left to raise the pressure, a station can stay a trace below its set point for ever, and
+        # the flow round its loop creeps up. Every such flow meets the laws far within the tolerance.
+        flows_stand |= step >= 5 * PATIENCE and change <= CREEP
         if still and flows_stand and STEADY_STEP <= dt <= FOREVER:
             if not turns_left or not turn_stations(g, setting, s):
                 return True

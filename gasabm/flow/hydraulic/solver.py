@@ -1,5 +1,7 @@
 """Calls the kernel, and reads its record in the network's own terms."""
 
+from contextlib import suppress
+
 import numpy as np
 
 from gasabm.flow.core import Flows, Unsolved
@@ -44,9 +46,15 @@ class Solver:
         return Unsolved(self.mesh.place_of(int(self.scratch.worst[0])), elapsed)
 
     def settle(
-        self, setting: Setting, state: State, first_step: float, precision: float, from_rest: bool = False
+        self,
+        setting: Setting,
+        state: State,
+        first_step: float,
+        precision: float,
+        from_rest: bool = False,
+        last_try: bool = True,
     ) -> None:
-        if not kernel.settle(self.mesh.grid, setting, state, self.scratch, first_step, precision, from_rest):
+        if not kernel.settle(self.mesh.grid, setting, state, self.scratch, first_step, precision, from_rest, last_try):
             raise self.failure()
 
     def advance(
@@ -79,15 +87,20 @@ class Solver:
         generous.devices["hi"][self.mesh.source_devices] *= _SURPLUS
         generous.devices["lo"][self.mesh.source_devices] /= _SURPLUS
 
-        def fill(state: State, first_step: float) -> State:
-            self.settle(generous, state, first_step, 1e-7, from_rest=True)
-            self.settle(setting, state, 1e6, 1e-11)
+        def fill(state: State, first_step: float, last_try: bool = False) -> State:
+            self.settle(generous, state, first_step, 1e-7, from_rest=not last_try, last_try=last_try)
+            self.settle(setting, state, 1e6, 1e-11, last_try=last_try)
             return state
 
-        try:
+        with suppress(Unsolved):
             return fill(copy_of(near), 1e7) if near else fill(self.mesh.at_rest(), 1e3)
-        except Unsolved:  # shorter steps take longer, and another way
-            return fill(self.mesh.at_rest(), 10.0)
+        state = self.mesh.at_rest()
+        with suppress(Unsolved):  # shorter steps take longer, and another way
+            return fill(state, 10.0)
+        # From rest, each device loses q/G of pressure. With thousands of kg/s going round a ring, that loss and the
+        # fuel to make it up can decide which limits bind, and both change with the length of the step. So the march
+        # goes on without the loss. It does not start anew, because filling would then overshoot the set points.
+        return fill(state, 1e6, last_try=True)
 
     def first_steady(self, setting: Setting) -> State:
         """The same, for a solver that has done nothing yet. Runs that begin alike share the work."""

@@ -24,7 +24,7 @@ class TrappedGas:
         return twin
 
     def follow(self, network: NetworkState, scale: Array, state: State) -> float:
-        """Shuts and opens pipes as the network's state says. Returns the kg that isolated ruptures have just let out."""
+        """Shuts and opens pipes as `network` says. Returns the kg that isolated ruptures have just let out."""
         mesh, position = self.mesh, self.mesh.index.position
         touched = sorted(position[target] for target in network.differences() if target.table == "pipes")
         shut = [k for k in touched if scale[mesh.pipe_start[k]] == 0]
