@@ -47,6 +47,8 @@ FOREVER = 1e13
 """In a step that is longer still, devices are ten times as stiff, and their flows have as much more rounding."""
 PATIENCE = 600
 """After so many steps, the march to a steady state keeps below the lengths that fail."""
+CREEP = 10.0
+"""The kg/s by which a millionth of a bar changes a device's flow in a step of at least STEADY_STEP."""
 PRESSURES_MET = 0.01
 TIGHT = 1.0
 """A station may turn round for an exit within this many bar of its minimum."""
@@ -161,7 +163,7 @@ def law(
         near = 1.5 * q * (p_out - p_in) > d.work * rho_in * exponent * d.boost
         if near or held == WORK:
             power = power_slack(d, p_in, p_out, rho_in, q, exponent)
-            # The tangent leaves a little to spare. Letting go for that would start a cycle.
+            # The tangent leaves a little to spare. Leaving the limit for that would start a cycle.
             if power[0] < best[0] or (held == WORK and best[0] > 0 and power[0] > 0):
                 best = power
     if d.throat < np.inf:
@@ -214,7 +216,7 @@ def linearise_whole_fuel(
     """The same with every slope, and with no least boost. Returns the fuel at these pressures and this flow.
 
     Where gas circles through a station, its fuel can be all that sets a pressure, and a lagging part never catches up.
-    Elsewhere the lag is better: with the negative slope in p_in, a long step can land on an unstable steady state.
+    Elsewhere the lag is better: with the negative slope in p_in, a long step can end in an unstable steady state.
     """
     if q <= 0 or p_out <= p_in - TOLERANCE:
         return 0.0
@@ -283,7 +285,7 @@ def stiffness(usual: float, q0: float) -> float:
 
 @inner
 def linearise_simple_devices(g: Grid, devices: Array, s: State, w: Scratch, usual: float, worst: float) -> Any:
-    """A short cut through `linearise_devices`, to the same end, for what most of a real network's devices are.
+    """A quicker form of `linearise_devices`, with the same result, for most of a real network's devices.
 
     These are open valves, exits with pressure to spare, and whatever is shut. Lists the others in `w.pending`, and
     returns their number and `worst`.
@@ -397,7 +399,7 @@ def assemble(g: Grid, s: State, w: Scratch, dt: float) -> None:
 
 @inlined
 def pass_on(w: Scratch, t: Any, j: int, per_pivot: float, own_excess: float, own_dp: float) -> tuple[float, float]:
-    """Hands an eliminated point's share to its neighbour `j`. Returns the two factors between them."""
+    """Adds an eliminated point's share to its neighbour `j`. Returns the two factors between them."""
     lower, upper = w.off[t, 0], w.off[t, 1] * per_pivot
     w.off[t, 1] = upper
     w.excess[j] += upper * own_excess
@@ -462,7 +464,7 @@ def update(g: Grid, s: State, w: Scratch, reach: float) -> tuple[bool, float]:
     """Takes the Newton step, but at no point further than `reach` bar. Returns whether it was whole, and its size.
 
     The step is taken in rho, and p follows from it. Mass is linear in rho, so a whole step conserves it to rounding.
-    Each point is held back by itself: one share for all would let a single pocket of gas stall the network.
+    Each point is held back by itself: one share for all would let a single closed-off area stall the network.
     """
     rho, q, dp, line, slope, tail, head = s.rho, s.q, w.dp, w.line, w.slope, g.tail, g.head
     for e in range(len(q)):
@@ -551,7 +553,8 @@ def implicit_step(
 ) -> int:
     """One implicit Euler step. Returns the iterations, negated if it failed; the state is then as before.
 
-    With a `memory` of 0 instead of 1 the devices forget their last flow, and so never overshoot a set point.
+    With a `memory` of 0 instead of 1 the devices' q₀ is zero. They then never overshoot a set point, but each loses
+    q/G of pressure.
     """
     copy_into(w.q_before, s.q)
     copy_into(w.p0, s.p)
@@ -573,7 +576,7 @@ def implicit_step(
             return iteration
         assemble(g, s, w, dt)
         solve(g, w)
-        # Long steps can circle a solution that lies between two limits. Shorter ones land there.
+        # Long steps can jump to and fro over a solution that lies between two limits. Shorter ones reach it.
         if iteration > 4:
             reach = min(2 * reach, REACH) if worst < 0.9 * least else max(size / 2, 1.0)
             least = min(least, worst)
@@ -591,7 +594,7 @@ def implicit_step(
 
 @inlined
 def kind_of(d: Any) -> int:
-    """Which short cut may serve a device that is not a compressor's."""
+    """Which case of `linearise_simple_devices` may apply to a device that is not a compressor's."""
     if d.hi == d.lo:
         return SHUT
     if d.max_out < np.inf or d.throat < np.inf or d.drag > 0:
@@ -626,7 +629,7 @@ def turn_stations(g: Grid, setting: Setting, s: State) -> bool:
             continue
         inlet, outlet = is_tight(g, setting, s, turn.inlet), is_tight(g, setting, s, turn.outlet)
         if s.turned[k]:
-            # Once somebody else holds that side well above the set point, the need is over.
+            # Once another device holds that side well above the set point, the need is over.
             back, i, j = setting.devices[k + 1], g.tail[e], g.head[e]
             overtaken = pressure_slack(back, s.p[i], s.p[j], s.rho[i], s.rho[j], 0.0)[0] < -TIGHT and s.p[j] > s.p[i]
             change = s.q[e] < -1e-9 or (not inlet and (bypasses or outlet or overtaken))
@@ -674,16 +677,19 @@ def cover(g: Grid, setting: Setting, s: State, w: Scratch, span: float, dt: floa
 
 
 @compiled
-def settle(g: Grid, setting: Setting, s: State, w: Scratch, dt: float, precision: float, from_rest: bool) -> bool:
+def settle(
+    g: Grid, setting: Setting, s: State, w: Scratch, dt: float, precision: float, from_rest: bool, last_try: bool
+) -> bool:
     """Marches to a steady state in ever longer steps, from `dt` on. Returns whether it got there.
 
-    The state is steady when what the pipes gain or lose is below `precision` times the gas that passes.
+    The state is steady when what the pipes gain or lose is below `precision` times the gas that passes. The
+    `last_try` takes more steps, and in those it accepts a flow that only creeps.
     """
     turns_left, growth, longest, failures = 3 * len(setting.turns), 8.0, FOREVER, 0
-    for step in range(5 * PATIENCE):
+    for step in range((6 if last_try else 5) * PATIENCE):
         set_bounds(g, setting, s, w)
         if implicit_step(g, setting, s, w, dt, 0.0, 0.0 if from_rest else 1.0, failures < LAG_FAILURES) < 0:
-            # Where several limits meet at one pressure, every very long step can circle between them.
+            # Where several limits meet at one pressure, the iterations of every very long step can cycle.
             if step > PATIENCE:
                 longest = max(dt / 8, STEADY_STEP)
             dt, growth, failures = min(dt / 4, 3e4), 2.0, failures + 1
@@ -702,6 +708,9 @@ def settle(g: Grid, setting: Setting, s: State, w: Scratch, dt: float, precision
         if still and not flows_stand and dt >= FOREVER and not from_rest and step < PATIENCE // 4:
             dt = 10 * FOREVER
             continue
+        # Where no surplus is left to raise the pressure, a station can stay a trace below its set point for ever, and
+        # the flow round its loop creeps up. Every such flow meets the laws far within the tolerance.
+        flows_stand |= step >= 5 * PATIENCE and change <= CREEP
         if still and flows_stand and STEADY_STEP <= dt <= FOREVER:
             if not turns_left or not turn_stations(g, setting, s):
                 return True
@@ -783,7 +792,7 @@ def advance(
 
 @inner
 def draw_down(store: Any, stocks: Any, moved: float, span: float) -> bool:
-    """Takes gas from the open stock first. Returns whether the store now needs attention."""
+    """Takes gas from the open stock first. Returns whether the store's rates must now be worked out again."""
     n, rounding = store.source, 1e-11 * abs(moved)
     was_open, was_reserve = stocks.open[n], stocks.reserve[n]
     from_open = min(moved, store.open * span, was_open)
