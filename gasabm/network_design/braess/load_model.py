@@ -135,7 +135,7 @@ class LoadModel:
         """Raises Unsolved."""
         setting, state = self._setting_of(case, _DRAINING_DEFICIT), copy_of(start)
         try:
-            self.solver.settle(setting, state, 1e13, _PRECISION)
+            self.solver.settle(setting, state, 1e13, _PRECISION, last_try=False)
         except Unsolved:
             state = self.solver.steady(setting)
         # A step is accepted at 0.1 mbar, which is more than many pipes matter. One more squares that error.
