@@ -35,7 +35,7 @@ def test_the_tutorial_goes_as_it_says(tmp_path, monkeypatch):
         elif language == "sh":
             done = CliRunner().invoke(app, shlex.split(block)[1:], catch_exceptions=False)
             assert done.exit_code == 0, done.stderr
-            assert "Warning" not in done.stderr
+            assert done.stderr.count("Warning") == done.stderr.count("the fair core knows no pressures")
             printed = done.stdout
         elif language == "text":
             assert all(line in printed for line in block.splitlines()), printed

@@ -101,7 +101,7 @@ class Schedule:
         self.wake_ups[wake_up] = None
         if wake_up.turn is None:
             wake_up._ok, wake_up._value = True, None  # as a timeout does
-            wake_up.callbacks.append(self.wake_ups.pop)
+            wake_up.callbacks.insert(0, self.wake_ups.pop)
             self.env.schedule(wake_up, delay=delay)
         else:
             self.env.timeout(delay, wake_up).callbacks.append(self._await_turn)
@@ -142,11 +142,11 @@ class Schedule:
         if self._copied_at is None:
             return
         self.env = simpy.Environment()
+        for procedure in list(self._procedures):
+            self.start(procedure)
+        self.env.run()  # one that has nothing left to wait for ends here, and makes no instant
         self.env.timeout(self._copied_at)
         for wake_up in list(self.wake_ups):
             self._enter(wake_up, wake_up.time)
         self.env.step()
-        for procedure in list(self._procedures):
-            self.start(procedure)
-            self.env.step()  # SimPy starts a process before anything else
         self._copied_at = None

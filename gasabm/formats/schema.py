@@ -1,6 +1,7 @@
 """The JSON Schema of the scenario file, with which editors complete keys and mark mistakes as they are typed."""
 
 import re
+from collections.abc import Collection
 from typing import Any
 
 from gasabm.formats.file_shape import file_shape
@@ -73,7 +74,7 @@ def _single(shape: Shape) -> Schema:
     return {"anyOf": forms}
 
 
-def _in_any_case(words: tuple[str, ...]) -> str:
+def _in_any_case(words: Collection[str]) -> str:
     """A schema's patterns have no flag for that."""
 
     def sign(letter: str) -> str:

@@ -59,7 +59,7 @@ def _settings() -> Shape:
     keys: dict[str, Shape] = {}
     for name, shape in fields:
         known = keys.get(name, shape)
-        words = tuple(dict.fromkeys(known.words + shape.words))
+        words = tuple(dict.fromkeys((*known.words, *shape.words)))
         keys[name] = replace(shape, words=words, keys={**known.keys, **shape.keys})
     return Shape(keys=keys)
 

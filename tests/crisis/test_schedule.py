@@ -1,6 +1,7 @@
 """Wake-ups and procedures, and their copies."""
 
 import pickle
+from functools import partial
 
 import pytest
 
@@ -71,3 +72,13 @@ def test_a_level_follows_its_condition_after_the_delay_and_the_stand_down(holds,
         level.schedule.give_turn(level.turn)
         seen += str(int(level.declared))
     assert seen == declared
+
+
+def test_a_procedure_that_was_called_off_makes_no_instant_in_a_copy():
+    schedule, rung = Schedule(), []
+    bell = Bell(schedule, "called off", 5.0, rung)
+    go_to(schedule, 1.0)
+    bell.run = partial(iter, ())
+    copy = pickle.loads(pickle.dumps(schedule))
+    copy.resume()
+    assert copy.next_instant == schedule.next_instant == 5.0

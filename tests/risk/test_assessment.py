@@ -97,7 +97,7 @@ def test_precision_stops_when_it_is_reached_or_says_that_it_was_not(quick):
 
 
 def test_failed_runs_are_counted_with_their_weight(monkeypatch):
-    def flaky(scenario, _):
+    def flaky(scenario, *_):
         return simulate.Failure("No solution.") if len(scenario.events) > 1 else by_hand(scenario)
 
     monkeypatch.setattr(simulate, "outcome", flaky)

@@ -41,6 +41,13 @@ def test_the_results_open(stored):
     assert saved.points.query("id == 'WORKS'")["total [MSm3]"].iloc[-1] == approx(3 * 4 - 2 * 2)
 
 
+def test_the_saved_run_goes_on(stored):
+    """It was paused at hour 48. At hour 36 the works were told to ask for 1 mcm/d less."""
+    summary = gasabm.Simulation.load(stored / "saved-run.json").run().summary
+    assert summary["unserved"] == approx(2 * 0.5 + 1 * 1.5)
+    assert not [warning for warning in summary["warnings"] if "not repeated" in warning]
+
+
 def test_the_unfinished_risk_study_goes_on(stored):
     """Its last record is half written."""
     scenario, runs_file = gasabm.load(stored / "study"), stored / "risk/saved-runs/runs.jsonl"

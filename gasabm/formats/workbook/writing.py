@@ -145,8 +145,8 @@ class _Writer:
     def offer(self, page: Worksheet, name: str, shape: Shape, cells: str) -> None:
         """A list to choose from: of the words that a key takes, or of the ids on another sheet."""
         if shape.words:
-            self.lists.setdefault(shape.words, name)
-            letter = get_column_letter(list(self.lists).index(shape.words) + 1)
+            self.lists.setdefault(tuple(shape.words), name)
+            letter = get_column_letter(list(self.lists).index(tuple(shape.words)) + 1)
             source = f"{LISTS}!${letter}$2:${letter}${len(shape.words) + 1}"
         elif len(shape.tables) == 1 and (ids := self.tables.get(shape.tables[0])):
             source = f"{quote_sheetname(shape.tables[0])}!$A$2:$A${len(ids[0].values) + _SPARE_ROWS}"

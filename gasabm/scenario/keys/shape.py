@@ -1,6 +1,6 @@
 """What may be written for a key. Tables, workbooks and the JSON Schema all follow from this."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from enum import Enum, auto
 
@@ -23,7 +23,7 @@ class Shape:
 
     kind: Kind | None = None
     """A figure of this kind."""
-    words: tuple[str, ...] = ()
+    words: Collection[str] = ()
     writing: Writing | None = None
     tables: tuple[str, ...] = ()
     """For a name: the tables among whose ids it is."""

@@ -146,9 +146,8 @@ def _read_build(value: object, _: Catalogue) -> tuple[str, ...]:
     return tuple(str(row["id"]) for rows in value.values() for row in rows if isinstance(row, Mapping) and "id" in row)
 
 
-_KIND = Reads(
-    _read_kind, "one of the [kinds of measure](#kinds-of-measure)", shape=lambda: Shape(words=tuple(MEASURE_KINDS))
-)
+# A view of the kinds, since users define more after the shapes have been worked out.
+_KIND = Reads(_read_kind, "one of the [kinds of measure](#kinds-of-measure)", shape=Shape(words=MEASURE_KINDS.keys()))
 _BUILD = Reads(_read_build, "tables of the network", shape=lambda: replace(shape_of(Network), required=()))
 
 
