@@ -133,8 +133,7 @@ class CrisisModel(mesa.Model):  # type: ignore[misc]
 
     def instant(self) -> None:
         """What happens at one moment, once the gas has been moved up to it and its row is recorded."""
-        for store in self.system.stores.values():
-            store.keep_stock()
+        self.system.keep_stocks()
         self.schedule.settle()  # events, and calls that arrive
         self.system.events.apply_rules(self.read_gauge)
         self.act()

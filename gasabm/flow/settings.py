@@ -123,12 +123,8 @@ def _rates(source: Source, fill: float | None) -> tuple[float, float]:
         return 0.0, 0.0
     if not isinstance(source, Storage):
         return source.maximum, 0.0
-    rates = {"withdrawal": source.maximum, "injection": source.injection}
-    for name, rate in rates.items():
-        if fill is not None and source.envelope and getattr(source.envelope[0], name) is not None:
-            fills, limits = zip(*((row.fill, getattr(row, name)) for row in source.envelope), strict=True)
-            rates[name] = min(rate, float(np.interp(fill, fills, limits)))
-    return rates["withdrawal"], rates["injection"]
+    withdrawal, injection = source.rates_at(fill)
+    return withdrawal, min(injection, source.injection)
 
 
 class Rights(NamedTuple):

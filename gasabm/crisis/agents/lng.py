@@ -5,13 +5,14 @@ import math
 from gasabm.crisis.market.offers import Offer
 from gasabm.crisis.market.settlement import Settlement
 from gasabm.crisis.schedule import SAME_TIME, Procedure, Process
+from gasabm.crisis.system.terminals import Terminal
 
 
 class SpotCargoSchedule:
     """The spot cargoes of one offer. Each is ordered to come a little before the last one's gas is gone."""
 
     def __init__(self, offer: Offer, settlement: Settlement) -> None:
-        assert offer.store
+        assert isinstance(offer.store, Terminal)
         self.offer, self.terminal, self.settlement, self.schedule = offer, offer.store, settlement, offer.schedule
         self.cargo = offer.measure.cargo or self.terminal.capacity / 2
         self.for_sale = offer.measure.stock or math.inf

@@ -13,8 +13,6 @@ from gasabm.crisis.system.timeline import Day
 from gasabm.flow.network_index import Array
 from gasabm.flow.settings import Rights
 from gasabm.memo import Memo
-from gasabm.scenario.keys.catalogue import Target
-from gasabm.scenario.network.tables import TERMINAL_TABLES
 
 FORECAST_CHANGE = 0.01
 """Where line pack can make up the difference, a forecast stands until it is off by this share."""
@@ -37,7 +35,6 @@ class SupplyGapAnalysis:
         """By exit, the kg/s being found to restore line pack."""
         self.rights = Rights.of(system.index)
         """Without solidarity, which no gap, level or call takes into account."""
-        self._terminals = [store.k for store in self.stores if store.target.table in TERMINAL_TABLES]
         self._day: Day | None = None
         self._forecast_stands_until = 0.0
         self.inputs: tuple[object, ...] = ()
@@ -84,7 +81,7 @@ class SupplyGapAnalysis:
             else tuple(override for override, due in self.announced.items() if due <= time + SAME_TIME)
         )
         empty = () if time is None else self.empty_by(time)
-        fills = () if time is None else self._fills_at(time)
+        fills = () if time is None else self.system.envelopes.fills_at(time, self.system.last.flows.source_flow[-1])
         extra = self.refill if refill else None
         key = (expected, empty, fills, None if extra is None else extra.tobytes(), rights or self.rights)
         if key not in self._problems:
@@ -92,8 +89,8 @@ class SupplyGapAnalysis:
             network = self.overrides.network_with(expected, fills) if expected or fills else self.overrides.network
             stocks = self.stocks.copy()
             stocks.open[list(empty)] = 0
-            # Spot gas is there whenever its offer counts.
-            stocks.reserve[self._terminals] = np.maximum(stocks.reserve[self._terminals], 1.0)
+            for store in self.stores:
+                store.plan_on(stocks)
             forecast = DemandForecast(
                 *(network.demand * factor[self.timeline.claim_profile] for factor in self._day[:3])
             )
@@ -103,10 +100,6 @@ class SupplyGapAnalysis:
     def empty_by(self, time: float) -> tuple[int, ...]:
         """The sources whose open stock will have run out."""
         return tuple(store.k for store in self.stores if self.stocks.open[store.k] > 0 and not store.has_gas_at(time))
-
-    def _fills_at(self, time: float) -> tuple[tuple[Target, float], ...]:
-        fills = ((store.target, store.fill_at(time, self.system.last.flows.source_flow[-1])) for store in self.stores)
-        return tuple((target, fill) for target, fill in fills if fill is not None)
 
     def solve(self, problem: GapProblem, sizes: Array, caps: Array | None = None) -> GapSolution:
         """`caps` is the most that may be shed of each claim, where the orders cannot cut all that they reach."""

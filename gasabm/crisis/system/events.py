@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, cast
 
 from gasabm.crisis.log import Reason, because, joined
 from gasabm.crisis.schedule import SAME_TIME, Procedure, Process, WakeUp
 from gasabm.crisis.system.overrides import Layer, Override, SettingOverrides
 from gasabm.crisis.system.stores import Store
+from gasabm.crisis.system.terminals import Terminal
 from gasabm.scenario.conditions import Condition, Junction, Reading
 from gasabm.scenario.events import Event
 from gasabm.scenario.keys.catalogue import Target
@@ -41,7 +42,7 @@ class EventScheduler:
         action = "ship" if event.ship else "rupture" if event.rupture else "set" if event.changes else "outage"
         self.announce(override, action, _with_cause(event_in_words(event), event, cause))
         if event.ship:
-            self.stores[event.target].dock(event.ship)
+            cast(Terminal, self.stores[event.target]).dock(event.ship)
         else:
             self.overrides.put(override)
 

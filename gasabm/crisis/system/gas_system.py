@@ -6,18 +6,20 @@ import numpy as np
 
 from gasabm.crisis.log import Log, Reason
 from gasabm.crisis.schedule import SAME_TIME, Schedule
+from gasabm.crisis.system.envelopes import Envelopes
 from gasabm.crisis.system.events import EventScheduler
 from gasabm.crisis.system.limits import LimitWatch
 from gasabm.crisis.system.overrides import SettingOverrides
 from gasabm.crisis.system.recorder import Decisions, Recorder
 from gasabm.crisis.system.steps import Steps
 from gasabm.crisis.system.stores import Store
+from gasabm.crisis.system.terminals import Terminal
 from gasabm.crisis.system.timeline import RULE_PRECISION, Timeline
 from gasabm.flow.core import FlowCore, Flows
 from gasabm.flow.network_index import Array
 from gasabm.flow.settings import MeasureEffects, NetworkState, Stocks
 from gasabm.scenario.conditions import Reading
-from gasabm.scenario.network.tables import STORE_TABLES
+from gasabm.scenario.network.tables import STORE_TABLES, TERMINAL_TABLES
 
 _BATCH = 96
 """The most steps in one call of the core."""
@@ -44,7 +46,11 @@ class GasSystem:
         self.timeline, self.log, self.stocks = Timeline(index), Log(self.schedule), Stocks.of(index)
         self.overrides, self.limits = SettingOverrides(index, self.log), LimitWatch(index, self.log)
         stores = (target for target in index.source_targets if target.table in STORE_TABLES)
-        self.stores = {target: Store(target, self.stocks, self.overrides) for target in stores}
+        self.stores = {
+            target: (Terminal if target.table in TERMINAL_TABLES else Store)(target, self.stocks, self.overrides)
+            for target in stores
+        }
+        self.envelopes = Envelopes(self.overrides, self.stores.values())
         self.events = EventScheduler(self.overrides, self.stores)
         self.time = 0.0
         """How far the gas has been moved."""
@@ -62,6 +68,12 @@ class GasSystem:
         self.recorder = Recorder(self.index, self.timeline.rows, self.last, measures)
         self.limits.follow(self.overrides.network)
         self._record(operation, self.last)
+
+    def keep_stocks(self) -> None:
+        """Says which stocks have run out, lets waiting ships in, and reads the envelopes."""
+        for store in self.stores.values():
+            store.keep_stock()
+        self.envelopes.read()
 
     def network(self, effects: MeasureEffects) -> NetworkState:
         """As it runs, with the stations that are dispatched."""

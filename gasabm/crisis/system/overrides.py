@@ -4,7 +4,7 @@ From the bottom: the network's own value, events and rules, an observer's demand
 always win. Within a layer the later wins. So lifting anything restores what lay beneath it.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 
@@ -83,9 +83,10 @@ class SettingOverrides:
         self.active.remove(override)
         self.network = self.network_with(())
 
-    def rate_by_fill(self, storage: Target, fill: float) -> None:
-        self._fill[storage] = fill
-        self.network = self.network_with(())
+    def rate_by_fill(self, fills: Mapping[Target, float]) -> None:
+        if not fills.items() <= self._fill.items():
+            self._fill |= fills
+            self.network = self.network_with(())
 
     def network_with(self, expected: Sequence[Override], fills: Sequence[tuple[Target, float]] = ()) -> NetworkState:
         """The network as it stands, or will stand with the expected overrides and with storages at these fills."""

@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import Annotated, ClassVar
 
+import numpy as np
 from pydantic import ValidationInfo, field_validator
 
 from gasabm.scenario.keys.catalogue import DEFAULT_ZONE, EXPORT, Catalogue
@@ -13,6 +14,7 @@ from gasabm.scenario.keys.fields import (
     SHARE,
     SHARES_SLACK,
     Flow,
+    Interval,
     Mass,
     Name,
     NodeId,
@@ -229,6 +231,20 @@ class Storage(Store):
         return math.inf if self.max_injection is None else self.max_injection
 
     @property
+    def injects(self) -> bool:
+        """Whether anything may ask it to inject."""
+        return self.injection > 0
+
+    def rates_at(self, fill: float | None) -> tuple[float, float]:
+        """The most that it can withdraw and inject at this fill."""
+        most = [self.maximum, self.maximum_injection]
+        for k, name in enumerate(("withdrawal", "injection")):
+            if fill is not None and self.envelope and getattr(self.envelope[0], name) is not None:
+                fills, rates = zip(*((row.fill, getattr(row, name)) for row in self.envelope), strict=True)
+                most[k] = min(most[k], float(np.interp(fill, fills, rates)))
+        return most[0], most[1]
+
+    @property
     def injection(self) -> float:
         """The most that it is asked to take from the network."""
         most = self.maximum_injection
@@ -247,6 +263,8 @@ class LngTerminal(Store):
 
     max_send_out: Flow | None = None
     """What the plant can do."""
+    laytime: Interval | None = None
+    """A ship that has waited this long for room leaves with its cargo; by default it stays."""
 
 
 Classes = tuple[tuple[str, float], ...]
