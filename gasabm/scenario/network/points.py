@@ -20,6 +20,7 @@ from gasabm.scenario.keys.fields import (
     NodeId,
     Number,
     Pressure,
+    Price,
     Reads,
     Share,
     as_pairs,
@@ -31,6 +32,7 @@ from gasabm.scenario.keys.fields import (
     read_class,
     read_name,
 )
+from gasabm.scenario.keys.seasons import DayOfYear
 from gasabm.scenario.keys.section import Fault, Section, out_of_order
 from gasabm.scenario.keys.shape import NAME
 from gasabm.scenario.keys.stocks import stock
@@ -87,6 +89,8 @@ class Source(Point):
 
     supply: Flow | None = None
     """What the market delivers here in normal times; by default the maximum. Measures raise it."""
+    profile: Annotated[str, name_in("profiles")] | None = None
+    """Multiplies the supply, up to the maximum."""
     max_pressure: Pressure | None = None
     """By default 80 barg, or the set point if that is higher."""
 
@@ -195,6 +199,15 @@ class EnvelopeRow(Section):
     """The highest rate at this fill."""
 
 
+class FillTarget(Section):
+    """The fill at which a storage's operator aims on one day of every year."""
+
+    date: DayOfYear
+    """The day."""
+    fill: Share
+    """Inventory as a share of capacity."""
+
+
 class Storage(Store):
     """An underground storage, which can withdraw and inject."""
 
@@ -214,6 +227,10 @@ class Storage(Store):
     """Rates by fill."""
     strategic_stock: Annotated[float, stock()] = 0.0
     """The part of the inventory that only `strategic_storage` may draw."""
+    targets: tuple[FillTarget, ...] = ()
+    """With these, an operator fills and empties it through the year."""
+    price_limit: Price | None = None
+    """The operator buys offers up to this price to inject; by default it takes only normal supply."""
 
     def faults(self, catalogue: Catalogue) -> Iterator[Fault]:
         yield from super().faults(catalogue)
@@ -233,7 +250,7 @@ class Storage(Store):
     @property
     def injects(self) -> bool:
         """Whether anything may ask it to inject."""
-        return self.injection > 0
+        return bool(self.targets) or self.injection > 0
 
     def rates_at(self, fill: float | None) -> tuple[float, float]:
         """The most that it can withdraw and inject at this fill."""

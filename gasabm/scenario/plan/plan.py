@@ -27,6 +27,7 @@ from gasabm.scenario.keys.fields import (
     listed,
     name_in,
     one_of,
+    quantity,
 )
 from gasabm.scenario.keys.section import Fault, Section
 from gasabm.scenario.mistakes import suggest
@@ -89,6 +90,8 @@ class State(Section):
     solidarity_protected: ClassNames | None = None
     """Under 2017/1938, those of them for whom it may ask its neighbours; by default all. Article 2(6) allows only
     households, essential social services, and district heating that serves these."""
+    cover: Interval | None = None
+    """Stocks are kept for the protected customers, so that they could be served if today's outages lasted this long."""
     critical_plants: Annotated[tuple[Annotated[str, name_in("exits")], ...], BeforeValidator(listed)] = ()
     """Under 2017/1938, exits that in an emergency outrank all but the solidarity-protected customers."""
     delays: Delays = Delays.model_construct()
@@ -160,6 +163,21 @@ class Margins(Section):
     """Line pack is followed this far beyond the lead time of what could be done."""
 
 
+class PriceResponse(Section):
+    """How the demand of some customers falls when the price rises."""
+
+    customers: ClassNames
+    """Their classes."""
+    elasticity: Annotated[float, quantity(Kind.NUMBER, lambda number: number < 0, "below zero")]
+    """Demand is its normal value times (price / base price) to this power."""
+    at_most: Share = 0.5
+    """The largest share of their demand that they give up."""
+    lead: Span = 0.0
+    """How long they take to react."""
+    states: Annotated[tuple[Annotated[str, name_in("states")], ...], BeforeValidator(listed)] = ()
+    """Where this holds; by default in every state."""
+
+
 class Plan(Section):
     """The emergency plan: the rules, states, shippers and measures."""
 
@@ -169,6 +187,10 @@ class Plan(Section):
     """Whether a tier is served alike in all states, or each state exports only what it has to spare."""
     base_price: Price | None = None
     """While no offer is in use; 20 EUR/MWh by default."""
+    base_price_profile: Annotated[str, name_in("profiles")] | None = None
+    """Multiplies the base price."""
+    price_response: tuple[PriceResponse, ...] = ()
+    """Demand that is given up when the price is above the base price."""
     value_of_lost_load: Price | None = None
     """The price while customers are cut and no offer is left; 600 EUR/MWh by default."""
     imbalance_adjustment: Share = 0.1

@@ -164,6 +164,10 @@ class Measure(Section):
     """The most that it gives. Shedding needs none."""
     price: Price | None = None
     """Paid for what is used; for a preventive measure, on its whole volume. What the market buys needs one."""
+    volume_profile: Annotated[str, name_in("profiles")] | None = None
+    """Multiplies the volume of an offer."""
+    price_profile: Annotated[str, name_in("profiles")] | None = None
+    """Multiplies the price of an offer."""
     cost: Annotated[float, at_least_zero(Kind.COST)] = 0.0
     """What having it costs, used or not. A run carries its share by time."""
     lead: Span = 0.0
@@ -175,7 +179,8 @@ class Measure(Section):
     from_level: Annotated[str, choice(*LEVELS)] = "normal"
     """The lowest crisis level at which a market measure may be called."""
     customers: ClassNames = ()
-    """The classes that a demand measure takes from; by default the target's unprotected ones, if it has any."""
+    """The classes that a demand measure takes from; by default the target's unprotected ones, if it has any.
+    For strategic stock, the only classes that it serves."""
     pool: Flow | None = None
     """The load that it and its voluntary or enforced twin can take together; by default the larger volume."""
     cargo: _Amount | None = None

@@ -124,6 +124,7 @@ class StrategicStorage(SupplyMeasure):
 
     name, phrase = "strategic_storage", "strategic stock"
     tables, market, effect = ("storages",), False, Effect.RESERVE
+    keys = ("stock", "customers")
 
 
 class EnforcedProduction(SupplyMeasure):
