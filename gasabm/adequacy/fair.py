@@ -1,17 +1,81 @@
 """The gap solver of the fair cores."""
 
+from collections.abc import Sequence
+
+import numpy as np
+
+from gasabm.adequacy.measure_options import MeasureOption, effects_of, size_options
+from gasabm.adequacy.one_pass import MaximumFlow, OptionTable
+from gasabm.adequacy.problem import GapProblem, GapSolution
+from gasabm.adequacy.reach import StateReach
 from gasabm.adequacy.solver import GapSolver
 from gasabm.flow.fair.core import FairCore
+from gasabm.flow.fair.paths.core import PathCore
 from gasabm.flow.network_index import Array
 from gasabm.flow.settings import MeasureEffects, NetworkState, Rates, Stocks
 
 
 class FairGapSolver(GapSolver):
-    """Asks the fair core only who is served. The routes, which take as long again to find, do not matter."""
+    """Clears the market in one pass, and then asks the fair core who is served.
+
+    One pass is not exact for contracts on paths, nor where customers outside the plan rank with a state's own. Those
+    studies give back one offer after another, as on any core.
+    """
 
     core: FairCore
 
+    def __init__(self, core: FairCore) -> None:
+        super().__init__(core)
+        index, self._table, self._reach = self.index, OptionTable(()), StateReach(core.index)
+        last = (index.tier > index.tier[index.domestic].max(initial=-1)) & (self.ranking.floor == 0)
+        self._routes_freely = not isinstance(core, PathCore)
+        self._outsiders_rank_last = bool((index.domestic | last).all())
+
+    def _maximum_flow(
+        self, problem: GapProblem, options: Sequence[MeasureOption], demand: Array, counted: Array | None = None
+    ) -> MaximumFlow:
+        if options is not self._table.options:
+            self._table = OptionTable(options)
+        counted = self.index.domestic | problem.for_all if counted is None else counted
+        return MaximumFlow(self.core, problem, self._table, demand, counted)
+
+    def _size(self, problem: GapProblem, options: Sequence[MeasureOption], sizes: Array, demand: Array) -> Array:
+        if not sizes.any():
+            return np.zeros(len(sizes))
+        injects = problem.nomination is not None and bool((problem.nomination < 0).any())
+        if not (injects or (self._routes_freely and (self._outsiders_rank_last or problem.for_all))):
+            return super()._size(problem, options, sizes, demand)
+        flow, homes = (self._maximum_flow(problem, options, demand, claims) for claims in (None, self.index.protected))
+        # Only then do the protected customers get all that can reach them.
+        by_rank = not any(problem.rights)
+
+        def gaps(use: Array, claims: Array | float = 1.0) -> Array:
+            if not flow.gap(use) and not problem.rights.solidarity:
+                return np.zeros(len(self.index.states))
+            return self.index.by_state(self._short(problem, effects_of(problem, options, use, demand), demand) * claims)
+
+        def protected(use: Array) -> Array:
+            served = by_rank and not (flow.gap(use) and homes.gap(use))
+            return np.zeros(len(self.index.states)) if served else gaps(use, self.index.protected)
+
+        return size_options(options, sizes, gaps, None if problem.for_all else protected, self.precision, flow)
+
+    def reach(self, problem: GapProblem, options: Sequence[MeasureOption], solution: GapSolution) -> Array:
+        return self._reach.onward(self._maximum_flow(problem, options, problem.forecast.peak).room(solution.use))
+
+    def reached_from(self, problem: GapProblem, options: Sequence[MeasureOption], solution: GapSolution) -> Array:
+        room = self._maximum_flow(problem, options, problem.forecast.peak).room(solution.use)
+        return self._reach.inward(room, options)
+
+    def _short(self, problem: GapProblem, effects: MeasureEffects, demand: Array) -> Array:
+        if self._routes_freely and not problem.rights.solidarity:
+            everybody = MaximumFlow(self.core, problem, self._table, demand, np.ones(len(demand), bool))
+            if not everybody.lack(effects):
+                return np.zeros(len(demand))
+        return super()._short(problem, effects, demand)
+
     def _unserved(self, network: NetworkState, effects: MeasureEffects, stocks: Stocks, demand: Array) -> Array:
+        """The routes, which take as long again to find, do not matter."""
         load = effects.asked(demand)
         short: Array = (
             load - self.core.serve(network, effects, Rates.of(network, effects, stocks), load)[0][: len(load)]

@@ -1,20 +1,31 @@
 """Measures as a gap solver sees them, and how every solver sizes them: from all in full, downwards."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from enum import Enum, auto
 from functools import partial
-from typing import NamedTuple
+from itertools import groupby
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from gasabm.flow.network_index import NO_STATE, Array, NetworkIndex
-from gasabm.flow.settings import MeasureEffects, Rights
+from gasabm.adequacy.problem import GapProblem
+from gasabm.flow.network_index import NO_STATE, Array
+from gasabm.flow.settings import MeasureEffects
 from gasabm.scenario.plan.measures import ROUTES, Effect, Measure
+
+
+class Nominated(Enum):
+    """An option that changes a store's nomination. Each adds to what the store gives, net."""
+
+    WITHDRAWAL = auto()
+    INJECTION_FORGONE = auto()
 
 
 class MeasureOption(NamedTuple):
     """A measure that a gap solver may use: its effect, and where that acts."""
 
-    effect: Effect
+    effect: Effect | Nominated
     where: Array
     """Sources, links or claims, as the effect says."""
     state: int = NO_STATE
@@ -22,11 +33,11 @@ class MeasureOption(NamedTuple):
     measure: Measure | None = None
 
 
-def effects_of(
-    index: NetworkIndex, options: Sequence[MeasureOption], use: Array, demand: Array, rights: Rights
-) -> MeasureEffects:
+def effects_of(problem: GapProblem, options: Sequence[MeasureOption], use: Array, demand: Array) -> MeasureEffects:
     """What these kg/s of each option do, at this demand by claim. Earlier options take their demand first."""
-    effects = MeasureEffects.none(index, rights)
+    effects = MeasureEffects.none(problem.network.index, problem.rights)
+    if problem.nomination is not None:
+        effects = replace(effects, nomination=problem.nomination.copy())
     for k in use.nonzero()[0].tolist():
         effect, where, _, measure = options[k]
         if effect is Effect.SUPPLY:
@@ -36,6 +47,9 @@ def effects_of(
             if (total := left @ demand[where]) > 0:
                 effects.shares[k] = left * min(use[k] / total, 1.0)
                 effects.reduced[where] += effects.shares[k]
+        elif isinstance(effect, Nominated):
+            assert effects.nomination is not None
+            effects.nomination[where[0]] += use[k]
         elif effect is Effect.DISPATCH:
             assert measure
             effects.dispatching.append(measure)
@@ -57,36 +71,63 @@ class Precision(NamedTuple):
     """The relief, in kg/s of gap for each kg/s used, below which an option is not worth using."""
 
 
+class OnePass(Protocol):
+    """Sizes many options at once, on a core where the greedy order is exact."""
+
+    def least(self, use: Array, block: slice) -> Array:
+        """The least of the options in `block` that leaves the gap no larger, with the others as they are."""
+
+    def gap(self, use: Array) -> float:
+        """The sum over the states."""
+
+
 def size_options(
-    options: Sequence[MeasureOption], sizes: Array, gaps: Gaps, protected: Gaps | None, precision: Precision
+    options: Sequence[MeasureOption],
+    sizes: Array,
+    gaps: Gaps,
+    protected: Gaps | None,
+    precision: Precision,
+    one_pass: OnePass | None = None,
 ) -> Array:
     """How much of each option is needed. `protected` gives the protected customers' part of the gaps.
 
     A route may narrow no gap, and yet take gas from one state's industry to another's homes. Where one does, the
     homes' lack counts twice.
     """
-    use = give_back(options, sizes, gaps, precision)
-    idle = [k for k, option in enumerate(options) if option.effect in ROUTES and use[k] < sizes[k]]
+    use = give_back(options, sizes, gaps, precision, one_pass)
+    idle = [k for k in np.flatnonzero(use < sizes).tolist() if options[k].effect in ROUTES]
     if not idle or protected is None or not (lack := protected(use).sum()):
         return use
     for opened in {tuple(idle), *((k,) for k in idle)}:
         trial = np.where(np.isin(np.arange(len(use)), opened), sizes, use)
         if protected(trial).sum() < lack - precision.resolution:
-            return give_back(options, sizes, lambda use: (gaps(use) + protected(use)) / 2, precision)
+            return give_back(
+                options, sizes, lambda use: (gaps(use) + protected(use)) / 2, precision, one_pass, summed=False
+            )
     return use
 
 
-def give_back(options: Sequence[MeasureOption], sizes: Array, gaps: Gaps, precision: Precision) -> Array:
+def give_back(
+    options: Sequence[MeasureOption],
+    sizes: Array,
+    gaps: Gaps,
+    precision: Precision,
+    one_pass: OnePass | None = None,
+    *,
+    summed: bool = True,
+) -> Array:
     """Starts from every option in full and gives back, last first, as much of each as leaves the gap no larger.
 
     Starting from all of them finds the offers that help only together. `gaps` gives the gap by state for a use,
-    or only their sum where the core cannot tell the states apart.
+    or only their sum where the core cannot tell the states apart. `summed` says that `one_pass` knows that sum.
     """
     use, known = sizes.astype(float), dict[bytes, Array]()
 
     def gap(k: int, amount: float) -> float:
         trial = use.copy()
         trial[k] = amount
+        if one_pass and summed and options[k].state == NO_STATE:
+            return one_pass.gap(trial)
         if (key := trial.tobytes()) not in known:
             known[key] = gaps(trial)
         own = options[k].state != NO_STATE and len(known[key]) > 1
@@ -97,7 +138,10 @@ def give_back(options: Sequence[MeasureOption], sizes: Array, gaps: Gaps, precis
         # Turning a station round can do harm, and the others must not be sized to make up for that.
         if options[k].effect in ROUTES and gap(k, 0) < gap(k, use[k]) - precision.resolution:
             use[k] = 0
-    for k in reversed(offered):
+    for k, block in _last_first(options, offered, in_blocks=one_pass is not None):
+        if one_pass and block:
+            use[block] = one_pass.least(use, block)
+            continue
         if not (size := use[k]):
             continue
         if options[k].effect is Effect.DISPATCH:
@@ -109,8 +153,25 @@ def give_back(options: Sequence[MeasureOption], sizes: Array, gaps: Gaps, precis
         # The dearer offers were sized with this route open, and may have been kept only to undo its harm.
         dropped = options[k].effect in ROUTES and not use[k] and use[k:].any()
         if dropped and gap(k, 0) < gap(k, size) - precision.resolution * precision.useless:
-            return give_back(options, np.where(np.arange(len(sizes)) == k, 0.0, sizes), gaps, precision)
+            return give_back(
+                options, np.where(np.arange(len(sizes)) == k, 0.0, sizes), gaps, precision, one_pass, summed=summed
+            )
     return use
+
+
+def _last_first(
+    options: Sequence[MeasureOption], offered: list[int], *, in_blocks: bool
+) -> Iterator[tuple[int, slice | None]]:
+    """Each option alone, or the first of a block of neighbours that one pass can size."""
+
+    def kind(k: int) -> bool | None:
+        effect, _, state, _ = options[k]
+        # A nomination caps the offers at its store, so the two cannot share a pass.
+        return effect is Nominated.WITHDRAWAL if in_blocks and state == NO_STATE and effect not in ROUTES else None
+
+    for alike, members in groupby(reversed(offered), kind):
+        places = list(members)
+        yield from ((k, None) for k in places) if alike is None else [(places[-1], slice(places[-1], places[0] + 1))]
 
 
 def _least(gap: Callable[[float], float], size: float, precision: Precision) -> float:

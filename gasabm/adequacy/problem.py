@@ -51,10 +51,20 @@ class GapProblem:
     rights: Rights
     refill: Array | None = None
     """By exit, the kg/s to be found on top of demand, to restore line pack."""
+    kept: tuple[int, ...] = ()
+    """The stores that are down to their protected stock, the one to draw on first at the front."""
+    nomination: Array | None = None
+    """As in `MeasureEffects`, before the options change it."""
+    for_all: bool = False
+    """Whether gas is also to be found for exports, for zones of no state and for the nominated injection."""
 
     def flat(self, demand: Array) -> "GapProblem":
         """With this demand by claim all day."""
         return replace(self, forecast=DemandForecast(demand, demand, np.zeros(len(demand))))
+
+    def scaled(self, shares: Array) -> "GapProblem":
+        """With these shares of each claim's demand."""
+        return replace(self, forecast=DemandForecast(*(figure * shares for figure in self.forecast)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,5 +85,12 @@ class GapSolution:
     """By source, whether its injection must stop."""
     gates: Array | None = None
     """How far the borders must be throttled, as in `MeasureEffects`."""
+    nomination: Array | None = None
+    """As in `MeasureEffects`."""
     detail: Any = field(default=None, repr=False)
     """Whatever the solver wants to remember of it."""
+
+    @property
+    def needs_gas(self) -> bool:
+        """Whether it leaves a gap, or draws on a protected stock, which comes after all measures."""
+        return bool(self.gap.any() or (self.nomination is not None and (self.nomination > 0).any()))

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -28,6 +29,10 @@ class GapSolver:
         self.core, self.index, self.ranking = core, core.index, core.ranking
         self.resolution = 1e-9 * max(self.index.normal_load.sum(), 1e-3)
         """Solutions that differ by fewer kg/s than this are the same."""
+        self.precision = Precision(100 * self.resolution, 1e-4)
+
+    def begin(self, problem: GapProblem) -> None:
+        """Is shown each problem with all its demand, before any is solved for only a part of that."""
 
     def solve(
         self, problem: GapProblem, options: Sequence[MeasureOption], sizes: Array, sheddable: Array
@@ -37,24 +42,34 @@ class GapSolver:
         `sheddable` is, by claim, the largest share that may be shed.
         """
         index, demand = self.index, problem.forecast.mean if self.core.has_linepack else problem.forecast.peak
-
-        def effects(use: Array) -> MeasureEffects:
-            return effects_of(index, options, use, demand, problem.rights)
-
-        use = size_options(
-            options,
-            sizes,
-            lambda use: index.by_state(self._short(problem, effects(use), demand)),
-            lambda use: index.by_state(self._short(problem, effects(use), demand) * index.protected),
-            Precision(100 * self.resolution, 1e-4),
-        )
-        load, short = effects(use).asked(demand), self._short(problem, effects(use), demand)
+        use = self._size(problem, options, sizes, demand)
+        effects = effects_of(problem, options, use, demand)
+        load, short = effects.asked(demand), self._short(problem, effects, demand)
         shed = np.minimum(np.divide(short, load, out=np.zeros(len(load)), where=short > self.resolution), sheddable)
         if short.any() and not self.core.serves_by_rank:
-            shed = self._cut_by_rank(problem, effects(use), demand, sheddable)
-            short = shed * load + self._short(problem, replace(effects(use), shed=shed), demand)
+            shed = self._cut_by_rank(problem, effects, demand, sheddable)
+            short = shed * load + self._short(problem, replace(effects, shed=shed), demand)
         gap, short = (np.where(lack > self.resolution, lack, 0.0) for lack in (index.by_state(short), short))
-        return GapSolution(use, shed, load, gap, short, np.zeros(len(index.sources), bool))
+        return GapSolution(use, shed, load, gap, short, np.zeros(len(index.sources), bool), None, effects.nomination)
+
+    def _size(self, problem: GapProblem, options: Sequence[MeasureOption], sizes: Array, demand: Array) -> Array:
+        def gaps(use: Array, claims: Array | float = 1.0) -> Array:
+            short = self._short(problem, effects_of(problem, options, use, demand), demand) * claims
+            return np.array([short.sum()]) if problem.for_all else self.index.by_state(short)
+
+        return size_options(options, sizes, gaps, partial(gaps, claims=self.index.protected), self.precision)
+
+    def reach(self, problem: GapProblem, options: Sequence[MeasureOption], solution: GapSolution) -> Array:
+        """By state and node, whether more gas could go there from that state's customers, in this solution."""
+        return np.ones((len(self.index.states), len(self.index.node_zone)), bool)
+
+    def reached_from(self, problem: GapProblem, options: Sequence[MeasureOption], solution: GapSolution) -> Array:
+        """By state and node, whether more gas could come from there to its customers, with every route open."""
+        return np.ones((len(self.index.states), len(self.index.node_zone)), bool)
+
+    def idle_supply(self, solution: GapSolution) -> Array | None:
+        """By source, the kg/s that pressure keeps out of the network in this solution. None without pressures."""
+        return None
 
     def dispatch(
         self, problem: GapProblem, options: Sequence[MeasureOption], sizes: Array, sheddable: Array

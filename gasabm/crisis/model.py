@@ -4,6 +4,7 @@ import math
 import os
 import secrets
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from functools import cached_property, partial
 from numbers import Integral
 from typing import Any
@@ -21,6 +22,7 @@ from gasabm.crisis.agents.tso import Tso
 from gasabm.crisis.market.clearing import Market
 from gasabm.crisis.market.dispatch import MeasureDispatch
 from gasabm.crisis.market.settlement import Settlement, SolidarityFlow
+from gasabm.crisis.market.supply_gap import SupplyGapAnalysis
 from gasabm.crisis.operations.linepack_horizon import LinepackHorizon
 from gasabm.crisis.operations.linepack_restoration import LinepackRestoration
 from gasabm.crisis.operations.linepack_warning import LinepackWarning
@@ -30,6 +32,9 @@ from gasabm.crisis.results.result import Result
 from gasabm.crisis.results.run_record import Provenance, Run
 from gasabm.crisis.run_control import Progress, RunControl, no_solution
 from gasabm.crisis.schedule import SAME_TIME
+from gasabm.crisis.stocks.cover import Cover
+from gasabm.crisis.stocks.protected_stocks import ProtectedStocks
+from gasabm.crisis.stocks.store_operation import StoreOperation
 from gasabm.crisis.system.gas_system import GasSystem
 from gasabm.crisis.system.gauges import Gauges
 from gasabm.crisis.system.recorder import Decisions
@@ -88,10 +93,11 @@ class CrisisModel(mesa.Model):  # type: ignore[misc]
         self.provenance = Provenance(seed, classes.replaced, own_core.__name__ if own_core else None)
         self.levels = np.zeros(len(self.index.states), np.int8)
         """By state, the crisis level that its authority has set."""
-        self._no_effects, self._short_claims = MeasureEffects.none(self.index), bytes(len(self.index.claim_exit))
+        self._without_a_plan, self._short_claims = MeasureEffects.none(self.index), bytes(len(self.index.claim_exit))
         if self.study.plan:
             self._open_market(self.study.plan)
         self._appoint(classes)
+        self._plan_the_stores()
         system.begin_record(self, len(self.market.measures) if self.study.plan else 0)
         self.control = RunControl(system, self)
         self.orders, self.observer = UserOrders(self.control), observer
@@ -112,6 +118,15 @@ class CrisisModel(mesa.Model):  # type: ignore[misc]
         self._users_agents = [agent for agent in self.agents if agent.name in self.replaced]
         if self.study.plan:
             self.commission, self.procurement = roles.commission, Procurement(self, roles.providers)
+
+    def _plan_the_stores(self) -> None:
+        self.store_operation = self.protected_stocks = None
+        if not self.study.plan and any(storage.targets for storage in self.study.network.storages):
+            self.analysis = SupplyGapAnalysis(self.system)
+        if hasattr(self, "analysis"):
+            self.store_operation = StoreOperation(self.analysis, self.roles.facilities)
+        if any(state.cover for state in self.index.states):
+            self.protected_stocks = ProtectedStocks(self.cover, self.tso_of)
 
     def register_agent(self, agent: mesa.Agent) -> None:
         """Mesa 3.3 numbers agents in a table that keeps every model alive, and that a fork would not be in."""
@@ -143,11 +158,20 @@ class CrisisModel(mesa.Model):  # type: ignore[misc]
 
     def act(self) -> None:
         """The TSOs work out the gaps, the authorities set the levels, the market clears, and last come the cuts."""
+        if not self.store_operation:
+            return
+        self.analysis.update()
+        self.store_operation.review()
         if not self.study.plan:
+            nomination = self.analysis.nominated_alone()
+            self._without_a_plan = replace(self._without_a_plan, nomination=nomination)
+            self.store_operation.note_nomination(nomination)
             return
         totals = self.system.recorder.totals()
         self.market.take_stock(totals.used)
-        self.analysis.update()
+        self.market.follow_series()
+        if self.protected_stocks:
+            self.protected_stocks.review()
         if self.reviews.market_is_due:
             self._assess()
         if self.reviews.linepack_is_due:
@@ -204,6 +228,8 @@ class CrisisModel(mesa.Model):  # type: ignore[misc]
         self.schedule.settle()  # calls without a lead time arrive
         if self.dispatch.draw(frozenset(flow[:2] for flow in self._solidarity_flows())):
             self.tsos.do("dispatch", self.analysis.solve(self.analysis.problem(refill=True), self.market.in_force()))
+            assert self.store_operation
+            self.store_operation.note_nomination(self.effects.nomination)
 
     def _shed_load(self) -> None:
         """A state sheds its own load before it asks for its neighbours'."""
@@ -229,7 +255,7 @@ class CrisisModel(mesa.Model):  # type: ignore[misc]
     def observe(self, steps: Steps) -> tuple[Array, Array, Decisions]:
         """Takes note of steps taken. Returns, for the record, what each measure gave, the prices and what stands."""
         if not self.study.plan:
-            decisions = Decisions(self.levels, self._no_effects.shed, np.zeros(0), np.zeros(0))
+            decisions = Decisions(self.levels, self._without_a_plan.shed, np.zeros(0), np.zeros(0))
             return np.zeros((len(steps.ends), 0)), np.full((len(steps.ends), 1), np.nan), decisions
         short = steps.short
         # Mostly the same customers are short in every step as in the one before.
@@ -238,8 +264,16 @@ class CrisisModel(mesa.Model):  # type: ignore[misc]
             self.consumers.do("notice", steps, short)
         else:
             lacking = lacking[:1]
-        prices = self.dispatch.prices(lacking).repeat(len(short) // len(lacking), 0)
+        prices = self.dispatch.prices.with_shortage(lacking).repeat(len(short) // len(lacking), 0)
         return self.dispatch.used(steps, short), prices, self.dispatch.decisions(self.levels)
+
+    @cached_property
+    def cover(self) -> Cover:
+        return Cover(self.market)
+
+    def cover_at(self, time: float, inventory: Array) -> Array:
+        """By state, the seconds for which the protected customers could be served."""
+        return self.cover.days(time, inventory)
 
     def tso_of(self, state: int) -> Tso:
         return self.roles.tsos[state]
@@ -260,12 +294,14 @@ class CrisisModel(mesa.Model):  # type: ignore[misc]
 
     @property
     def effects(self) -> MeasureEffects:
-        return self.dispatch.effects if self.study.plan else self._no_effects
+        return self.dispatch.effects if self.study.plan else self._without_a_plan
 
     def reading(self, steps: Steps, row: int) -> Reading:
         def of_state(name: str, state: int) -> float:
             if name == "price":
-                return float(self.dispatch.prices(steps.short)[row, state])
+                return float(self.dispatch.prices.with_shortage(steps.short)[row, state])
+            if name == "cover":
+                return float(self.cover_at(float(steps.ends[row]), steps.flows.inventory[row])[state])
             return self.tso_of(state).gap if name == "gap" else float(self.levels[state])
 
         return lambda gauge: self.gauges.read(gauge, steps, row, of_state)

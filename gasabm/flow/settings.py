@@ -64,12 +64,16 @@ class NetworkState:
         ruptures: Mapping[Target, bool],
         usual_flow: Mapping[Target, float],
         fill: Mapping[Target, float],
+        factor: Mapping[Target, float],
     ) -> "NetworkState":
-        """This state, the network's own, as it stands now. `fill` is that of each storage with an envelope."""
+        """This state, the network's own, as it stands now.
+
+        `fill` is that of each storage with an envelope, and `factor` that of each source with a profile.
+        """
         arrays = {name: value.copy() for name, value in vars(self).items() if isinstance(value, np.ndarray)}
         network = NetworkState(self.index, changed, outage, ruptures, usual_flow, **arrays)
-        for target in {*changed, *outage, *fill}:
-            network._write(target, fill.get(target))
+        for target in {*changed, *outage, *fill, *factor}:
+            network._write(target, fill.get(target), factor.get(target, 1.0))
         return network
 
     @classmethod
@@ -82,7 +86,7 @@ class NetworkState:
             network._write(target, source.inventory / (source.capacity or 1) if isinstance(source, Store) else None)
         return network
 
-    def _write(self, target: Target, fill: float | None) -> None:
+    def _write(self, target: Target, fill: float | None, factor: float = 1.0) -> None:
         row, k = self.now(target, self.index.elements[target]), self.index.position[target]
         if isinstance(row, Exit):
             own = self.index.claim_exit == k
@@ -90,7 +94,7 @@ class NetworkState:
             self.open_ended[k] = row.takes_what_arrives
         elif isinstance(row, Source):
             maximum, injection = _rates(row, fill)
-            supply = min(row.normal_supply, maximum)
+            supply = min(row.normal_supply * factor if factor else 0.0, maximum)
             if target in self.outage and supply == math.inf:
                 supply = maximum = max(self.usual_flow[target], 0.0)
             if target in self.outage and injection == math.inf:
@@ -170,6 +174,8 @@ class MeasureEffects:
     dispatching: list[Measure] = field(default_factory=list)
     gates: Array | None = None
     """By border link, the most kg/s that are let through forwards and backwards."""
+    nomination: Array | None = None
+    """By source, the kg/s to give before other sources, and no more; negative to inject, and NaN for none."""
 
     @classmethod
     def none(cls, index: NetworkIndex, rights: Rights | None = None) -> "MeasureEffects":
@@ -185,7 +191,7 @@ class MeasureEffects:
         """The same for two that do the same."""
         arrays = (value.tobytes() for value in vars(self).values() if isinstance(value, np.ndarray))
         shares = ((k, share.tobytes()) for k, share in self.shares.items())
-        return self.rights, *arrays, *shares, *(measure.id for measure in self.dispatching)
+        return self.rights, self.gates is None, *arrays, *shares, *(measure.id for measure in self.dispatching)
 
     def includes(self, other: "MeasureEffects") -> bool:
         """Whether it adds at least as much gas and takes at least as much demand off, with the same routes."""
@@ -194,6 +200,7 @@ class MeasureEffects:
         routes = self.gates is other.gates and self.dispatching == other.dispatching
         return bool(
             routes
+            and _same(self.nomination, other.nomination)
             and (self.backflow == other.backflow).all()
             and all((getattr(self, name) >= getattr(other, name)).all() for name in _GAINS)
         )
@@ -202,6 +209,10 @@ class MeasureEffects:
         """What is left of each claim."""
         left: Array = demand * ((1 - self.reduced) * (1 - self.shed))
         return left
+
+
+def _same(first: Array | None, second: Array | None) -> bool:
+    return first is second or (first is not None and second is not None and first.tobytes() == second.tobytes())
 
 
 class Stocks(NamedTuple):
@@ -257,7 +268,16 @@ class Rates(NamedTuple):
             busy = effects.suspended[k] or effects.supply[k] or effects.reserve[k]
             if not busy and stocks.open[k] + stocks.reserve[k] < stocks.capacity[k]:
                 injection[k] = network.injection[k]
-        return cls(from_open * network.intact, from_reserve * network.intact, injection * network.intact)
+        rates = cls(from_open * network.intact, from_reserve * network.intact, injection * network.intact)
+        return rates if effects.nomination is None else rates._nominated(effects.nomination, stocks)
+
+    def _nominated(self, nomination: Array, stocks: Stocks) -> "Rates":
+        most = np.maximum(nomination, 0.0)
+        from_open = np.fmin(self.open, most)
+        with np.errstate(invalid="ignore"):
+            from_reserve = np.fmin(self.reserve, most - from_open)
+        injects = (nomination < 0) & (stocks.inventory < stocks.capacity)
+        return Rates(from_open, from_reserve, np.where(np.isnan(nomination), self.injection, -nomination * injects))
 
     @property
     def withdrawal(self) -> Array:

@@ -38,5 +38,5 @@ def supply_modes(network: NetworkState, rates: Rates, stocks: Stocks) -> Array:
 def injection_mode(network: NetworkState, k: int) -> int:
     """What binds when a storage injects all that it may."""
     control = network.now(network.index.source_targets[k], network.index.sources[k]).control
-    as_asked = control == ("flow", -network.injection[k])
+    as_asked = control == ("flow", -network.injection[k]) or not network.injection[k]  # the latter is nominated
     return MODE["outage" if network.intact[k] < 1 else "flow" if as_asked else "max_injection"]

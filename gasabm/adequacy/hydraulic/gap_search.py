@@ -8,7 +8,7 @@ import numpy as np
 
 from gasabm.adequacy.hydraulic.borders import gates_for
 from gasabm.adequacy.hydraulic.cut_allocation import USELESS, CutAllocation
-from gasabm.adequacy.hydraulic.trial_state import TrialCase, TrialState
+from gasabm.adequacy.hydraulic.trial_state import TrialCase, TrialState, governed
 from gasabm.adequacy.measure_options import MeasureOption, Precision, give_back, size_options
 from gasabm.adequacy.problem import DemandForecast, GapProblem, GapSolution
 from gasabm.flow.hydraulic.arrays import Setting, State
@@ -56,9 +56,9 @@ class GapSearch:
         self._trial: TrialState | None = None
         self._cuts = CutAllocation(solver, ranking, self.spare)
         self._shortfalls: dict[tuple[object, ...], float] = {}
-        self._governed = self.index.node_state[self.index.exit_node] != NO_STATE
+        self._governed = governed(self.index)
 
-    def _begin(self, problem: GapProblem) -> TrialState:
+    def begin(self, problem: GapProblem) -> TrialState:
         """The first problem's demand, on the network's own settings, is what counts as calm."""
         if self._trial is None:
             solver, network = self.solver, NetworkState.of(self.index)
@@ -111,7 +111,7 @@ class GapSearch:
     def _solve(
         self, problem: GapProblem, options: Sequence[MeasureOption], sizes: Array, sheddable: Array
     ) -> GapSolution:
-        trial = self._begin(problem)
+        trial = self.begin(problem)
         held = self._governed & ~problem.network.open_ended
         case = TrialCase(problem, options, self.targets(problem.network), held, np.zeros(len(self.index.sources), bool))
         use, shed, asked = self._answer(trial, case, sizes, sheddable)
@@ -215,5 +215,13 @@ class GapSearch:
             gates = gates_for(trial, case, importers & (index.by_state(short) > 0), self.spare)
         ordered = self._cuts.within_exit_limits(case, use, np.minimum(shed, sheddable), sheddable)
         return GapSolution(
-            use, ordered, load, index.by_state(short), short, case.suspended, gates, ResultingState(*planned)
+            use,
+            ordered,
+            load,
+            index.by_state(short),
+            short,
+            case.suspended,
+            gates,
+            effects.nomination,
+            ResultingState(*planned),
         )

@@ -7,9 +7,11 @@ from gasabm.adequacy.hydraulic.cut_sizing import CutSizing
 from gasabm.adequacy.hydraulic.gap_search import GapSearch
 from gasabm.adequacy.hydraulic.linepack import LinepackWatch
 from gasabm.adequacy.hydraulic.look_ahead import LookAhead, SteadyLookAhead
+from gasabm.adequacy.hydraulic.spare_capacity import idle_supply, room_in
 from gasabm.adequacy.hydraulic.suction import suction_limits
 from gasabm.adequacy.measure_options import MeasureOption
 from gasabm.adequacy.problem import Ahead, CutLimits, GapProblem, GapSolution
+from gasabm.adequacy.reach import StateReach
 from gasabm.adequacy.solver import GapSolver
 from gasabm.flow.hydraulic.core import HydraulicCore, TransientCore
 from gasabm.flow.network_index import Array
@@ -26,12 +28,28 @@ class HydraulicGapSolver(GapSolver):
         self.search = GapSearch(core.solver, self.ranking)
         self.resolution = self.search.precision.resolution
 
+    def begin(self, problem: GapProblem) -> None:
+        self.search.begin(problem if self.core.has_linepack else problem.flat(problem.forecast.peak))
+
     def solve(
         self, problem: GapProblem, options: Sequence[MeasureOption], sizes: Array, sheddable: Array
     ) -> GapSolution:
         """Without line pack, the peak must be met as it comes."""
         problem = problem if self.core.has_linepack else problem.flat(problem.forecast.peak)
         return self.search.solve(problem, options, sizes, sheddable)
+
+    @cached_property
+    def _reach(self) -> StateReach:
+        return StateReach(self.index)
+
+    def reach(self, problem: GapProblem, options: Sequence[MeasureOption], solution: GapSolution) -> Array:
+        return self._reach.onward(room_in(self.search.mesh, solution.detail))
+
+    def reached_from(self, problem: GapProblem, options: Sequence[MeasureOption], solution: GapSolution) -> Array:
+        return self._reach.inward(room_in(self.search.mesh, solution.detail), options)
+
+    def idle_supply(self, solution: GapSolution) -> Array | None:
+        return idle_supply(self.search.mesh, solution.detail)
 
     def suction_limits(self) -> dict[Target, float]:
         search = self.search

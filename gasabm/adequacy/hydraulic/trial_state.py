@@ -14,7 +14,7 @@ from gasabm.flow.hydraulic.arrays import Setting, State, own_devices
 from gasabm.flow.hydraulic.devices import UNLIMITED
 from gasabm.flow.hydraulic.grid import Mesh, copy_of
 from gasabm.flow.hydraulic.solver import Solver
-from gasabm.flow.network_index import NO_STATE, Array
+from gasabm.flow.network_index import NO_STATE, Array, NetworkIndex
 from gasabm.flow.settings import MeasureEffects
 
 _PRECISION = 1e-7
@@ -37,7 +37,7 @@ class TrialCase(NamedTuple):
     def effects(self, use: Array, shed: Array) -> MeasureEffects:
         """With so many kg/s of each option, and these shares shed."""
         problem = self.problem
-        effects = effects_of(problem.network.index, self.options, use, problem.forecast.mean, problem.rights)
+        effects = effects_of(problem, self.options, use, problem.forecast.mean)
         effects.shed[:], effects.suspended[:] = shed, self.suspended
         return effects if self.gates is None else replace(effects, gates=self.gates)
 
@@ -49,7 +49,7 @@ class TrialState:
         self.solver, self.mesh, self.index, self.state = solver, solver.mesh, solver.index, calm
         self._warm_starts = WarmStarts(solver.mesh, setting, calm, demand)
         index = self.index
-        self._in_a_state = index.node_state[index.exit_node] != NO_STATE
+        self._in_a_state = governed(index)
         # Exits with one target and no loss between them could share a shortfall in any way. It falls on the lowest.
         self._tie_break = (
             _AT_TARGET / 2 * index.by_exit(index.tier * index.claim_share) / (index.tier.max(initial=0) + 1)
@@ -109,6 +109,11 @@ class TrialState:
 
     def remember(self, case: TrialCase) -> tuple[Setting, State, Array, Array]:
         return self.setting, copy_of(self.state), case.target, case.held & (self.want > 0)
+
+
+def governed(index: NetworkIndex) -> Array:
+    """The exits whose shortfall counts: those in a state, or all where there is no plan."""
+    return np.asarray((index.node_state[index.exit_node] != NO_STATE) | (not index.states))
 
 
 def step(solver: Solver, setting: Setting, state: State, span: float) -> None:

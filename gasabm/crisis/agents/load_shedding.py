@@ -137,6 +137,9 @@ class LoadShedding:
 
     def _urgency(self, order: SheddingOrder, wanted: Array) -> Reason | None:
         model, span = self.model, order.lead + self.model.market.plan.margins.look_ahead
+        if model.analysis.kept.soon:
+            self.waiting.pop(order, None)
+            return because("the other measures cannot close the gap, and the last stock is for protected customers")
         if not model.core.has_linepack:
             return because("the other measures cannot close the gap")
         now, seen = self.schedule.now, (model.effects, model.analysis.inputs, wanted.tobytes())

@@ -40,8 +40,8 @@ class Roles:
             self.shippers = [classes.of(Shipper, row.id)(model, k) for k, row in shippers]
             for claim in np.flatnonzero(model.index.domestic).tolist():
                 self._consumer(claim)
-            offers = {offer.measure.id: offer for offer in model.market.offers}
-            listed = (offers[measure.id] for measure in model.market.plan.measures if measure.id in offers)
+            rows = {measure.id: row for row, measure in enumerate(model.market.plan.measures)}
+            listed = sorted(model.market.offers, key=lambda offer: rows.get(offer.measure.id, len(rows)))
             self.providers = {offer: self._provider(offer) for offer in listed}
             for order in model.market.sheddings:
                 order.carry_out = self.tsos[order.state].carry_out

@@ -57,7 +57,7 @@ class Request(Procedure):
         super().__init__(asker.schedule)
         self.asker, self.giver, plan = asker, giver, asker.model.market.plan
         self.due = self.schedule.now + plan.solidarity_lead
-        self.price = asker.model.dispatch.price_at(self.schedule.now - DAY) + plan.solidarity_premium
+        self.price = asker.model.dispatch.prices.at(self.schedule.now - DAY, giver.state) + plan.solidarity_premium
         self.phase: Literal["asked", "refused", "offered", "accepted", "flowing", "ended"] = "asked"
         self._pace = min(plan.solidarity_lead / DEFAULT_LEAD, 1.0)
         self._deadline: WakeUp | None = None

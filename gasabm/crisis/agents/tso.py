@@ -11,16 +11,16 @@ from gasabm.crisis.log import Reason, because, joined
 from gasabm.crisis.market.offers import EMERGENCY, Offer, SheddingOrder
 from gasabm.crisis.schedule import day_of
 from gasabm.crisis.system.overrides import Layer, Override
+from gasabm.crisis.system.seasonal_demand import FORECAST
+from gasabm.crisis.system.stores import Store
 from gasabm.flow.network_index import Array, NetworkIndex
 from gasabm.flow.settings import Rates
 from gasabm.scenario.events import Change
 from gasabm.scenario.plan.measures import Measure
-from gasabm.scenario.quantities.units import DAY
+from gasabm.scenario.quantities.units import Kind
 
 if TYPE_CHECKING:
     from gasabm.crisis.model import CrisisModel
-
-FORECAST = 3 * DAY
 
 
 class Tso(Buyer):
@@ -46,6 +46,13 @@ class Tso(Buyer):
     def consents(self, measure: Measure) -> bool:
         """Whether it agrees to a neighbour's reverse flow or dispatching at its stations."""
         return True
+
+    def stock_to_keep(self, store: str, advised: float) -> float | str:
+        """The kg below which a store serves only protected customers. `advised` is what the `cover` takes."""
+        return advised
+
+    def keep(self, store: Store, advised: float) -> float:
+        return self._in_si(self.stock_to_keep(store.target.id, advised), Kind.MASS, "stock_to_keep")
 
     def partners(self, offer: Offer) -> list["Tso"]:
         """The other TSOs whose links an offer uses."""

@@ -1,7 +1,7 @@
 """One market for all states. Clearing state by state would make the result depend on their order."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 
 import numpy as np
@@ -9,14 +9,15 @@ import numpy as np
 from gasabm.adequacy.problem import GapSolution
 from gasabm.crisis.market.offers import EMERGENCY, Commitment, Offer, SheddingOrder, Wanted
 from gasabm.crisis.market.pools import pools_among
+from gasabm.crisis.market.price_response import DemandCurve, demand_curves
 from gasabm.crisis.market.supply_gap import SupplyGapAnalysis
 from gasabm.crisis.schedule import SAME_TIME
 from gasabm.crisis.system.gas_system import GasSystem
-from gasabm.flow.network_index import NO_STATE, Array, flags
+from gasabm.flow.network_index import NO_STATE, Array, NetworkIndex, flags
 from gasabm.flow.settings import Rights
 from gasabm.scenario.plan.measures import ROUTES, Effect
 from gasabm.scenario.plan.plan import Plan
-from gasabm.scenario.quantities.units import DAY
+from gasabm.scenario.quantities.units import DAY, Kind, read_quantity
 
 _ATTEMPTS = 8
 
@@ -28,6 +29,7 @@ class Market:
         self.schedule, self.index, self.plan = system.schedule, system.index, plan
         self.analysis = analysis = SupplyGapAnalysis(system)
         acting = [row for row in plan.measures if row.effect not in (Effect.SHEDDING, Effect.PREVENTIVE)]
+        acting += demand_curves(plan)
         offers = [offer for row in acting if len((offer := Offer(row, system)).option.where)]
         self.offers = sorted(offers, key=_merit)
         self.sheddings = sheddings = [
@@ -47,16 +49,50 @@ class Market:
         """The share of each claim that each of those sheds, within what the orders may cut."""
         self._limited = any(order.measure.volume is not None or order.measure.lasts for order in sheddings)
         self._cleared_at = 0.0
+        self.for_injection: set[Offer] = set()
+        """The offers of which the last clearing wants more for a storage than for the customers."""
         self._wanted_cuts: dict[SheddingOrder, Array] = {}
         self._nothing = np.zeros(len(offers))
         self._causes: frozenset[object] = frozenset()
+        self.offer_nodes = np.array([_nodes_of(offer, self.index) for offer in self.offers], bool)
+        """By the offers' numbers, the nodes at which each brings gas or saves it."""
+        default = read_quantity("20 EUR/MWh", Kind.PRICE, self.index.scenario.gas.basis)
+        self.base_price = self._stated_price = default if plan.base_price is None else plan.base_price
+        self._series, self._followed = system.series, (-1, b"")
+        self._varying = {
+            offer: offer.planned
+            for offer in self.offers
+            if offer.planned.volume_profile or offer.planned.price_profile or isinstance(offer.planned, DemandCurve)
+        }
+        self.sort_offers()
+        self.follow_series()
+
+    def follow_series(self) -> None:
+        """Sets the base price, and the volumes and prices that follow a profile or the demand."""
+        if not (self._varying or self.plan.base_price_profile):
+            return
+        demand, timeline, factor = self.analysis.overrides.network.demand, self.analysis.timeline, self._series.factor
+        if self._followed == (followed := (self._series.piece, demand.tobytes())):
+            return
+        self._followed, self.base_price = followed, self._stated_price * factor(self.plan.base_price_profile)
+        highest = demand * timeline.factors.max(0)[timeline.claim_profile]
+        for offer, stated in self._varying.items():
+            volume, price = (
+                (stated.volume or 0.0) * factor(stated.volume_profile),
+                (stated.price or 0.0) * factor(stated.price_profile),
+            )
+            if isinstance(stated, DemandCurve):
+                volume = stated.response.at_most * float(highest[offer.option.where].sum())
+            offer.planned = stated.model_copy(update={"volume": volume, "price": price})
+            offer.restate(volume, price)
+        self.schedule.declare_change()
         self.sort_offers()
 
     def sort_offers(self) -> None:
         """Puts them in merit order, which a provider's new price may have changed."""
         self.offers.sort(key=lambda offer: (_merit(offer), offer.number))
         self.routes = flags(offer.option.effect in ROUTES for offer in self.offers)
-        self.analysis.options = [offer.option for offer in self.offers]
+        self.analysis.merit_order.arrange(self.offers, self.base_price)
         self.analysis.forget()
         for pool in self.pools:
             pool.follow_order(self.offers)
@@ -100,7 +136,7 @@ class Market:
         sheddable |= index.export & (index.claim_state != NO_STATE)
         return sheddable
 
-    def _sizes(self, each: Iterable[float]) -> Array:
+    def sizes(self, each: Iterable[float]) -> Array:
         sizes = np.fromiter(each, float, len(self.offers))
         for pool in self.pools:
             pool.limit(sizes)
@@ -112,7 +148,7 @@ class Market:
     def with_offers_by(self, span: float, *, refill: bool = False) -> GapSolution:
         """With every offer that can arrive within `span` and needs no emergency."""
         time = self.schedule.now + span
-        sizes = self._sizes(
+        sizes = self.sizes(
             offer.arrives_by(time) if offer.from_level < EMERGENCY and not (offer.withheld or offer.spent) else 0.0
             for offer in self.offers
         )
@@ -120,14 +156,14 @@ class Market:
 
     def with_all_measures_at(self, time: float) -> GapSolution:
         """With everything that is open and can have arrived by then, as the network stands now."""
-        sizes = self._sizes(offer.size_at(time, self.plan.review) for offer in self.offers)
+        sizes = self.sizes(offer.size_at(time, self.plan.review) for offer in self.offers)
         return self.analysis.solve(self.analysis.problem(), sizes)
 
     def called_for(self, time: float) -> Array:
-        return self._sizes(0.0 if offer.spent else float(offer.call.level_at(time)[0]) for offer in self.offers)
+        return self.sizes(0.0 if offer.spent else float(offer.call.level_at(time)[0]) for offer in self.offers)
 
     def in_force(self) -> Array:
-        return self._sizes([size if (size := offer.in_force) and not offer.spent else 0.0 for offer in self.offers])
+        return self.sizes([size if (size := offer.in_force) and not offer.spent else 0.0 for offer in self.offers])
 
     def clear(self, solidarity: frozenset[tuple[int, int]]) -> list[Wanted]:
         """Solves once for each time of arrival, so that a quick offer bridges to a slow one.
@@ -149,6 +185,8 @@ class Market:
             for k in use.nonzero()[0].tolist():
                 if (amount := self._to_call(self.offers[k], use.item(k), time)) >= wanted[k].amount:
                     wanted[k] = Wanted(amount, time)
+        for k, amount in self._for_injection():
+            wanted[k] = max(wanted[k], Wanted(amount, now + self.offers[k].lead), key=lambda each: each.amount)
         causes, self._causes = self._causes, frozenset([*self.analysis.overrides.active, *self.analysis.announced])
         for k, offer in enumerate(self.offers):
             if solidarity and self.routes[k] and offer.open:
@@ -157,6 +195,19 @@ class Market:
                 kept = offer.called if causes == self._causes and _is_beyond_the_forecast(offer) else self._kept(k)
                 wanted[k] = max(wanted[k], Wanted(kept, now + offer.lead), key=lambda each: each.amount)
         return wanted
+
+    def _for_injection(self) -> Iterator[tuple[int, float]]:
+        """The offers that storages buy, each with the kg/s for them and the customers together."""
+        self.for_injection = set()
+        if self.analysis.nominations.buys:
+            analysis, now = self.analysis, self.schedule.now
+            sizes = self.sizes(offer.size_at(now + offer.lead, self.plan.review) for offer in self.offers)
+            problem = analysis.problem(refill=True)
+            solution = analysis.solve(problem, sizes)
+            use = analysis.nominations.added_to(problem, solution, sizes)[1].use
+            for k in np.flatnonzero(use > solution.use + analysis.solver.resolution).tolist():
+                self.for_injection.add(self.offers[k])
+                yield k, use.item(k)
 
     def _for_solidarity(self, route: int, solidarity: frozenset[tuple[int, int]]) -> Wanted:
         analysis, time = self.analysis, self.schedule.now + self.offers[route].lead
@@ -178,9 +229,9 @@ class Market:
         analysis, review = self.analysis, self.plan.review
         problem = analysis.problem(None if time == self.schedule.now else time + review - 2 * SAME_TIME, refill=True)
         solution = analysis.solve(problem, sizes := self._nothing)
-        if solution.gap.any():
+        if solution.needs_gas:
             solution = analysis.solve(
-                problem, sizes := self._sizes(offer.size_at(time, review) for offer in self.offers)
+                problem, sizes := self.sizes(offer.size_at(time, review) for offer in self.offers)
             )
         self.solutions[time], self._cuts[time] = (
             solution,
@@ -245,6 +296,15 @@ class Market:
                 cuts.append(self._shared_out(solution.shed, solution.load)[place])
             self._wanted_cuts[order] = np.max([np.zeros(len(order.covers)), *cuts], axis=0)
         return self._wanted_cuts[order], self.solutions[now].load
+
+
+def _nodes_of(offer: Offer, index: NetworkIndex) -> Array:
+    effect, where = offer.option[:2]
+    if effect in ROUTES:
+        nodes = (index.tail if effect is Effect.REVERSE_FLOW else index.head)[where]
+    else:
+        nodes = index.exit_node[index.claim_exit[where]] if effect is Effect.DEMAND else index.source_node[where]
+    return np.isin(np.arange(len(index.node_zone)), nodes)
 
 
 def _merit(offer: Offer) -> tuple[int, float]:

@@ -6,15 +6,15 @@ from dataclasses import replace
 import numpy as np
 
 from gasabm.adequacy.measure_options import effects_of
-from gasabm.adequacy.problem import GapSolution
+from gasabm.adequacy.problem import GapProblem, GapSolution
 from gasabm.crisis.market.clearing import Market
+from gasabm.crisis.market.prices import StatePrices
 from gasabm.crisis.market.steady_cut_check import SteadyCutCheck
 from gasabm.crisis.system.recorder import Decisions
 from gasabm.crisis.system.steps import Steps
 from gasabm.flow.network_index import Array
 from gasabm.flow.settings import MeasureEffects, Rights
 from gasabm.scenario.plan.measures import Effect
-from gasabm.scenario.quantities.units import Kind, read_quantity
 
 Draw = Callable[[Array, Array | None, Rights | None], tuple[GapSolution, Array]]
 """`SupplyGapAnalysis.draw`, or the same at the day's peak."""
@@ -25,13 +25,7 @@ class MeasureDispatch:
 
     def __init__(self, market: Market) -> None:
         self.market, self.analysis, self.index = market, market.analysis, market.index
-        plan, basis = market.plan, self.index.scenario.gas.basis
-        self.base_price, self.value_of_lost_load = (
-            read_quantity(default, Kind.PRICE, basis) if given is None else given
-            for given, default in ((plan.base_price, "20 EUR/MWh"), (plan.value_of_lost_load, "600 EUR/MWh"))
-        )
-        self.price = self.base_price
-        self.price_history = [(-np.inf, self.price)]
+        self.prices = StatePrices(market)
         self.effects = MeasureEffects.none(self.index)
         self.solidarity: frozenset[tuple[int, int]] = frozenset()
         self.received = np.zeros(len(self.index.states))
@@ -52,7 +46,7 @@ class MeasureDispatch:
         in_full = [cut for order in market.sheddings if (cut := order.cut_in_full) is not None]
         inputs = (
             solution,
-            self.solidarity and (self.solidarity, sizes.tobytes()),
+            (self.solidarity, sizes.tobytes()) if self.solidarity or analysis.nominations.buys else None,
             *(cut.tobytes() for cut in (*cuts, *in_full)),
         )
         if inputs == self._drawn_from:
@@ -60,14 +54,35 @@ class MeasureDispatch:
         self._drawn_from = inputs
         allowed = sum(cuts, self.index.export * 1.0)
         effects, use, helped = self.effects_with(analysis.draw, sizes, allowed, in_full)
+        problem = analysis.as_drawn(demand, effects.rights)
+        problem, drawn = analysis.nominations.added_to(problem, replace(helped, use=use), sizes)
+        if drawn.nomination is not None:
+            effects = self._nominated(effects, problem, drawn, demand)
         guarded = self.steady_cut_check.guarded(effects, demand)
         # What has been worked out for the same effects still stands, and the market has nothing new to look at.
         if guarded.key != self.effects.key:
             self.effects = guarded
         self.cut = np.maximum(np.minimum(allowed, 1), effects.shed) * self.index.domestic
         self.received = solution.gap - helped.gap
-        self._note_use(use)
+        self._note_use(drawn.use)
+        self.prices.follow(problem, drawn)
         return True
+
+    def _nominated(
+        self, effects: MeasureEffects, problem: GapProblem, drawn: GapSolution, demand: Array
+    ) -> MeasureEffects:
+        """With what the stores nominate, and what they buy."""
+        assert drawn.nomination is not None
+        bought, nomination = effects_of(problem, self.analysis.options, drawn.use, demand), drawn.nomination.copy()
+        # Under pressure alone, holding gas back before the cut acts would take it from the protected customers.
+        if (
+            not self.analysis.core.serves_by_rank
+            and (drawn.shed - effects.shed) @ drawn.load > self.analysis.solver.resolution
+        ):
+            nomination[list(problem.kept)] = np.nan
+        return replace(
+            bought, shed=effects.shed, suspended=effects.suspended, gates=effects.gates, nomination=nomination
+        )
 
     def effects_with(
         self, draw: Draw, sizes: Array, allowed: Array, in_full: Sequence[Array] = ()
@@ -83,7 +98,7 @@ class MeasureDispatch:
             given = np.maximum(helped.shed - solution.shed, 0.0) * analysis.core.ranking.giving(rights)
         shed = np.maximum(np.minimum(sum(in_full, wanted), allowed), np.minimum(needed, allowed) + given).clip(0, 1)
         use = np.maximum(solution.use, helped.use)
-        effects = effects_of(self.index, analysis.options, use, demand, rights)
+        effects = effects_of(analysis.as_drawn(demand, rights), analysis.options, use, demand)
         return (
             replace(effects, shed=shed, suspended=solution.suspended | helped.suspended, gates=helped.gates),
             use,
@@ -98,10 +113,6 @@ class MeasureDispatch:
             offer.note_use(drawn, forecast.peak[where].sum() / forecast.mean[where].sum() if follows_demand else 1.0)
         for order in market.sheddings:
             order.in_use = bool(order.call.in_force.any())
-        traded = (offer.measure for offer in market.offers if offer.drawn and offer.market)
-        self.price = max((m.price or 0.0 for m in traded if m.definition.sets_price), default=self.base_price)
-        if self.price != self.price_history[-1][1]:
-            self.price_history.append((self.analysis.schedule.now, self.price))
 
     def decisions(self, levels: Array) -> Decisions:
         """What stands now, for the record."""
@@ -113,16 +124,6 @@ class MeasureDispatch:
                 load = self.market.firm_load
                 called[order.number], in_force[order.number] = order.call.level @ load, order.call.in_force @ load
         return Decisions(levels, self.cut, called, in_force)
-
-    def price_at(self, time: float) -> float:
-        return next(price for since, price in reversed(self.price_history) if since <= time)
-
-    def prices(self, short: Array) -> Array:
-        """By step and state, and last outside any state."""
-        prices = np.full((len(short), len(self.index.states) + 1), self.price)
-        if short.any() and not any(offer.call.pending for offer in self.market.offers if offer.market):
-            prices[:, :-1][self.index.by_state(short) > 0] = self.value_of_lost_load
-        return prices
 
     def used(self, steps: Steps, short: Array) -> Array:
         """The kg that each offer, and then each order to shed, gave in each step. Only this is paid for.

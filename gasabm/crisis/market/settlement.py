@@ -79,7 +79,11 @@ class Settlement:
         if active or (entered and entered[-1].positions):
             running = (totals.used.copy(), totals.short.copy(), totals.demanded.copy())
             positions = self.positions if active else None
-            entered.append(Terms(now, *running, dispatch.price, tuple(purchases), positions, self._given(solidarity)))
+            entered.append(
+                Terms(
+                    now, *running, float(dispatch.prices.now[-1]), tuple(purchases), positions, self._given(solidarity)
+                )
+            )
         return active
 
     def _purchase(self, offer: Offer, arrived: float) -> Purchase:

@@ -1,12 +1,15 @@
 """The demand forecast, and the supply gap that follows from it, on which the market clears."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from gasabm.adequacy.choice import gap_solver_for
 from gasabm.adequacy.measure_options import MeasureOption
 from gasabm.adequacy.problem import DemandForecast, GapProblem, GapSolution
+from gasabm.crisis.market.merit_order import MeritOrder
+from gasabm.crisis.market.nominations import Nominations
 from gasabm.crisis.schedule import SAME_TIME
 from gasabm.crisis.system.gas_system import GasSystem
 from gasabm.crisis.system.timeline import Day
@@ -19,6 +22,19 @@ FORECAST_CHANGE = 0.01
 _REMEMBERED = 24
 
 
+class KeptStores(NamedTuple):
+    """The stores whose gas is for protected customers alone, by source."""
+
+    now: tuple[int, ...] = ()
+    soon: tuple[int, ...] = ()
+    """Those too that will be before an order to shed could act. The supply gap counts without them."""
+    later: tuple[tuple[int, float], ...] = ()
+    """Others, and when they will be at their present rate."""
+
+    def by(self, time: float) -> tuple[int, ...]:
+        return (*self.soon, *(k for k, due in self.later if due <= time))
+
+
 class SupplyGapAnalysis:
     """Computes each state's supply gap from the demand forecast, for all the TSOs together.
 
@@ -29,16 +45,22 @@ class SupplyGapAnalysis:
         self.system, self.solver, self.core = system, gap_solver_for(system.core), system.core
         self.schedule, self.overrides, self.timeline = system.schedule, system.overrides, system.timeline
         self.stocks, self.announced, self.stores = system.stocks, system.events.announced, list(system.stores.values())
-        self.options: Sequence[MeasureOption] = ()
-        self.sheddable = np.zeros(0, bool)
+        self.merit_order = MeritOrder(self.solver)
+        self.nominations = Nominations(self.merit_order)
+        self.kept = KeptStores()
+        self.sheddable = np.zeros(len(system.index.claim_exit), bool)
         self.refill: Array | None = None
         """By exit, the kg/s being found to restore line pack."""
         self.rights = Rights.of(system.index)
         """Without solidarity, which no gap, level or call takes into account."""
         self._day: Day | None = None
-        self._forecast_stands_until = 0.0
+        self._forecast_stands_until = self._next_look = 0.0
         self.inputs: tuple[object, ...] = ()
         self.forget()
+
+    @property
+    def options(self) -> Sequence[MeasureOption]:
+        return self.merit_order.options
 
     def forget(self) -> None:
         self._problems: dict[tuple[object, ...], GapProblem] = {}
@@ -48,12 +70,18 @@ class SupplyGapAnalysis:
 
     def update(self) -> None:
         """Reads the forecast, the network and the stocks. Solutions stand for as long as these do."""
-        if self.schedule.now >= self._forecast_stands_until:
+        if self.schedule.now + SAME_TIME >= self._forecast_stands_until:
             day, old = self.today, self._day
             tolerance = FORECAST_CHANGE if self.core.has_linepack else 1e-12
-            if old is None or (np.abs(np.subtract(day[:2], old[:2])) > tolerance * old.peak).any():
+            counted = slice(0 if self.core.has_linepack else 1, 2)  # the mean and the peak, or the peak alone
+            if old is None or (np.abs(np.subtract(day[counted], old[counted])) > tolerance * old.peak).any():
                 self._day = day
             self._forecast_stands_until = self.timeline.forecast_stands_until(self.schedule.now)
+        # Without line pack, what is drawn must change whenever demand does.
+        if not self.core.has_linepack and self._next_look <= (now := self.schedule.now) + SAME_TIME:
+            self._next_look = min(self.timeline.next_change(now), self._forecast_stands_until)
+            if self._next_look < self.timeline.end:
+                self.schedule.wake_at(self._next_look, "demand or its forecast changes")
         self.update_network()
 
     @property
@@ -68,13 +96,21 @@ class SupplyGapAnalysis:
             self._day.peak.tobytes(),
             self.stocks.condition(),
             self.rights,
+            self.kept,
+            self.nominations.plans,
         )
         if inputs != self.inputs or len(self._problems) > _REMEMBERED:
             self.inputs = inputs
             self.forget()
 
-    def problem(self, time: float | None = None, *, refill: bool = False, rights: Rights | None = None) -> GapProblem:
-        """As things stand now, or at `time` by what is announced and by what the stores hold."""
+    def problem(
+        self, time: float | None = None, *, refill: bool = False, rights: Rights | None = None, drawn: bool = False
+    ) -> GapProblem:
+        """As things stand now, or at `time` by what is announced and by what the stores hold.
+
+        With `drawn` it is for what flows now, so a store counts as kept only once it is.
+        """
+        kept = self.kept.now if drawn else self.kept.soon if time is None else self.kept.by(time)
         expected = (
             ()
             if time is None
@@ -83,7 +119,7 @@ class SupplyGapAnalysis:
         empty = () if time is None else self.empty_by(time)
         fills = () if time is None else self.system.envelopes.fills_at(time, self.system.last.flows.source_flow[-1])
         extra = self.refill if refill else None
-        key = (expected, empty, fills, None if extra is None else extra.tobytes(), rights or self.rights)
+        key = (expected, empty, fills, kept, None if extra is None else extra.tobytes(), rights or self.rights)
         if key not in self._problems:
             assert self._day
             network = self.overrides.network_with(expected, fills) if expected or fills else self.overrides.network
@@ -94,7 +130,7 @@ class SupplyGapAnalysis:
             forecast = DemandForecast(
                 *(network.demand * factor[self.timeline.claim_profile] for factor in self._day[:3])
             )
-            self._problems[key] = GapProblem(network, stocks, forecast, rights or self.rights, extra)
+            self._problems[key] = GapProblem(network, stocks, forecast, rights or self.rights, extra, kept)
         return self._problems[key]
 
     def empty_by(self, time: float) -> tuple[int, ...]:
@@ -105,7 +141,7 @@ class SupplyGapAnalysis:
         """`caps` is the most that may be shed of each claim, where the orders cannot cut all that they reach."""
         if (key := (problem, _key(sizes, caps))) not in self._asked:
             self._asked[key] = (
-                self._answer(problem, sizes) if caps is None else self.solver.solve(problem, self.options, sizes, caps)
+                self._answer(problem, sizes) if caps is None else self.merit_order.solve(problem, sizes, caps)
             )
         return self._asked[key]
 
@@ -116,7 +152,7 @@ class SupplyGapAnalysis:
             if (solution.use <= sizes).all() and ((sizes <= offered).all() or _is_calm(solution)):
                 return solution
         del answers[:-_REMEMBERED]
-        answers.append((sizes, self.solver.solve(problem, self.options, sizes, self.sheddable)))
+        answers.append((sizes, self.merit_order.solve(problem, sizes, self.sheddable)))
         return answers[-1][1]
 
     def draw_at_peak(
@@ -128,7 +164,7 @@ class SupplyGapAnalysis:
 
     def draw(self, sizes: Array, caps: Array | None = None, rights: Rights | None = None) -> tuple[GapSolution, Array]:
         """What is to be used of these now, and the demand by claim for which that holds."""
-        problem = self.problem(refill=True, rights=rights)
+        problem = self.problem(refill=True, rights=rights, drawn=True)
         if self.core.has_linepack:
             return self.solve(problem, sizes, caps), problem.forecast.mean
         factors = self.timeline.factors[self.timeline.piece(self.schedule.now)]
@@ -136,8 +172,18 @@ class SupplyGapAnalysis:
         key = (factors.tobytes(), _key(sizes, caps), rights)
         return self._dispatched.get(key, self._dispatch, problem, demand, sizes, caps), demand
 
+    def nominated_alone(self) -> Array | None:
+        """The stores' nominations where there is no market."""
+        solution, demand = self.draw(nothing := np.zeros(0))
+        return self.nominations.added_to(self.as_drawn(demand), solution, nothing)[1].nomination
+
+    def as_drawn(self, demand: Array, rights: Rights | None = None) -> GapProblem:
+        """The problem that `draw` has solved for this demand."""
+        problem = self.problem(refill=True, rights=rights, drawn=True)
+        return problem if self.core.has_linepack else problem.flat(demand)
+
     def _dispatch(self, problem: GapProblem, demand: Array, sizes: Array, caps: Array | None) -> GapSolution:
-        return self.solver.dispatch(problem.flat(demand), self.options, sizes, self.sheddable if caps is None else caps)
+        return self.merit_order.solve(problem.flat(demand), sizes, self.sheddable if caps is None else caps, now=True)
 
 
 def _key(sizes: Array, caps: Array | None) -> bytes:
@@ -145,4 +191,4 @@ def _key(sizes: Array, caps: Array | None) -> bytes:
 
 
 def _is_calm(solution: GapSolution) -> bool:
-    return not (solution.use.any() or solution.gap.any())
+    return not (solution.use.any() or solution.needs_gas)

@@ -108,8 +108,14 @@ class LinepackRestoration:
         if holds and most.any() and self.linepack_horizon.covers(most > 0, lead + market.plan.margins.look_ahead):
             return np.zeros(len(most))
         if most.any():
-            effects = effects_of(index, analysis.options, solution.use, problem.forecast.mean, analysis.rights)
-            effects = replace(effects, shed=solution.shed, suspended=solution.suspended, gates=solution.gates)
+            effects = effects_of(problem, analysis.options, solution.use, problem.forecast.mean)
+            effects = replace(
+                effects,
+                shed=solution.shed,
+                suspended=solution.suspended,
+                gates=solution.gates,
+                nomination=solution.nomination,
+            )
             most *= analysis.solver.threatened(
                 problem, effects, coming_hours(analysis, lead + market.plan.margins.look_ahead)
             )

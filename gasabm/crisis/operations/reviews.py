@@ -21,7 +21,7 @@ class Reviews:
         self._effects_seen = self.dispatch.effects
         self._on_their_way: list[Offer] = []
         self._quiet_until, self._ask_at = 0.0, math.inf
-        self._next = self._demand_change = self._day_ends = 0.0
+        self._next = self._day_ends = 0.0
 
     def _circumstances(self) -> tuple[object, ...]:
         spent = [budget.time_left <= SAME_TIME or not budget.stock_left for budget in self.market.budgets]
@@ -92,11 +92,6 @@ class Reviews:
             if not now + SAME_TIME < self._next <= due:
                 self._next = due
                 self.schedule.wake_at(due, "a review")
-        # Without line pack, what is drawn must change whenever demand does.
-        if not self.analysis.core.has_linepack and self._demand_change <= now + SAME_TIME:
-            self._demand_change = self.analysis.timeline.next_change(now)
-            if self._demand_change < self.analysis.timeline.end:
-                self.schedule.wake_at(self._demand_change, "demand changes")
 
     def end_the_day(self) -> None:
         """In a crisis, each day ends with the accounts and begins with a report."""

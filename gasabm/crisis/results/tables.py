@@ -13,7 +13,7 @@ from gasabm.flow.modes import MODES
 from gasabm.flow.network_index import Array
 from gasabm.scenario.keys.catalogue import Target, singular
 from gasabm.scenario.quantities.unit_systems import UnitSystem
-from gasabm.scenario.quantities.units import HOUR, Kind
+from gasabm.scenario.quantities.units import DAY, HOUR, Kind
 
 Columns = Mapping[str, tuple[Array, Kind | None]]
 
@@ -80,7 +80,11 @@ def zones(run: Run, units: UnitSystem) -> pd.DataFrame:
         "price": (recorded["price"][:, index.zone_state], Kind.PRICE),
         "reduced": (run.by_zone(recorded["reduced"]), Kind.FLOW),
     }
-    return _long(run, units, index.zones, columns)
+    table = _long(run, units, index.zones, columns)
+    if "cover" in recorded:
+        days = np.column_stack([recorded["cover"] / DAY, np.full(len(run.times), np.inf)])[:, index.zone_state].ravel()
+        table["cover [d]"] = np.where(days < np.inf, days, np.nan)
+    return table
 
 
 def log(run: Run, units: UnitSystem) -> pd.DataFrame:

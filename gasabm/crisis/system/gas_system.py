@@ -11,6 +11,7 @@ from gasabm.crisis.system.events import EventScheduler
 from gasabm.crisis.system.limits import LimitWatch
 from gasabm.crisis.system.overrides import SettingOverrides
 from gasabm.crisis.system.recorder import Decisions, Recorder
+from gasabm.crisis.system.series import Series
 from gasabm.crisis.system.steps import Steps
 from gasabm.crisis.system.stores import Store
 from gasabm.crisis.system.terminals import Terminal
@@ -35,6 +36,8 @@ class Operation(Protocol):
 
     def observe(self, steps: Steps) -> tuple[Array, Array, Decisions]: ...
 
+    def cover_at(self, time: float, inventory: Array) -> Array: ...
+
 
 class GasSystem:
     """Moves the gas from one instant to the next, and records it. It stops early for a stock, a rule or a limit."""
@@ -52,6 +55,8 @@ class GasSystem:
         }
         self.envelopes = Envelopes(self.overrides, self.stores.values())
         self.events = EventScheduler(self.overrides, self.stores)
+        self.series = Series(index, self.timeline, self.schedule)
+        self.overrides.scale_supply(self.series.supply_factors)
         self.time = 0.0
         """How far the gas has been moved."""
         self.ended: Reason | None = None
@@ -70,10 +75,12 @@ class GasSystem:
         self._record(operation, self.last)
 
     def keep_stocks(self) -> None:
-        """Says which stocks have run out, lets waiting ships in, and reads the envelopes."""
+        """Says which stocks have run out, lets waiting ships in, and reads the envelopes and the series."""
         for store in self.stores.values():
             store.keep_stock()
         self.envelopes.read()
+        if self.series.advance():
+            self.overrides.scale_supply(self.series.supply_factors)
 
     def network(self, effects: MeasureEffects) -> NetworkState:
         """As it runs, with the stations that are dispatched."""
@@ -134,7 +141,10 @@ class GasSystem:
         self.last, self.time, self.ended = steps, float(steps.ends[-1]), self.limits.note(steps)
         if self.ended:
             self.recorder.end_at(self.time)
+        first, columns = self.recorder.count, self.recorder.columns
         self.recorder.add(steps, *operation.observe(steps))
+        for row in range(first, self.recorder.count) if "cover" in columns else ():
+            columns["cover"][row] = operation.cover_at(float(self.recorder.times[row]), columns["inventory"][row])
 
     def _save(self) -> tuple[Any, Stocks]:
         return self.core.save(), self.stocks.copy()

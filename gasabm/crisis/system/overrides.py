@@ -56,6 +56,7 @@ class SettingOverrides:
         self.own = self.network = NetworkState.of(index)
         self.active: list[Override] = []
         self._fill: dict[Target, float] = {}
+        self._factor: Mapping[Target, float] = {}
         self._usual_flow: dict[Target, float] = {}
         self._elements: dict[Target, tuple[tuple[Override, ...], Element]] = {}
 
@@ -88,6 +89,11 @@ class SettingOverrides:
             self._fill |= fills
             self.network = self.network_with(())
 
+    def scale_supply(self, factors: Mapping[Target, float]) -> None:
+        if factors != self._factor:
+            self._factor = factors
+            self.network = self.network_with(())
+
     def network_with(self, expected: Sequence[Override], fills: Sequence[tuple[Target, float]] = ()) -> NetworkState:
         """The network as it stands, or will stand with the expected overrides and with storages at these fills."""
         changes: dict[Target, tuple[Override, ...]] = {}
@@ -102,7 +108,9 @@ class SettingOverrides:
                 if override.isolated is not None:
                     ruptures[target] = ruptures.get(target, False) or override.isolated
         elements = {target: self._changed(target, active) for target, active in changes.items()}
-        return self.own.with_differences(elements, outage, ruptures, self._usual_flow, self._fill | dict(fills))
+        return self.own.with_differences(
+            elements, outage, ruptures, self._usual_flow, self._fill | dict(fills), self._factor
+        )
 
     def _changed(self, target: Target, active: tuple[Override, ...]) -> Element:
         """While its overrides are the same, so is the object. What others have worked out from it then still stands."""

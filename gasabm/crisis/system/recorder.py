@@ -58,6 +58,8 @@ class Recorder:
         shapes |= {"demand": first.demand[0], "reduced": first.demand[0], "totals": self._total}
         shapes |= {"level": np.zeros(len(index.states), np.int8), "price": np.zeros(len(index.states) + 1)}
         shapes |= {"cut": first.demand[0], "called": np.zeros(measures), "in_force": np.zeros(measures)}
+        if any(state.cover for state in index.states):
+            shapes["cover"] = np.zeros(len(index.states))
         self.columns = {name: np.empty((len(self.times), *row.shape), row.dtype) for name, row in shapes.items()}
 
     def totals(self, table: Array | None = None) -> Totals:

@@ -44,8 +44,9 @@ class Timeline:
         scenario = index.scenario
         self.end = scenario.duration or 0.0
         self.rows = np.append(np.arange(math.ceil(self.end / scenario.step - 1e-9)) * scenario.step, self.end)
-        self.claim_profile, self._profiles, self._heating = _columns(index)
-        profiles = list(filter(None, self._profiles + self._heating))
+        self.claim_profile, self.profiles, self.curves = _columns(index)
+        self._heating = [_heating_profile(scenario, curve) if curve else None for curve in self.curves]
+        profiles = list(filter(None, self.profiles + self._heating))
         # Forecasts look a day past the end.
         ticks = _merged(np.append(self.rows, self.end + DAY), self._knots(0.0, self.end + DAY))
         ramps = any(profile.between == "linear" for profile in profiles)
@@ -57,7 +58,7 @@ class Timeline:
         self.ticks = ticks
         self._has_linepack = scenario.has_linepack
         middles = (ticks[:-1] + ticks[1:]) / 2
-        self._shape, self._weather = _factors(self._profiles, middles), _factors(self._heating, middles)
+        self._shape, self._weather = factors_of(self.profiles, middles), factors_of(self._heating, middles)
         self.factors = self._shape * self._weather
         self.first_factors = self._factors_at(np.zeros(1))[0]
         self._changes = ticks[1:-1][(self.factors[1:] != self.factors[:-1]).any(1)]
@@ -66,13 +67,13 @@ class Timeline:
     def _new_forecasts(self) -> Array | None:
         """The only times at which the coming day looks different, or None if it may do so at any time."""
         change, inner = np.diff(self._weather, axis=0), self.ticks[1:-1]
-        alike = all(profile.repeat and DAY % profile.repeat == 0 for profile in self._profiles if profile)
+        alike = all(profile.repeat and DAY % profile.repeat == 0 for profile in self.profiles if profile)
         if not alike or (change.any() and not self._has_linepack):
             return None
         return np.union1d(inner[(change > 0).any(1)] - COLD_NOTICE, inner[(change < 0).any(1)])
 
     def _knots(self, since: float, until: float) -> list[Array]:
-        return [_knots(profile, since, until) for profile in self._profiles + self._heating if profile]
+        return [knots_of(profile, since, until) for profile in self.profiles + self._heating if profile]
 
     def piece(self, time: float) -> int:
         """The interval between ticks that begins at or before `time`."""
@@ -102,8 +103,10 @@ class Timeline:
         return np.asarray(self._changes[first:last])
 
     def forecast_stands_until(self, now: float) -> float:
-        if self._forecasts is None:
+        if self._forecasts is None and self._has_linepack:
             return self.next_change(now) - DAY
+        if self._forecasts is None:  # only the peak counts, and that moves as a change comes into view or has passed
+            return min(self.next_change(now), self.next_change(now + DAY) - DAY)
         k = int(self._forecasts.searchsorted(now + SAME_TIME))
         return float(self._forecasts[k]) if k < len(self._forecasts) else math.inf
 
@@ -116,7 +119,9 @@ class Timeline:
         edges[0], edges[-1] = now, now + DAY
         weather = np.maximum(self._weather[first], self._weather[self.piece(now + COLD_NOTICE)])
         factors, spans = self._shape[first:last] * weather, edges[1:] - edges[:-1]
-        mean, peak = spans @ factors / DAY, (factors if self._has_linepack else self.factors[first:last]).max(0)
+        # Without line pack the peak takes in a change just 24 h away, so that no review decides when it is seen.
+        ahead = factors if self._has_linepack else self.factors[first : self.piece(now + DAY) + 1]
+        mean, peak = spans @ factors / DAY, ahead.max(0)
         taken = ((factors - mean) * spans[:, None]).cumsum(0)
         lowest = taken.min(0)
         return Day(np.minimum(mean, peak), peak, taken.max(0) - lowest, -lowest)
@@ -135,11 +140,11 @@ class Timeline:
         return np.asarray(amounts / (times[1:] - times[:-1])[:, None])
 
     def _factors_at(self, times: Array) -> Array:
-        return np.asarray(_factors(self._profiles, times) * _factors(self._heating, times))
+        return np.asarray(factors_of(self.profiles, times) * factors_of(self._heating, times))
 
 
-def _columns(index: NetworkIndex) -> tuple[Array, list[Profile | None], list[Profile | None]]:
-    """Each claim's column, and by column the exit's profile and that of the heating."""
+def _columns(index: NetworkIndex) -> tuple[Array, list[Profile | None], list[HeatingCurve | None]]:
+    """Each claim's column, and by column the exit's profile and the heating curve."""
     scenario = index.scenario
     curves = scenario.weather.heating_curves(index.network) if scenario.weather else [None] * len(index.claim_exit)
     claims = [(index.exits[k].profile, curve) for k, curve in zip(index.claim_exit, curves, strict=True)]
@@ -148,7 +153,7 @@ def _columns(index: NetworkIndex) -> tuple[Array, list[Profile | None], list[Pro
     return (
         integers(column[claim] for claim in claims),
         [profiles[name] if name else None for name, _ in column],
-        [_heating_profile(scenario, curve) if curve else None for _, curve in column],
+        [curve for _, curve in column],
     )
 
 
@@ -167,7 +172,7 @@ def _gauges(event: Event) -> set[str]:
     return {side.name for part in parts for side in (part.gauge, part.other) if isinstance(side, Gauge)}
 
 
-def _knots(profile: Profile, since: float, until: float) -> Array:
+def knots_of(profile: Profile, since: float, until: float) -> Array:
     times = np.array(profile.times)
     if profile.repeat:
         periods = np.arange(math.floor(since / profile.repeat), math.ceil(until / profile.repeat))
@@ -175,7 +180,7 @@ def _knots(profile: Profile, since: float, until: float) -> Array:
     return times[(since <= times) & (times < until)]
 
 
-def _factors(profiles: list[Profile | None], at: Array) -> Array:
+def factors_of(profiles: list[Profile | None], at: Array) -> Array:
     return np.column_stack([_factor(profile, at) if profile else np.ones(len(at)) for profile in profiles])
 
 

@@ -47,13 +47,15 @@ class Allocated(NamedTuple):
 class FairCore(QuasiSteadyCore):
     """Shares the capacities of the network among the customers, tier by tier and in equal shares."""
 
-    def __init__(self, index: NetworkIndex) -> None:
+    def __init__(self, index: NetworkIndex, unstated: float | None = None) -> None:
+        """`unstated` is the kg/s of a pipe without a `capacity`, in place of an estimate."""
         super().__init__(index)
-        self._graph, self._origin, self._end, self._source_arcs, self._claim_arcs = supply_graph(index)
+        self.supply_graph = supply_graph(index)
+        self._graph, self._origin, self._end, self._source_arcs, self._claim_arcs = self.supply_graph
         self._inner = len(index.links) + len(index.exits)
         self.estimated = [pipe.id for pipe in index.network.pipes if pipe.capacity is None]
-        self._estimates = np.zeros(0)
-        if self.estimated:
+        self._estimates = np.full(len(index.network.pipes), unstated or 0.0)
+        if self.estimated and unstated is None:
             key = Stocks.of(index).inventory.tobytes(), index.leaky
             self._estimates = index.cache.once("estimated capacities", lambda: estimated_capacities(index), key)
         own = NetworkState.of(index)
@@ -100,6 +102,11 @@ class FairCore(QuasiSteadyCore):
         self._write(limits, network, network.differences())
         return limits
 
+    def _source_tiers(self, network: NetworkState, effects: MeasureEffects) -> Array:
+        """Lower ones deliver first. Only those of tier 0, under flow control or a nomination, can inject."""
+        tiers = self._limits(network).source_tier
+        return tiers if effects.nomination is None else tiers * np.isnan(effects.nomination)
+
     def _write(self, limits: Limits, network: NetworkState, targets: Iterable[Target]) -> None:
         index = self.index
         for target in targets:
@@ -145,7 +152,7 @@ class FairCore(QuasiSteadyCore):
             return (station.control.value, backward, limit), "flow"
         return (limit, backward, limit), mode
 
-    def _capacities(self, network: NetworkState, effects: MeasureEffects, most: float) -> Array:
+    def capacities(self, network: NetworkState, effects: MeasureEffects, most: float) -> Array:
         """Forward and backward, by inner edge. Nothing is infinite, and nothing more than could ever flow."""
         edges, links = self._limits(network).edges, len(self.index.links)
         capacities = np.minimum(edges[:, :2], most)
@@ -159,10 +166,10 @@ class FairCore(QuasiSteadyCore):
         """What each claim and each injecting storage gets, and the capacities that were used."""
         injection = rates.injection
         if injection.any():
-            flow_controlled = self._limits(network).source_tier == 0
+            flow_controlled = self._source_tiers(network, effects) == 0
             injection = np.where(flow_controlled, injection, 0.0)
         most = asked.sum() + injection.sum()
-        capacities, tiny = self._capacities(network, effects, 2 * most), _TINY * most
+        capacities, tiny = self.capacities(network, effects, 2 * most), _TINY * most
         residual, claims = np.zeros(len(self._graph.head)), self._claim_arcs[: len(asked)]
 
         def in_stages(withdrawal: Array, stages: Sequence[Stage]) -> Array:
@@ -179,7 +186,7 @@ class FairCore(QuasiSteadyCore):
             injection = ration(self._graph, residual, self._origin, self._end, stores, injection, alike, tiny)
         return np.concatenate([got, injection]), capacities
 
-    def _route(self, network: NetworkState, rates: Rates, got: Array, capacities: Array) -> tuple[Array, Array]:
+    def _route(self, tiers: Array, rates: Rates, got: Array, capacities: Array) -> tuple[Array, Array]:
         """Who delivers and through which links: the same rationing, against the flow."""
         most = got.sum()
         residual = np.zeros(len(self._graph.head))
@@ -187,7 +194,6 @@ class FairCore(QuasiSteadyCore):
         residual[self._claim_arcs + 1] = got
         # A source without a limit takes part as if it could serve everybody.
         wants = np.where(rates.withdrawal < math.inf, rates.withdrawal, most)
-        tiers = self._limits(network).source_tier
         supplied = ration(
             self._graph, residual, self._end, self._origin, self._source_arcs + 1, wants, tiers, _TINY * most
         )
@@ -200,7 +206,7 @@ class FairCore(QuasiSteadyCore):
 
     def _allocate(self, network: NetworkState, effects: MeasureEffects, rates: Rates, asked: Array) -> Allocated:
         got, capacities = self.serve(network, effects, rates, asked)
-        return Allocated(got, capacities, *self._route(network, rates, got, capacities))
+        return Allocated(got, capacities, *self._route(self._source_tiers(network, effects), rates, got, capacities))
 
     def solve(self, network: NetworkState, effects: MeasureEffects, stocks: Stocks, demand: Array) -> Flows:
         index, rates, asked = self.index, Rates.of(network, effects, stocks), effects.asked(demand)
@@ -215,7 +221,7 @@ class FairCore(QuasiSteadyCore):
         source_mode = np.where(
             supplied >= rates.withdrawal - slack, supply_modes(network, rates, stocks), MODE["demand"]
         )
-        for k in np.flatnonzero(rates.injection * (self._limits(network).source_tier == 0)).tolist():
+        for k in np.flatnonzero(rates.injection * (self._source_tiers(network, effects) == 0)).tolist():
             source_mode[k] = (
                 injection_mode(network, k) if injected[k] >= rates.injection[k] - slack else MODE["rationed"]
             )

@@ -10,7 +10,7 @@ import numpy as np
 from gasabm.flow.hydraulic.arrays import DEVICE, TURN, Setting, own_devices
 from gasabm.flow.hydraulic.devices import UNLIMITED, Devices, check_valve, shut
 from gasabm.flow.hydraulic.grid import Mesh
-from gasabm.flow.hydraulic.kernel import AT_HI, AT_LO
+from gasabm.flow.hydraulic.kernel import AT_HI, AT_LO, MAX_OUT
 from gasabm.flow.modes import MODE
 from gasabm.flow.network_index import Array, integers
 from gasabm.flow.settings import MeasureEffects, NetworkState, Rates, Stocks
@@ -124,6 +124,11 @@ class Controls:
             target = self.index.source_targets[k]
             idle = network.now(target, self.index.sources[k]).model_copy(update={"max_injection": 0.0})
             devices["max_out"][mesh.device[target]] = self._make.source(idle)[0].values["max_out"]
+        for k in () if effects.nomination is None else np.flatnonzero(~np.isnan(effects.nomination)).tolist():
+            target = self.index.source_targets[k]
+            store, device = network.now(target, self.index.sources[k]), mesh.device[target]
+            limit, name = self._make.nominated(store, injects=bool(rates.injection[k]))
+            devices["max_out"][device], devices["names"][device, MAX_OUT] = limit, name
         for k in effects.backflow.nonzero()[0].tolist():
             target = self.index.link_targets[k]
             if target.table != "pipes" and network.may_reverse(target):

@@ -162,6 +162,12 @@ class Devices:
             second = Device("max_flow", hi=0).tighten("max_out", source.held("min_pressure", 0) / BAR, "min_pressure")
         return main, second
 
+    def nominated(self, store: Source, *, injects: bool) -> tuple[float, int]:
+        """The bar up to which a store delivers its nomination, or down to which it injects, and that limit's mode."""
+        if injects:
+            return max(store.held("min_pressure", 0), ATMOSPHERE) / BAR, MODE["min_pressure"]
+        return store.held("max_pressure", 300 * BAR) / BAR, MODE["max_pressure"]
+
     def exit(self, point: Exit) -> tuple[Device, Device]:
         """Their `hi` follows from the demand, and is set later."""
         mode, value = point.control

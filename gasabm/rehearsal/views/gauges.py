@@ -44,7 +44,7 @@ def _state(game: Game, state: int, player: Player | None) -> Iterator[Gauge]:
     short, own = model.system.last.short[-1], index.domestic & (index.claim_state == state)
     yield _flow(game, "Gap", tso.gap, "without measures", alarms=True)
     yield _flow(game, "Gap left", tso.market_gap, "with the market", alarms=True)
-    yield _gauge(game, "Price", model.dispatch.prices(short[None])[0, state], Kind.PRICE)
+    yield _gauge(game, "Price", model.dispatch.prices.with_shortage(short[None])[0, state], Kind.PRICE)
     if player and not player.reads_the_network:
         return
     demand, protected = model.system.last.demand[-1, own].sum(), short[own & index.protected].sum()

@@ -46,7 +46,7 @@ class PathCore(FairCore):
         index, links = self.index, len(self.index.links)
         supply = np.where(np.frombuffer(stocked, bool), network.supply * network.intact, 0.0)
         capacity = self._limits(network).edges[:links, :2].ravel()
-        standby = np.where(capacity > 0, 0.0, self._capacities(network, self._all_reversed, np.inf)[:links].ravel())
+        standby = np.where(capacity > 0, 0.0, self.capacities(network, self._all_reversed, np.inf)[:links].ravel())
         bookings = Bookings(self._book, self._router.routes(capacity, standby, supply > 0), supply)
         # What a plant could do is not for sale. What the market is said to deliver beyond the contracts is.
         sources = (network.now(*pair) for pair in zip(index.source_targets, index.sources, strict=True))
@@ -61,7 +61,7 @@ class PathCore(FairCore):
         bookings, surplus = self._contracts.get((network, stocked), self._contracts_under, network, stocked)
         withdrawal = rates.withdrawal
         bought = np.subtract(withdrawal, bookings.supply, out=np.zeros(len(surplus)), where=bookings.supply < np.inf)
-        capacity = self._capacities(network, effects, np.inf).ravel()
+        capacity = self.capacities(network, effects, np.inf).ravel()
         dispatch = Dispatch(bookings, self._spot, rule, capacity, withdrawal, surplus + bought)
         dispatch.serve(asked, self.ranking.stages(effects.rights, asked))
         if effects.rights.solidarity and (dispatch.got < asked)[self.ranking.helped(effects.rights)].any():
@@ -77,12 +77,15 @@ class PathCore(FairCore):
         rule = decentralised if self._fairness.solver == "decentralised" else self._rule
         dispatch = self._last = self._dispatch(network, effects, rates, asked, rule)
         arcs, none = 2 * len(self.index.links), np.zeros(len(rates.open))
-        injection = rates.injection * (self._limits(network).source_tier == 0)
+        injection = rates.injection * (self._source_tiers(network, effects) == 0)
         most = 2 * (asked.sum() + injection.sum())
         # Now that it is known who gets spot gas, the sources deliver it in their usual order.
         bought = np.concatenate([left_of(dispatch.got, dispatch.on_contract), none])
         spot, flow = self._route(
-            network, Rates(dispatch.for_sale, none, none), bought, np.minimum(dispatch.room, most).reshape(-1, 2)
+            self._source_tiers(network, effects),
+            Rates(dispatch.for_sale, none, none),
+            bought,
+            np.minimum(dispatch.room, most).reshape(-1, 2),
         )
         supplied, flow = dispatch.from_sources + spot, dispatch.flow[:arcs:2] + flow
         injected = none
