@@ -1,10 +1,11 @@
 """The gap solver of the fair cores."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
-from gasabm.adequacy.measure_options import MeasureOption, effects_of, size_options
+from gasabm.adequacy.measure_options import Gaps, MeasureOption, effects_of, size_options
 from gasabm.adequacy.one_pass import MaximumFlow, OptionTable
 from gasabm.adequacy.problem import GapProblem, GapSolution
 from gasabm.adequacy.reach import StateReach
@@ -26,7 +27,7 @@ class FairGapSolver(GapSolver):
 
     def __init__(self, core: FairCore) -> None:
         super().__init__(core)
-        index, self._table, self._reach = self.index, OptionTable(()), StateReach(core.index)
+        index, self._table, self._reach = self.index, OptionTable((), 0), StateReach(core.index)
         last = (index.tier > index.tier[index.domestic].max(initial=-1)) & (self.ranking.floor == 0)
         self._routes_freely = not isinstance(core, PathCore)
         self._outsiders_rank_last = bool((index.domestic | last).all())
@@ -35,7 +36,7 @@ class FairGapSolver(GapSolver):
         self, problem: GapProblem, options: Sequence[MeasureOption], demand: Array, counted: Array | None = None
     ) -> MaximumFlow:
         if options is not self._table.options:
-            self._table = OptionTable(options)
+            self._table = OptionTable(options, len(self.index.sources))
         counted = self.index.domestic | problem.for_all if counted is None else counted
         return MaximumFlow(self.core, problem, self._table, demand, counted)
 
@@ -46,18 +47,16 @@ class FairGapSolver(GapSolver):
         if not (injects or (self._routes_freely and (self._outsiders_rank_last or problem.for_all))):
             return super()._size(problem, options, sizes, demand)
         flow, homes = (self._maximum_flow(problem, options, demand, claims) for claims in (None, self.index.protected))
-        # Only then do the protected customers get all that can reach them.
-        by_rank = not any(problem.rights)
 
-        def gaps(use: Array, claims: Array | float = 1.0) -> Array:
-            if not flow.gap(use) and not problem.rights.solidarity:
-                return np.zeros(len(self.index.states))
+        def by_state(use: Array, claims: Array | float = 1.0) -> Array:
             return self.index.by_state(self._short(problem, effects_of(problem, options, use, demand), demand) * claims)
 
-        def protected(use: Array) -> Array:
-            served = by_rank and not (flow.gap(use) and homes.gap(use))
-            return np.zeros(len(self.index.states)) if served else gaps(use, self.index.protected)
+        def lack_of_homes(use: Array) -> float:
+            return flow.gap(use) and homes.gap(use)
 
+        # Under other rights the protected customers need not get all that can reach them.
+        protected = Gaps(partial(by_state, claims=self.index.protected), None if any(problem.rights) else lack_of_homes)
+        gaps = Gaps(by_state, None if problem.rights.solidarity and not problem.for_all else flow.gap)
         return size_options(options, sizes, gaps, None if problem.for_all else protected, self.precision, flow)
 
     def reach(self, problem: GapProblem, options: Sequence[MeasureOption], solution: GapSolution) -> Array:
@@ -66,13 +65,6 @@ class FairGapSolver(GapSolver):
     def reached_from(self, problem: GapProblem, options: Sequence[MeasureOption], solution: GapSolution) -> Array:
         room = self._maximum_flow(problem, options, problem.forecast.peak).room(solution.use)
         return self._reach.inward(room, options)
-
-    def _short(self, problem: GapProblem, effects: MeasureEffects, demand: Array) -> Array:
-        if self._routes_freely and not problem.rights.solidarity:
-            everybody = MaximumFlow(self.core, problem, self._table, demand, np.ones(len(demand), bool))
-            if not everybody.lack(effects):
-                return np.zeros(len(demand))
-        return super()._short(problem, effects, demand)
 
     def _unserved(self, network: NetworkState, effects: MeasureEffects, stocks: Stocks, demand: Array) -> Array:
         """The routes, which take as long again to find, do not matter."""

@@ -59,9 +59,6 @@ def effects_of(problem: GapProblem, options: Sequence[MeasureOption], use: Array
     return effects
 
 
-Gaps = Callable[[Array], Array]
-
-
 class Precision(NamedTuple):
     """How finely a gap solver sizes the measures."""
 
@@ -77,8 +74,23 @@ class OnePass(Protocol):
     def least(self, use: Array, block: slice) -> Array:
         """The least of the options in `block` that leaves the gap no larger, with the others as they are."""
 
-    def gap(self, use: Array) -> float:
-        """The sum over the states."""
+
+class Gaps(NamedTuple):
+    """The supply gap for any use of the options."""
+
+    by_state: Callable[[Array], Array]
+    """Or only their sum, where the core cannot tell the states apart."""
+    summed: Callable[[Array], float] | None = None
+    """A quicker way to the sum, in which more reverse flow never does harm."""
+
+    def total(self, use: Array) -> float:
+        return self.summed(use) if self.summed else float(self.by_state(use).sum())
+
+    def mean_with(self, other: "Gaps") -> "Gaps":
+        def summed(use: Array) -> float:
+            return (self.total(use) + other.total(use)) / 2
+
+        return Gaps(lambda use: (self.by_state(use) + other.by_state(use)) / 2, summed if other.summed else None)
 
 
 def size_options(
@@ -96,47 +108,39 @@ def size_options(
     """
     use = give_back(options, sizes, gaps, precision, one_pass)
     idle = [k for k in np.flatnonzero(use < sizes).tolist() if options[k].effect in ROUTES]
-    if not idle or protected is None or not (lack := protected(use).sum()):
+    if not idle or protected is None or not (lack := protected.total(use)):
         return use
     for opened in {tuple(idle), *((k,) for k in idle)}:
-        trial = np.where(np.isin(np.arange(len(use)), opened), sizes, use)
-        if protected(trial).sum() < lack - precision.resolution:
-            return give_back(
-                options, sizes, lambda use: (gaps(use) + protected(use)) / 2, precision, one_pass, summed=False
-            )
+        trial = use.copy()
+        trial[list(opened)] = sizes[list(opened)]
+        if protected.total(trial) < lack - precision.resolution:
+            return give_back(options, sizes, gaps.mean_with(protected), precision, one_pass)
     return use
 
 
 def give_back(
-    options: Sequence[MeasureOption],
-    sizes: Array,
-    gaps: Gaps,
-    precision: Precision,
-    one_pass: OnePass | None = None,
-    *,
-    summed: bool = True,
+    options: Sequence[MeasureOption], sizes: Array, gaps: Gaps, precision: Precision, one_pass: OnePass | None = None
 ) -> Array:
     """Starts from every option in full and gives back, last first, as much of each as leaves the gap no larger.
 
-    Starting from all of them finds the offers that help only together. `gaps` gives the gap by state for a use,
-    or only their sum where the core cannot tell the states apart. `summed` says that `one_pass` knows that sum.
+    Starting from all of them finds the offers that help only together.
     """
     use, known = sizes.astype(float), dict[bytes, Array]()
 
     def gap(k: int, amount: float) -> float:
         trial = use.copy()
         trial[k] = amount
-        if one_pass and summed and options[k].state == NO_STATE:
-            return one_pass.gap(trial)
+        if gaps.summed and options[k].state == NO_STATE:
+            return gaps.summed(trial)
         if (key := trial.tobytes()) not in known:
-            known[key] = gaps(trial)
+            known[key] = gaps.by_state(trial)
         own = options[k].state != NO_STATE and len(known[key]) > 1
         return float(known[key][options[k].state] if own else known[key].sum())
 
-    offered = np.flatnonzero(sizes > 0).tolist()
+    offered, may_harm = np.flatnonzero(sizes > 0).tolist(), (Effect.DISPATCH,) if gaps.summed else ROUTES
     for k in offered:
         # Turning a station round can do harm, and the others must not be sized to make up for that.
-        if options[k].effect in ROUTES and gap(k, 0) < gap(k, use[k]) - precision.resolution:
+        if options[k].effect in may_harm and gap(k, 0) < gap(k, use[k]) - precision.resolution:
             use[k] = 0
     for k, block in _last_first(options, offered, in_blocks=one_pass is not None):
         if one_pass and block:
@@ -151,11 +155,9 @@ def give_back(
         else:
             use[k] = _least(partial(gap, k), size, precision)
         # The dearer offers were sized with this route open, and may have been kept only to undo its harm.
-        dropped = options[k].effect in ROUTES and not use[k] and use[k:].any()
+        dropped = options[k].effect in may_harm and not use[k] and use[k:].any()
         if dropped and gap(k, 0) < gap(k, size) - precision.resolution * precision.useless:
-            return give_back(
-                options, np.where(np.arange(len(sizes)) == k, 0.0, sizes), gaps, precision, one_pass, summed=summed
-            )
+            return give_back(options, np.where(np.arange(len(sizes)) == k, 0.0, sizes), gaps, precision, one_pass)
     return use
 
 

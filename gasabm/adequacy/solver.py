@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from gasabm.adequacy.measure_options import MeasureOption, Precision, effects_of, size_options
+from gasabm.adequacy.measure_options import Gaps, MeasureOption, Precision, effects_of, size_options
 from gasabm.adequacy.problem import Ahead, CutLimits, GapProblem, GapSolution
 from gasabm.flow.core import FlowCore
 from gasabm.flow.network_index import Array
@@ -57,7 +57,9 @@ class GapSolver:
             short = self._short(problem, effects_of(problem, options, use, demand), demand) * claims
             return np.array([short.sum()]) if problem.for_all else self.index.by_state(short)
 
-        return size_options(options, sizes, gaps, partial(gaps, claims=self.index.protected), self.precision)
+        return size_options(
+            options, sizes, Gaps(gaps), Gaps(partial(gaps, claims=self.index.protected)), self.precision
+        )
 
     def reach(self, problem: GapProblem, options: Sequence[MeasureOption], solution: GapSolution) -> Array:
         """By state and node, whether more gas could go there from that state's customers, in this solution."""

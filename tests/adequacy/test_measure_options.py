@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from gasabm.adequacy.measure_options import MeasureOption, Precision, size_options
+from gasabm.adequacy.measure_options import Gaps, MeasureOption, Precision, size_options
 from gasabm.scenario.plan.measures import Effect
 
 PRECISION = Precision(resolution=1e-3, useless=0.02)
@@ -21,7 +21,9 @@ def sized(sizes, gaps, options=None, protected=None):
         return formula and (lambda use: np.maximum(np.atleast_1d(formula(*use)), 0.0))
 
     options = options or [SUPPLY] * len(sizes)
-    return size_options(options, np.array(sizes, float), by_state(gaps), by_state(protected), PRECISION).tolist()
+    return size_options(
+        options, np.array(sizes, float), Gaps(by_state(gaps)), Gaps(by_state(protected)), PRECISION
+    ).tolist()
 
 
 def about(*flows):

@@ -9,7 +9,7 @@ import numpy as np
 from gasabm.adequacy.hydraulic.borders import gates_for
 from gasabm.adequacy.hydraulic.cut_allocation import USELESS, CutAllocation
 from gasabm.adequacy.hydraulic.trial_state import TrialCase, TrialState, governed
-from gasabm.adequacy.measure_options import MeasureOption, Precision, give_back, size_options
+from gasabm.adequacy.measure_options import Gaps, MeasureOption, Precision, give_back, size_options
 from gasabm.adequacy.problem import DemandForecast, GapProblem, GapSolution
 from gasabm.flow.hydraulic.arrays import Setting, State
 from gasabm.flow.hydraulic.solver import Solver
@@ -106,7 +106,9 @@ class GapSearch:
             return self._solve(problem, options, offered, sheddable)
 
         own = [options[k] for k in lavish]
-        return with_only(give_back(own, solution.use[lavish], lambda amounts: with_only(amounts).gap, self.precision))
+        return with_only(
+            give_back(own, solution.use[lavish], Gaps(lambda amounts: with_only(amounts).gap), self.precision)
+        )
 
     def _solve(
         self, problem: GapProblem, options: Sequence[MeasureOption], sizes: Array, sheddable: Array
@@ -167,7 +169,7 @@ class GapSearch:
 
         rights = case.problem.rights
         shares = rights.solidarity or not rights.national
-        use = size_options(case.options, sizes, gaps, unsheddable if shares else None, self.precision)
+        use = size_options(case.options, sizes, Gaps(gaps), Gaps(unsheddable) if shares else None, self.precision)
         use = np.where(use > 0, np.minimum(use + self.spare, sizes), 0.0)
         if rights.national:
             case = case._replace(gates=np.full((len(self.mesh.gates), 2), np.inf))

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from gasabm.crisis.log import joined
-from gasabm.crisis.results import assumed_links, surplus
+from gasabm.crisis.results import assumed_links, spent_stocks, surplus
 from gasabm.crisis.results.path_summary import path_caveats, path_figures
 from gasabm.crisis.results.run_record import Run
 from gasabm.crisis.system.recorder import Totals
@@ -119,6 +119,7 @@ def _caveats(run: Run, units: UnitSystem) -> Iterable[str]:
         lack = units.say(short.sum(), Kind.FLOW)
         yield f"Before anything happens, {lack} of demand gets no gas, at {places.said(units)}."
     yield from surplus.caveats(run, units)
+    yield from spent_stocks.caveats(run, units)
     yield from path_caveats(run, units)
     yield from _beyond_the_study(run, units)
     if run.estimated:

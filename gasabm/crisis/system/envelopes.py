@@ -29,13 +29,18 @@ class Envelopes:
             store: (math.inf, -math.inf) for store in own if store not in self._seasonal
         }
         self._day = -1
+        self._tomorrow: list[tuple[Target, float]] = []
+        """The fills by which the seasonal ones will be rated, if they are drawn in full today."""
 
     def read(self) -> None:
         fills = dict(self._new_bands())
         if self._seasonal and self._day < (day := day_of(self.schedule.now)):
             self._day = day
             self.schedule.wake_at((day + 1) * DAY, "the storages are rated for the day")
-            fills |= {store.target: _at_midday(row, store.inventory) for store, row in self._seasonal.items()}
+            self._tomorrow = []
+            for store, storage in self._seasonal.items():
+                fills[store.target] = midday = _at_midday(storage, store.inventory)
+                self._tomorrow.append((store.target, 3 * midday - 2 * store.inventory / store.capacity))
         self.overrides.rate_by_fill(fills)
 
     def _new_bands(self) -> Iterator[tuple[Target, float]]:
@@ -58,10 +63,8 @@ class Envelopes:
                 # Its present rate overstates the fall, and more so the further that is carried.
                 left = max(store.inventory - rate * min(time - now, DAY / 2), 0.0)
                 fills.append((store.target, (int(left / store.capacity / FILL_BAND) + 0.5) * FILL_BAND))
-        if self._seasonal and time + SAME_TIME >= (tomorrow := (self._day + 1) * DAY):
-            for store, row in self._seasonal.items():
-                if (flow := source_flow.item(store.k)) > 0:
-                    fills.append((store.target, _at_midday(row, store.inventory - flow * (tomorrow - now))))
+        if time + SAME_TIME >= (self._day + 1) * DAY:
+            fills += self._tomorrow
         return tuple(fills)
 
 

@@ -87,18 +87,56 @@ def ration(
     and a further call goes on from there: a claim keeps what it has.
     """
     waiting, trial = np.zeros(len(arcs), np.bool_), np.empty_like(residual)
-    last = -1
+    contested, last = _serve_uncontested(g, residual, trial, source, sink, arcs, wants, tiny), -1
     for k in range(len(arcs)):
-        last = max(last, tier[k])
+        last = max(last, tier[k]) if contested[k] else last
     for rank in range(last + 1):
         for k in range(len(arcs)):
-            waiting[k] = tier[k] == rank and wants[k] > residual[arcs[k] ^ 1]
-        while raise_together(g, residual, trial, source, sink, arcs, wants, waiting, tiny):
+            waiting[k] = contested[k] and tier[k] == rank and wants[k] > residual[arcs[k] ^ 1]
+        while waiting.any() and raise_together(g, residual, trial, source, sink, arcs, wants, waiting, tiny):
             pass
     got = np.empty(len(arcs))
     for k in range(len(arcs)):
         got[k] = wants[k] if abs(residual[arcs[k] ^ 1] - wants[k]) <= tiny else residual[arcs[k] ^ 1]
     return got
+
+
+@njit(cache=CAN_CACHE, nogil=True)
+def _serve_uncontested(
+    g: Graph, residual: Array, trial: Array, source: int, sink: int, arcs: Array, wants: Array, tiny: float
+) -> Array:
+    """Serves the claims whose gas could reach nobody who is short, and marks the others.
+
+    Every maximum flow serves those in full, so no tier or share has to be worked out for them.
+    """
+    for a in range(len(residual)):
+        trial[a] = residual[a]
+    for k in range(len(arcs)):
+        trial[arcs[k]] = max(wants[k] - trial[arcs[k] ^ 1], 0.0)
+    fill_up(g, trial, source, sink, tiny)
+    short, queue, queued = np.zeros(len(g.first) - 1, np.bool_), np.empty(len(g.first) - 1, np.int64), 1
+    short[sink], queue[0] = True, sink
+    while queued:
+        queued -= 1
+        i = queue[queued]
+        for s in range(g.first[i], g.first[i + 1]):
+            j = g.head[g.leaving[s]]
+            if not short[j] and trial[g.leaving[s] ^ 1] > tiny:
+                short[j], queue[queued] = True, j
+                queued += 1
+    contested, some = np.zeros(len(arcs), np.bool_), False
+    for k in range(len(arcs)):
+        contested[k] = short[g.head[arcs[k] ^ 1]]
+        some = some or contested[k]
+        residual[arcs[k]] = 0.0 if contested[k] else max(wants[k] - residual[arcs[k] ^ 1], 0.0)
+    if some:
+        fill_up(g, residual, source, sink, tiny)
+    else:
+        for a in range(len(residual)):
+            residual[a] = trial[a]
+    for k in range(len(arcs)):
+        residual[arcs[k]] = 0.0
+    return contested
 
 
 @njit(cache=CAN_CACHE, nogil=True)
@@ -184,6 +222,20 @@ def clear_market(g: Graph, residual: Array, source: int, sink: int, bids: Bids, 
             bids.room[plant] -= sent
             use[k] = bids.size[k] if sent >= whole - tiny and sent > 0 else sent / bids.gain[k]
     return use
+
+
+@njit(cache=CAN_CACHE, nogil=True)
+def load_left(first: Array, claims: Array, use: Array, demand: Array) -> Array:
+    """By claim, the kg/s that these uses of the demand offers leave. Each takes pro rata from what is left to it."""
+    load = demand.copy()
+    for k in range(len(use)):
+        if use[k] > 0:
+            total = 0.0
+            for c in claims[first[k] : first[k + 1]]:
+                total += load[c]
+            for c in claims[first[k] : first[k + 1]]:
+                load[c] *= 1 - use[k] / total if use[k] < total else 0.0
+    return load
 
 
 @njit(cache=CAN_CACHE, nogil=True)
