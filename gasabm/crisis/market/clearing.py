@@ -185,7 +185,7 @@ class Market:
             for k in use.nonzero()[0].tolist():
                 if (amount := self._to_call(self.offers[k], use.item(k), time)) >= wanted[k].amount:
                     wanted[k] = Wanted(amount, time)
-        for k, amount in self._for_injection():
+        for k, amount in (*self._above_protected_stocks(), *self._for_injection()):
             wanted[k] = max(wanted[k], Wanted(amount, now + self.offers[k].lead), key=lambda each: each.amount)
         causes, self._causes = self._causes, frozenset([*self.analysis.overrides.active, *self.analysis.announced])
         for k, offer in enumerate(self.offers):
@@ -195,6 +195,17 @@ class Market:
                 kept = offer.called if causes == self._causes and _is_beyond_the_forecast(offer) else self._kept(k)
                 wanted[k] = max(wanted[k], Wanted(kept, now + offer.lead), key=lambda each: each.amount)
         return wanted
+
+    def _above_protected_stocks(self) -> Iterator[tuple[int, float]]:
+        """The gap counts without a store that is nearly down to its protected stock. Its offers still give the rest."""
+        analysis, review = self.analysis, self.plan.review
+        nearly = set(analysis.kept.soon) - set(analysis.kept.now)
+        for k, offer in enumerate(self.offers) if nearly else ():
+            if offer.open and offer.store and offer.store.k in nearly:
+                time = self.schedule.now + offer.lead
+                problem = analysis.problem(time + review - 2 * SAME_TIME, refill=True, drawn=True)
+                sizes = self.sizes(each.size_at(time, review) for each in self.offers)
+                yield k, max(analysis.solve(problem, sizes).use.item(k), min(offer.drawn, offer.called))
 
     def _for_injection(self) -> Iterator[tuple[int, float]]:
         """The offers that storages buy, each with the kg/s for them and the customers together."""

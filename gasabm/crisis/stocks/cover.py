@@ -117,21 +117,20 @@ class Cover:
     def _period_edges(self, end: float) -> list[float]:
         """From now. A period ends where gas or an announced change arrives, and at the end of a state's span."""
         now, analysis = self.schedule.now, self.analysis
-        arrivals = [offer.lead for offer in self.market.offers if offer.lead > DAY and offer.in_force < offer.volume]
-        arrivals += [due - now for store in analysis.stores for due, _ in store.ships_due]
-        edges = {math.ceil(time / DAY - 1e-9) * DAY for time in arrivals}
-        edges |= {(due - now) // DAY * DAY for due in analysis.announced.values()}
+        edges = {offer.lead for offer in self.market.offers if offer.called < offer.volume}
+        edges |= {part.due - now for offer in self.market.offers for part in offer.call.pending}
+        edges |= {math.ceil((due - now) / DAY - 1e-9) * DAY for store in analysis.stores for due, _ in store.ships_due}
+        edges |= {due - now for due in analysis.announced.values()}
         edges |= {FORECAST, *np.arange(_WEEK, end, _WEEK).tolist(), *self._spans.tolist()}
-        return [0.0, *sorted(edge for edge in edges if 0 < edge < end), end]
+        return [0.0, *sorted({round(edge, 3) for edge in edges if 1.0 < edge < end - 1.0}), end]
 
     def _period(self, start: float, end: float, *, mean: bool = False) -> Period:
         """With what is there at its start. With `mean`, with all that arrives within it."""
         analysis, now, sources = self.analysis, self.schedule.now, len(self.index.sources)
-        expected = tuple(override for override, due in analysis.announced.items() if due < end)
+        expected = tuple(override for override, due in analysis.announced.items() if due < end - 1.0)
         network = analysis.overrides.network_with(expected) if expected else analysis.overrides.network
         demand = network.demand * self._demand.expected(start if mean else now, start, end)
-        # What is a day away or less, the market calls in time as a stock runs down.
-        arrived, span = (end if mean else max(start, now + DAY)), self._spans.max() or USUAL_SPAN
+        arrived, span = end if mean else start, self._spans.max() or USUAL_SPAN
         sizes = self.market.sizes(_mean_rate(offer, arrived, span) for offer in self.market.offers)
         full = Stocks(np.ones(sources), 1.0 * (self._stocks.reserve > 0), *self._stocks[2:])
         problem = GapProblem(network, full, DemandForecast(demand, demand, 0 * demand), analysis.rights)
@@ -144,10 +143,11 @@ class Cover:
         return Period(network, effects, effects.asked(demand), Rates.of(network, effects, full), landed)
 
     def _landed_for(self, store: Store, start: float) -> float:
-        """The kg that ships have brought in the day up to `start`. Every such day ends a period."""
+        """The kg that are new at `start`. A cargo counts from the end of its day, which ends a period."""
         if start <= self.schedule.now:
             return store.aboard
-        return _landed(store, max(start - DAY, self.schedule.now), start)
+        days = (start - self.schedule.now) / DAY
+        return _landed(store, start - DAY, start) if abs(days - round(days)) < 1e-9 else 0.0
 
     def _shared_with(self, states: Array, period: Period) -> tuple[Array, Array]:
         """By source, the kg/s that these states can count on: of those without a stock, and of the stores."""
@@ -192,7 +192,7 @@ def _mean_rate(offer: Offer, arrived: float, span: float) -> float:
     """What an offer could give by `arrived`, with its stock and its time in use spread over the span."""
     if offer.withheld or isinstance(offer.measure, DemandCurve):
         return 0.0
-    return offer.arrives_by(arrived + SAME_TIME) * min(offer.time_left / span, 1.0)
+    return offer.arrives_by(arrived + 1.0) * min(offer.time_left / span, 1.0)
 
 
 def _landed(store: Store, since: float, until: float) -> float:

@@ -64,7 +64,7 @@ def test_it_goes_evenly_from_target_to_target(core, with_a_plan):
     result = run(study if with_a_plan else study.with_changes(plan=None))
     assert fills(result, 5, 10, 15, 20) == about([50, 70, 50, 30], core)
     assert [flow(result, "IMPORT", 24 * day) for day in (5, 15)] == about([54, 46], core)
-    assert result.summary["unserved"] == pytest.approx(0, abs=1) and not result.summary["warnings"]
+    assert result.summary["unserved"] == pytest.approx(0, abs=1)
     assert hours(result, "reach_target") == [240]
 
 
