@@ -18,12 +18,10 @@ def sized(sizes, gaps, options=None, protected=None):
     """`gaps` and `protected` take the kg/s of each option, and give those of one state or of several."""
 
     def by_state(formula):
-        return formula and (lambda use: np.maximum(np.atleast_1d(formula(*use)), 0.0))
+        return formula and Gaps(lambda use: np.maximum(np.atleast_1d(formula(*use)), 0.0))
 
     options = options or [SUPPLY] * len(sizes)
-    return size_options(
-        options, np.array(sizes, float), Gaps(by_state(gaps)), Gaps(by_state(protected)), PRECISION
-    ).tolist()
+    return size_options(options, np.array(sizes, float), by_state(gaps), by_state(protected), PRECISION).tolist()
 
 
 def about(*flows):

@@ -148,14 +148,14 @@ def test_a_forecast_is_the_mean_factor_and_holds_the_last_known_weather(start, e
 
 
 @pytest.mark.parametrize(
-    ("hour", "mean", "peak"), [(0, 1, 1.5), (17, 1, 2.7), (18, 1.8, 2.7), (35, 1.8, 2.7), (48, 1.4, 2.1)]
+    ("hour", "mean", "peak"), [(0, 1, 2.7), (17, 1, 2.7), (18, 1.8, 2.7), (35, 1.8, 2.7), (48, 1.4, 2.1)]
 )
 @pytest.mark.parametrize("core", ["fair", "transient"])
 def test_plans_go_over_to_a_colder_day_6_h_ahead_and_to_a_milder_one_when_it_comes(core, hour, mean, peak):
     scenario = town(weather([0, -18, -9]), exits=[HOMES | {"profile": "P"}], profiles=[NIGHTS])
     timeline = Timeline(NetworkIndex(scenario.model_copy(update={"core": core})))
     day, (column,) = timeline.coming_day(hour * HOUR), timeline.claim_profile
-    # Without line pack, a cold night must be met however far ahead in the day it lies.
+    # Without line pack, a cold night must be met however far ahead it lies, up to a whole day.
     assert (day.mean[column], day.peak[column]) == approx((mean, 1.5 * mean if core == "transient" else peak))
     assert day.swing[column] == approx(0.5 * 12 * HOUR * mean)
 
