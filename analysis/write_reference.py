@@ -33,9 +33,9 @@ from gasabm.scenario.network.candidates import CandidatePipe
 from gasabm.scenario.network.controls import Control
 from gasabm.scenario.network.gas import Gas
 from gasabm.scenario.network.network import ROW_TYPES
-from gasabm.scenario.network.points import EnvelopeRow
+from gasabm.scenario.network.points import EnvelopeRow, FillTarget
 from gasabm.scenario.plan.measures import MEASURE_KINDS, Effect, Measure
-from gasabm.scenario.plan.plan import Delays, Margins, Plan, Shipper, State, Triggers
+from gasabm.scenario.plan.plan import Delays, Margins, Plan, PriceResponse, Shipper, State, Triggers
 from gasabm.scenario.profiles import Profile
 from gasabm.scenario.quantities.unit_systems import say_span
 from gasabm.scenario.quantities.units import USUAL_UNITS, Basis, Kind, units_of
@@ -50,6 +50,7 @@ SECTIONS: dict[str, type[Section]] = {
     "fairness": Fairness,
     **{f"network: {table}": row_type for table, row_type in ROW_TYPES.items()},
     "network: storages: envelope": EnvelopeRow,
+    "network: storages: targets": FillTarget,
     "profiles": Profile,
     "weather": Weather,
     "weather: stations": WeatherStation,
@@ -57,6 +58,7 @@ SECTIONS: dict[str, type[Section]] = {
     "events": Event,
     "plan": Plan,
     "plan: margins": Margins,
+    "plan: price_response": PriceResponse,
     "plan: states": State,
     "plan: states: delays": Delays,
     "plan: states: triggers": Triggers,

@@ -1,6 +1,6 @@
 """The top-level keys of a study. The checks read these, and `Scenario` runs the checks."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from datetime import datetime
 from typing import Annotated
 
@@ -10,6 +10,7 @@ from gasabm.scenario.assessments.design import Design
 from gasabm.scenario.assessments.hazards import Hazard
 from gasabm.scenario.assessments.risk import Risk
 from gasabm.scenario.assessments.standards import Standards
+from gasabm.scenario.conditions import LEVELS, Condition
 from gasabm.scenario.events import Event
 from gasabm.scenario.fairness import Fairness
 from gasabm.scenario.keys.catalogue import CORES, Catalogue, Target
@@ -69,7 +70,7 @@ class ScenarioBase(Section):
     network: Network
     """The tables, inline or as paths; or the path of a folder of them, a workbook or a GasLib network."""
     profiles: tuple[Profile, ...] = ()
-    """How demand varies."""
+    """How demand, supply and prices vary."""
     weather: Weather | None = None
     """Daily temperatures, and the heating demand that follows from them."""
     events: tuple[Event, ...] = ()
@@ -108,6 +109,18 @@ class ScenarioBase(Section):
         ends = [getattr(element, end) for end in ("node", "from_node", "to_node") if hasattr(element, end)]
         return tuple(node.zone for end in ends for node in self.network.nodes if node.id == end)
 
+    def nodes_in(self, zones: Collection[str]) -> set[str]:
+        return {node.id for node in self.network.nodes if node.zone in zones}
+
+    def classes_in(self, zones: Collection[str]) -> set[str]:
+        """Those that the exits in these zones have, exports among them."""
+        inside = self.nodes_in(zones)
+        return {name for point in self.network.exits if point.node in inside for name, _ in point.classes}
+
+    def factors_of(self, profile: str | None) -> tuple[float, ...]:
+        """Without a profile, the factor is 1."""
+        return next((row.factors for row in self.profiles if row.id == profile), (1.0,))
+
     def protected_at(self, target: Target) -> tuple[str, ...]:
         """The classes of customers that the plan protects where this is."""
         state = self.plan.state_of(self.zones_in(target)[0]) if self.plan else None
@@ -119,6 +132,14 @@ class ScenarioBase(Section):
         for row, listed in enumerate(self.risk.scenarios):
             if "events" in listed.model_fields_set:
                 yield from ((("risk", "scenarios", row, "events", k), event) for k, event in enumerate(listed.events))
+
+    def written_conditions(self) -> Iterator[tuple[Path, Condition]]:
+        """Those of the rules and of the states' triggers, each with its path."""
+        for where, event in self.written_events():
+            yield from (((*where, key), found) for key in ("when", "until") if (found := getattr(event, key)))
+        for row, state in enumerate(self.plan.states if self.plan else ()):
+            triggers = ((level, getattr(state.triggers, level)) for level in LEVELS[1:])
+            yield from ((("plan", "states", row, "triggers", level), found) for level, found in triggers if found)
 
     def may_set(self, target: Target, *fields: str) -> bool:
         """Whether an event, a listed scenario or a hazard sets one of these fields of an element."""

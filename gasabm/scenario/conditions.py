@@ -8,7 +8,7 @@ from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from gasabm.scenario.keys.catalogue import Catalogue, Target
-from gasabm.scenario.keys.fields import Reads, keyword, read_moment
+from gasabm.scenario.keys.fields import SHARE, Reads, keyword, read_moment
 from gasabm.scenario.keys.shape import Shape, Writing
 from gasabm.scenario.keys.stocks import is_a_share, stock
 from gasabm.scenario.mistakes import suggest
@@ -34,6 +34,8 @@ GAUGES = {
     "flow": GaugeType(Kind.FLOW, ELEMENT_TABLES, "the flow of {}"),
     "power": GaugeType(Kind.POWER, ("compressors",), "the shaft power of {}", hydraulic=True),
     "inventory": GaugeType(Kind.MASS, STORE_TABLES, "the inventory of {}"),
+    "fill": GaugeType(Kind.SHARE, (*STORE_TABLES, *_AREAS), "the fill of {}"),
+    "temperature": GaugeType(Kind.TEMPERATURE, (*_AREAS, "stations"), "the day's mean temperature in {}"),
     "linepack": GaugeType(Kind.MASS, _AREAS, "the line pack of {}", hydraulic=True),
     "min_pressure": GaugeType(Kind.PRESSURE, _AREAS, "the lowest pressure in {}", hydraulic=True),
     "supply": GaugeType(Kind.FLOW, _AREAS, "the supply from the sources in {}"),
@@ -42,6 +44,8 @@ GAUGES = {
     "gap": GaugeType(Kind.FLOW, ("states",), "the gap of {}"),
     "level": GaugeType(Kind.NUMBER, ("states",), "the crisis level of {}"),
     "price": GaugeType(Kind.PRICE, ("states",), "the price in {}"),
+    "cover": GaugeType(Kind.SPAN, ("states",), "the cover of {}"),
+    "lost_capacity": GaugeType(Kind.SHARE, ("states",), "the lost share of the entry capacity of {}"),
     "time": GaugeType(Kind.SPAN, (), "the time"),
     "time_of_day": GaugeType(Kind.SPAN, (), "the time of day"),
 }
@@ -170,6 +174,11 @@ class Junction:
 Condition = Comparison | Junction
 
 
+def gauges_in(condition: Condition) -> list[Gauge]:
+    sides = (side for part in condition.comparisons() for side in (part.gauge, part.other))
+    return list(dict.fromkeys(side for side in sides if isinstance(side, Gauge)))
+
+
 class _Parser:
     """Parses a condition by recursive descent: `or` binds loosest, then `and`, then `not`."""
 
@@ -253,13 +262,18 @@ class _Parser:
             raise ValueError(f"the fair core knows no {name}. Use another gauge, or a hydraulic core.")
         if not GAUGES[name].tables:
             return Gauge(name, Target("", ""))
-        return Gauge(name, self.catalogue.resolve(token["argument"].strip().strip("'\""), GAUGES[name].tables))
+        place, tables = token["argument"].strip().strip("'\""), GAUGES[name].tables
+        if "stations" in tables and any(place in self.catalogue.names.get(table, ()) for table in _AREAS):
+            tables = _AREAS  # a station is often named after its zone
+        return Gauge(name, self.catalogue.resolve(place, tables))
 
     def value(self, written: str, gauge: Gauge) -> float:
         if gauge.name == "time":
             return read_moment(written, self.catalogue)
         if gauge.name == "inventory" and is_a_share(written):
             return float(stock(self.catalogue.capacities.get(gauge.target, 0.0)).read(written, self.catalogue))
+        if GAUGES[gauge.name].kind is Kind.SHARE:
+            return float(SHARE.read(written, self.catalogue))
         if gauge.name != "level":
             return read_quantity(written, GAUGES[gauge.name].kind, self.catalogue.basis)
         if written in ("0", "1", "2", "3"):

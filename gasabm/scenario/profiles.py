@@ -1,4 +1,4 @@
-"""Factors that vary demand over time."""
+"""Factors that vary demand, supply or a price over time."""
 
 from collections.abc import Iterator
 from itertools import pairwise
@@ -10,10 +10,10 @@ from gasabm.scenario.keys.section import Fault, Section
 
 
 class Profile(Section):
-    """A time series of factors on demand."""
+    """A time series of factors on a demand, a supply, a volume or a price."""
 
     id: Name
-    """Exits name it under `profile`."""
+    """Exits and sources name it under `profile`, and the plan under the keys that end in `_profile`."""
     times: tuple[Moment, ...]
     """Rising. The first factor also holds before its time, and the last to the end, unless the profile repeats."""
     factors: tuple[Factor, ...]

@@ -12,7 +12,7 @@ from pydantic import PrivateAttr, ValidationError
 from gasabm.scenario.assessments.disruptions import as_listed
 from gasabm.scenario.assessments.hazards import impossible_hazards
 from gasabm.scenario.base import FORMAT, Hydraulics, ScenarioBase
-from gasabm.scenario.checks import across_tables, design_checks, plan_checks, size
+from gasabm.scenario.checks import across_tables, design_checks, plan_checks, size, unreadable_gauges
 from gasabm.scenario.checks.alike_warnings import alike_joined
 from gasabm.scenario.checks.warnings import warnings
 from gasabm.scenario.events import impossible_events
@@ -89,6 +89,7 @@ class Scenario(ScenarioBase):
         yield from across_tables.repeated_classes(self.priority)
         yield from impossible_events(self.events, self.network, catalogue)
         yield from across_tables.dates_as_counts(self)
+        yield from unreadable_gauges.faults(self)
         yield from self.fairness.faults_in_study(self.plan, self.has_pressures)
         if self.weather:
             yield from self.weather.faults_in_study(self.network, self.start, self.duration or 0.0)
@@ -172,6 +173,7 @@ def _names(document: Document) -> dict[str, frozenset[str]]:
     names["zones"] = frozenset(str(node.get("zone") or DEFAULT_ZONE).strip() for node in rows_of(network, "nodes"))
     names["profiles"] = ids_of(rows_of(document, "profiles"))
     names |= {table: ids_of(rows_of(plan, table)) for table in ("states", "shippers", "measures")}
+    names["stations"] = ids_of(rows_of(document.get("weather"), "stations"))
     names["hazards"] = ids_of(rows_of(document, "hazards"))
     classes = {EXPORT, UNCLASSIFIED, *USUAL_CLASSES}
     for row in rows_of(network, "exits"):

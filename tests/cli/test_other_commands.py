@@ -58,6 +58,18 @@ def test_the_rule_that_a_new_study_offers_in_a_comment_is_valid(command):
     assert gasabm.load(file).events[-1].when
 
 
+def test_the_keys_of_a_winter_that_a_new_study_offers_in_comments_are_valid(command):
+    command("new", "mine.yaml")
+    file, text = Path("mine.yaml"), Path("mine.yaml").read_text()
+    for key in ("- {", "triggers:", "price_response:"):
+        text = text.replace(f"# {key}", key)
+    file.write_text(text)
+    study = gasabm.load(file)
+    (state,) = study.plan.states
+    assert (state.cover, study.plan.measures[-1].customers) == (30 * 86400, ("household",))
+    assert state.triggers.alert and study.plan.price_response and study.network.storages[-1].targets
+
+
 @pytest.mark.parametrize("path", ["cut.yaml", "cut.yaml/below"])
 def test_new_overwrites_nothing(command, study, path):
     before = study.read_bytes()

@@ -14,7 +14,18 @@ from gasabm.formats.workbook import OLDER_SUFFIXES, SUFFIXES
 
 Where = Annotated[Path, typer.Argument(metavar="PATH", help="A .yaml or .xlsx file, or a folder to hold one.")]
 AsWorkbook = Annotated[bool, typer.Option("--xlsx", help="Write a workbook, with a sheet for each table.")]
-_WORKBOOK_NOTES = ("A study to start from. It runs as it is; every figure is invented.",)
+_WORKBOOK_NOTES = (
+    "A study to start from. It runs as it is; every figure is invented.",
+    "A source's supply is what the market delivers in normal times, by default its maximum. Its profile multiplies it.",
+    'On the sheet "states", cover keeps stocks so that the protected customers could be served for so long.',
+    "A state's triggers may read gauges such as fill, temperature, cover and lost_capacity: fill(HOME) < 30 %",
+    'On the sheet "storages targets", rows such as STORAGE, 1 Nov, 90 % and STORAGE, 1 Apr, 30 % have an operator fill '
+    "and empty it. It needs a max_injection and a supply, and buys offers up to its price_limit.",
+    'On the sheet "price_response", a row such as industry, -0.3, 40 % lets demand fall as the price rises.',
+    "Prices and offers may follow profiles: plan.base_price_profile, and a measure's volume_profile and price_profile.",
+    "The customers of a strategic_storage measure are the only ones for whom the strategic_stock is released.",
+    "With a laytime, a ship leaves a terminal once it has waited so long for room.",
+)
 
 
 def new(path: Where = Path("my-study"), xlsx: AsWorkbook = False) -> None:

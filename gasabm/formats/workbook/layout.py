@@ -50,7 +50,7 @@ def workbook_shape() -> Shape:
     study, profile = file_shape(), row_at("profiles")
     times, factors, tier = profile.keys["times"].item, profile.keys["factors"].item, study.keys["priority"].item
     assert times and factors and tier
-    point = _row(time=replace(times, meaning="Rising."), factor=replace(factors, meaning="Multiplies the demand."))
+    point = _row(time=replace(times, meaning="Rising."), factor=replace(factors, meaning="Multiplies what follows it."))
     rank = _row(rank=Shape(Kind.NUMBER, meaning="1 is served first."), customers=replace(tier, meaning="Classes."))
     profile = with_keys(profile, **{POINTS: Shape(item=point, meaning="The factors of each profile, by time.")})
     return with_keys(

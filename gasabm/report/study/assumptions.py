@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from gasabm.report.study import season
 from gasabm.scenario.quantities.unit_systems import rounded, say_span
 from gasabm.scenario.quantities.units import NORMAL_TEMPERATURE
 from gasabm.scenario.scenario import Scenario
@@ -42,3 +43,4 @@ def of_the_model(scenario: Scenario, units: str, own_core: str | None = None) ->
             f"every {say_span(scenario.plan.review)}. A gap is the coming day's demand that cannot be met without "
             "measures."
         )
+    yield from season.assumptions(scenario)

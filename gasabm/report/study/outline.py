@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Iterator
 
+from gasabm.report.study import season
 from gasabm.report.study.weather import gaps_of_record, weather_of_run
 from gasabm.report.wording import Story, Wording, counted, listed, on_core, percent, sentence
 from gasabm.scenario.events import Event
@@ -55,6 +56,7 @@ def _supply(scenario: Scenario, say: Wording) -> Iterator[str]:
             yield sentence(f"{_plural(table)}: normal supply {rate(normal)}; plant capacity {rate(most)}{stock}")
     if not scenario.network.sources:
         yield "There is no source."
+    yield from season.of_sources(scenario, say)
 
 
 def _demand(scenario: Scenario, say: Wording) -> Iterator[str]:
@@ -100,7 +102,7 @@ def event_line(event: Event, say: Wording) -> str:
     return sentence(f"{when}, {event.target.named} {what}{lasts}{until}{notice}")
 
 
-def _plan(scenario: Scenario, _: Wording) -> Iterator[str]:
+def _plan(scenario: Scenario, say: Wording) -> Iterator[str]:
     plan = scenario.plan
     if not plan:
         yield "None: facilities hold their controls, and nobody else acts."
@@ -114,3 +116,4 @@ def _plan(scenario: Scenario, _: Wording) -> Iterator[str]:
     kinds = Counter(measure.phrase for measure in plan.measures)
     named = listed((kind if count == 1 else f"{kind} ({count})" for kind, count in kinds.items()), len(kinds) + 1)
     yield f"{counted(len(plan.measures), 'measure')}: {named}." if kinds else "No measures."
+    yield from season.of_the_plan(scenario, say)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from gasabm.scenario.base import ScenarioBase
+from gasabm.scenario.checks.protected_stocks import lacks_cover
 
 
 def advice(scenario: ScenarioBase) -> Iterator[str]:
@@ -15,4 +16,9 @@ def advice(scenario: ScenarioBase) -> Iterator[str]:
         yield (
             f"{', '.join(unsaid)}: taken to follow a ruling of the Commission that does not bind. "
             'Say so with "complies: true", or write false.'
+        )
+    if uncovered := [state.id for state in plan.states if lacks_cover(state, scenario)]:
+        yield (
+            f"{', '.join(uncovered)}: no stock is kept for the protected customers, so other load may use it up. "
+            'To keep it for them, give the state a key such as "cover: 30 d".'
         )

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from itertools import combinations
 
 from gasabm.scenario.base import ScenarioBase
+from gasabm.scenario.checks import protected_stocks
 from gasabm.scenario.checks.demand_factors import demand_factors
 from gasabm.scenario.keys.catalogue import Catalogue, Target
 from gasabm.scenario.keys.section import Fault
@@ -19,6 +20,7 @@ _SOLIDARITY_CLASSES = ("household", "essential", "district_heating")
 def faults(plan: Plan, scenario: ScenarioBase, catalogue: Catalogue) -> Iterator[Fault]:
     yield from _stateless_measures(plan, scenario)
     yield from _foreign_places(plan, scenario)
+    yield from _no_base_price(plan, scenario)
     for row, measure in enumerate(plan.measures):
         yield from _in_row(row, measure.definition.faults(measure, scenario, catalogue))
 
@@ -29,6 +31,8 @@ def warnings(plan: Plan, scenario: ScenarioBase) -> Iterator[Fault]:
     yield from _idle_keys(plan)
     yield from _too_wide_solidarity(plan)
     yield from _idle_dissent(plan, scenario)
+    yield from _idle_responses(plan, scenario)
+    yield from protected_stocks.warnings(plan, scenario)
     for row, measure in enumerate(plan.measures):
         yield from _in_row(row, measure.definition.warnings(measure, scenario))
         if measure.effect in (Effect.DEMAND, Effect.SHEDDING):
@@ -63,6 +67,21 @@ def _foreign_places(plan: Plan, scenario: ScenarioBase) -> Iterator[Fault]:
     for where, place, state in named:
         if scenario.zones_in(place)[0] not in scenario.zones_in(Target("states", state)):
             yield ("plan", *where), f"{place.named} is not in {state}. Remove it here."
+
+
+def _no_base_price(plan: Plan, scenario: ScenarioBase) -> Iterator[Fault]:
+    why = "price_response goes by the ratio of the price to the base price, so that must stay above zero."
+    if plan.price_response and plan.base_price == 0:
+        yield ("plan", "base_price"), why
+    elif plan.price_response and not min(scenario.factors_of(plan.base_price_profile)):
+        yield ("plan", "base_price_profile"), why
+
+
+def _idle_responses(plan: Plan, scenario: ScenarioBase) -> Iterator[Fault]:
+    for row, response in enumerate(plan.price_response):
+        states = (state for state in plan.states if not response.states or state.id in response.states)
+        if not scenario.classes_in({zone for state in states for zone in state.territory}) & set(response.customers):
+            yield ("plan", "price_response", row, "customers"), "no exit there has these classes, so nobody answers."
 
 
 def _absent_classes(plan: Plan, scenario: ScenarioBase) -> Iterator[Fault]:
@@ -118,7 +137,7 @@ def _too_little_load(measure: Measure, scenario: ScenarioBase) -> Iterator[Fault
         yield "target", "all these customers are protected, and no order cuts them."
     elif usual and not measure.customers and not {name for _, name in loads} & set(usual):
         yield "target", f"{target} has no {usual[0]} customers, so this takes from its other ones."
-    elif measure.effect is Effect.DEMAND and (measure.volume or 0.0) > 1.001 * _highest_load(loads, scenario):
+    elif measure.effect is Effect.DEMAND and measure.highest_volume(scenario) > 1.001 * _highest_load(loads, scenario):
         yield "volume", f"this is more than the demand that it can take at {target}; only that much is offered."
 
 
@@ -138,6 +157,8 @@ def _shared_pools(plan: Plan, scenario: ScenarioBase) -> Iterator[Fault]:
         takes_over = (first.lasts or first.stock) and second.definition.own_stock
         if not twins or takes_over or first.pool or second.pool or (second.volume or 0.0) > (first.volume or 0.0):
             continue
+        if first.volume_profile or second.volume_profile:
+            continue  # which of them is the larger changes with time
         if first.loads(scenario).keys() == second.loads(scenario).keys():
             why = f"it shares one pool with {first.id}, and adds nothing while that is used in full."
             yield ("plan", "measures", row, "volume"), f"{why} If it reaches further load, give the pool's size."

@@ -3,11 +3,13 @@
 import unicodedata
 from collections.abc import Iterable, Iterator
 from itertools import islice
+from statistics import fmean
 from typing import NamedTuple
 
 import networkx as nx
 
 from gasabm.scenario.base import ScenarioBase
+from gasabm.scenario.checks import storage_targets
 from gasabm.scenario.checks.demand_factors import demand_factors
 from gasabm.scenario.checks.short_circuits import short_circuits
 from gasabm.scenario.events import Change
@@ -16,6 +18,7 @@ from gasabm.scenario.keys.fields import keyword
 from gasabm.scenario.keys.section import Fault, Path
 from gasabm.scenario.network.links import Link, Pipe, Station
 from gasabm.scenario.network.network import Network
+from gasabm.scenario.network.points import Source
 from gasabm.scenario.network.tables import LINK_TABLES, SOURCE_TABLES
 from gasabm.scenario.quantities.unit_systems import rounded
 from gasabm.scenario.quantities.units import ATMOSPHERE, Kind, find_unit, split_quantity, units_of
@@ -62,6 +65,7 @@ def warnings(scenario: ScenarioBase) -> Iterator[Fault]:
     yield from _names_alike(scenario.network)
     yield from _idle_events(scenario)
     yield from _idle_hazards(scenario)
+    yield from storage_targets.warnings(scenario)
     if scenario.has_pressures:
         yield from _set_points_beyond_limits(scenario.network)
         yield from short_circuits(scenario)
@@ -126,7 +130,7 @@ def _demand_above_all_supply(scenario: ScenarioBase) -> Iterator[Fault]:
         for point in network.exits
     ]
     changing = {target.id for target in _changing(scenario)}
-    supply = sum(source.maximum if source.id in changing else source.normal_supply for source in network.sources)
+    supply = sum(row.maximum if row.id in changing else _mean_supply(row, scenario) for row in network.sources)
     if network.sources and sum(means) > 1.01 * supply:
         largest = means.index(max(means))
         unit, scale = _unit_of_demand(scenario, network.exits[largest].id)
@@ -134,6 +138,12 @@ def _demand_above_all_supply(scenario: ScenarioBase) -> Iterator[Fault]:
         figures = f"{rounded(sum(means) / scale)} {unit}{when}, and all sources give {rounded(supply / scale)} {unit}"
         message = f"all exits ask for {figures}. This exit is the largest. Check the units of both."
         yield ("network", "exits", largest, "demand"), message
+
+
+def _mean_supply(source: Source, scenario: ScenarioBase) -> float:
+    if not source.profile:
+        return source.normal_supply
+    return fmean(min(source.normal_supply * factor, source.maximum) for factor in scenario.factors_of(source.profile))
 
 
 def _unit_of_demand(scenario: ScenarioBase, exit_id: str) -> tuple[str, float]:

@@ -32,6 +32,22 @@ def _read_day(written: object, _: Catalogue) -> tuple[int, int]:
 DayOfYear = Annotated[tuple[int, int], Reads(_read_day, "day and month, as in `1 Dec`", shape=CALENDAR)]
 
 
+def say_day(day: tuple[int, int]) -> str:
+    return f"{day[1]} {date(_LEAP_YEAR, *day):%b}"
+
+
+def next_date(day: tuple[int, int], after: date) -> date:
+    """The first such day after a date. In a common year, 29 February is taken for 1 March."""
+    dates = (date(year, day[0], 1) + timedelta(days=day[1] - 1) for year in (after.year, after.year + 1))
+    return next(found for found in dates if found > after)
+
+
+def days_between(first: tuple[int, int], second: tuple[int, int]) -> int:
+    """From one day of a common year to the next coming of another."""
+    begins = next_date(first, date(_LEAP_YEAR, 12, 31))
+    return (next_date(second, begins) - begins).days
+
+
 class Season(Section):
     """The same range of days in every year."""
 

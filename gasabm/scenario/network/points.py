@@ -32,7 +32,7 @@ from gasabm.scenario.keys.fields import (
     read_class,
     read_name,
 )
-from gasabm.scenario.keys.seasons import DayOfYear
+from gasabm.scenario.keys.seasons import DayOfYear, say_day
 from gasabm.scenario.keys.section import Fault, Section, out_of_order
 from gasabm.scenario.keys.shape import NAME
 from gasabm.scenario.keys.stocks import stock
@@ -101,6 +101,11 @@ class Source(Point):
             raise TypeError(f"{cls.__name__}.n_minus_1_term must be one of {', '.join(N_MINUS_1_TERMS)}.")
         if vars(cls).get("delivery_rank", 1) < 1:
             raise TypeError(f"{cls.__name__}.delivery_rank must be 1 or more.")
+
+    def faults(self, catalogue: Catalogue) -> Iterator[Fault]:
+        yield from super().faults(catalogue)
+        if self.profile and self.supply is None and self.maximum == math.inf:
+            yield "profile", f"there is no supply or {self.flow_limit} for it to multiply. Give one of them."
 
     @property
     def term(self) -> str:
@@ -242,6 +247,31 @@ class Storage(Store):
         for rate in ("withdrawal", "injection"):
             if len({getattr(row, rate) is None for row in self.envelope}) > 1:
                 yield "envelope", f"only some rows have a rate of {rate}. Give it in all or none."
+        if self.targets:
+            yield from (("targets", message) for message in self._faults_of_targets(catalogue))
+        elif self.price_limit is not None:
+            yield "price_limit", "without targets nobody buys gas to inject. Add targets, or remove this."
+
+    def _faults_of_targets(self, catalogue: Catalogue) -> Iterator[str]:
+        dates = [target.date for target in self.targets]
+        if len(dates) == 1:
+            yield "one target gives no course through the year. Add another, such as the fill at the end of winter."
+        elif twice := [day for day in dates if dates.count(day) > 1]:
+            yield f"{say_day(twice[0])} is given twice. Give one fill for it."
+        elif sum(target.date < last.date for last, target in self.legs) > 1:
+            in_order = sorted(dates, key=lambda day: (day < dates[0], day))
+            yield f"the dates are out of order. List them once round the year: {', '.join(map(say_day, in_order))}."
+        if catalogue.start is None:
+            yield "these are dates, but the scenario has no start. Add one."
+        if self.control.mode not in ("open", "closed"):
+            yield f"the operator sets the flow, so there can be no {self.control.mode} control. Remove one of the two."
+        if len({target.fill for target in self.targets}) > 1 and self.rates_at(0.0)[1] == math.inf:
+            yield "the fill rises, but no rate of injection is known. Give max_injection, or injection in the envelope."
+
+    @property
+    def legs(self) -> list[tuple[FillTarget, FillTarget]]:
+        """Each target and the next, once round the year."""
+        return list(pairwise((*self.targets, *self.targets[:1])))
 
     @property
     def maximum_injection(self) -> float:

@@ -170,12 +170,18 @@ class PriceResponse(Section):
     """Their classes."""
     elasticity: Annotated[float, quantity(Kind.NUMBER, lambda number: number < 0, "below zero")]
     """Demand is its normal value times (price / base price) to this power."""
-    at_most: Share = 0.5
+    at_most: Annotated[float, quantity(Kind.SHARE, lambda share: 0 < share < 1, "above 0 and below 100 %")] = 0.5
     """The largest share of their demand that they give up."""
     lead: Span = 0.0
     """How long they take to react."""
     states: Annotated[tuple[Annotated[str, name_in("states")], ...], BeforeValidator(listed)] = ()
     """Where this holds; by default in every state."""
+
+    def faults(self, catalogue: Catalogue) -> Iterator[Fault]:
+        if not self.customers:
+            yield "customers", "the list is empty. Name a class."
+        if EXPORT in self.customers:
+            yield "customers", "exports are no customers of a state, and do not answer its price. Remove them."
 
 
 class Plan(Section):
@@ -228,6 +234,17 @@ class Plan(Section):
             shares[market] = shares.get(market, 0.0) + (shipper.share or 0.0)
             if shipper.share and shares[market] > 1 + SHARES_SLACK:
                 yield ("shippers", row, "share"), f"the shares of these customers add up to {shares[market]:.0%}."
+        yield from self._repeated_responses()
+
+    def _repeated_responses(self) -> Iterator[Fault]:
+        seen: set[tuple[str, str]] = set()
+        for row, response in enumerate(self.price_response):
+            states = response.states or [state.id for state in self.states]
+            own = {(name, state) for name in response.customers for state in states}
+            for name, state in sorted(own & seen)[:1]:
+                why = f'an earlier row has "{name}" in {state} too. Keep one of them, or give each its own states.'
+                yield ("price_response", row, "customers"), why
+            seen |= own
 
     @property
     def has_solidarity(self) -> bool:

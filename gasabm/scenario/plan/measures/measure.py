@@ -68,6 +68,7 @@ class ScenarioView(Protocol):
     @property
     def has_pressures(self) -> bool: ...
     def zones_in(self, target: Target) -> tuple[str, ...]: ...
+    def factors_of(self, profile: str | None) -> tuple[float, ...]: ...
     def protected_at(self, target: Target) -> tuple[str, ...]: ...
     def may_set(self, target: Target, *fields: str) -> bool: ...
 
@@ -239,6 +240,15 @@ class Measure(Section):
                 "it is less than the volume" if self.definition.pool else f"{self.kind} shares no pool of a given size"
             )
             yield "pool", f"{why}. Change or remove this."
+        for key in (key for key in ("volume_profile", "price_profile") if getattr(self, key)):
+            if self.definition.effect in (Effect.SHEDDING, Effect.PREVENTIVE):
+                yield key, f"{self.kind} is no offer, so it follows no profile. Remove this."
+            elif self.price is None:
+                yield key, "only an offer with a price follows a profile. Give it a price, or remove this."
+
+    def highest_volume(self, scenario: ScenarioView) -> float:
+        """At the peak of its profile."""
+        return (self.volume or 0.0) * max(scenario.factors_of(self.volume_profile))
 
     @property
     def definition(self) -> MeasureKind:
@@ -262,7 +272,7 @@ class Measure(Section):
         return self.cost + ((self.price or 0.0) * (self.volume or 0.0) if self.effect is Effect.PREVENTIVE else 0.0)
 
     def reach(self, scenario: ScenarioView) -> dict[tuple[str, str], float]:
-        """By exit and class, the normal demand of the customers that it names."""
+        """By exit and class, the normal demand of the customers that a measure on demand names."""
         target, zones = self.targets[0], scenario.zones_in(self.targets[0])
         inside = {node.id for node in scenario.network.nodes if node.zone in zones}
         loads = {

@@ -25,7 +25,8 @@ class SupplyMeasure(MeasureKind):
     def warnings(self, measure: Measure, scenario: ScenarioView) -> Iterator[Fault]:
         target, source = measure.targets[0], scenario.network.element(measure.targets[0])
         assert isinstance(source, Source)
-        assert measure.volume is not None
+        volume, factors = measure.highest_volume(scenario), scenario.factors_of(source.profile)
+        lowest = min(factors) and min(factors) * source.normal_supply
         yield from wrong_entry(self, source, self.entry_kind)
         if scenario.may_set(target, *source.settable):
             return  # its supply and its maximum may change during the run
@@ -33,11 +34,11 @@ class SupplyMeasure(MeasureKind):
             yield "target", f"{target} is closed, and a measure does not open it."
         elif measure.effect is Effect.CARGO or (measure.effect is Effect.RESERVE and _has_strategic_stock(source)):
             # These bring gas of their own, which helps when the open stock is gone.
-            if measure.volume > source.maximum * 1.001:
+            if volume > source.maximum * 1.001:
                 yield "volume", f"this is more than {target} can send out; only that much is offered."
-        elif source.normal_supply >= source.maximum:
+        elif lowest >= source.maximum:
             yield "target", f"{target} already supplies its maximum, so this adds nothing. Give it a lower supply."
-        elif measure.volume > (source.maximum - source.normal_supply) * 1.001:
+        elif volume > (source.maximum - lowest) * 1.001:
             yield "volume", f"this is more than {target} has to spare above its supply; only that much is offered."
 
 
