@@ -24,6 +24,8 @@ if TYPE_CHECKING:
     from collections.abc import Callable
 
     from gasabm import Result, Scenario
+    from gasabm.crisis.agents.classes import Agents
+    from gasabm.risk.monte_carlo import replay as replays
     from gasabm.risk.user_code.classes import UserClasses
 
 Out = Annotated[Path | None, out_option("results/NAME")]
@@ -31,7 +33,7 @@ Replay = Annotated[
     str | None,
     typer.Option(
         metavar="DIR:K",
-        help="Show run K of the risk study or comparison in DIR. The results go to DIR/run-K.",
+        help="Show run K of the risk study, comparison or standards in DIR. The results go to DIR/run-K.",
         show_default=False,
     ),
 ]
@@ -51,14 +53,13 @@ def run(
     with study_errors() as stop_if_asked, loaded(context, plugins) as agents:
         from gasabm import load
         from gasabm.report.destination import require_usable
-        from gasabm.risk.monte_carlo import replay as replays
         from gasabm.risk.user_code.classes import UserClasses
 
         scenario, folder = load(study), default_folder(study)
         if replay is not None:
             saved, number = _read_replay(replay)
             same_as = folder.name if same_study else None
-            scenario, classes, rng = replays.saved_run(scenario, saved, number, units.value, same_as, agents)
+            scenario, classes, rng = _saved_run(scenario, saved, number, units, same_as, agents)
             folder = saved / f"run-{number}"
         elif same_study:
             fail("--same-study belongs to --replay. Add that, or leave it out.", BAD_INPUT)
@@ -76,6 +77,17 @@ def _read_replay(written: str) -> tuple[Path, int]:
     if not folder or not number.isdecimal():
         fail(f'--replay takes a folder and the number of a run, as in results/risk:17, not "{written}".', BAD_INPUT)
     return Path(folder).expanduser(), int(number)
+
+
+def _saved_run(
+    scenario: "Scenario", saved: Path, number: int, units: Units, same_as: str | None, agents: "Agents | None"
+) -> "replays.Replay":
+    from gasabm.risk.monte_carlo.replay import saved_run
+    from gasabm.risk.standards.replay import holds_standards, saved_case
+
+    if holds_standards(saved):
+        return saved_case(scenario, saved, number, same_as is not None, agents)
+    return saved_run(scenario, saved, number, units.value, same_as, agents)
 
 
 def _run_and_save(

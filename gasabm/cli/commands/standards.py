@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from gasabm.cli.common import Study, Units, UnitsOption, XlsxOption, default_folder, out_option, tell, warn
+from gasabm.cli.common import Study, Units, UnitsOption, XlsxOption, default_folder, out_option, quoted, tell, warn
 from gasabm.cli.errors import FAILED, fail, study_errors
 from gasabm.cli.plugins import Plugins, loaded
 from gasabm.cli.sampling import Cluster, Workers
@@ -43,6 +43,6 @@ def standards(
             finished = StandardsStudy(scenario, Request(workers=workers, cluster=cluster, agents=agents)).run(watch)
         result = StandardsResult(finished, units.value)
         save(result, folder, xlsx=xlsx)
-    tell(result, scope(result.summary), standards_story(result), folder)
+    tell(result, scope(result.summary), standards_story(result, quoted(Path(study)), quoted(folder)), folder)
     if result.summary["failed"] == result.summary["runs"]:
         fail("Every run failed, so only the formula has a result.", FAILED)

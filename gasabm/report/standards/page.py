@@ -7,12 +7,21 @@ from gasabm.report.charts.bars import MOST_BARS, bars
 from gasabm.report.charts.chart import RED, Chart
 from gasabm.report.charts.network_map import Dots, Lines, NetworkMap
 from gasabm.report.estimates import amounts, known, records
-from gasabm.report.frame import Alarm, Bullets, Note, Page, Part, Section, Sheet
+from gasabm.report.frame import Alarm, Bullets, Command, Heading, Note, Page, Part, Section, Sheet, Topics
 from gasabm.report.standards import n_minus_1
-from gasabm.report.standards.story import CASES, case_named, harmful_outages, outages, scope
+from gasabm.report.standards.story import (
+    CASES,
+    case_named,
+    first_unmet,
+    harmful_outages,
+    outages,
+    replay_command,
+    scope,
+    shortages,
+)
 from gasabm.report.study.assumptions import of_the_model
 from gasabm.report.study.system import system
-from gasabm.report.wording import counted, listed
+from gasabm.report.wording import capital, counted, listed
 from gasabm.risk.standards.verdicts import StandardsResult
 from gasabm.scenario.keys.catalogue import Target, singular
 from gasabm.scenario.network.tables import LINK_TABLES
@@ -222,22 +231,36 @@ def _outage_map(result: StandardsResult, ground: NetworkMap, harmful: list[dict[
 def _supply(result: StandardsResult) -> Iterator[Part]:
     yield (
         "Protected customers must be supplied through three cases. The cold ones are those of one winter in twenty. "
+        "The gas is kept for them: other load is left out, and the grounds for an emergency hold from the start. "
         "A case is met if none of them goes without gas, except by agreement."
     )
-    keys = ("protected_demand", "unserved_protected", "unserved")
+    keys = ("protected_demand", "unserved_protected")
     rows = [
         [
             name,
             case_named(case, row) if row["verdict"] != "skipped" else CASES[case],
             _VERDICTS[row["verdict"]],
             *("" if row[key] is None else known(row[key]) for key in keys),
+            str(row["run"] or ""),
         ]
         for _, name, _, cases in _areas(result)
         for case, row in cases.items()
     ]
-    names = ("Protected demand", "Unserved, protected", "Unserved, all")
-    headers = ["Area", "Case", "Verdict", *(f"{name} [{result._amount}]" for name in names)]
+    names = ("Protected demand", "Unserved")
+    headers = ["Area", "Case", "Verdict", *(f"{name} [{result._amount}]" for name in names), "Run"]
     yield Sheet(headers, rows, range(3, 6), most=120, rest_in="supply_standard.csv")
+    unmet = [
+        (f"{name}, run {row['run']}", [f"{capital(case_named(case, row))}.", *shortages(row, result.summary)])
+        for _, name, _, cases in _areas(result)
+        for case, row in cases.items()
+        if row["shortages"]
+    ]
+    if unmet:
+        yield Heading("Who went short, and why")
+        yield Topics(unmet)
+    if first_unmet(result.summary):
+        yield "To see a case hour by hour, replay its run. STUDY is the study, and DIR the folder of this report."
+        yield Command(replay_command(result.summary, "STUDY", "DIR"))
 
 
 def _notes(result: StandardsResult) -> Iterator[Part]:

@@ -8,6 +8,7 @@ import pandas as pd
 from gasabm.report.estimates import amounts
 from gasabm.report.standards.n_minus_1 import score
 from gasabm.report.wording import Story, counted, listed, share
+from gasabm.risk.standards.shortages import CAPACITY, PRESSURE, STOCK, SUPPLY
 from gasabm.risk.standards.study import LOSS_CASE
 from gasabm.risk.standards.verdicts import StandardsResult
 from gasabm.scenario.quantities.unit_systems import say_span
@@ -19,6 +20,12 @@ CASES = {
     "cold_month": "30 days of extreme demand",
     LOSS_CASE: "30 days after the largest loss",
 }
+_CAUSES = {
+    STOCK: "the stock of {} ran out, or fell so low that it gave less",
+    SUPPLY: "{} had capacity to spare, but its gas was not on offer, not released or not yet there",
+    CAPACITY: "the capacity of {} was used up",
+    PRESSURE: "the pressure fell to their minimum, though {} had gas to spare",
+}
 
 
 def scope(summary: Mapping[str, Any]) -> str:
@@ -29,13 +36,36 @@ def scope(summary: Mapping[str, Any]) -> str:
     )
 
 
-def standards_story(result: StandardsResult) -> Story:
+def standards_story(result: StandardsResult, study: str = "STUDY", folder: str = "DIR") -> Story:
+    """`study` and `folder` are as they must be typed in a command."""
     summary = result.summary
     areas = list(summary["n_minus_1"])
     # A region of one state says nothing new.
     areas = areas if len(areas) > 2 else areas[:1]
     topics = [(area, [*_n_minus_1(area, summary), *_supply(area, summary)]) for area in areas]
-    return [*topics, ("Outages", list(outages(result))), ("Notes", summary["notes"])]
+    replay = [replay_command(summary, study, folder)] if first_unmet(summary) else []
+    return [*topics, ("Replay", replay), ("Outages", list(outages(result))), ("Notes", summary["notes"])]
+
+
+def first_unmet(summary: Mapping[str, Any]) -> int | None:
+    """The number of the first case that is not met, or whose run failed."""
+    rows = (row for cases in summary["supply_standard"].values() for row in cases.values())
+    return next((row["run"] for row in rows if row["verdict"] in ("not met", "unknown")), None)
+
+
+def replay_command(summary: Mapping[str, Any], study: str, folder: str) -> str:
+    return f"gasabm run {study} --replay {folder}:{first_unmet(summary)}"
+
+
+def shortages(row: Mapping[str, Any], summary: Mapping[str, Any]) -> Iterator[str]:
+    """Who went short in a case, where, when and why."""
+    for shortage in row["shortages"]:
+        begins, ends = (say_span(shortage[key] * HOUR) for key in ("short_from", "short_until"))
+        when = f"between {begins} and {ends} into the case" if shortage["short_from"] else f"in the first {ends}"
+        who = f"{listed(shortage['customers'])} customers at {listed(shortage['exits'])}"
+        at = listed(shortage["cause_at"])
+        why = _CAUSES[shortage["cause"]].format(at) if at else "no source could reach them"
+        yield f"The {who} lacked {amounts(summary)(shortage['unserved'])} {when}: {why}."
 
 
 def _n_minus_1(area: str, summary: Mapping[str, Any]) -> Iterator[str]:
@@ -78,9 +108,10 @@ def _supply(area: str, summary: Mapping[str, Any]) -> Iterator[str]:
             yield f"Protected customers are served through {what}."
         elif row["verdict"] == "not met":
             lack = amounts(summary)(row["unserved_protected"])
-            yield f"The supply standard FAILS: protected customers lack {lack} in {what}."
+            yield f"The supply standard FAILS: protected customers lack {lack} in {what}. This is run {row['run']}."
+            yield from shortages(row, summary)
         elif row["verdict"] == "unknown":
-            yield f"The run of {what} failed."
+            yield f"The run of {what} failed. This is run {row['run']}."
 
 
 def harmful_outages(result: StandardsResult) -> pd.DataFrame:

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 
 from gasabm.risk.simulate import varied
+from gasabm.scenario.conditions import gauges_in
 from gasabm.scenario.keys.catalogue import EXPORT, rows_of
 from gasabm.scenario.network.controls import Control
 from gasabm.scenario.network.points import Exit
@@ -29,10 +30,11 @@ def peak_exits(scenario: Scenario) -> tuple[Exit, ...]:
     return study.network.exits
 
 
-def at_peak(scenario: Scenario, peaking: Sequence[Exit], days: Mapping[str, date]) -> Scenario:
+def at_peak(scenario: Scenario, peaking: Sequence[Exit], days: Mapping[str, date], coldest: date | None) -> Scenario:
     """Every customer takes its peak demand, flat. Line pack is still that of a normal day at the start.
 
     `peaking` is from `peak_exits`. `days` gives, by zone, the day of the record for exits without a `peak_demand`.
+    A condition on the temperature reads that of the day `coldest`, or else the study's own.
     """
     zones, exits, rises = {node.id: node.zone for node in scenario.network.nodes}, [], {}
     for point, on_the_day in zip(scenario.network.exits, peaking, strict=True):
@@ -50,7 +52,12 @@ def at_peak(scenario: Scenario, peaking: Sequence[Exit], days: Mapping[str, date
         control = Control("flow", peak) if point.control.mode == "flow" else point.control
         exits.append(varied(point, demand=peak, control=control, customers=classes, profile=rise))
     network = varied(scenario.network, exits=tuple(exits))
-    return varied(scenario, network=network, weather=None, profiles=(*scenario.profiles, *rises.values()))
+    weather, gauges = scenario.weather, (row for _, found in scenario.written_conditions() for row in gauges_in(found))
+    if weather and any(gauge.name == "temperature" for gauge in gauges):
+        weather = varied(weather, heating=(), from_date=coldest or weather.from_date)
+    else:
+        weather = None
+    return varied(scenario, network=network, weather=weather, profiles=(*scenario.profiles, *rises.values()))
 
 
 def _loads(point: Exit, zone: str, scenario: Scenario, day: date | None) -> dict[str, float]:

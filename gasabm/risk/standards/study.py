@@ -10,6 +10,8 @@ from gasabm.risk.standards import areas
 from gasabm.risk.standards.areas import Area
 from gasabm.risk.standards.formula import Capacities, Formula
 from gasabm.risk.standards.peak import at_peak, peak_exits
+from gasabm.risk.standards.protected_alone import zones_concerned
+from gasabm.risk.standards.shortages import Shortages
 from gasabm.risk.standards.trials import Trial, TrialJob, is_routine
 from gasabm.risk.standards.winters import FEWEST_WINTERS, RETURN_PERIOD, Spell, Winters
 from gasabm.risk.workers import open_workers
@@ -40,7 +42,8 @@ class StandardsStudy:
         self._winters = {area: Winters(scenario, area) for area in (*self.states, self.region)}
         self._peak_exits = peak_exits(scenario)
         days = {zone: day.begins for state in self.states if (day := self._peak_day(state)) for zone in state.zones}
-        peak = at_peak(scenario, self._peak_exits, days)
+        coldest = self._winters[self.region].extreme(1)
+        peak = at_peak(scenario, self._peak_exits, days, coldest and coldest.begins)
         self.job = TrialJob(scenario, peak, *request.user_classes([scenario]))
         capacities = Capacities(index, NetworkIndex(peak))
         self.formulas = {
@@ -53,6 +56,7 @@ class StandardsStudy:
             events = "timed event is" if dropped == 1 else f"{dropped:,} timed events are"
             self.notes.append(f"The study's {events} left out. Its rules and its ships stay.")
         self.outcomes: dict[Trial, Outcome | Failure] = {}
+        self.shortages: dict[Trial, Shortages] = {}
         self._groups = list(areas.groups(index))
 
     def formula(self, area: Area) -> Formula:
@@ -67,7 +71,8 @@ class StandardsStudy:
         trials = list(dict.fromkeys([*trials, *map(self.loss, self.formulas), *(row.trial for row in self.outages)]))
         with open_workers(self.job, self._request.workers, self._request.cluster) as workers:
             for finished in workers.do(trials):
-                self.outcomes.update(finished)
+                for trial, (outcome, shortages) in finished:
+                    self.outcomes[trial], self.shortages[trial] = outcome, shortages
                 watcher(len(self.outcomes), len(trials))
         return self
 
@@ -105,13 +110,15 @@ class StandardsStudy:
             self.notes.append(f"The supply standard is skipped for {area.id}, which has {who}.")
             yield from dict.fromkeys([*EXTREME_CASES, LOSS_CASE]).items()
             return
+        zones = zones_concerned(area, self.index)
+        self.notes.append("The supply standard keeps the gas for protected customers: its cases leave other load out.")
         spells = {case: winters.extreme(days) for case, days in EXTREME_CASES.items()}
         for case, spell in spells.items():
-            yield case, spell and Trial(lasts=EXTREME_CASES[case] * DAY, weather_from=spell.begins)
+            yield case, spell and Trial(lasts=EXTREME_CASES[case] * DAY, weather_from=spell.begins, protects=zones)
         self.notes += filter(None, [self._lack(spells["cold_month"], winters)])
         average = winters.average(LOSS_DAYS)
         if average or not self.scenario.weather or self._covers(LOSS_DAYS):
-            yield LOSS_CASE, Trial(self.formula(area).lost, True, LOSS_DAYS * DAY, average and average.begins)
+            yield LOSS_CASE, Trial(self.formula(area).lost, True, LOSS_DAYS * DAY, average and average.begins, zones)
             self.notes += [] if average else ["The study's own demand stands for that of an average winter."]
         else:
             yield LOSS_CASE, None

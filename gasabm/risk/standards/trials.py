@@ -1,14 +1,18 @@
 """The runs that the standards ask for, each a variation of the study."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
 from typing import NamedTuple
 
 from gasabm.flow.network_cache import NetworkCache
+from gasabm.flow.network_index import NetworkIndex
 from gasabm.risk import simulate
 from gasabm.risk.simulate import Failure, Outcome, varied
 from gasabm.risk.standards import areas
+from gasabm.risk.standards.protected_alone import protected_alone, with_imports_bought
+from gasabm.risk.standards.shortages import Shortages, shortages_in
 from gasabm.risk.user_code.classes import UserClasses
 from gasabm.scenario.events import Change, Event
 from gasabm.scenario.keys.catalogue import Target
@@ -27,6 +31,8 @@ class Trial(NamedTuple):
     lasts: float | None = None
     """None for a loss at peak demand."""
     weather_from: date | None = None
+    protects: tuple[str, ...] = ()
+    """The zones in which only protected customers are served."""
 
 
 class TrialJob:
@@ -34,18 +40,35 @@ class TrialJob:
 
     def __init__(self, scenario: Scenario, peak: Scenario, classes: UserClasses) -> None:
         self._study, self._peak, self.classes = scenario, peak, classes
-        self._cache, self._peak_cache = NetworkCache(), NetworkCache()
+        self._caches: dict[tuple[str, ...], NetworkCache] = defaultdict(NetworkCache)
+        self._cases: dict[tuple[tuple[str, ...], float], Scenario] = {}
 
     def scenario(self, trial: Trial) -> Scenario:
-        base = self._peak if trial.lasts is None else simulate.with_weather_from(self._study, trial.weather_from)
+        base = self._peak if trial.lasts is None else self._case(trial.protects, trial.lasts)
+        base = simulate.with_weather_from(base, trial.weather_from)
         lasts = trial.lasts or base.standards.lasts
-        events = (*_routine(self._study, lasts), *(_loss(target, trial.shut) for target in trial.lost))
-        return varied(base, duration=lasts, step=min(base.step, lasts), events=events)
+        events = (*_routine(base, lasts), *(_loss(target, trial.shut) for target in trial.lost))
+        scenario = varied(base, duration=lasts, step=min(base.step, lasts), events=events)
+        # What the user's agents buy or deliver is theirs to decide.
+        return scenario if self.classes.agents or not trial.protects else with_imports_bought(scenario, trial.protects)
 
-    def __call__(self, trial: Trial) -> Outcome | Failure:
-        cache = self._peak_cache if trial.lasts is None else self._cache
+    def _case(self, zones: tuple[str, ...], lasts: float) -> Scenario:
+        if (zones, lasts) not in self._cases:
+            self._cases[zones, lasts] = protected_alone(self._study, zones, lasts)
+        return self._cases[zones, lasts]
+
+    def outcome(self, trial: Trial) -> Outcome | Failure:
         # One seed for all trials, so that the draws of the user's agents do not decide the ranking of outages.
-        return simulate.outcome(self.scenario(trial), cache, self.classes, 0, areas.groups)
+        return simulate.outcome(self.scenario(trial), self._caches[trial.protects], self.classes, 0, areas.groups)
+
+    def __call__(self, trial: Trial) -> tuple[Outcome | Failure, Shortages]:
+        """A case in which protected customers go short is run once more, to find out why."""
+        outcome = self.outcome(trial)
+        if not trial.protects or isinstance(outcome, Failure) or not outcome.unserved.any():
+            return outcome, {}
+        scenario = self.scenario(trial)
+        claims = areas.Area("", trial.protects).protected(NetworkIndex(scenario))
+        return outcome, shortages_in(scenario, self._caches[trial.protects], self.classes, claims)
 
 
 def is_routine(event: Event) -> bool:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from functools import cached_property
+from itertools import count
 from typing import Any
 
 import pandas as pd
@@ -13,6 +14,7 @@ from gasabm.risk.monte_carlo.sampling import Request
 from gasabm.risk.refused import require_scenario
 from gasabm.risk.simulate import Failure
 from gasabm.risk.standards.areas import Area
+from gasabm.risk.standards.shortages import Shortage
 from gasabm.risk.standards.study import StandardsStudy
 from gasabm.risk.standards.trials import Trial
 from gasabm.risk.user_code.classes import agent_warnings, replaced_agents
@@ -96,8 +98,9 @@ class StandardsResult(Findings):
     def supply_standard(self) -> pd.DataFrame:
         amounts = {name: f"{name} [{self._amount}]" for name in ("protected_demand", "unserved_protected", "unserved")}
         cases = self.summary["supply_standard"]
-        rows = [{"area": area, "case": case, **row} for area in cases for case, row in cases[area].items()]
-        return table(rows).astype(dict.fromkeys(amounts, float)).rename(columns=amounts)
+        rows = [{"area": area, "case": case, **_flat(row)} for area in cases for case, row in cases[area].items()]
+        figures = amounts | {name: f"{name} [h]" for name in ("short_from", "short_until")}
+        return table(rows).astype(dict.fromkeys(figures, float) | {"run": "Int64"}).rename(columns=figures)
 
     def _unserved(self, trial: Trial, scope: str, area: Area) -> float:
         return self._study.figure(trial, "unserved", scope, area) * self._per_kg
@@ -108,6 +111,7 @@ class StandardsResult(Findings):
         some = f"{len(failures):,} runs failed, and have no figures. One of them"
         lead = some if failures[1:] else "A run failed, and has no figures"
         failed = [f"{lead}: {min(failures)}"] if failures else []
+        numbers = count(1)
         return {
             "hours": self.scenario.standards.lasts / HOUR,
             "runs": len(study.outcomes),
@@ -115,7 +119,7 @@ class StandardsResult(Findings):
             **replaced_agents([study.job.classes]),
             "region": study.region.id,
             "n_minus_1": {area.id: self._n_minus_1(area) for area in study.formulas},
-            "supply_standard": {area.id: dict(self._supply(area)) for area in study.supply},
+            "supply_standard": {area.id: dict(self._supply(area, numbers)) for area in study.supply},
             "notes": list(dict.fromkeys(study.notes)),
             "warnings": [*map(str, self.scenario.warnings), *agent_warnings([study.job.classes]), *failed],
         }
@@ -140,7 +144,7 @@ class StandardsResult(Findings):
             "passes_simulation": unserved == 0 if demand > 0 else None,
         }
 
-    def _supply(self, area: Area) -> Iterator[tuple[str, dict[str, Any]]]:
+    def _supply(self, area: Area, numbers: Iterator[int]) -> Iterator[tuple[str, dict[str, Any]]]:
         study = self._study
         for case, trial in study.supply[area].items():
             lacking = self._unserved(trial, "protected", area) if trial else math.nan
@@ -155,11 +159,51 @@ class StandardsResult(Findings):
                     "protected_demand": trial and study.figure(trial, "demand", "protected", area) * self._per_kg,
                     "unserved_protected": lacking,
                     "unserved": trial and self._unserved(trial, "area", area),
+                    "run": trial and next(numbers),
+                    "shortages": self._shortages(trial, area) if trial else [],
                 },
             )
 
+    def _shortages(self, trial: Trial, area: Area) -> list[dict[str, Any]]:
+        """One for each kind of cause, in the order in which they begin. Those who lack the most are named first."""
+        index, own = self._study.index, area.protected(self._study.index)
+        by_cause: dict[str, dict[int, Shortage]] = {}
+        for (claim, cause), shortage in sorted(self._study.shortages[trial].items(), key=lambda row: -row[1].unserved):
+            if own[claim]:
+                by_cause.setdefault(cause, {})[claim] = shortage
+        found: list[dict[str, Any]] = [
+            {
+                "cause": cause,
+                "cause_at": list(dict.fromkeys(name for row in rows.values() for name in row.at)),
+                "customers": list(dict.fromkeys(index.classes[index.claim_class[claim]] for claim in rows)),
+                "exits": list(dict.fromkeys(index.exits[index.claim_exit[claim]].id for claim in rows)),
+                "short_from": min(row.begins for row in rows.values()) / HOUR,
+                "short_until": max(row.ends for row in rows.values()) / HOUR,
+                "unserved": sum(row.unserved for row in rows.values()) * self._per_kg,
+            }
+            for cause, rows in by_cause.items()
+        ]
+        return sorted(found, key=lambda row: row["short_from"])
+
     def __repr__(self) -> str:
         return f"<StandardsResult of {self.scenario.name!r}: {len(self._study.outcomes):,} runs>"
+
+
+def _flat(case: dict[str, Any]) -> dict[str, Any]:
+    """A case as one row. The cause that cost the most gas is named first."""
+    rows = sorted(case["shortages"], key=lambda row: -row["unserved"])
+
+    def names(key: str) -> str | None:
+        return "; ".join(dict.fromkeys(name for row in rows for name in row[key])) or None
+
+    return {key: value for key, value in case.items() if key != "shortages"} | {
+        "customers": names("customers"),
+        "exits": names("exits"),
+        "short_from": min((row["short_from"] for row in rows), default=None),
+        "short_until": max((row["short_until"] for row in rows), default=None),
+        "cause": "; ".join(row["cause"] for row in rows) or None,
+        "cause_at": names("cause_at"),
+    }
 
 
 def _without_noise(column: "pd.Series[float]") -> "pd.Series[float]":
