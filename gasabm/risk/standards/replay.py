@@ -59,6 +59,8 @@ def saved_case(
     found = units.convert(study.figure(trial, "unserved", "protected", area), Kind.MASS)
     where = "" if trial.protects == study.index.zones else f" in {name}"
     warnings = [f"This is a case of the supply standard, so only protected customers{where} ask for gas."]
+    if scenario.plan:
+        warnings[0] += " Its emergency is assumed, so what the audit and the Commission find says nothing of the plan."
     if not _agree(reported, found):
         then, now = _amount(reported, units), _amount(found, units)
         warnings.append(f'Protected customers in {name} lacked {then} in "{folder}", and lack {now} in this replay.')
