@@ -298,6 +298,8 @@ class CrisisModel(mesa.Model):  # type: ignore[misc]
 
     def reading(self, steps: Steps, row: int) -> Reading:
         def of_state(name: str, state: int) -> float:
+            if name == "lost_capacity":
+                return self.gauges.lost_capacity(state, self.overrides.network)
             if name == "price":
                 return float(self.dispatch.prices.with_shortage(steps.short)[row, state])
             if name == "cover":

@@ -1,11 +1,11 @@
 """The line on which a storage goes from one target to the next."""
 
-import calendar
 from datetime import date
 
 import numpy as np
 
 from gasabm.crisis.schedule import SAME_TIME
+from gasabm.scenario.keys.seasons import next_date
 from gasabm.scenario.network.points import Storage
 from gasabm.scenario.quantities.units import DAY
 
@@ -16,7 +16,7 @@ class TargetLine:
     def __init__(self, storage: Storage, start: date, duration: float) -> None:
         years = range(start.year - 1, start.year + int(duration / DAY / 365) + 3)
         points = sorted(
-            ((_on(year, *target.date) - start).days * DAY, target.fill * storage.capacity)
+            ((next_date(target.date, date(year - 1, 12, 31)) - start).days * DAY, target.fill * storage.capacity)
             for year in years
             for target in storage.targets
         )
@@ -29,7 +29,3 @@ class TargetLine:
 
     def stock_at(self, time: float) -> float:
         return float(np.interp(time, self._times, self._stocks))
-
-
-def _on(year: int, month: int, day: int) -> date:
-    return date(year, month, min(day, calendar.monthrange(year, month)[1]))

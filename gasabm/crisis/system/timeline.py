@@ -53,7 +53,7 @@ class Timeline:
         watched = {name for event in scenario.events for name in _gauges(event)}
         if ramps and "demand" in watched:  # a rule sees a ramp as the stairs of its steps
             ticks = subdivided(ticks, min(scenario.hydraulics.max_step, RULE_PRECISION))
-        elif scenario.has_linepack or ramps or "inventory" in watched:  # stocks move even in a steady state
+        elif scenario.has_linepack or ramps or watched & {"inventory", "fill"}:  # stocks move even in a steady state
             ticks = subdivided(ticks, scenario.hydraulics.max_step)
         self.ticks = ticks
         self._has_linepack = scenario.has_linepack
