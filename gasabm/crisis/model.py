@@ -227,7 +227,9 @@ class CrisisModel(mesa.Model):  # type: ignore[misc]
     def _draw(self) -> None:
         self.schedule.settle()  # calls without a lead time arrive
         if self.dispatch.draw(frozenset(flow[:2] for flow in self._solidarity_flows())):
-            self.tsos.do("dispatch", self.analysis.solve(self.analysis.problem(refill=True), self.market.in_force()))
+            if self.index.export.any() or self.core.has_pressures:  # else there are no exports or injection to cut
+                solution = self.analysis.solve(self.analysis.problem(refill=True), self.market.in_force())
+                self.tsos.do("dispatch", solution)
             assert self.store_operation
             self.store_operation.note_nomination(self.effects.nomination)
 

@@ -145,7 +145,9 @@ class Tso(Buyer):
 
     def guard_suction(self) -> None:
         """While its state is short, no compressor may drain the customers behind it."""
-        short = self.model.market.without_measures().gap[self.state] > 0
+        if not self.model.core.has_pressures:
+            return
+        short, network = self.model.market.without_measures().gap[self.state] > 0, self.model.overrides.network
         if short and self._guards is None:
             self._guards = []
             for target, pressure in self.model.analysis.solver.suction_limits().items():
@@ -162,14 +164,15 @@ class Tso(Buyer):
                 )
                 self.model.overrides.lift(override)
             self._guards = None
-        self.model.analysis.update_network()
+        if self.model.overrides.network is not network:
+            self.model.analysis.update_network()
 
     def assess(self, gap: float, market_gap: float) -> None:
         """Takes its state's part of the joint solutions, and reports what is new."""
         self.gap, self.market_gap = gap, market_gap
         horizon = self.model.market.plan.market_horizon
-        gaps = (self.gap, self.market_gap)
-        if not any(is_news(new, old, max(gaps)) for new, old in zip(gaps, self._reported, strict=True)):
+        gaps, (old_gap, old_market_gap) = (gap, market_gap), self._reported
+        if not (is_news(gap, old_gap, max(gaps)) or is_news(market_gap, old_market_gap, max(gaps))):
             return
         self._reported = gaps
         if not any(gaps):

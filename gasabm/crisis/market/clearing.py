@@ -1,12 +1,13 @@
 """One market for all states. Clearing state by state would make the result depend on their order."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 
 import numpy as np
 
 from gasabm.adequacy.problem import GapSolution
+from gasabm.crisis.market.availability import Availability
 from gasabm.crisis.market.offers import EMERGENCY, Commitment, Offer, SheddingOrder, Wanted
 from gasabm.crisis.market.pools import pools_among
 from gasabm.crisis.market.price_response import DemandCurve, demand_curves
@@ -49,6 +50,7 @@ class Market:
         """The share of each claim that each of those sheds, within what the orders may cut."""
         self._limited = any(order.measure.volume is not None or order.measure.lasts for order in sheddings)
         self._cleared_at = 0.0
+        self._available: Availability | None = None
         self.for_injection: set[Offer] = set()
         """The offers of which the last clearing wants more for a storage than for the customers."""
         self._wanted_cuts: dict[SheddingOrder, Array] = {}
@@ -137,7 +139,9 @@ class Market:
         return sheddable
 
     def sizes(self, each: Iterable[float]) -> Array:
-        sizes = np.fromiter(each, float, len(self.offers))
+        return self._pooled(np.fromiter(each, float, len(self.offers)))
+
+    def _pooled(self, sizes: Array) -> Array:
         for pool in self.pools:
             pool.limit(sizes)
         return sizes
@@ -173,17 +177,20 @@ class Market:
         now, times = self.schedule.now, {self.schedule.now}
         # On a calm day nothing is solved for a time after the end of the run.
         last = math.inf if self.without_measures().gap.any() else self.analysis.timeline.end
-        for item in (*self.offers, *self.sheddings):
-            if item.open:
-                times.update(part.due for part in item.call.pending)
-                if now + item.lead <= last and not (isinstance(item, Offer) and item.called >= item.volume):
-                    times.add(now + item.lead)
+        leads = {offer.lead for offer in self.offers if offer.open and offer.called < offer.volume}
+        leads |= {order.lead for order in self.sheddings if order.open}
+        times |= {now + lead for lead in leads if now + lead <= last}
+        times |= {part.due for item in (*self.offers, *self.sheddings) if item.open for part in item.call.pending}
         wanted, self.solutions, self._cuts, self._cleared_at = [Wanted()] * len(self.offers), {}, {}, now
         self._wanted_cuts.clear()
+        self._available = None if last < math.inf else Availability(self.offers, now, self.plan.review)
         for time in sorted(times, reverse=True):
-            use = self.solution_for(time).use
-            for k in use.nonzero()[0].tolist():
-                if (amount := self._to_call(self.offers[k], use.item(k), time)) >= wanted[k].amount:
+            for k, needed in enumerate(self.solution_for(time).use.tolist()):
+                if (
+                    needed >= wanted[k].amount
+                    and needed
+                    and (amount := self._to_call(self.offers[k], needed, time)) >= wanted[k].amount
+                ):
                     wanted[k] = Wanted(amount, time)
         for k, amount in (*self._above_protected_stocks(), *self._for_injection()):
             wanted[k] = max(wanted[k], Wanted(amount, now + self.offers[k].lead), key=lambda each: each.amount)
@@ -194,6 +201,7 @@ class Market:
             if offer.called > wanted[k].amount and offer.open:
                 kept = offer.called if causes == self._causes and _is_beyond_the_forecast(offer) else self._kept(k)
                 wanted[k] = max(wanted[k], Wanted(kept, now + offer.lead), key=lambda each: each.amount)
+        self._available = None  # the calls are about to change
         return wanted
 
     def _above_protected_stocks(self) -> Iterator[tuple[int, float]]:
@@ -241,9 +249,8 @@ class Market:
         problem = analysis.problem(None if time == self.schedule.now else time + review - 2 * SAME_TIME, refill=True)
         solution = analysis.solve(problem, sizes := self._nothing)
         if solution.needs_gas:
-            solution = analysis.solve(
-                problem, sizes := self.sizes(offer.size_at(time, review) for offer in self.offers)
-            )
+            available = self._available or Availability(self.offers, self.schedule.now, review)
+            solution = analysis.solve(problem, sizes := self._pooled(available.at(time)))
         self.solutions[time], self._cuts[time] = (
             solution,
             self.within_orders(solution, partial(analysis.solve, problem, sizes)),
@@ -275,7 +282,7 @@ class Market:
             return solution.shed
         caps, covered = self.analysis.sheddable * 1.0, np.any([order.covers for order in self.sheddings], axis=0)
         for _ in range(_ATTEMPTS):
-            allowed = np.sum(self._shared_out(solution.shed, solution.load), axis=0)
+            allowed = np.sum(self._shared_out(self.sheddings, solution.shed, solution.load), axis=0)
             beyond = covered & (solution.shed > allowed + 1e-9)
             if not beyond.any():
                 break
@@ -283,10 +290,12 @@ class Market:
             solution = solve_within(caps)
         return solution.shed
 
-    def _shared_out(self, shed: Array, load: Array, time: float = np.inf) -> list[Array]:
+    def _shared_out(
+        self, orders: Sequence[SheddingOrder], shed: Array, load: Array, time: float = np.inf
+    ) -> list[Array]:
         """Each order's part, as far as it can act by `time`. It takes what those before it in the plan leave."""
         parts = []
-        for order in self.sheddings:
+        for order in orders:
             in_time = sum(claims * (time >= self._cleared_at + lead - SAME_TIME) for lead, claims in order.leads)
             parts.append(order.within_limits(np.minimum(shed, np.maximum(in_time, order.call.level_at(time))), load))
             shed = np.maximum(shed - parts[-1], 0.0)
@@ -294,17 +303,18 @@ class Market:
 
     def shedding_wanted(self, order: SheddingOrder) -> tuple[Array, Array]:
         """The share of each claim that the last clearing needs of this order, and the load that it is a share of."""
-        now, place = self._cleared_at, self.sheddings.index(order)
+        now = self._cleared_at
         if order not in self._wanted_cuts:
+            orders = [each for each in self.sheddings[: self.sheddings.index(order) + 1] if each.state == order.state]
             cuts = [
-                self._shared_out(shed, self.solutions[time].load, time)[place]
+                self._shared_out(orders, shed, self.solutions[time].load, time)[-1]
                 for time, shed in self._cuts.items()
                 if time <= now + order.lead + SAME_TIME and shed.any()
             ]
             if self.analysis.refill is not None and self.analysis.rights.national:
                 # Once line pack is restored the borders are set anew, and other customers may have to give way.
                 solution = self.with_all_measures_at(now + order.lead)
-                cuts.append(self._shared_out(solution.shed, solution.load)[place])
+                cuts.append(self._shared_out(orders, solution.shed, solution.load)[-1])
             self._wanted_cuts[order] = np.max([np.zeros(len(order.covers)), *cuts], axis=0)
         return self._wanted_cuts[order], self.solutions[now].load
 

@@ -154,9 +154,9 @@ class FairCore(QuasiSteadyCore):
 
     def capacities(self, network: NetworkState, effects: MeasureEffects, most: float) -> Array:
         """Forward and backward, by inner edge. Nothing is infinite, and nothing more than could ever flow."""
-        edges, links = self._limits(network).edges, len(self.index.links)
+        edges = self._limits(network).edges
         capacities = np.minimum(edges[:, :2], most)
-        for k in np.flatnonzero(effects.backflow[:links]).tolist():
+        for k in effects.backflow.nonzero()[0].tolist():
             target = self.index.link_targets[k]
             share = 1.0 if target.table == "compressors" else network.carries(target)
             capacities[k, 1] = min(edges[k, 1] + share * effects.backflow[k], edges[k, 2], most)

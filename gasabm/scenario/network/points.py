@@ -6,7 +6,6 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import Annotated, ClassVar
 
-import numpy as np
 from pydantic import ValidationInfo, field_validator
 
 from gasabm.scenario.keys.catalogue import DEFAULT_ZONE, EXPORT, Catalogue
@@ -284,12 +283,20 @@ class Storage(Store):
 
     def rates_at(self, fill: float | None) -> tuple[float, float]:
         """The most that it can withdraw and inject at this fill."""
-        most = [self.maximum, self.maximum_injection]
-        for k, name in enumerate(("withdrawal", "injection")):
-            if fill is not None and self.envelope and getattr(self.envelope[0], name) is not None:
-                fills, rates = zip(*((row.fill, getattr(row, name)) for row in self.envelope), strict=True)
-                most[k] = min(most[k], float(np.interp(fill, fills, rates)))
-        return most[0], most[1]
+        withdrawal, injection = self.maximum, self.maximum_injection
+        if fill is None or not self.envelope:
+            return withdrawal, injection
+        above = next((row for row in self.envelope if row.fill >= fill), self.envelope[-1])
+        below = next((row for row in reversed(self.envelope) if row.fill <= fill), above)
+
+        def between(low: float | None, high: float | None) -> float:
+            if low is None or high is None:
+                return math.inf
+            return low if above is below else (high - low) / (above.fill - below.fill) * (fill - below.fill) + low
+
+        return min(withdrawal, between(below.withdrawal, above.withdrawal)), min(
+            injection, between(below.injection, above.injection)
+        )
 
     @property
     def injection(self) -> float:
