@@ -22,6 +22,9 @@ from gasabm.scenario.network.tables import ELEMENT_TABLES
 from gasabm.scenario.quantities.unit_systems import say_span
 from gasabm.scenario.scenario import Scenario
 
+_DEEDS = ("outage", "ship", "delay_ships", "cancel_ships")
+"""The keys of an order that are no settings."""
+
 
 class Instruction(NamedTuple):
     """One thing that a user said to a run, as it was written."""
@@ -133,8 +136,8 @@ def _read_target(
 
 
 def _read_order(target: str, settings: dict[str, Any], scenario: Scenario, network: NetworkState) -> Event:
-    written = {"at": 0, "target": target} | {key: settings[key] for key in ("outage", "ship") if key in settings}
-    if changes := {key: value for key, value in settings.items() if key not in ("outage", "ship")}:
+    written = {"at": 0, "target": target} | {key: settings[key] for key in _DEEDS if key in settings}
+    if changes := {key: value for key, value in settings.items() if key not in _DEEDS}:
         written["set"] = changes
     try:
         event = Event.model_validate(written, context=scenario._catalogue)

@@ -1,5 +1,6 @@
 """What happens to the network, at a time or on a condition."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Annotated, Any, NamedTuple, TypeVar, get_args
@@ -28,12 +29,14 @@ from gasabm.scenario.network.element import Element
 from gasabm.scenario.network.network import Network
 from gasabm.scenario.network.points import Store
 from gasabm.scenario.network.tables import ELEMENT_TABLES, ELEMENT_TYPES, LINK_TABLES, SOURCE_TABLES, TERMINAL_TABLES
-from gasabm.scenario.quantities.units import Kind
+from gasabm.scenario.quantities.units import HOUR, Kind
 
 AnyElement = TypeVar("AnyElement", bound=Element)
 _TARGET_TABLES = {
     "outage": (*LINK_TABLES, *SOURCE_TABLES, "zones"),
     "ship": TERMINAL_TABLES,
+    "delay_ships": TERMINAL_TABLES,
+    "cancel_ships": TERMINAL_TABLES,
     "rupture": ("pipes",),
 }
 
@@ -98,7 +101,7 @@ def changed(element: AnyElement, changes: tuple[Change, ...]) -> AnyElement:
 
 
 class Event(Section):
-    """An outage, rupture, cargo or change of settings, at a time or on a condition."""
+    """An outage, rupture, cargo, disruption of shipping or change of settings, at a time or on a condition."""
 
     id: Name | None = None
     """Names it in the log, and lets a scenario that extends this one change it."""
@@ -107,7 +110,9 @@ class Event(Section):
     when: Annotated[Condition, CONDITION] | None = None
     """It happens once, as soon as this holds. Such an event is a rule."""
     until: Annotated[Condition, CONDITION] | None = None
-    """It is undone at this time, or as soon as this holds. A rule can then act again."""
+    """It is undone at this time, or as soon as this holds. A rule can then act again. With `every`, the repeats end."""
+    every: Interval | None = None
+    """It happens again at this interval, counted from `at`."""
     lasts: Interval | None = Field(None, alias="for")
     """It is undone after this span."""
     notice: Span = 0.0
@@ -116,6 +121,10 @@ class Event(Section):
     """Takes away this share of a source, a link, or all those of a zone."""
     ship: Annotated[float, positive(Kind.MASS)] | None = None
     """A cargo for an LNG terminal. The ship waits until it fits."""
+    delay_ships: Interval | None = None
+    """An LNG terminal's cargoes that are due while this lasts come so much later."""
+    cancel_ships: Flag = False
+    """An LNG terminal's cargoes that are due while this lasts do not come."""
     rupture: Flag = False
     """The pipe breaks in the middle and loses its gas."""
     isolated_after: Span = 0.0
@@ -147,12 +156,50 @@ class Event(Section):
     def _earliest(self) -> float:
         return self.when.other.si if isinstance(self.when, Reached) else self.at or 0.0
 
+    @property
+    def ship_delay(self) -> float:
+        """How much later it makes ships come. That is infinite if it cancels them."""
+        return math.inf if self.cancel_ships else self.delay_ships or 0.0
+
+    @property
+    def ends_at(self) -> float:
+        """The time under `until`, if that is one."""
+        return self.until.other.si if isinstance(self.until, Reached) else math.inf
+
+    def times(self, end: float) -> list[float]:
+        """When it happens: its own time, and its repeats up to `end`. A rule has none."""
+        if self.at is None:
+            return []
+        repeats = range(1, math.floor((end - self.at) / self.every + 1e-9) + 1) if self.every else ()
+        later = (self.at + k * (self.every or 0.0) for k in repeats)
+        return [self.at, *(time for time in later if time < self.ends_at)]
+
+    def occurrences(self, end: float) -> list["Event"]:
+        """The same as single events."""
+        if not self.every:
+            return [self]
+        return [self.model_copy(update={"at": time, "every": None, "until": None}) for time in self.times(end)]
+
+    def _faults_of_repeats(self, every: float) -> Iterator[Fault]:
+        if self.when:
+            yield "every", "only an event with a time (at) can repeat. A rule acts again if it has until."
+        if every < HOUR:
+            yield "every", "this must be 1 h or more. Check its unit."
+        if self.until and not isinstance(self.until, Reached):
+            yield "until", "with every, this is the time at which the repeats end. Give a time, not a condition."
+        if not self.ship and (self.lasts or math.inf) >= every:
+            yield "every", 'each occurrence must end before the next. Give a shorter span under "for".'
+
     def faults(self, catalogue: Catalogue) -> Iterator[Fault]:
         if (self.at is None) == (self.when is None):
             yield "at", "an event needs either a time (at) or a condition (when), and not both."
-        if sum([self.outage is not None, self.ship is not None, self.rupture, bool(self.changes)]) != 1:
-            yield "target", "an event does exactly one of set, outage, ship and rupture. Write one event for each."
-        if self.ship and (self.lasts or (self.until and not self.when)):
+        does = self.outage is not None, self.ship, self.rupture, self.changes, self.delay_ships, self.cancel_ships
+        if sum(map(bool, does)) != 1:
+            kinds = "set, outage, ship, delay_ships, cancel_ships and rupture"
+            yield "target", f"an event does exactly one of {kinds}. Write one event for each."
+        if self.every:
+            yield from self._faults_of_repeats(self.every)
+        if self.ship and (self.lasts or (self.until and not (self.when or self.every))):
             yield "ship", "a cargo cannot be undone. Remove for or until."
         if isinstance(self.until, Reached) and self.until.other.si <= self._earliest:
             mend = 'A span counts from the start, and a date from 00:00. For how long it lasts, write "for".'

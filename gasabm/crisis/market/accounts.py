@@ -3,23 +3,26 @@
 Imbalance follows the Balancing Network Code 312/2014, Articles 21, 22 and 29. A day runs from the start of the run.
 """
 
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import groupby, pairwise
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 
 from gasabm.crisis.market.portfolios import Portfolios, Positions
-from gasabm.crisis.schedule import day_of
+from gasabm.crisis.schedule import SAME_TIME, day_of
 from gasabm.flow.network_index import Array
-from gasabm.scenario.plan.measures import ROUTES, Effect, Measure
+from gasabm.scenario.keys.catalogue import Target
+from gasabm.scenario.plan.measures import ROUTES, Measure
 from gasabm.scenario.plan.plan import Plan
 from gasabm.scenario.quantities.units import DAY
 
 _LEAST = 0.005
 """Less than a cent is no payment."""
+Amounts = dict[int, float]
+"""The kg by the number of a measure."""
 
 
 class Payment(NamedTuple):
@@ -61,6 +64,14 @@ class Terms(NamedTuple):
     """The asker, the giver, the kg/s and their price."""
 
 
+class _Period(NamedTuple):
+    """The time from one entry of terms to the next, and what is charged for in it."""
+
+    terms: Terms
+    after: Terms
+    charged: Amounts
+
+
 @dataclass(frozen=True)
 class Accounts:
     """The terms on which gas changed hands during a run, from which its costs and payments follow."""
@@ -76,33 +87,51 @@ class Accounts:
 
     def costs(self, used: Array, duration: float) -> dict[str, float]:
         """By measure."""
-        paid = [
-            0.0 if measure.effect is Effect.CARGO else float(kg)
-            for measure, kg in zip(self.measures, used, strict=True)
-        ]
-        cargoes = [(purchase, cargo) for time, purchase, cargo in self.cargoes if time <= duration]
-        for purchase, cargo in cargoes:
-            paid[purchase.measure] += cargo
-        costs = [(m.price or 0.0) * kg + m.standing_cost * duration for m, kg in zip(self.measures, paid, strict=True)]
-        for purchase, kg in (*cargoes, *self._drawn(used)):
-            # A provider of the user's may have asked another price than the plan's.
-            costs[purchase.measure] += (purchase.price - (self.measures[purchase.measure].price or 0.0)) * kg
-        return {measure.id: cost for measure, cost in zip(self.measures, costs, strict=True)}
-
-    def _drawn(self, used: Array) -> Iterator[tuple[Purchase, float]]:
-        """Each purchase but those of cargoes, with the kg drawn under it until the totals were `used`."""
-        for terms, after in zip(self.terms, [*(terms.used for terms in self.terms[1:]), used], strict=False):
+        prices = [measure.price or 0.0 for measure in self.measures]
+        costs = [price * float(kg) for price, kg in zip(prices, used, strict=True)]
+        for time, purchase, cargo in self.cargoes:
+            costs[purchase.measure] += purchase.price * cargo if time <= duration else 0.0
+        for terms, drawn, charged in self._charges(self.terms, used):
             for purchase in terms.purchases:
-                if self.measures[k := purchase.measure].effect is not Effect.CARGO:
-                    yield purchase, max(min(after.item(k), used.item(k)) - terms.used.item(k), 0.0)
+                # A provider of the user's may have asked another price than the plan's.
+                k = purchase.measure
+                costs[k] += purchase.price * charged[k] - prices[k] * drawn[k]
+        # Gas that was all paid for as cargo leaves only rounding.
+        costs = [
+            cost if cost > 1e-12 * price * kg else 0.0 for cost, price, kg in zip(costs, prices, used, strict=True)
+        ]
+        return {m.id: cost + m.standing_cost * duration for m, cost in zip(self.measures, costs, strict=True)}
+
+    def _charges(self, entered: list[Terms], used: Array) -> Iterator[tuple[Terms, Amounts, Amounts]]:
+        """Each of these terms, with the kg drawn under it until the totals were `used`, and the kg that are charged.
+
+        As much as has been paid for as cargo goes out free of charge, pro rata under all offers at that terminal.
+        """
+        prepaid, cargoes = dict[Target, float](), deque(self.cargoes)
+        for terms, after in zip(entered, [*(terms.used for terms in entered[1:]), used], strict=False):
+            while cargoes and cargoes[0][0] <= terms.time + SAME_TIME:
+                _, purchase, cargo = cargoes.popleft()
+                terminal = self.measures[purchase.measure].targets[0]
+                prepaid[terminal] = prepaid.get(terminal, 0.0) + cargo
+            bought = (purchase.measure for purchase in terms.purchases)
+            drawn = {k: max(min(after.item(k), used.item(k)) - terms.used.item(k), 0.0) for k in bought}
+            charged = dict(drawn)
+            for terminal, left in prepaid.items():
+                own = [k for k in drawn if self.measures[k].targets[0] == terminal]
+                if total := sum(drawn[k] for k in own):
+                    charged |= {k: drawn[k] * max(1 - left / total, 0.0) for k in own}
+                    prepaid[terminal] = max(left - total, 0.0)
+            yield terms, drawn, charged
 
     def payments(self, last: Terms) -> Iterator[Payment]:
         """Summed by day. `last` has the time and the totals at which to settle."""
-        periods = pairwise([*(terms for terms in self.terms if terms.time < last.time), last])
-        active = (period for period in periods if period[0].positions and period[1].time > period[0].time)
+        entered = [terms for terms in self.terms if terms.time < last.time]
+        charges = zip(self._charges(entered, last.used), [*entered[1:], last], strict=False)
+        periods = (_Period(terms, after, charged) for (terms, _, charged), after in charges)
+        active = (period for period in periods if period.terms.positions and period.after.time > period.terms.time)
         due = [
             payment
-            for _, day in groupby(active, lambda period: day_of(period[0].time))
+            for _, day in groupby(active, lambda period: day_of(period.terms.time))
             for payment in self._settle(list(day))
         ]
         due += [
@@ -128,11 +157,10 @@ class Accounts:
         for buyer, share in purchase.buyers:
             yield Payment(time, buyer, purchase.seller, purpose, measure.id, share * kg, share * kg * purchase.price)
 
-    def _settle(self, day: list[tuple[Terms, Terms]]) -> Iterator[Payment]:
-        for terms, after in day:
+    def _settle(self, day: list[_Period]) -> Iterator[Payment]:
+        for terms, after, charged in day:
             for purchase in terms.purchases:
-                if self.measures[purchase.measure].effect is not Effect.CARGO:
-                    yield from self._bought(terms.time, purchase, (after.used - terms.used)[purchase.measure])
+                yield from self._bought(terms.time, purchase, charged[purchase.measure])
             yield from self._trades(terms, after.time - terms.time)
             for asker, giver, rate, price in terms.solidarity:
                 payer, payee = (f"{self.plan.states[k].id}_AUTHORITY" for k in (asker, giver))
@@ -151,13 +179,15 @@ class Accounts:
                 names = portfolios.shippers[buyer].id, portfolios.shippers[seller].id
                 yield Payment(terms.time, *names, "trade", "", kg, kg * terms.price)
 
-    def _balance(self, state: int, day: list[tuple[Terms, Terms]]) -> Iterator[Payment]:
+    def _balance(self, state: int, day: list[_Period]) -> Iterator[Payment]:
         """A shipper is short by its share of the shortage, less what it bought and what its customers did not get."""
         own = np.flatnonzero(self.portfolios.state == state)
         names, serves = [self.portfolios.shippers[k].id for k in own], self.portfolios.serves[own]
         tso, time = f"{self.plan.states[state].id}_TSO", day[0][0].time
-        imbalance, dearest, spent = np.zeros(len(own)), 0.0, 0.0
-        for terms, after in day:
+        imbalance, dearest = np.zeros(len(own)), 0.0
+        landed = ((purchase, cargo) for at, purchase, cargo in self.cargoes if time <= at < day[-1].after.time)
+        spent = sum(cargo * dict(purchase.buyers).get(tso, 0.0) * purchase.price for purchase, cargo in landed)
+        for terms, after, charged in day:
             assert terms.positions
             covered = serves @ (after.short - terms.short)
             shortage = covered.sum()
@@ -170,10 +200,10 @@ class Accounts:
                 covered += [kg * buyers.get(name, 0.0) for name in names]
                 if kg * buyers.get(tso, 0.0) > 0:
                     dearest = max(dearest, purchase.price)
-                    spent = spent + kg * buyers[tso] * purchase.price
+                    spent = spent + charged[purchase.measure] * buyers[tso] * purchase.price
             imbalance += covered - shortage * terms.positions.share[own]
         average = np.average(
-            [terms.price for terms, _ in day], weights=[after.time - terms.time for terms, after in day]
+            [terms.price for terms, _, _ in day], weights=[after.time - terms.time for terms, after, _ in day]
         )
         buy = max(dearest, average * (1 + self.plan.imbalance_adjustment))
         sell = average * (1 - self.plan.imbalance_adjustment)

@@ -111,6 +111,8 @@ class Offer(Commitment):
     """The quickest first."""
 
     def __init__(self, measure: Measure, system: GasSystem) -> None:
+        if measure.effect is Effect.CARGO:
+            measure = _as_send_out(measure, system.index)
         super().__init__(measure, system, 1)
         self.planned, self._overrides, index = measure, system.overrides, system.index
         """As the plan has it. `measure` has the volume and the price that its provider now states."""
@@ -139,16 +141,13 @@ class Offer(Commitment):
         if self.called > volume:
             self.call.resize(np.array([volume]))
 
-    def write_off(self, kg: float) -> None:
-        self.written_off += kg
-
     def note_use(self, drawn: float, peak_factor: float) -> None:
         self.drawn, self.in_use, self.highest_rate = drawn, drawn > 0, drawn * peak_factor
 
     def _can_deliver(self, start: float, time: float) -> bool:
         """Whether, drawn in full from `start`, it would still have something at `time`."""
         if not self.store or self.measure.effect is Effect.CARGO:
-            return True
+            return True  # an empty tank does not end an offer of cargoes
         network, k = self._overrides.network, self.store.k
         if self.option.effect is Effect.RESERVE:
             rate = min(self.volume, network.maximum[k]) * network.intact[k]
@@ -197,6 +196,13 @@ class Offer(Commitment):
         return size if lasts and self._can_deliver(start, needed_until) else 0.0
 
 
+def _as_send_out(spot: Measure, index: NetworkIndex) -> Measure:
+    """In the market, spot LNG is send-out from the tank. Its own lead and stock are those of the cargoes."""
+    assert index.scenario.plan
+    others = (row for row in index.scenario.plan.measures if (row.kind, row.targets) == ("lng_send_out", spot.targets))
+    return spot.model_copy(update={"lead": min((row.lead for row in others), default=0.0), "stock": None})
+
+
 def _marked(loads: dict[tuple[str, str], float], index: NetworkIndex) -> Array:
     claims = zip(index.claim_exit.tolist(), index.claim_class.tolist(), strict=True)
     return flags((index.exits[point].id, index.classes[name]) in loads for point, name in claims)
@@ -209,8 +215,7 @@ def _option(measure: Measure, index: NetworkIndex, state: int) -> MeasureOption:
     where = integers(index.position[target] for target in measure.targets)
     if effect is Effect.RESERVE and not getattr(index.sources[where[0]], "strategic_stock", 0):
         effect = Effect.SUPPLY  # with no stock set apart, it draws on the whole inventory
-    # A terminal keeps spot gas apart from its own, as a storage keeps its strategic stock.
-    return MeasureOption(Effect.RESERVE if effect is Effect.CARGO else effect, where, state, measure)
+    return MeasureOption(Effect.SUPPLY if effect is Effect.CARGO else effect, where, state, measure)
 
 
 class SheddingOrder(Commitment):

@@ -64,6 +64,13 @@ class Settlement:
     def note_cargo(self, offer: Offer, cargo: float, price: float) -> None:
         self.accounts.cargoes.append((offer.schedule.now, self._purchase(offer, 1.0)._replace(price=price), cargo))
 
+    def refund_cargo(self, offer: Offer, cargo: float, arrived: float) -> None:
+        """A ship that leaves with its cargo sells it elsewhere."""
+        cargoes = self.accounts.cargoes
+        cargoes.remove(
+            next(row for row in cargoes if (row[0], row[1].measure, row[2]) == (arrived, offer.number, cargo))
+        )
+
     def note_terms(self, totals: Totals, solidarity: Sequence[SolidarityFlow], *, has_gap: bool) -> bool:
         """Says whether there is anything to settle."""
         market, dispatch, now, entered = self.market, self.dispatch, self.market.schedule.now, self.accounts.terms
@@ -73,7 +80,8 @@ class Settlement:
         self._noted = standing
         purchases = [self._purchase(offer, offer.in_force / offer.called) for offer in market.offers if offer.drawn]
         purchases += [self._compensation(order) for order in market.sheddings if order.in_use and order.measure.price]
-        active = bool(purchases or has_gap or self.positions.traded.any())
+        has_landed = any(day_of(time) == day_of(now) for time, _, _ in self.accounts.cargoes[-1:])
+        active = bool(purchases or has_gap or has_landed or self.positions.traded.any())
         if entered and entered[-1].time > now - SAME_TIME:
             entered.pop()
         if active or (entered and entered[-1].positions):

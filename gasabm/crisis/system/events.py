@@ -1,5 +1,6 @@
 """Events and rules: what happens to the network from outside."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Literal, NamedTuple, cast
@@ -8,7 +9,7 @@ from gasabm.crisis.log import Reason, because, joined
 from gasabm.crisis.schedule import SAME_TIME, Procedure, Process, WakeUp
 from gasabm.crisis.system.overrides import Layer, Override, SettingOverrides
 from gasabm.crisis.system.stores import Store
-from gasabm.crisis.system.terminals import Terminal
+from gasabm.crisis.system.terminals import Ship, ShippingDisruption, Terminal
 from gasabm.scenario.conditions import Condition, Junction, Reading
 from gasabm.scenario.events import Event
 from gasabm.scenario.keys.catalogue import Target
@@ -32,23 +33,44 @@ class EventScheduler:
         """What has been announced and has not happened yet, with its time."""
         # Of two settings that clash in one instant the later prevails, so the file's order must not decide.
         events = enumerate(overrides.index.scenario.events, 1)
-        for number, event in sorted(events, key=lambda row: (row[1].id or "", repr(row[1])) if row[1].changes else ()):
+        by_name = sorted(events, key=lambda row: (row[1].id or "", repr(row[1])) if row[1].changes else ())
+        # Nor must it decide whether a ship is caught by a delay that begins as it is due.
+        for number, event in sorted(by_name, key=lambda row: not row[1].ship_delay):
             self.add(event, event.id or f"{'rule' if event.when else 'event'} {number}")
 
     def add(self, event: Event, actor: str) -> None:
-        self.schedule.start(_Occurrence(self, event, actor))
+        for occurrence in event.occurrences(self.overrides.index.scenario.duration or 0.0):
+            self.schedule.start(_Occurrence(self, occurrence, actor))
 
     def begin(self, event: Event, override: Override, cause: str = "") -> None:
-        action = "ship" if event.ship else "rupture" if event.rupture else "set" if event.changes else "outage"
-        self.announce(override, action, _with_cause(event_in_words(event), event, cause))
-        if event.ship:
-            cast(Terminal, self.stores[event.target]).dock(event.ship)
-        else:
+        now, what = self.schedule.now, _with_cause(event_in_words(event), event, cause)
+        if not event.ship:
+            self.announce(override, _action(event), what)
+            self.tell_terminal(event, override, now)
             self.overrides.put(override)
+            return
+        terminal = cast(Terminal, self.stores[event.target])
+        ship = Ship(terminal, event.ship, now, override.actor)
+        if terminal.disruption_of(now):
+            ship.sail()
+        else:
+            self.announce(override, "ship", what)
+            terminal.dock(ship)
+
+    def tell_terminal(self, event: Event, override: Override, time: float) -> None:
+        """Makes a ship, or a disruption of shipping that begins at `time`, known to the agents."""
+        if isinstance(terminal := self.stores.get(event.target), Terminal):
+            if event.ship:
+                terminal.expect(time, event.ship)
+            elif event.ship_delay:
+                end = min(time + (event.lasts or math.inf), event.ends_at)
+                terminal.disruptions[override] = ShippingDisruption(time, end, event.ship_delay, override.actor)
 
     def lift(self, overrides: Sequence[Override], why: Reason) -> None:
         for override in overrides:
             self.overrides.lift(override)
+            if isinstance(terminal := self.stores.get(override.subject), Terminal):
+                terminal.end_disruption(override)
         self.announce(overrides[0], "restore", why)
 
     def announce(self, override: Override, action: str, what: Reason) -> None:
@@ -134,6 +156,7 @@ class _Occurrence(Procedure):
             self._begin(cause)
             return
         self.scheduler.announced[self.override] = time
+        self.scheduler.tell_terminal(event, self.override, time)
         ahead = because("in {span:span}: {what}", span=time - now, what=event_in_words(event))
         self.scheduler.announce(self.override, "announce", _with_cause(ahead, event, cause))
         self.phase, self.due = "announced", self.schedule.wake_at(time, self.actor)
@@ -173,12 +196,19 @@ class _Occurrence(Procedure):
         self.scheduler.announce(self.override, "isolate", because("both ends are shut, and the rest is lost"))
 
 
+def _action(event: Event) -> str:
+    if event.ship_delay:
+        return "cancel_ships" if event.cancel_ships else "delay_ships"
+    return "rupture" if event.rupture else "set" if event.changes else "outage"
+
+
 def _with_cause(what: Reason, event: Event, cause: str) -> Reason:
     return because("{what}{cause}{note}", what=what, cause=cause, note=f" ({event.note})" if event.note else "")
 
 
 def _why_undone(event: Event, *, by_condition: bool) -> Reason:
     what = "the setting is undone" if event.changes else "the pipe is repaired" if event.rupture else "the outage ends"
+    what = "ships come as planned again" if event.ship_delay else what
     if by_condition:
         return because("{what}, as {until}", what=what, until=event.until)
     return because("{what} after {span:span}", what=what, span=event.lasts)
@@ -187,6 +217,10 @@ def _why_undone(event: Event, *, by_condition: bool) -> Reason:
 def event_in_words(event: Event) -> Reason:
     if event.ship:
         return because("a ship arrives with {cargo:mass}", cargo=event.ship)
+    if event.cancel_ships:
+        return because("the cargoes that are due are cancelled")
+    if event.delay_ships:
+        return because("the cargoes that are due come {span:span} late", span=event.delay_ships)
     if event.rupture:
         leak = because("after {span:span}", span=event.isolated_after) if event.isolated_after else "at once"
         return because("the pipe breaks, and is isolated {leak}", leak=leak)

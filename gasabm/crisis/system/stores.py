@@ -39,8 +39,8 @@ class Store:
         """The kg/s that it should send out before other sources, so that the next ship need not wait."""
         return 0.0
 
-    def plan_on(self, stocks: Stocks) -> None:
-        """Enters what a plan may count on here beyond the present stock."""
+    def plan_on(self, stocks: Stocks, time: float | None = None) -> None:
+        """Enters what a plan may count on here beyond the present stock, by `time` if it has one."""
 
     def set_marks(self, purpose: str, low: float = -math.inf, high: float = math.inf) -> None:
         """The core makes an instant when the inventory has fallen to `low` or risen to `high`."""
@@ -53,14 +53,12 @@ class Store:
         has_gas = self.stocks.open[self.k] > 0, self.stocks.reserve[self.k] > 0
         if has_gas != self._had_gas:
             if self._had_gas[0] and not has_gas[0] and has_gas[1]:
-                kind = "strategic" if self.target.table == "storages" else "spot"
-                template = "only the {kind} stock of {left:mass} is left"
-                self._announce("run_empty", template, kind=kind, left=self.inventory)
+                self.announce("run_empty", "only the strategic stock of {left:mass} is left", left=self.inventory)
             elif not any(has_gas):
-                self._announce("run_empty", "the stock has run out")
+                self.announce("run_empty", "the stock has run out")
             self._had_gas = has_gas
 
-    def _announce(self, action: str, template: str, /, **figures: Any) -> None:
+    def announce(self, action: str, template: str, /, **figures: Any) -> None:
         self.schedule.declare_change()
         self.overrides.log.add(self.target.id, action, self.target, because(template, **figures))
 

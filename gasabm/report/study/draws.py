@@ -58,6 +58,10 @@ def effect(hazard: Hazard) -> str:
         targets = f"pipes in {targets}"
     if hazard.changes:
         what = f"Sets {listed(f'{change.field} to {change.written}' for change in hazard.changes[0])} at {targets}"
+    elif hazard.delay_ships:
+        what = f"Cargoes due at {targets} are late by {drawn(hazard.delay_ships, say_span)}"
+    elif hazard.cancel_ships:
+        what = f"Cargoes due at {targets} are cancelled"
     elif hazard.rupture:
         what = f"A break of {targets}"
     else:

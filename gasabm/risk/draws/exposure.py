@@ -35,10 +35,12 @@ class Occurrence(NamedTuple):
     lasts: float | None
     outage: float | None
     raised_by: str | None
+    delay: float | None = None
+    """Of ships."""
 
     @property
     def events(self) -> list[Event]:
-        return [self.hazard.event(target, self.at, self.lasts, self.outage) for target in self.targets]
+        return [self.hazard.event(target, self.at, self.lasts, self.outage, self.delay) for target in self.targets]
 
 
 class Raising(NamedTuple):
@@ -89,9 +91,10 @@ class Exposure(ABC):
     ) -> Occurrence:
         hazard = self.hazard
         lasts = max(hazard.lasts.quantile(length), 1.0) if hazard.lasts else None
-        whole = None if hazard.rupture or hazard.changes else 1.0
+        whole = None if hazard.rupture or hazard.changes or hazard.delay_ships or hazard.cancel_ships else 1.0
         outage = hazard.outage.quantile(severity) if hazard.outage else whole
-        return Occurrence(hazard, group.targets, at, lasts, outage, raised_by)
+        delay = max(hazard.delay_ships.quantile(severity), 1.0) if hazard.delay_ships else None
+        return Occurrence(hazard, group.targets, at, lasts, outage, raised_by, delay)
 
 
 class Pooled(Exposure):

@@ -30,7 +30,7 @@ from gasabm.scenario.keys.seasons import Season
 from gasabm.scenario.keys.section import Fault, Section
 from gasabm.scenario.keys.shape import NAMES, Shape
 from gasabm.scenario.network.network import Network
-from gasabm.scenario.network.tables import ELEMENT_TABLES, LINK_TABLES, SOURCE_TABLES
+from gasabm.scenario.network.tables import ELEMENT_TABLES, LINK_TABLES, SOURCE_TABLES, TERMINAL_TABLES
 from gasabm.scenario.quantities.units import YEAR, Kind
 
 PROBABILITY = quantity(Kind.SHARE, lambda chance: 0 <= chance <= 1, "a probability, from 0 to 1 or from 0 to 100 %")
@@ -74,11 +74,15 @@ class Hazard(Section):
     notice: Span = 0.0
     """It is announced this long ahead."""
     outage: Annotated[Distribution, drawn(SHARE, bounded=True)] | None = None
-    """The share that it takes away; 100 % unless there is a `rupture` or a `set`."""
+    """The share that it takes away; 100 % unless the hazard does something else."""
     rupture: Flag = False
     """The pipe breaks, as in an event."""
     isolated_after: Span = 0.0
     """For a rupture: how long the network feeds the leak."""
+    delay_ships: Annotated[Distribution, drawn(positive(Kind.SPAN))] | None = None
+    """The cargoes that are due at its LNG terminals while it lasts come so much later."""
+    cancel_ships: Flag = False
+    """The cargoes that are due at its LNG terminals while it lasts do not come."""
     targets: Annotated[tuple[Target, ...], Reads(read_name, "one id or several", shape=NAMES)] = Field(alias="target")
     """Elements or zones. With `per` or `rupture`, a zone means the pipes that touch it."""
     strikes: Annotated[str, choice("together", "each")] = "together"
@@ -97,6 +101,9 @@ class Hazard(Section):
         tables = ("pipes",) if of_pipes else (*LINK_TABLES, *SOURCE_TABLES)
         catalogue, found = catalogue_of(info), []
         for name in map(read_name, listed(value)):
+            if info.data.get("delay_ships") or info.data.get("cancel_ships"):
+                found.append(catalogue.resolve(name, TERMINAL_TABLES))
+                continue
             try:
                 found.append(catalogue.resolve(name, (*tables, "zones")))
             except ValueError:
@@ -130,8 +137,10 @@ class Hazard(Section):
             yield "probability", "targets that fail each by itself need a rate. Give one instead."
         if self.per and self.strikes == "together" and "strikes" in self.model_fields_set:
             yield "strikes", "with a rate per length, each pipe fails alone. Remove this, or per."
-        if sum([self.outage is not None, self.rupture, bool(self.changes)]) > 1:
-            yield "target", "a hazard does one of outage, rupture and set. Keep one."
+        if sum(map(bool, (self.outage, self.rupture, self.changes, self.delay_ships, self.cancel_ships))) > 1:
+            yield "target", "a hazard does one of outage, rupture, set, delay_ships and cancel_ships. Keep one."
+        if self.per and (self.delay_ships or self.cancel_ships):
+            yield "per", "this is for pipes, and ships come to terminals. Remove it."
         if self.isolated_after and not self.rupture:
             yield "isolated_after", 'this belongs to a rupture. Add "rupture: true", or remove it.'
         if not self.changes and (exits := [target for target in self.targets if target.table == "exits"]):
@@ -167,7 +176,9 @@ class Hazard(Section):
         """The rate within its season, over the rate for the year."""
         return YEAR / self.season.length if self.season else 1.0
 
-    def event(self, target: Target, at: float, lasts: float | None, outage: float | None) -> Event:
+    def event(
+        self, target: Target, at: float, lasts: float | None, outage: float | None, delay: float | None = None
+    ) -> Event:
         """One occurrence at one target. All its parts have been checked, so nothing is validated again."""
         return Event.model_construct(
             id=self.id,
@@ -175,6 +186,8 @@ class Hazard(Section):
             lasts=lasts,
             notice=min(self.notice, at),
             outage=outage,
+            delay_ships=delay,
+            cancel_ships=self.cancel_ships,
             rupture=self.rupture,
             isolated_after=self.isolated_after,
             target=target,

@@ -17,6 +17,8 @@ YEAR = 365.25 * DAY
 MWH = 3.6e9
 FOOT = 0.3048
 AIR_GAS_CONSTANT = 287.055
+LNG_DENSITY = 452.489
+"""In kg for each m3 of liquid. Source: DESNZ 2025, as quoted at https://universal-converter.org/fuels/lng."""
 NORMAL_TEMPERATURE, STANDARD_TEMPERATURE = 273.15, 288.15
 FIELD_TEMPERATURE = (60 + 459.67) / 1.8
 
@@ -77,6 +79,7 @@ _SPELLINGS = {
     "°c": "degC", "c": "degC", "°f": "degF", "€": "EUR", "bar(a)": "bara", "bar(g)": "barg", "inch": "in",
     "a": "year", "annum": "year", "hrs": "h", "euro": "EUR", "percent": "%", "tonne": "t", "tonnes": "t",
     "metre": "m", "metres": "m", "meter": "m", "meters": "m", "miles": "mi", "inches": "in", '"': "in", "oc": "degC",
+    "m3oflng": "m3LNG", "toflng": "tLNG", "tonneslng": "tLNG", "tonnesoflng": "tLNG",
 }  # fmt: skip
 MULTIPLES = {"thousand": 1e3, "million": 1e6, "mio": 1e6, "mln": 1e6, "billion": 1e9, "bn": 1e9}
 _MULTIPLE = re.compile(
@@ -101,6 +104,7 @@ def _volumes(basis: Basis) -> dict[str, float]:
 def _scales(kind: Kind, basis: Basis) -> dict[str, float]:
     volumes = _volumes(basis)
     amounts = {"kg": 1.0, "t": 1e3} | volumes | {name: j / basis.calorific_value for name, j in _ENERGIES.items()}
+    amounts |= {"m3LNG": LNG_DENSITY, "tLNG": 1e3}
     flows = {f"{name}/{per}": kg / seconds for name, kg in amounts.items() for per, seconds in _SPANS.items()}
     flows |= {f"{name}d": volumes[name] / DAY for name in ("MMscf", "Mscf", "scf")}
     flows |= {name: watts / basis.calorific_value for name, watts in (("kW", 1e3), ("MW", 1e6), ("GW", 1e9))}
@@ -145,7 +149,7 @@ USUAL_UNITS = {
     Kind.PRESSURE: "barg, bara, psig, psia, kPa or MPa",
     Kind.PRESSURE_DIFFERENCE: "bar, psi, kPa or MPa",
     Kind.LENGTH: "km, m, mm, mi, ft or in",
-    Kind.MASS: "MSm3, MNm3, mcm, bcm, MMscf, GWh, TJ, t or kg",
+    Kind.MASS: "MSm3, MNm3, mcm, bcm, MMscf, GWh, TJ, m3 LNG, t LNG, t or kg",
     Kind.FLOW: "MSm3/d, MNm3/d, kNm3/h, mcm/d, bcm/year, MMscfd, GWh/d, TJ/d, MW or kg/s",
     Kind.VOLUME_FLOW: "m3/s or m3/h",
     Kind.VELOCITY: "m/s or ft/s",
@@ -225,6 +229,7 @@ def _wrong_unit(text: str, number: str, written: str, kind: Kind) -> str:
     if not name:
         return f'"{text}" has no unit. Add {USUAL_UNITS[kind]}.'
     if kind in (Kind.MASS, Kind.FLOW) and re.match(r"(?i)(?:.*[\d.]|million|mio|thousand|[kM])?m\^?3(?:/|$)", name):
-        return f'"{text}" does not say at what temperature it is counted. Write Sm3 (15 °C) or Nm3 (0 °C) for m3.'
+        mend = "Write Sm3 (15 °C) or Nm3 (0 °C) for m3. For the liquid, write m3 LNG."
+        return f'"{text}" does not say at what temperature it is counted. {mend}'
     mend = "Write the figure alone." if kind is Kind.NUMBER else f"Convert the figure to {USUAL_UNITS[kind]}."
     return f'"{written.removeprefix("× ")}" is not a unit of {kind}. {mend}'
