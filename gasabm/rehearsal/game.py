@@ -235,7 +235,8 @@ class Game:
 def describe(event: Event) -> Reason:
     place = "" if event.outage else because("at {target}, ", target=event.target)
     lasts = because(", for {span:span}", span=event.lasts) if event.lasts else ""
-    return because("{place}{what}{lasts}", place=place, what=event_in_words(event), lasts=lasts)
+    again = because(", and again every {span:span}", span=event.every) if event.every else ""
+    return because("{place}{what}{lasts}{again}", place=place, what=event_in_words(event), lasts=lasts, again=again)
 
 
 def _roles(model: CrisisModel) -> dict[str, Player]:

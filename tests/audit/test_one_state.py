@@ -168,10 +168,10 @@ def test_a_storage_with_only_strategic_stock_left_has_nothing_for_the_market():
     assert found(result) == []
 
 
-def test_a_terminal_with_only_spot_cargoes_has_nothing_more_to_send_out():
+def test_a_send_out_that_waits_for_spot_cargoes_is_not_idle():
     offers = [buy("TANK", 5, cargo="5e5 kg"), buy("TANK", 5, 90) | {"id": "MORE", "kind": "lng_send_out"}]
     result = one_state(measures=offers, lng_terminals=[store("TANK", 0)])
-    assert result.summary["used_by_measure"]["TANK"] > result.summary["used_by_measure"]["MORE"] == 0
+    assert result.summary["used_by_measure"]["MORE"] > result.summary["cost_by_measure"]["MORE"] == 0
     assert found(result) == []
 
 

@@ -149,7 +149,7 @@ def _to_be_had(run: AuditedRun, k: int) -> Array:
 
 
 def _may_share(measure: Measure, other: Measure) -> bool:
-    """Whether the other may have taken what this one draws on, or own the gas that is left, as a spot cargo does."""
-    if other.targets == measure.targets and (other.kind == measure.kind or other.effect is Effect.CARGO):
+    """Whether the other may have taken what this one draws on."""
+    if other.targets == measure.targets and other.kind == measure.kind:
         return True
     return bool(measure.definition.pool) and other.definition.pool == measure.definition.pool

@@ -64,6 +64,9 @@ class Buyer(CrisisAgent):
         until, gap = wanted.time + market.plan.review - 2 * SAME_TIME, model.tso_of(self.state).gap
         if any(due <= until + SAME_TIME for due in model.analysis.announced.values()):
             return because("a disruption is announced")
+        if offer.measure.effect is Effect.CARGO and offer.store and wanted.time > self.schedule.now + offer.lead:
+            template = "{terminal} will need a cargo within {span:span}"
+            return because(template, terminal=offer.store.target.id, span=wanted.time - self.schedule.now)
         ending = [other.measure.id for other in market.offers if other.ends_before(wanted.time, market.plan.review)]
         ending += [self.index.sources[k].id for k in model.analysis.empty_by(until)]
         if ending and wanted.time > self.schedule.now:

@@ -1,13 +1,16 @@
 """What shippers do at an LNG terminal: they call its send-out in time, and order spot cargoes."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
+import numpy as np
+
+from gasabm.crisis.market.clearing import Market
 from gasabm.crisis.market.offers import Offer, Wanted
 from gasabm.crisis.market.settlement import Settlement
 from gasabm.crisis.market.terminal_needs import TerminalNeeds
 from gasabm.crisis.schedule import SAME_TIME, Procedure, Process, Schedule
-from gasabm.crisis.system.terminals import Ship, Terminal
+from gasabm.crisis.system.terminals import SendOut, Ship, Terminal
 from gasabm.scenario.plan.measures import Effect
 from gasabm.scenario.quantities.units import DAY, HOUR, MINUTE
 
@@ -15,45 +18,100 @@ _EARLY = 0.25
 """The share of a voyage by which a cargo is to come before the tank is empty, where there is room for that."""
 
 
+class LngProcurement:
+    """Keeps the stock balances of all terminals with offers.
+
+    They are drawn up anew when something has changed, or at a time that they name. So `review` has no part in them.
+    """
+
+    def __init__(self, market: Market, settlement: Settlement) -> None:
+        self.market, self.schedule, needs = market, market.schedule, TerminalNeeds(market)
+        stores = dict.fromkeys(offer.store for offer in market.offers)
+        self.users = [TerminalUsers(store, needs, settlement) for store in stores if isinstance(store, Terminal)]
+        self.cargoes = [cargoes for users in self.users for cargoes in users.cargoes]
+        self._needs: dict[Offer, Wanted] = {}
+        self._drawn_up_on: tuple[object, ...] = ()
+        self._is_new = False
+        self._next_look = math.inf
+
+    def _circumstances(self) -> tuple[object, ...]:
+        analysis = self.market.analysis
+        return (
+            analysis.inputs,
+            tuple(analysis.announced),
+            None if analysis.refill is None else analysis.refill.tobytes(),
+            [users.terminal.changes for users in self.users],
+            [cargoes.offer.called for cargoes in self.cargoes],
+            [(o.open, o.volume, o.measure.price, o.time_left > SAME_TIME) for o in self.market.offers],
+        )
+
+    def note_terms(self) -> None:
+        for users in self.users:
+            users.terminal.spot_lead = min((each.lead for each in users.cargoes if each.is_for_sale), default=math.inf)
+
+    def add_needs(self, wanted: dict[Offer, Wanted]) -> None:
+        """Raises what the market wants of the terminals' offers."""
+        if not self.users:
+            return
+        self._is_new = self.schedule.now >= self._next_look - SAME_TIME or self._circumstances() != self._drawn_up_on
+        if self._is_new:
+            for ship in [ship for cargoes in self.cargoes for ship in cargoes.at_sea]:
+                ship.cancel_if_struck()  # at once, so that another can be bought in its place
+            for users, send_out in [(users, users.send_out()) for users in self.users]:
+                users.terminal.send_out = send_out
+            self._needs = {offer: need for users in self.users for offer, need in users.needs()}
+        for offer, need in self._needs.items():
+            wanted[offer] = max(wanted[offer], need, key=lambda each: each.amount)
+
+    def follow_calls(self, wanted: dict[Offer, Wanted]) -> None:
+        if not self.users or not (self._is_new or self._circumstances() != self._drawn_up_on):
+            return
+        for cargoes in self.cargoes:
+            cargoes.review(by_choice=bool(cargoes.offer.called and not wanted[cargoes.offer].amount))
+        self._drawn_up_on, now = self._circumstances(), self.schedule.now + SAME_TIME
+        look = min((time for users in self.users for time in users.looks() if time > now), default=math.inf)
+        if not now < self._next_look <= look + SAME_TIME:
+            self._next_look = look
+            if look < self.market.analysis.timeline.end:
+                self.schedule.start(_Look(self.schedule, look))
+
+
 class TerminalUsers:
-    """The buyers at one terminal. They keep its stock balance, and look again when that says so."""
+    """Those who buy gas at one terminal."""
 
     def __init__(self, terminal: Terminal, needs: TerminalNeeds, settlement: Settlement) -> None:
-        self.terminal, self.needs, self.schedule = terminal, needs, terminal.schedule
+        self.terminal, self._needs, self.schedule = terminal, needs, terminal.schedule
         self.offers = [offer for offer in needs.market.offers if offer.store is terminal]
         spots = (offer for offer in self.offers if offer.measure.effect is Effect.CARGO)
         self.cargoes = [SpotCargoSchedule(offer, needs, settlement) for offer in spots]
-        self._next_look = 0.0
 
-    def note_terms(self) -> None:
-        self.terminal.spot_lead = min((each.lead for each in self.cargoes if each.is_for_sale), default=math.inf)
-
-    def foresee(self) -> None:
+    def send_out(self) -> SendOut:
         selling = [each for each in self.cargoes if each.offer.open and (each.is_for_sale or each.at_sea)]
         horizon = self.schedule.now + max((each.lead * (1 + _EARLY) for each in selling), default=0.0)
-        self.terminal.send_out = self.needs.send_out(self.terminal, selling[0].offer if selling else None, horizon)
+        return self._needs.send_out(self.terminal, selling[0].offer if selling else None, horizon)
 
-    def add_needs(self, wanted: dict[Offer, Wanted]) -> None:
+    def needs(self) -> Iterator[tuple[Offer, Wanted]]:
         """The market does not count on a tank that is empty or may soon be. What gas there is must still go out."""
-        terminal, now = self.terminal, self.schedule.now
+        terminal, for_cargoes = self.terminal, {cargoes.offer: cargoes.need() for cargoes in self.cargoes}
         next_ship = min((due for due, _ in terminal.ships_due[:1]), default=math.inf)
         for offer in self.offers:
-            time = now + offer.lead
+            time, need = self.schedule.now + offer.lead, for_cargoes.get(offer, Wanted())
             if offer.open and (terminal.inventory or next_ship <= time + SAME_TIME):
-                _want(wanted, offer, self.needs.with_gas(terminal, time)[offer], time)
-        for cargoes in self.cargoes:
-            cargoes.add_need(wanted)
+                need = max(need, Wanted(self._needs.with_gas(terminal, time)[offer], time))
+            yield offer, need
 
-    def review(self) -> None:
-        """Follows the calls."""
-        terminal, now = self.terminal, self.schedule.now
-        looks = [cargoes.review() for cargoes in self.cargoes]
-        if not terminal.inventory:
-            looks += [due - offer.lead for due, _ in terminal.ships_due[:1] for offer in self.offers]
-        look = min((time for time in looks if time > now + SAME_TIME), default=math.inf)
-        if look < self.needs.analysis.timeline.end and not now + SAME_TIME < self._next_look <= look + SAME_TIME:
-            self._next_look = look
-            self.schedule.start(_Look(self.schedule, look))
+    def looks(self) -> Iterator[float]:
+        """The times at which a call or an order may fall due."""
+        ahead = list(self._needs.analysis.announced.values())
+        ships = [] if self.terminal.inventory else [due for due, _ in self.terminal.ships_due[:1]]
+        yield from (time - offer.lead for time in (*ahead, *ships) for offer in self.offers)
+        for cargoes in self.cargoes:
+            yield from cargoes.looks(ahead)
+        if not (analysis := self._needs.analysis).core.has_linepack:
+            # Demand that changes more often than the lead makes instants enough by itself.
+            changes = np.append(now := self.schedule.now, analysis.timeline.changes_between(now, math.inf))
+            for lead in {offer.lead for offer in self.offers if offer.open and offer.lead}:
+                yield from (changes[1:][np.diff(changes) > lead + SAME_TIME][:1] - lead).tolist()
 
 
 class _Look(Procedure):
@@ -80,7 +138,6 @@ class SpotCargoSchedule:
         self.cargo = planned.cargo or self.terminal.capacity / 2
         self.bought: list[SpotCargo] = []
         """In the order in which they are due, without those that were sold on, cancelled or sent away."""
-        self._advised = 0.0
 
     @property
     def lead(self) -> float:
@@ -103,8 +160,7 @@ class SpotCargoSchedule:
     @property
     def _margin(self) -> float:
         """How long before the tank is empty a cargo is to come. It leaves half of the spare room free."""
-        send_out, spare = self.terminal.send_out, self.terminal.capacity - self.cargo
-        rate = max(send_out.rate, send_out.later)
+        rate, spare = self.terminal.send_out.highest, self.terminal.capacity - self.cargo
         return min(max(_EARLY * self.voyage, MINUTE), spare / 2 / rate if rate else math.inf)
 
     def _next_order(self) -> tuple[float, float]:
@@ -115,8 +171,7 @@ class SpotCargoSchedule:
         for ship in self.bought:  # no more than the offer's volume can be bought, over time
             sold_until = max(sold_until, ship.due) + ship.cargo / self.offer.volume
         first = self._not_cancelled(max(self.schedule.now + self.lead, sold_until - margin))
-        arrivals = (terminal.arrival(ship.due) for ship in self.at_sea)
-        since = max([terminal.arrival(first), *(time for time in arrivals if time < math.inf)])
+        since = max(terminal.arrival(due) for due in (first, *(ship.due for ship in self.at_sea)))
         if since == math.inf or (empty := terminal.empty_from(since)) >= self.needs.analysis.timeline.end:
             return math.inf, math.inf
         delay = terminal.arrival(due := self._not_cancelled(max(first, empty - margin))) - due
@@ -131,50 +186,47 @@ class SpotCargoSchedule:
     def _is_time_for(self, due: float) -> bool:
         return due - self.lead <= self.schedule.now + max(self._margin / 2, MINUTE)
 
-    def add_need(self, wanted: dict[Offer, Wanted]) -> None:
+    def need(self) -> Wanted:
         """Cargoes are bought under a call. So the offer is wanted while one must be ordered or is at sea."""
-        offer, at_sea, end = self.offer, self.at_sea, self.needs.analysis.timeline.end
-        if offer.open and offer.time_left > SAME_TIME:
-            causes = self.causes
-            for k, ship in enumerate(at_sea):
-                if (arrival := self.terminal.arrival(ship.due)) == math.inf:
-                    continue
-                # It is not needed if one that was ordered at its arrival would still be in time.
-                empty = self.terminal.empty_from(arrival, at_sea[k:])
-                is_short = empty < min(arrival + self.lead + 2 * self._margin, end)
-                ship.needed = is_short and self.needs.worth_buying(offer, empty) > 0
-                # One mild day is no reason to give up a ship that could not be won back.
-                ship.kept = ship.needed or ship.causes <= causes
-                if ship.kept:
-                    _want(wanted, offer, offer.called, arrival)
-            due, empty = self._next_order()
-            if self._is_time_for(due):
-                _want(wanted, offer, self.needs.worth_buying(offer, empty), empty)
-        self._advised = wanted[offer].amount
+        offer, at_sea, causes, need = self.offer, self.at_sea, self.causes, Wanted()
+        if not offer.open or offer.time_left <= SAME_TIME:
+            return need
+        for k, ship in enumerate(at_sea):
+            arrival = self.terminal.arrival(ship.due)
+            # It is not needed if one that was ordered at its arrival would still be in time.
+            empty = self.terminal.empty_from(arrival, at_sea[k:])
+            is_short = empty < min(arrival + self.lead + 2 * self._margin, self.needs.analysis.timeline.end)
+            ship.needed = is_short and self.needs.worth_buying(offer, empty) > 0
+            # One mild day is no reason to give up a ship that could not be won back.
+            ship.kept = ship.needed or ship.causes <= causes
+            need = Wanted(offer.called, arrival) if ship.kept else need
+        due, empty = self._next_order()
+        return max(need, Wanted(self.needs.worth_buying(offer, empty), empty)) if self._is_time_for(due) else need
 
     @property
     def causes(self) -> frozenset[object]:
         """What is in force or announced."""
         return frozenset([*self.needs.analysis.overrides.active, *self.needs.analysis.announced])
 
-    def review(self) -> float:
-        """Orders cargoes and sells them on. Returns when to look again."""
-        offer, now = self.offer, self.schedule.now
-        by_choice = bool(offer.called and not self._advised)
+    def review(self, *, by_choice: bool) -> None:
+        """Orders cargoes and sells them on. `by_choice` says that a user's buyer holds a call without advice."""
+        offer = self.offer
         for ship in self.at_sea:
             ship.needed |= by_choice
         self.sell_on([ship for ship in self.at_sea if not (offer.called and (ship.kept or by_choice))])
+        if by_choice and not self.terminal.send_out.highest:
+            self.terminal.send_out = SendOut(offer.called)
         due, empty = self._next_order()
         while offer.called and self._is_time_for(due) and (by_choice or self.needs.worth_buying(offer, empty)):
             self._order(due)
             due, empty = self._next_order()
-        if not self.is_for_sale or not offer.open:
-            return math.inf
-        # What can be foreseen for the end of a voyage changes as time passes.
-        interval = min(max(_EARLY / 2 * self.voyage, HOUR), DAY)
-        looks = [interval * ((now + SAME_TIME) // interval + 1), due - self.lead]
-        looks += [time - self.lead for time in self.needs.analysis.announced.values()]
-        return min(time for time in looks if time > now + SAME_TIME)
+
+    def looks(self, announced: Sequence[float]) -> Iterator[float]:
+        if self.is_for_sale and self.offer.open:
+            yield from (time - self.lead for time in (self._next_order()[0], *announced))
+            # What can be foreseen for the end of a voyage changes as time passes.
+            interval = min(max(_EARLY / 2 * self.voyage, HOUR), DAY)
+            yield interval * ((self.schedule.now + SAME_TIME) // interval + 1)
 
     def _order(self, due: float) -> None:
         self.bought.append(ship := SpotCargo(self, self._next_cargo, due))
@@ -208,13 +260,9 @@ class SpotCargo(Ship):
             self.terminal.dock(self)
         else:
             self.cargoes.sell_on([self])
+            self.terminal.changes += 1
 
     def withdraw(self) -> None:
         self.cargoes.bought.remove(self)
         if self.arrived < math.inf:
             self.cargoes.settlement.refund_cargo(self.cargoes.offer, self.cargo, self.arrived)
-
-
-def _want(wanted: dict[Offer, Wanted], offer: Offer, amount: float, time: float) -> None:
-    if amount > wanted[offer].amount:
-        wanted[offer] = Wanted(amount, time)

@@ -4,13 +4,12 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from gasabm.crisis.agents.buyer import WORTH_RELEASING, Buyer
-from gasabm.crisis.agents.lng import TerminalUsers
+from gasabm.crisis.agents.lng import LngProcurement
 from gasabm.crisis.agents.offer_shares import OfferShares
 from gasabm.crisis.agents.provider import Provider
 from gasabm.crisis.agents.shipper import Shipper
 from gasabm.crisis.log import because
 from gasabm.crisis.market.offers import Lot, Offer, Wanted
-from gasabm.crisis.market.terminal_needs import TerminalNeeds
 from gasabm.flow.network_index import NO_STATE
 from gasabm.scenario.plan.measures import ROUTES
 from gasabm.scenario.quantities.units import Kind
@@ -27,9 +26,7 @@ class Procurement:
     def __init__(self, model: "CrisisModel", providers: Mapping[Offer, Provider]) -> None:
         self.model, self.market, self.providers = model, model.market, providers
         self.shares = {offer: OfferShares(offer) for offer in self.market.offers}
-        needs, offering = TerminalNeeds(self.market), {offer.store for offer in self.market.offers}
-        self.terminals = [TerminalUsers(each, needs, model.settlement) for each in needs.terminals if each in offering]
-        self.terminals.sort(key=lambda users: users.terminal.target)  # so that the file's order decides nothing
+        self.lng = LngProcurement(self.market, model.settlement)
         self._own_terms = [offer for offer in self.shares if offer.market and providers[offer].name in model.replaced]
         self._own_quantities = {shipper for shipper in model.shippers if shipper.name in model.replaced}
         self._restated: list[Offer] = []
@@ -38,7 +35,7 @@ class Procurement:
 
     @property
     def has_ships_to_order(self) -> bool:
-        return any(cargoes.offer.called and cargoes.is_for_sale for each in self.terminals for cargoes in each.cargoes)
+        return any(cargoes.offer.called and cargoes.is_for_sale for cargoes in self.lng.cargoes)
 
     def collect_terms(self) -> None:
         self._restated = [offer for offer in self._own_terms if self.providers[offer].state_terms(offer)]
@@ -52,8 +49,7 @@ class Procurement:
                 offer.assign(self._lots(offer, gaps))
             if self.model.has_other_classes and offer.market:
                 self.model.tso_of(offer.buyer.state).ask_for(offer)
-        for users in self.terminals:
-            users.note_terms()
+        self.lng.note_terms()
 
     def _lots(self, offer: Offer, gaps: list[float]) -> list[Lot]:
         """An offer is bought for its own state, unless only others are short."""
@@ -75,15 +71,11 @@ class Procurement:
     def procure(self, wanted: list[Wanted]) -> None:
         """`wanted` is by offer, as the market has cleared."""
         amounts = dict(zip(self.market.offers, wanted, strict=True))
-        for users in self.terminals:
-            users.foresee()
-        for users in self.terminals:
-            users.add_needs(amounts)
+        self.lng.add_needs(amounts)
         for offer, amount in amounts.items():
             if not (self._own_quantities and self._procure_apart(self.shares[offer], amount)):
                 offer.buyer.procure(offer, amount)
-        for users in self.terminals:
-            users.review()
+        self.lng.follow_calls(amounts)
 
     def _procure_apart(self, shares: OfferShares, wanted: Wanted) -> bool:
         """If a user's shipper departs from the advice, each buyer calls its own part. Says whether that is so."""

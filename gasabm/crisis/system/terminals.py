@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection, Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from gasabm.crisis.log import because
 from gasabm.crisis.schedule import SAME_TIME, Procedure, Process, WakeUp
@@ -31,6 +31,10 @@ class SendOut(NamedTuple):
     rate: float = 0.0
     turn: float = math.inf
     later: float = 0.0
+
+    @property
+    def highest(self) -> float:
+        return max(self.rate, self.later)
 
     def between(self, start: float, end: float) -> float:
         """In kg."""
@@ -82,17 +86,21 @@ class Ship(Procedure):
         if arrival <= now + SAME_TIME:
             terminal.at_sea.remove(self)
             self.arrive()
-            return
-        assert cause
-        if arrival == math.inf:
-            terminal.at_sea.remove(self)
-            self.withdraw()
-            template = "{cargo:mass} does not come, because of {cause}"
-            terminal.announce("cancel_cargo", template, cargo=self.cargo, cause=cause.actor)
-        else:
+        elif not self.cancel_if_struck():
+            assert cause
             self._wake_up = self.schedule.wake_at(arrival, "a delayed ship arrives")
             template = "{cargo:mass} comes {span:span} later, because of {cause}"
             terminal.announce("delay_cargo", template, cargo=self.cargo, span=arrival - now, cause=cause.actor)
+
+    def cancel_if_struck(self) -> bool:
+        """Says whether it is cancelled."""
+        if not (cause := self.terminal.disruption_of(self.due)) or cause.delay < math.inf:
+            return False
+        self.terminal.at_sea.remove(self)
+        self.withdraw()
+        template = "{cargo:mass} does not come, because of {cause}"
+        self.terminal.announce("cancel_cargo", template, cargo=self.cargo, cause=cause.actor)
+        return True
 
     def arrive(self) -> None:
         late = self.schedule.now - self.due
@@ -120,6 +128,8 @@ class Terminal(Store):
         """What its users expect to take."""
         self.spot_lead = math.inf
         """The seconds that a spot cargo would take, if one is for sale."""
+        self.changes = 0
+        """How often something has happened to its tank or its ships."""
         self._review = scenario.plan.review if scenario.plan else 0.0
         # Agents look past the end of the run.
         end = (scenario.duration or 0.0) + YEAR
@@ -141,6 +151,10 @@ class Terminal(Store):
     @property
     def aboard(self) -> float:
         return sum(ship.cargo for ship in self.waiting)
+
+    def announce(self, action: str, template: str, /, **figures: Any) -> None:
+        self.changes += 1
+        super().announce(action, template, **figures)
 
     def expect(self, time: float, cargo: float) -> None:
         """Enters a ship that has been announced, unless the timetable has it."""

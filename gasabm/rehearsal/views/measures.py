@@ -12,6 +12,7 @@ from gasabm.rehearsal.players.player import Player
 from gasabm.rehearsal.players.providers import ProvidingPlayer
 from gasabm.report.wording import capital, spaced
 from gasabm.scenario.conditions import LEVELS
+from gasabm.scenario.plan.measures import Effect
 from gasabm.scenario.quantities.unit_systems import rounded, say_span
 from gasabm.scenario.quantities.units import Kind
 
@@ -40,11 +41,12 @@ def rows(game: Game, player: Player | None) -> list[Row]:
 
 
 def _about(game: Game, item: Commitment) -> Row:
-    measure, say = item.measure, game.say
+    measure, say, planned = item.measure, game.say, game.model.market.measures[item.number]
     terms = [
         *([f"up to {say.flow(measure.volume)}"] if measure.volume else []),
         *([say.units.say(measure.price, Kind.PRICE)] if measure.price is not None else []),
         f"takes {say_span(measure.lead)}" if measure.lead else "acts at once",
+        *([f"a cargo takes {say_span(planned.lead)}"] if measure.effect is Effect.CARGO else []),
         *([f"lasts {say_span(item.time_left)} more"] if SAME_TIME < item.time_left < float("inf") else []),
         *([] if item.market else ["non-market"]),
         *([f"from {spaced(LEVELS[item.from_level])}"] if item.market and item.from_level else []),

@@ -84,7 +84,7 @@ class PageViews:
     def _facilitator(self) -> View:
         """What only the facilitator is sent, since it includes future events."""
         session, game = self.session, self.session.game
-        coming = [(e.at, describe(e)) for e in session.scenario.events if e.at is not None and e.at > game.now]
+        coming = [(at, describe(e)) for e in session.scenario.events for at in e.times(game.end) if at > game.now]
         coming += [
             (action.due, action.said) for action in game.actions if action.role is None and action.due > game.now
         ]

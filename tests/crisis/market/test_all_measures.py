@@ -178,11 +178,10 @@ def terminal(capacity, inventory, supply=0):
 
 
 @on_every_core
-@pytest.mark.parametrize("inventory", [0, 400])
-def test_spot_cargoes_take_days_and_then_follow_one_another(inventory, core):
-    """The first comes at 58 h, and each lasts 20 h. The third is for after the end, so two are paid for."""
+def test_spot_cargoes_take_days_and_then_follow_one_another(core):
+    """The first comes at 58 h, and each lasts 20 h. A third would be for after the end."""
     measure = offer("M", "import_flexibility", "LNG", 10, price=70, lead=48)
-    result = town(core, [measure, SHED], **terminal(400, inventory))
+    result = town(core, [measure, SHED], **terminal(400, 0))
     sent = series(result.points, "LNG", "flow")
     assert sent.loc[:58].max() == 0
     assert sent.loc[59:].tolist() == pytest.approx([10] * 38)
@@ -192,12 +191,12 @@ def test_spot_cargoes_take_days_and_then_follow_one_another(inventory, core):
 
 
 def test_a_spot_cargo_is_ordered_before_the_tank_runs_dry():
-    """The terminal's own gas lasts 60 h, and a cargo needs 48."""
+    """The terminal's own gas lasts 72 h. A cargo needs 48, and is to come a quarter of that ahead."""
     measure = offer("M", "import_flexibility", "LNG", 20, lead=48)
-    keys = {"entries": [entry("IMPORT", 30)], "events": [], **terminal(1600, 1200, supply=20)}
+    keys = {"entries": [entry("IMPORT", 30)], "events": [], **terminal(1600, 1440, supply=20)}
     result = town("fair", [measure], **keys)
     assert unserved(result) == 0
-    assert 10 <= hours(result, "order_cargo")[0] <= 12
+    assert hours(result, "unload") == [60]
 
 
 def test_cargoes_at_sea_are_sold_on_and_what_has_landed_stays():

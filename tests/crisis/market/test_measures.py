@@ -105,13 +105,11 @@ def test_the_market_leaves_the_strategic_stock_which_opens_only_in_an_emergency(
 
 @pytest.mark.parametrize("lead", [0, 3])
 def test_a_terminal_that_ran_dry_sends_out_again_when_a_ship_has_come(lead):
-    # Ten hours' stock, and a cargo for twenty more at 40 h. The send-out is called again once it is unloaded.
+    # Ten hours' stock, and a cargo for twenty more at 40 h. The send-out is called again in time for it.
     events = [cut(40), {"at": "40 h", "target": "LNG", "ship": f"{20 * 20 * HOUR} kg"}]
     measures = [offer("M", "lng_send_out", "LNG", 20, lead=lead)]
     result = town("fair", measures, lng_terminals=[store("LNG", 20 * 10 * HOUR)], events=events)
-    assert [flow(result, "LNG", hour) for hour in (20 + lead, 30, 41 + lead, 60 + lead, 61 + lead)] == about(
-        [20, 0, 20, 20, 0]
-    )
+    assert [flow(result, "LNG", hour) for hour in (20 + lead, 30, 41, 60, 61)] == about([20, 0, 20, 20, 0])
     assert unserved(result) == approx(20 * (86 - 30))
 
 
