@@ -1,6 +1,7 @@
 """The tank of an LNG terminal during a run, and the ships that unload there."""
 
 import math
+from bisect import bisect
 from collections.abc import Collection, Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -141,8 +142,7 @@ class Terminal(Store):
         return self._due(())
 
     def _due(self, without: Collection[Ship]) -> list[tuple[float, float]]:
-        now = self.schedule.now + SAME_TIME
-        due = [ship for ship in self._timetable if ship[0] > now]
+        due = self._timetable[bisect(self._timetable, (self.schedule.now + SAME_TIME, math.inf)) :]
         if not (self.at_sea or self.disruptions):
             return due
         due += [(ship.due, ship.cargo) for ship in self.at_sea if ship not in without]
