@@ -220,7 +220,7 @@ class CrisisModel(mesa.Model):  # type: ignore[misc]
 
     def _ask_at(self) -> float | None:
         """When somebody wants to be asked next even if nothing changes, or None for every review."""
-        if self.commission.is_watching or self.procurement.has_ships_to_order:
+        if self.commission.is_watching:
             return None
         named = (agent.next_wake_up() for agent in self._users_agents)
         time = min((0.0 if time is None else read_time(time, self.study) for time in named), default=math.inf)

@@ -33,10 +33,6 @@ class Procurement:
         for offer, provider in providers.items():
             offer.provider = provider
 
-    @property
-    def has_ships_to_order(self) -> bool:
-        return any(cargoes.offer.called and cargoes.is_for_sale for cargoes in self.lng.cargoes)
-
     def collect_terms(self) -> None:
         self._restated = [offer for offer in self._own_terms if self.providers[offer].state_terms(offer)]
         if self._restated:

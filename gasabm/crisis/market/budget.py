@@ -12,7 +12,6 @@ class BudgetUser(Protocol):
 
     in_use: bool
     given: float
-    written_off: float
     highest_rate: float
 
 
@@ -33,7 +32,7 @@ class Budget:
     def take_stock(self) -> None:
         """Use can vary within the day, so the end is closed in on, to within a minute."""
         if 0 < self.stock_left < math.inf:
-            left = self.stock - sum(user.given + user.written_off for user in self.users)
+            left = self.stock - sum(user.given for user in self.users)
             self.stock_left = left if left > max(self.highest_rate * MINUTE, 1e-9 * self.stock) else 0.0
 
     def follow_use(self) -> None:

@@ -116,7 +116,7 @@ class Market:
             offer.arrives_by(time) if offer.from_level < EMERGENCY and not (offer.withheld or offer.spent) else 0.0
             for offer in self.offers
         )
-        return self.analysis.solve(self.analysis.problem(refill=refill), sizes)
+        return self.analysis.solve(self.analysis.with_ships_by(self.analysis.problem(refill=refill), time), sizes)
 
     def with_all_measures_at(self, time: float) -> GapSolution:
         """With everything that is open and can have arrived by then, as the network stands now."""

@@ -42,8 +42,6 @@ class Commitment:
         self.in_use = False
         self.given = 0.0
         """The kg so far."""
-        self.written_off = 0.0
-        """The kg of its stock that were bought and then not needed."""
         self.highest_rate = 0.0
         """The most kg/s that it can be giving now."""
 

@@ -1,6 +1,7 @@
 """The demand forecast, and the supply gap that follows from it, on which the market clears."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -96,6 +97,15 @@ class SupplyGapAnalysis:
             )
             self._problems[key] = GapProblem(network, stocks, forecast, rights or self.rights, extra)
         return self._problems[key]
+
+    def with_ships_by(self, problem: GapProblem, time: float) -> GapProblem:
+        """With gas in every empty tank that a ship can have filled by `time`."""
+        stocks = problem.stocks.copy()
+        for store in self.stores:
+            store.plan_on(stocks, time)
+        if stocks.condition() == problem.stocks.condition():
+            return problem
+        return self._problems.setdefault((problem, stocks.condition()), replace(problem, stocks=stocks))
 
     def empty_by(self, time: float) -> tuple[int, ...]:
         """The sources whose open stock will have run out."""

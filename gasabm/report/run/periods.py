@@ -11,7 +11,7 @@ from gasabm.scenario.conditions import LEVELS
 
 DECLARATIONS = {f"declare_{name}": level for level, name in enumerate(LEVELS)}
 _LIFTINGS = {f"lift_{name}" for name in LEVELS}
-_BEGINNINGS = ("outage", "rupture", "set", "ship")
+_BEGINNINGS = ("outage", "rupture", "set", "ship", "delay_ships", "cancel_ships")
 
 
 class Period(NamedTuple):

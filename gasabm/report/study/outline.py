@@ -89,15 +89,18 @@ def _events(scenario: Scenario, say: Wording) -> Iterator[str]:
 def event_line(event: Event, say: Wording) -> str:
     if event.ship:
         what = f"gets a cargo of {say.amount(event.ship)}"
+    elif event.ship_delay:
+        what = "has its cargoes " + (f"delayed by {say_span(event.delay_ships)}" if event.delay_ships else "cancelled")
     elif event.changes:
         what = f"has {listed(f'{change.field} set to {change.written}' for change in event.changes)}"
     else:
         what = "breaks" if event.rupture else f"has an outage of {percent(event.outage or 0.0)}"
     lasts = f" for {say_span(event.lasts)}" if event.lasts else ""
+    every = f", and again every {say_span(event.every)}" if event.every else ""
     until = f" until {event.until}" if event.until else ""
     notice = f", with {say_span(event.notice)} of notice" if event.notice else ""
     when = f"when {event.when}" if event.at is None else say.at(event.at)
-    return sentence(f"{when}, {event.target.named} {what}{lasts}{until}{notice}")
+    return sentence(f"{when}, {event.target.named} {what}{lasts}{every}{until}{notice}")
 
 
 def _plan(scenario: Scenario, _: Wording) -> Iterator[str]:

@@ -54,10 +54,10 @@ def is_routine(event: Event) -> bool:
 
 
 def _routine(scenario: Scenario, lasts: float) -> Iterator[Event]:
-    """Where a trial is longer than the study, the study's ships come again."""
+    """Where a trial is longer than the study, the study's ships come again, unless they repeat by themselves."""
     period = scenario.duration or lasts
     for event in filter(is_routine, scenario.events):
-        if event.at is None or any((row.at or 0) > period for row in scenario.events if row.ship):
+        if event.at is None or event.every or any((row.at or 0) > period for row in scenario.events if row.ship):
             yield event
         else:
             yield from (varied(event, at=event.at + k * period) for k in range(math.ceil(lasts / period)))
