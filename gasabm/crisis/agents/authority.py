@@ -150,7 +150,7 @@ class Authority(SolidarityParty):
             for item in (*market.offers, *market.sheddings)
             if item.state == self.state and item.from_level == EMERGENCY
         )
-        in_use = self.requests or any(item.call.level.any() for item in own)
+        in_use = self.requests or any(item.call.sum_called for item in own)
         enlarged = any(order.for_linepack or order.enlarged for order in market.sheddings if order.state == self.state)
         return enlarged or bool(in_use and market.with_offers_by(0.0, refill=True).gap[self.state] > 0)
 

@@ -62,17 +62,28 @@ class Buyer(CrisisAgent):
         """Why the solution that needs most of the offer needs it."""
         model, market = self.model, self.model.market
         until, gap = wanted.time + market.plan.review - 2 * SAME_TIME, model.tso_of(self.state).gap
+        if offer in market.for_injection:
+            buyers = (
+                plan for plan in model.analysis.nominations.plans if plan.rate < 0 and plan.price_limit is not None
+            )
+            names = joined(
+                self.index.sources[plan.source].id
+                for plan in buyers
+                if (plan.price_limit or 0.0) >= (offer.measure.price or 0.0)
+            )
+            return because("it is within the price limit for filling {storages}", storages=names)
         if any(due <= until + SAME_TIME for due in model.analysis.announced.values()):
             return because("a disruption is announced")
         if offer.measure.effect is Effect.CARGO and offer.store and wanted.time > self.schedule.now + offer.lead:
             template = "{terminal} will need a cargo within {span:span}"
             return because(template, terminal=offer.store.target.id, span=wanted.time - self.schedule.now)
-        ending = [other.measure.id for other in market.offers if other.ends_before(wanted.time, market.plan.review)]
+        limited = (other for other in market.offers if other.budgets or other.store or not other.open)
+        ending = [other.measure.id for other in limited if other.ends_before(wanted.time, market.plan.review)]
         ending += [self.index.sources[k].id for k in model.analysis.empty_by(until)]
         if ending and wanted.time > self.schedule.now:
             return because("{name} could run out within {span:span}", name=ending[0], span=until - self.schedule.now)
         grounds = [because("{state} lacks {gap:flow} without measures", state=self.rules.id, gap=gap)] if gap else []
-        for other, use in zip(market.offers, market.solution_for(wanted.time).use, strict=True):
+        for other, use in zip(market.offers, market.solution_for(wanted.time).use.tolist(), strict=True):
             if (
                 use
                 and other.option.effect is Effect.REVERSE_FLOW

@@ -51,7 +51,7 @@ class LoadShedding:
         """Sizes an order to shed again. It is first given when line pack can no longer bridge the shortage."""
         allowed, held = order.open and order.time_left > SAME_TIME, order.call.level
         order.in_full = None
-        if not allowed and not held.any():
+        if not allowed and not order.call.sum_called:
             self.waiting.pop(order, None)
             return
         planned, load = self.model.market.shedding_wanted(order)

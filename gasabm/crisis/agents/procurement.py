@@ -1,16 +1,20 @@
 """Who provides each offer and who buys it."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
+import numpy as np
+
+from gasabm.adequacy.problem import GapSolution
 from gasabm.crisis.agents.buyer import WORTH_RELEASING, Buyer
+from gasabm.crisis.agents.consumer import Consumer
 from gasabm.crisis.agents.lng import LngProcurement
 from gasabm.crisis.agents.offer_shares import OfferShares
 from gasabm.crisis.agents.provider import Provider
 from gasabm.crisis.agents.shipper import Shipper
 from gasabm.crisis.log import because
 from gasabm.crisis.market.offers import Lot, Offer, Wanted
-from gasabm.flow.network_index import NO_STATE
+from gasabm.flow.network_index import NO_STATE, Array, integers
 from gasabm.scenario.plan.measures import ROUTES
 from gasabm.scenario.quantities.units import Kind
 
@@ -30,6 +34,12 @@ class Procurement:
         self._own_terms = [offer for offer in self.shares if offer.market and providers[offer].name in model.replaced]
         self._own_quantities = {shipper for shipper in model.shippers if shipper.name in model.replaced}
         self._restated: list[Offer] = []
+        offers = sorted(self.market.offers, key=lambda offer: offer.number)
+        self._home = integers(NO_STATE if offer.option.effect in ROUTES else offer.state for offer in offers)
+        self._reach: tuple[GapSolution | None, Array] = None, np.zeros((len(offers), len(model.index.states)), bool)
+        self._assigned: dict[Offer, tuple[int, float | None]] = {}
+        """The state and the price for which each offer's buyers were found."""
+        self._shares_then: Array | None = None
         for offer, provider in providers.items():
             offer.provider = provider
 
@@ -40,20 +50,39 @@ class Procurement:
 
     def find_buyers(self, gaps: list[float]) -> None:
         """Who calls an offer also releases it, unless its terms have changed since."""
+        model, states = self.model, self._states_to_buy_for(gaps)
+        if self._shares_then is not model.settlement.positions.share or model.has_other_classes:
+            self._shares_then, self._assigned = model.settlement.positions.share, {}
         for offer in self.market.offers:
-            if not offer.called or offer in self._restated:
-                offer.assign(self._lots(offer, gaps))
-            if self.model.has_other_classes and offer.market:
-                self.model.tso_of(offer.buyer.state).ask_for(offer)
+            terms = states[offer.number], offer.measure.price
+            if (self._assigned.get(offer) != terms and not offer.called) or offer in self._restated:
+                self._assigned[offer] = terms
+                offer.assign(self._lots(offer, terms[0]))
+            if model.has_other_classes and offer.market:
+                model.tso_of(offer.buyer.state).ask_for(offer)
         self.lng.note_terms()
 
-    def _lots(self, offer: Offer, gaps: list[float]) -> list[Lot]:
-        """An offer is bought for its own state, unless only others are short."""
+    def _states_to_buy_for(self, gaps: list[float]) -> list[int]:
+        """By the offers' numbers: its own state, unless only others are short. Then the shortest that it can reach."""
+        if len(gaps) == 1 or not any(gaps):
+            return [max(state, 0) for state in self._home.tolist()]
+        analysis, solution = self.model.analysis, self.market.without_measures()
+        if solution is not self._reach[0] and len(self.market.offers):
+            reached = analysis.solver.reached_from(analysis.problem(), analysis.options, solution)
+            self._reach = solution, self.market.offer_nodes @ reached.T
+        lacks = np.append(gaps, 0.0)
+        helps = self._reach[1] * lacks[:-1]
+        elsewhere = np.where(self._home == NO_STATE, lacks.argmax(), self._home)
+        others = np.where(helps.any(1), helps.argmax(1), elsewhere)
+        return cast(list[int], np.where(lacks[self._home] > 0, self._home, others).tolist())
+
+    def _lots(self, offer: Offer, state: int) -> list[Lot]:
         model, measure = self.model, offer.measure
         if not offer.market:
             return [Lot(model.authority_of(offer.state))]
-        own = offer.state != NO_STATE and (gaps[offer.state] or not any(gaps)) and offer.option.effect not in ROUTES
-        tso, shares = model.tso_of(offer.state if own else gaps.index(max(gaps))), model.settlement.positions.share
+        if offer.is_price_response:
+            return [Lot(cast(Consumer, offer.provider))]
+        tso, shares = model.tso_of(state), model.settlement.positions.share
         if measure.definition.buyer == "tso":
             return [Lot(tso)]
         return [
@@ -69,7 +98,11 @@ class Procurement:
         amounts = dict(zip(self.market.offers, wanted, strict=True))
         self.lng.add_needs(amounts)
         for offer, amount in amounts.items():
-            if not (self._own_quantities and self._procure_apart(self.shares[offer], amount)):
+            if amount.amount == offer.called and not self.model.has_other_classes:
+                continue
+            if not (
+                self._own_quantities and not offer.is_price_response and self._procure_apart(self.shares[offer], amount)
+            ):
                 offer.buyer.procure(offer, amount)
         self.lng.follow_calls(amounts)
 

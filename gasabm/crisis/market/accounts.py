@@ -56,7 +56,8 @@ class Terms(NamedTuple):
     used: Array
     short: Array
     demanded: Array
-    price: float = 0.0
+    prices: tuple[float, ...] = ()
+    """By state."""
     purchases: tuple[Purchase, ...] = ()
     positions: Positions | None = None
     """None while there is nothing to settle."""
@@ -177,7 +178,7 @@ class Accounts:
             for seller in np.flatnonzero(sold).tolist():
                 kg = traded[buyer] * sold[seller] / sold.sum() * span
                 names = portfolios.shippers[buyer].id, portfolios.shippers[seller].id
-                yield Payment(terms.time, *names, "trade", "", kg, kg * terms.price)
+                yield Payment(terms.time, *names, "trade", "", kg, kg * terms.prices[portfolios.state[buyer]])
 
     def _balance(self, state: int, day: list[_Period]) -> Iterator[Payment]:
         """A shipper is short by its share of the shortage, less what it bought and what its customers did not get."""
@@ -203,7 +204,7 @@ class Accounts:
                     spent = spent + charged[purchase.measure] * buyers[tso] * purchase.price
             imbalance += covered - shortage * terms.positions.share[own]
         average = np.average(
-            [terms.price for terms, _, _ in day], weights=[after.time - terms.time for terms, after, _ in day]
+            [terms.prices[state] for terms, _, _ in day], weights=[after.time - terms.time for terms, after, _ in day]
         )
         buy = max(dearest, average * (1 + self.plan.imbalance_adjustment))
         sell = average * (1 - self.plan.imbalance_adjustment)

@@ -23,6 +23,6 @@ class Availability:
     def at(self, time: float) -> Array:
         """By offer, its `size_at` this time."""
         sizes = np.where(time >= self._ready, self._volume, self._in_force)
-        for k in np.flatnonzero(self._certain_until <= time + self._review).tolist():
+        for k in np.flatnonzero(self._certain_until <= time + self._review + 1.0).tolist():
             sizes[k] = self._offers[k].size_at(time, self._review)
         return sizes

@@ -29,6 +29,8 @@ class Call:
         self.schedule, self.on_arrival = schedule, on_arrival
         self.in_force = np.zeros(width)
         self.pending: list[Arrival] = []
+        self.sum_called = self.sum_in_force = 0.0
+        """The sums of `level` and `in_force`, which are read too often to be worked out each time."""
 
     @property
     def level(self) -> Array:
@@ -54,6 +56,7 @@ class Call:
                 self._add(self.schedule.now + lead, more)
         if self.pending:
             self.pending[-1].level = level  # whatever the rounding of the shares
+        self.sum_called, self.sum_in_force = float(self.level.sum()), float(self.in_force.sum())
 
     def _add(self, due: float, more: Array) -> None:
         if all(abs(part.due - due) > SAME_TIME for part in self.pending):
@@ -67,4 +70,5 @@ class Call:
     def arrive(self, part: Arrival) -> None:
         if part in self.pending:
             self.in_force, self.pending = part.level, self.pending[self.pending.index(part) + 1 :]
+            self.sum_in_force = float(self.in_force.sum())
             self.on_arrival()

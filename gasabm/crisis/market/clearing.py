@@ -56,7 +56,8 @@ class Market:
         self._wanted_cuts: dict[SheddingOrder, Array] = {}
         self._nothing = np.zeros(len(offers))
         self._causes: frozenset[object] = frozenset()
-        self.offer_nodes = np.array([_nodes_of(offer, self.index) for offer in self.offers], bool)
+        nodes = [_nodes_of(offer, self.index) for offer in self.offers]
+        self.offer_nodes = np.array(nodes, bool).reshape(-1, len(self.index.node_zone))
         """By the offers' numbers, the nodes at which each brings gas or saves it."""
         default = read_quantity("20 EUR/MWh", Kind.PRICE, self.index.scenario.gas.basis)
         self.base_price = self._stated_price = default if plan.base_price is None else plan.base_price
@@ -139,7 +140,7 @@ class Market:
         return sheddable
 
     def sizes(self, each: Iterable[float]) -> Array:
-        return self._pooled(np.fromiter(each, float, len(self.offers)))
+        return self._pooled(np.array(list(each), float))
 
     def _pooled(self, sizes: Array) -> Array:
         for pool in self.pools:
@@ -335,4 +336,4 @@ def _merit(offer: Offer) -> tuple[int, float]:
 
 def _is_beyond_the_forecast(offer: Offer) -> bool:
     """A call that takes days is not given up for one mild day. It costs nothing, and could not be won back."""
-    return bool(offer.call.pending and offer.lead > DAY and offer.open and offer.measure.effect is not Effect.CARGO)
+    return bool(offer.call.pending and offer.lead > DAY and offer.open and not offer.is_cargo)

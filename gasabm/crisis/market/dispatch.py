@@ -112,7 +112,7 @@ class MeasureDispatch:
             where, follows_demand = offer.option.where, drawn and swings and offer.option.effect is Effect.DEMAND
             offer.note_use(drawn, forecast.peak[where].sum() / forecast.mean[where].sum() if follows_demand else 1.0)
         for order in market.sheddings:
-            order.in_use = bool(order.call.in_force.any())
+            order.in_use = order.call.sum_in_force > 0
 
     def decisions(self, levels: Array) -> Decisions:
         """What stands now, for the record."""
@@ -120,7 +120,7 @@ class MeasureDispatch:
         for offer in self.market.offers:
             called[offer.number], in_force[offer.number] = offer.called, offer.in_force
         for order in self.market.sheddings:
-            if order.call.level.any():
+            if order.call.sum_called:
                 load = self.market.firm_load
                 called[order.number], in_force[order.number] = order.call.level @ load, order.call.in_force @ load
         return Decisions(levels, self.cut, called, in_force)

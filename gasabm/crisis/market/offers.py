@@ -10,6 +10,7 @@ from gasabm.adequacy.measure_options import MeasureOption
 from gasabm.crisis.log import Reason, because, joined
 from gasabm.crisis.market.budget import Budget
 from gasabm.crisis.market.calls import Call
+from gasabm.crisis.market.price_response import DemandCurve
 from gasabm.crisis.schedule import SAME_TIME
 from gasabm.crisis.system.gas_system import GasSystem
 from gasabm.flow.network_index import NO_STATE, Array, NetworkIndex, flags, integers
@@ -123,9 +124,14 @@ class Offer(Commitment):
         self.withheld = False
         """Whether its provider, or a TSO who must agree, refuses it."""
         self.drawn = 0.0
+        self.is_cargo = measure.effect is Effect.CARGO
+        self.is_price_response = isinstance(measure, DemandCurve)
         self.store = system.stores.get(measure.targets[0])
 
     def _arrived(self) -> None:
+        if self.is_price_response:
+            self.schedule.declare_change()
+            return
         template = "{amount:flow} of {what} is now available"
         self.provider.announce("ready", self.measure.id, template, amount=self.in_force, what=self.what)
 
@@ -144,7 +150,7 @@ class Offer(Commitment):
 
     def _can_deliver(self, start: float, time: float) -> bool:
         """Whether, drawn in full from `start`, it would still have something at `time`."""
-        if not self.store or self.measure.effect is Effect.CARGO:
+        if not self.store or self.is_cargo:
             return True  # an empty tank does not end an offer of cargoes
         network, k = self._overrides.network, self.store.k
         if self.option.effect is Effect.RESERVE:
@@ -158,14 +164,23 @@ class Offer(Commitment):
 
     @property
     def called(self) -> float:
-        return float(self.call.level[0])
+        return self.call.sum_called
 
     @property
     def in_force(self) -> float:
-        return float(self.call.in_force[0])
+        return self.call.sum_in_force
+
+    @property
+    def certain_for(self) -> float:
+        """The seconds for which nothing changes what it can give, but its lead time passing."""
+        if self.budgets or self.call.pending:
+            return 0.0
+        return self.store.lasts_at_least(self.option.effect is Effect.RESERVE) if self.store else math.inf
 
     @property
     def spent(self) -> bool:
+        if not (self.budgets or self.store):
+            return False
         now = self.schedule.now
         return self.time_left <= SAME_TIME or not self._can_deliver(now, now)
 
@@ -273,4 +288,4 @@ class SheddingOrder(Commitment):
 
     @property
     def time_left(self) -> float:
-        return min((each.time_left for each in self.budgets), default=math.inf)
+        return min(each.time_left for each in self.budgets) if self.budgets else math.inf

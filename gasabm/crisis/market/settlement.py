@@ -78,7 +78,8 @@ class Settlement:
         if standing == self._noted:
             return bool(entered and entered[-1].positions)
         self._noted = standing
-        purchases = [self._purchase(offer, offer.in_force / offer.called) for offer in market.offers if offer.drawn]
+        bought = (offer for offer in market.offers if offer.drawn and not offer.is_price_response)
+        purchases = [self._purchase(offer, offer.in_force / offer.called) for offer in bought]
         purchases += [self._compensation(order) for order in market.sheddings if order.in_use and order.measure.price]
         has_landed = any(day_of(time) == day_of(now) for time, _, _ in self.accounts.cargoes[-1:])
         active = bool(purchases or has_gap or has_landed or self.positions.traded.any())
@@ -86,12 +87,8 @@ class Settlement:
             entered.pop()
         if active or (entered and entered[-1].positions):
             running = (totals.used.copy(), totals.short.copy(), totals.demanded.copy())
-            positions = self.positions if active else None
-            entered.append(
-                Terms(
-                    now, *running, float(dispatch.prices.now[-1]), tuple(purchases), positions, self._given(solidarity)
-                )
-            )
+            positions, prices = self.positions if active else None, tuple(dispatch.prices.now.tolist())
+            entered.append(Terms(now, *running, prices, tuple(purchases), positions, self._given(solidarity)))
         return active
 
     def _purchase(self, offer: Offer, arrived: float) -> Purchase:

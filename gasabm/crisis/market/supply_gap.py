@@ -126,8 +126,6 @@ class SupplyGapAnalysis:
             network = self.overrides.network_with(expected, fills) if expected or fills else self.overrides.network
             stocks = self.stocks.copy()
             stocks.open[list(empty)] = 0
-            for store in self.stores:
-                store.plan_on(stocks)
             forecast = DemandForecast(
                 *(network.demand * factor[self.timeline.claim_profile] for factor in self._day[:3])
             )

@@ -23,15 +23,16 @@ def quiet_until(market: Market) -> float:
 def _crossings(market: Market) -> list[float]:
     """When a time that moves with the clock, such as now plus a lead, passes one that is fixed."""
     now, plan = market.schedule.now, market.plan
-    arrivals = [part.due for item in (*market.offers, *market.sheddings) for part in item.call.pending]
+    arrivals = {part.due for item in (*market.offers, *market.sheddings) for part in item.call.pending}
     ends = list(market.analysis.announced.values())
     ahead = {0.0, *(order.lead for order in market.sheddings)}
     ahead |= {plan.solidarity_lead} if plan.has_solidarity else set()
     for offer in market.offers:
         # Nothing is solved for the lead time of an offer that is called in full and in use.
-        if offer.open and (offer.called < offer.volume or not offer.drawn or offer.time_left < math.inf):
+        limited = bool(offer.budgets) and offer.time_left < math.inf
+        if offer.open and (not offer.drawn or limited or offer.called < offer.volume):
             ahead.add(offer.lead)
-        if offer.time_left < math.inf:
+        if limited:
             ahead |= set() if offer.drawn else {offer.time_left, offer.lead + offer.time_left}
             starts = [part.due for part in offer.call.pending] + ([now] if offer.drawn else [])
             ends += [start + offer.time_left for start in starts]
@@ -39,7 +40,7 @@ def _crossings(market: Market) -> list[float]:
     # A solution looks for ends until just before the next review, and an offer is called at the last that is in time.
     early = plan.review - 3 * SAME_TIME
     times += [time - span - early for time in ends for span in ahead]
-    for offer in market.offers:
+    for offer in (offer for offer in market.offers if offer.budgets):
         # A stock that a twin shares, or that is drawn on at the day's peak, falls faster than `time_left` supposes.
         rate = max((budget.highest_rate for budget in offer.budgets if budget.stock < math.inf), default=0.0)
         if rate > offer.volume:
@@ -49,7 +50,7 @@ def _crossings(market: Market) -> list[float]:
         times += [
             time - offer.lead - early
             for offer, needed in zip(market.offers, use, strict=True)
-            if needed > offer.called + (market.analysis.solver.resolution if offer.called else 0.0)
+            if needed and needed > offer.called + (market.analysis.solver.resolution if offer.called else 0.0)
         ]
     return times
 
@@ -68,9 +69,11 @@ def _stocks_suffice_until(market: Market) -> float:
         if now + lead < market.analysis.timeline.end
     }
     lives = {store.life() for store in stores}
-    lives |= {
-        store.life(sum(offer.volume for offer in market.offers if offer.store is store)) for store in stores if short
-    }
+    extra = dict.fromkeys(stores, 0.0)
+    for offer in market.offers if short else ():
+        if offer.store:
+            extra[offer.store] += offer.volume
+    lives |= {store.life(rate) for store, rate in extra.items() if rate}
     return now + min((_stands(life - review, lead, review) for life in lives for lead in leads), default=math.inf)
 
 

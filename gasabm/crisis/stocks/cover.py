@@ -13,10 +13,10 @@ from gasabm.adequacy.reach import StateReach
 from gasabm.adequacy.store_draws import Draws, StoreDraws
 from gasabm.crisis.market.clearing import Market
 from gasabm.crisis.market.offers import Offer
-from gasabm.crisis.market.price_response import DemandCurve
 from gasabm.crisis.schedule import SAME_TIME
 from gasabm.crisis.system.seasonal_demand import FORECAST, SeasonalDemand
 from gasabm.crisis.system.stores import Store
+from gasabm.crisis.system.terminals import Terminal
 from gasabm.flow.network_index import Array, sum_by
 from gasabm.flow.settings import MeasureEffects, NetworkState, Rates, Stocks
 from gasabm.scenario.network.points import Storage
@@ -118,6 +118,7 @@ class Cover:
         """From now. A period ends where gas or an announced change arrives, and at the end of a state's span."""
         now, analysis = self.schedule.now, self.analysis
         edges = {offer.lead for offer in self.market.offers if offer.called < offer.volume}
+        edges |= {self._first_cargo(offer) - now for offer in self.market.offers}
         edges |= {part.due - now for offer in self.market.offers for part in offer.call.pending}
         edges |= {math.ceil((due - now) / DAY - 1e-9) * DAY for store in analysis.stores for due, _ in store.ships_due}
         edges |= {due - now for due in analysis.announced.values()}
@@ -138,9 +139,16 @@ class Cover:
         for store in analysis.stores:
             landed[store.k] = store.aboard + _landed(store, start, end) if mean else self._landed_for(store, start)
         for offer, size in zip(self.market.offers, sizes.tolist(), strict=True):
-            if size and offer.measure.effect is Effect.CARGO:
-                landed[offer.option.where[0]] += size * (end - max(start, now + offer.lead) if mean else end - start)
+            if (first := self._first_cargo(offer)) < (end if mean else start + 1.0):
+                k = offer.option.where[0]
+                landed[k] = max(landed[k], size * (end - max(start, first)))
         return Period(network, effects, effects.asked(demand), Rates.of(network, effects, full), landed)
+
+    def _first_cargo(self, offer: Offer) -> float:
+        """When a spot cargo that is ordered now would come. Of a limited number, only those at sea count."""
+        if not offer.is_cargo or not isinstance(offer.store, Terminal) or self.market.measures[offer.number].stock:
+            return math.inf
+        return offer.store.arrival(self.schedule.now + offer.store.spot_lead)
 
     def _landed_for(self, store: Store, start: float) -> float:
         """The kg that are new at `start`. A cargo counts from the end of its day, which ends a period."""
@@ -190,7 +198,7 @@ class Cover:
 
 def _mean_rate(offer: Offer, arrived: float, span: float) -> float:
     """What an offer could give by `arrived`, with its stock and its time in use spread over the span."""
-    if offer.withheld or isinstance(offer.measure, DemandCurve):
+    if offer.withheld or offer.is_price_response:
         return 0.0
     return offer.arrives_by(arrived + 1.0) * min(offer.time_left / span, 1.0)
 

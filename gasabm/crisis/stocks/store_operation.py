@@ -113,8 +113,11 @@ class StoreOperation:
         return today / expected if expected else 1.0
 
     def _room_at(self, terminal: Store) -> float:
-        """The rate stands until it is too low, or a quarter too high."""
+        """None while it sends out enough by itself. The rate stands until it is too low, or a quarter too high."""
         needed, planned = terminal.room_to_make(), self._room.get(terminal, 0.0)
+        if not planned and needed <= self.analysis.system.last.flows.source_flow.item(-1, terminal.k) * (1 + 1e-6):
+            return 0.0
+        needed = min(needed, float(self.analysis.problem().forecast.peak.sum()))
         if not (1 - _WORTH_REPORTING) * planned <= needed <= planned * (1 + 1e-6):
             if needed and not planned:
                 template = "it sends out {rate:flow} before other sources, so that the next ship can unload"

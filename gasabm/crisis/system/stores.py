@@ -39,8 +39,8 @@ class Store:
         """The kg/s that it should send out before other sources, so that the next ship need not wait."""
         return 0.0
 
-    def plan_on(self, stocks: Stocks, time: float | None = None) -> None:
-        """Enters what a plan may count on here beyond the present stock, by `time` if it has one."""
+    def plan_on(self, stocks: Stocks, time: float) -> None:
+        """Enters what a plan for this time may count on here beyond the present stock."""
 
     def set_marks(self, purpose: str, low: float = -math.inf, high: float = math.inf) -> None:
         """The core makes an instant when the inventory has fallen to `low` or risen to `high`."""
@@ -61,6 +61,14 @@ class Store:
     def announce(self, action: str, template: str, /, **figures: Any) -> None:
         self.schedule.declare_change()
         self.overrides.log.add(self.target.id, action, self.target, because(template, **figures))
+
+    def lasts_at_least(self, strategic: bool) -> float:
+        """The seconds for which the open or the strategic stock lasts at the highest rate."""
+        stock, rate = (
+            (self.stocks.reserve if strategic else self.stocks.open).item(self.k),
+            self.overrides.network.maximum.item(self.k),
+        )
+        return float(stock / rate) if rate else 0.0
 
     def life(self, extra: float = 0.0) -> float:
         """The seconds until a stock could run out, at `extra` kg/s above the normal supply, with the ships due."""

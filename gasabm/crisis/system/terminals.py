@@ -185,11 +185,14 @@ class Terminal(Store):
         needed = (self.inventory + cargo - self.capacity) / (due - now) if due > now + SAME_TIME else math.inf
         return float(min(needed, network.supply.item(self.k) * intact))
 
-    def plan_on(self, stocks: Stocks, time: float | None = None) -> None:
-        """With a `time`, an empty tank counts as having gas if a ship is due by then, or a spot cargo could come."""
-        if time is not None:
-            first = min([self.schedule.now + self.spot_lead, *(due for due, _ in self.ships_due[:1])])
-            stocks.open[self.k] = max(stocks.open[self.k], first <= time + SAME_TIME)
+    def plan_on(self, stocks: Stocks, time: float) -> None:
+        """An empty tank counts as having gas if a ship is due by then, or a spot cargo could come."""
+        first = min([self.schedule.now + self.spot_lead, *(due for due, _ in self.ships_due[:1])])
+        stocks.open[self.k] = max(stocks.open[self.k], first <= time + SAME_TIME)
+
+    def lasts_at_least(self, strategic: bool) -> float:
+        """Only its stock balance can tell."""
+        return 0.0
 
     def has_gas_at(self, time: float, start: float = math.inf, raised: float = 0.0) -> bool:
         """Nor may it be empty, at what all its users take together, since the review before."""
