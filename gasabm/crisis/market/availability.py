@@ -18,11 +18,12 @@ class Availability:
             (o.volume, o.in_force, now + o.lead - SAME_TIME, now + o.certain_for) if o.open else (0, 0, 0, np.inf)
             for o in offers
         ]
-        self._volume, self._in_force, self._ready, self._certain_until = np.array(rows, float).reshape(-1, 4).T
+        columns: list[Array] = list(np.array(rows, float).reshape(-1, 4).T)
+        self._volume, self._in_force, self._ready, self._certain_until = columns
 
     def at(self, time: float) -> Array:
         """By offer, its `size_at` this time."""
-        sizes = np.where(time >= self._ready, self._volume, self._in_force)
+        sizes: Array = np.where(time >= self._ready, self._volume, self._in_force)
         for k in np.flatnonzero(self._certain_until <= time + self._review + 1.0).tolist():
             sizes[k] = self._offers[k].size_at(time, self._review)
         return sizes
