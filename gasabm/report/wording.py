@@ -29,6 +29,13 @@ class Wording:
     def pressure(self, pa: float) -> str:
         return self.units.say(pa, Kind.PRESSURE)
 
+    def price(self, euros_per_kg: float) -> str:
+        return self.units.say(euros_per_kg, Kind.PRICE)
+
+    def day(self, seconds: float) -> str:
+        """As in "6 Jan", for a study with a calendar."""
+        return self.time(seconds).rpartition(" ")[0]
+
     def time(self, seconds: float, joint: str = " ") -> str:
         """As in "6 Jan 03:30", or "hour 27.5" without a calendar."""
         start = self.scenario.start
@@ -63,6 +70,10 @@ def share(part: float, whole: float) -> str:
     if part > 0 and in_100 < 0.1:
         return "under 0.1 %"
     return "over 99.9 %" if 99.9 < in_100 < 100 else f"{round(in_100, 1):g} %"
+
+
+def days(seconds: float) -> str:
+    return f"{rounded(round(seconds / DAY, 1))} d"
 
 
 def money(euros: float) -> str:

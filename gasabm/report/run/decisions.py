@@ -122,6 +122,9 @@ def orders(facts: Facts) -> Iterator[str]:
 
 
 def _drawn(facts: Facts, use: MeasureUse) -> str:
+    # A cargo is paid for even where its gas goes out under another offer.
+    if ordered := sum(entry.target == use.measure.id for entry in facts.logged("order_cargo")):
+        return f"{counted(ordered, 'cargo', 'cargoes')} ordered"
     return facts.say.amount(use.amount) if use.amount else "not used"
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gasabm.crisis.log import LogEntry
+from gasabm.crisis.market.price_response import DemandCurve
 from gasabm.crisis.results.result import Result
 from gasabm.flow.modes import MODE
 from gasabm.flow.network_index import NO_STATE, Array
@@ -145,13 +146,30 @@ class Facts:
             for name, claims in groups.items()
         ]
 
+    def logged(self, *actions: str) -> list[LogEntry]:
+        return [entry for entry in self.run.entries if entry.action in actions]
+
+    def claims_of(self, measure: Measure) -> Array:
+        """Marks the claims whose demand it can reduce."""
+        index, loads = self.index, measure.loads(self.scenario)
+        claims = zip(index.claim_exit.tolist(), index.claim_class.tolist(), strict=True)
+        return np.array([(index.exits[point].id, index.classes[name]) in loads for point, name in claims], bool)
+
     @cached_property
     def uses(self) -> list[MeasureUse]:
-        """In the order of their first calls; those never called come last."""
+        """Of the plan's measures, in the order of their first calls; those never called come last."""
+        return [use for use in self._all_uses if not isinstance(use.measure, DemandCurve)]
+
+    @cached_property
+    def price_responses(self) -> list[MeasureUse]:
+        """The run records them as measures, but nobody buys them."""
+        return [use for use in self._all_uses if isinstance(use.measure, DemandCurve)]
+
+    @cached_property
+    def _all_uses(self) -> list[MeasureUse]:
         calls: dict[str, list[LogEntry]] = {}
-        for entry in self.run.entries:
-            if entry.action in ("call", "order"):
-                calls.setdefault(entry.target, []).append(entry)
+        for entry in self.logged("call", "order", "reduce_demand"):
+            calls.setdefault(entry.target, []).append(entry)
         costs = self.summary["cost_by_measure"]
         uses = [
             MeasureUse(measure, calls.get(measure.id, []), self.run.totals.used[:, k], costs[measure.id])

@@ -30,11 +30,20 @@ def verdict(facts: Facts) -> Iterator[str]:
         yield f"Customers{_within(hit)} went without {lost}."
         yield from _protected(facts)
     else:
-        yield f"No customer went without gas{_unless_agreed(total)}."
-    if total.reduced:
-        where = _within([area for area in facts.areas if facts.service(area.claims).reduced])
-        further = "A further " if total.short else ""
-        yield f"{further}{facts.gas(total.reduced)}{where} was given up by agreement or moved to another fuel."
+        yield f"No customer went without gas{_unless_given_up(facts, customers)}."
+    further = "A further " if total.short else ""
+    for k, how in enumerate(("by agreement or moved to another fuel", "because of the price")):
+        if gas := sum(parts := [_reduced(facts, area)[k] for area in facts.areas]):
+            where = _within([area for area, part in zip(facts.areas, parts, strict=True) if part])
+            yield f"{further}{facts.gas(gas)}{where} was given up {how}."
+            further = "A further "
+
+
+def _reduced(facts: Facts, area: Area) -> tuple[float, float]:
+    """By agreement, and because of the price."""
+    reduced = facts.service(area.claims).reduced
+    priced = sum(use.amount for use in facts.price_responses if use.measure.targets[0].id == area.name)
+    return reduced - priced if reduced - priced > _MOST_ERROR * reduced else 0.0, priced
 
 
 def _protected(facts: Facts) -> Iterator[str]:
@@ -44,15 +53,18 @@ def _protected(facts: Facts) -> Iterator[str]:
         hit = [area for area in facts.areas if facts.service(area.claims & claims).short]
         yield f"Protected customers{_within(hit)} bore {facts.gas(protected.short)} of that."
     elif protected.demand:
-        yield f"No protected customer went without gas{_unless_agreed(protected)}."
+        yield f"No protected customer went without gas{_unless_given_up(facts, claims)}."
 
 
 def _within(areas: list[Area]) -> str:
     return f" in {listed(area.name for area in areas)}" if areas[1:] else areas[0].place
 
 
-def _unless_agreed(service: Service) -> str:
-    return ", except by agreement" if service.reduced else ""
+def _unless_given_up(facts: Facts, claims: Array) -> str:
+    reduced = facts.service(claims).reduced
+    priced = sum(use.amount for use in facts.price_responses if (facts.claims_of(use.measure) & claims).any())
+    reasons = ["by agreement"] * (reduced - priced > _MOST_ERROR * reduced) + ["because of the price"] * (priced > 0)
+    return f", except {' or '.join(reasons)}" if reduced else ""
 
 
 def _share(facts: Facts, service: Service) -> str:

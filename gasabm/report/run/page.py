@@ -9,7 +9,7 @@ from gasabm.report.charts.bars import MOST_BARS, bars
 from gasabm.report.charts.chart import Chart
 from gasabm.report.frame import Bullets, Heading, Headline, Note, Page, Part, Section, Topics
 from gasabm.report.run import legal, sheets, story
-from gasabm.report.run.charts import series
+from gasabm.report.run.charts import season, series
 from gasabm.report.run.charts.canvas import Canvas
 from gasabm.report.run.charts.maps import RunMaps
 from gasabm.report.run.charts.timeline import timeline
@@ -32,7 +32,8 @@ def page(result: Result) -> Page:
         "What happened": _what_happened,
         "Demand and supply": _demand_and_supply,
         "Pressure and line pack": _pressures,
-        "Stocks": series.stocks,
+        "Stocks": _stocks,
+        "Prices": _prices,
         "The network": lambda canvas: RunMaps(canvas.facts).charts(),
         "Costs": _costs,
         "Legal audit": _audit,
@@ -68,8 +69,10 @@ def _headlines(facts: Facts) -> Iterator[Headline]:
         highest = max(levels.values(), key=LEVELS.index)
         where = listed(state for state in levels if levels[state] == highest)
         yield Headline("Highest level", spaced(highest).capitalize(), f"in {where}")
-        used = sum(use.amount > 0 for use in facts.uses)
-        yield Headline("Cost of measures", money(summary["cost"]), f"{used} of {len(facts.uses)} were used")
+        bought = {entry.target for entry in facts.logged("order_cargo")}
+        used = sum(use.amount > 0 or use.measure.id in bought for use in facts.uses)
+        detail = f"{used} of {len(facts.uses)} were used" if facts.uses else "the plan has none"
+        yield Headline("Cost of measures", money(summary["cost"]), detail)
 
 
 def _what_happened(canvas: Canvas) -> Iterator[Part]:
@@ -81,8 +84,9 @@ def _what_happened(canvas: Canvas) -> Iterator[Part]:
 def _demand_and_supply(canvas: Canvas) -> Iterator[Part]:
     facts = canvas.facts
     yield Note(
-        "Reduced demand was given up by agreement or moved to another fuel. Unserved is all other demand that got no "
-        "gas, enforced shedding included. Exports are not in this table. Figures are rounded, so they may not add up."
+        f"Reduced demand was given up by agreement{' or because of the price,' if facts.price_responses else ''} or "
+        "moved to another fuel. Unserved is all other demand that got no gas, enforced shedding included. Exports are "
+        "not in this table. Figures are rounded, so they may not add up."
     )
     yield sheets.customers(facts)
     if not facts.is_snapshot:
@@ -118,6 +122,18 @@ def _pressures(canvas: Canvas) -> Iterator[Part]:
         yield sheets.pressures(canvas.facts)
 
 
+def _stocks(canvas: Canvas) -> Iterator[Part]:
+    yield from series.stocks(canvas)
+    if not canvas.facts.is_snapshot:
+        yield from season.fills(canvas)
+        yield from season.covers(canvas)
+
+
+def _prices(canvas: Canvas) -> Iterator[Part]:
+    yield from season.state_prices(canvas)
+    yield from season.demand_given_up(canvas)
+
+
 def _costs(canvas: Canvas) -> Iterator[Part]:
     facts = canvas.facts
     if facts.uses and not facts.is_snapshot:
@@ -125,6 +141,8 @@ def _costs(canvas: Canvas) -> Iterator[Part]:
             "A cost is the measure's full price for what was used, and its standing cost. Gas that was no longer "
             "bought elsewhere is not deducted, and the harm of going without gas is not added."
         )
+        if facts.logged("order_cargo"):
+            yield Note("A spot cargo is paid for whole when it lands, even where its gas is not used under that offer.")
         yield from _euros("Cost by measure", "Cost", facts.summary["cost_by_measure"])
         yield sheets.costs(facts)
     if facts.run.payments:
@@ -156,8 +174,10 @@ def _audit(canvas: Canvas) -> Iterator[Part]:
 
 def _decisions(canvas: Canvas) -> Iterator[Part]:
     if canvas.facts.run.entries:
-        yield Note(f"The log has {counted(len(canvas.facts.run.entries), 'line')}, in the order of time.")
-        yield sheets.decisions(canvas.facts)
+        entries, left_out = sheets.main_decisions(canvas.facts)
+        rest = f" These routine lines are only in log.csv: {', '.join(map(spaced, left_out))}." if left_out else ""
+        yield Note(f"The log has {counted(len(canvas.facts.run.entries), 'line')}, in the order of time.{rest}")
+        yield sheets.decisions(canvas.facts, entries)
 
 
 def _warnings(canvas: Canvas) -> Iterator[Part]:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from gasabm.crisis.log import LogEntry
 from gasabm.flow.network_index import Array
 from gasabm.report.frame import Sheet
 from gasabm.report.run.facts import Facts, MeasureUse
@@ -11,6 +12,11 @@ from gasabm.scenario.plan.measures import Effect
 from gasabm.scenario.quantities.units import Kind
 
 MOST_DECISIONS = 1000
+_ROUTINE = (
+    ("daily_report", "notify", "ready", "report_gap"),
+    ("call", "release", "reduce_demand", "restore_demand", "plan_injection", "plan_withdrawal", "make_room", "shed"),
+)
+"""What a long log's table leaves out first, and next, so that it reaches the end of the run."""
 
 
 def customers(facts: Facts) -> Sheet:
@@ -102,10 +108,20 @@ def _first_called(facts: Facts, use: MeasureUse) -> str:
     return "from the start" if use.measure.effect is Effect.PREVENTIVE else "never"
 
 
-def decisions(facts: Facts) -> Sheet:
+def main_decisions(facts: Facts) -> tuple[list[LogEntry], list[str]]:
+    """The entries for the table, and the actions that are left out of it."""
+    entries, left_out = list(facts.run.entries), list[str]()
+    for actions in _ROUTINE:
+        if entries[MOST_DECISIONS:] and (rest := [entry for entry in entries if entry.action not in actions]):
+            present = {entry.action for entry in entries}
+            entries, left_out = rest, [*left_out, *(action for action in actions if action in present)]
+    return entries, left_out
+
+
+def decisions(facts: Facts, entries: list[LogEntry]) -> Sheet:
     rows = [
         [facts.say.time(entry.time), entry.actor, spaced(entry.action), entry.target, entry.reason.said(facts.units)]
-        for entry in facts.run.entries
+        for entry in entries
     ]
     headers = ["When", "Who", "Action", "Target", "What and why"]
     return Sheet(headers, rows, most=MOST_DECISIONS, rest_in="log.csv", style="log")

@@ -55,7 +55,7 @@ def supply(canvas: Canvas, area: Area) -> Chart:
     bands += [("Other sources", rates[:, rest].sum(1), GREY), (_remainder(canvas, area), taken - rates.sum(1), PALE)]
     least = _NEGLIGIBLE * max(taken.max(), np.abs(rates).max(initial=0.0))
     total = "Delivered" + (", with exports" if (area.zones[index.claim_zone] & index.export).any() else "")
-    return _stack(canvas, f"Supply{area.place}", bands, (total, taken), least)
+    return stack(canvas, f"Supply{area.place}", bands, (total, taken), least)
 
 
 def _remainder(canvas: Canvas, area: Area) -> str:
@@ -81,7 +81,7 @@ def demand(canvas: Canvas, area: Area) -> Chart:
         if group.service.short:
             name = f"Unserved: {group.name}{' (protected)' if group.protected else ''}"
             bands.append((name, _rate(canvas, group.claims, totals.short), colours[group.name]))
-    return _stack(canvas, f"Demand{area.place}", bands, ("Demand", rate(totals.demanded)))
+    return stack(canvas, f"Demand{area.place}", bands, ("Demand", rate(totals.demanded)))
 
 
 def classes(canvas: Canvas) -> Iterator[Chart]:
@@ -96,7 +96,7 @@ def classes(canvas: Canvas) -> Iterator[Chart]:
             bands.append(("Other classes", np.any([group.claims for group in rest], axis=0), GREY))
         delivered = [(name, _rate(canvas, claims, totals.delivered), colour) for name, claims, colour in bands]
         title = f"Deliveries by class of customer{', daily means' if daily else ''}"
-        chart, times = _stack(canvas, title, delivered, ("Demand", _rate(canvas, everyone, totals.demanded))), canvas.xs
+        chart, times = stack(canvas, title, delivered, ("Demand", _rate(canvas, everyone, totals.demanded))), canvas.xs
         yield chart._replace(traces=[trace | {"x": times} for trace in chart.traces])
 
 
@@ -105,7 +105,7 @@ def exports(canvas: Canvas) -> Iterator[Chart]:
     if totals.demanded[-1, claims].any():
         rate = partial(_rate, canvas, claims)
         bands = [("Delivered", rate(totals.delivered), SKY), ("Shortfall", rate(totals.short), RED)]
-        yield _stack(canvas, "Exports from the modelled area", bands)
+        yield stack(canvas, "Exports from the modelled area", bands)
 
 
 def pressures(canvas: Canvas) -> Iterator[Chart]:
@@ -153,7 +153,7 @@ def _lines(canvas: Canvas, title: str, kind: Kind, names: list[str], values: Arr
     return Chart(title, traces, canvas.layout("Pressure" if kind is Kind.PRESSURE else "Gas", kind), note)
 
 
-def _stack(
+def stack(
     canvas: Canvas, title: str, bands: list[_Band], outline: tuple[str, Array] | None = None, least: float = 0.0
 ) -> Chart:
     traces = [trace for band in bands for trace in _bands(canvas, *band, least)]
