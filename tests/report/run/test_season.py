@@ -234,7 +234,8 @@ def test_a_long_log_loses_its_routine_lines_before_its_end(monkeypatch):
 def test_in_the_browser_the_panels_are_drawn_and_markup_stays_text(browser, tmp_path):
     targets = [{"date": "1 Nov", "fill": "60 %"}, {"date": "1 Apr", "fill": "50 %"}]
     scenario = draining(MARKUP, MARKUP + "UGS").with_changes(
-        start="2025-11-01", network={"storages": [{"id": MARKUP + "UGS", "targets": targets}]}
+        start="2025-11-01",
+        network={"storages": [{"id": MARKUP + "UGS", "targets": targets, "max_injection": "1 kg/s"}]},
     )
     result = gasabm.run(scenario.with_changes(plan={"price_response": RESPONSE}))
     gasabm.save(result, tmp_path)
