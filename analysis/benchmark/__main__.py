@@ -8,7 +8,10 @@ Without a name it runs every part, which takes about 20 minutes. The exit status
 import argparse
 from importlib import import_module
 
-PARTS = ("start", "step", "agents", "steady", "growth", "paths", "risk", "braess", "loading", "reports", "rehearsal")
+PARTS = (
+    "start", "step", "agents", "winter", "steady", "growth", "paths", "risk", "braess", "loading", "reports",
+    "rehearsal",
+)  # fmt: skip
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
