@@ -1,6 +1,6 @@
 """Which gap solver answers for a core."""
 
-from gasabm.adequacy.fair import FairGapSolver
+from gasabm.adequacy.fair.solver import FairGapSolver
 from gasabm.adequacy.hydraulic.solvers import SteadyGapSolver, TransientGapSolver
 from gasabm.adequacy.solver import GapSolver
 from gasabm.flow.core import FlowCore

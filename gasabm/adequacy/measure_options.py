@@ -42,6 +42,12 @@ def effects_of(problem: GapProblem, options: Sequence[MeasureOption], use: Array
         effect, where, _, measure = options[k]
         if effect is Effect.SUPPLY:
             effects.supply[where[0]] += use[k]
+        elif effect is Effect.DEMAND and len(where) == 1:  # the same as below, in a tenth of the time
+            claim = where.item(0)
+            if (total := (share := 1 - effects.reduced.item(claim)) * demand.item(claim)) > 0:
+                share *= min(use.item(k) / total, 1.0)
+                effects.shares[k] = np.array([share])
+                effects.reduced[claim] += share
         elif effect is Effect.DEMAND:
             left = 1 - effects.reduced[where]
             if (total := left @ demand[where]) > 0:
@@ -166,12 +172,13 @@ def _last_first(
 ) -> Iterator[tuple[int, slice | None]]:
     """Each option alone, or the first of a block of neighbours that one pass can size."""
 
-    def kind(k: int) -> bool | None:
-        effect, _, state, _ = options[k]
-        # A nomination caps the offers at its store, so the two cannot share a pass.
-        return effect is Nominated.WITHDRAWAL if in_blocks and state == NO_STATE and effect not in ROUTES else None
-
-    for alike, members in groupby(reversed(offered), kind):
+    # A nomination caps the offers at its store, so the two cannot share a pass.
+    kinds = {
+        k: effect is Nominated.WITHDRAWAL
+        for k in (offered if in_blocks else ())
+        if options[k].state == NO_STATE and (effect := options[k].effect) not in ROUTES
+    }
+    for alike, members in groupby(reversed(offered), kinds.get):
         places = list(members)
         yield from ((k, None) for k in places) if alike is None else [(places[-1], slice(places[-1], places[0] + 1))]
 

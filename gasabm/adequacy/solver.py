@@ -42,24 +42,32 @@ class GapSolver:
         `sheddable` is, by claim, the largest share that may be shed.
         """
         index, demand = self.index, problem.forecast.mean if self.core.has_linepack else problem.forecast.peak
-        use = self._size(problem, options, sizes, demand)
-        effects = effects_of(problem, options, use, demand)
+        use, serves_all = self._size(problem, options, sizes, demand)
+        effects, none_suspended = effects_of(problem, options, use, demand), np.zeros(len(index.sources), bool)
+        if serves_all:
+            nobody, no_gap = np.zeros(len(demand)), np.zeros(len(index.states))
+            return GapSolution(
+                use, nobody, effects.asked(demand), no_gap, nobody, none_suspended, None, effects.nomination
+            )
         load, short = effects.asked(demand), self._short(problem, effects, demand)
         shed = np.minimum(np.divide(short, load, out=np.zeros(len(load)), where=short > self.resolution), sheddable)
         if short.any() and not self.core.serves_by_rank:
             shed = self._cut_by_rank(problem, effects, demand, sheddable)
             short = shed * load + self._short(problem, replace(effects, shed=shed), demand)
         gap, short = (np.where(lack > self.resolution, lack, 0.0) for lack in (index.by_state(short), short))
-        return GapSolution(use, shed, load, gap, short, np.zeros(len(index.sources), bool), None, effects.nomination)
+        return GapSolution(use, shed, load, gap, short, none_suspended, None, effects.nomination)
 
-    def _size(self, problem: GapProblem, options: Sequence[MeasureOption], sizes: Array, demand: Array) -> Array:
+    def _size(
+        self, problem: GapProblem, options: Sequence[MeasureOption], sizes: Array, demand: Array
+    ) -> tuple[Array, bool]:
+        """The use of each option, and whether that is known to serve everybody."""
+
         def gaps(use: Array, claims: Array | float = 1.0) -> Array:
             short = self._short(problem, effects_of(problem, options, use, demand), demand) * claims
             return np.array([short.sum()]) if problem.for_all else self.index.by_state(short)
 
-        return size_options(
-            options, sizes, Gaps(gaps), Gaps(partial(gaps, claims=self.index.protected)), self.precision
-        )
+        protected = Gaps(partial(gaps, claims=self.index.protected))
+        return size_options(options, sizes, Gaps(gaps), protected, self.precision), False
 
     def reach(self, problem: GapProblem, options: Sequence[MeasureOption], solution: GapSolution) -> Array:
         """By state and node, whether more gas could go there from that state's customers, in this solution."""

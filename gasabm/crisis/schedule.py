@@ -114,7 +114,7 @@ class Schedule:
     def give_turn(self, turn: object) -> None:
         """Runs what has been notified, and then what was due in this instant and waited for this turn."""
         self.settle()
-        while due := [wake_up for wake_up in self._awaiting_turn if wake_up.turn is turn]:
+        while self._awaiting_turn and (due := [wake_up for wake_up in self._awaiting_turn if wake_up.turn is turn]):
             for wake_up in due:
                 self._awaiting_turn.remove(wake_up)
                 wake_up.succeed()

@@ -40,6 +40,8 @@ class NetworkState:
     """By claim, in kg/s, before the profile."""
     open_ended: Array
     """By exit, whether it takes whatever arrives."""
+    plant: object = field(default_factory=object)
+    """The same for two states that differ only in the figures of their sources."""
     _dispatched: dict[tuple[str, ...], "NetworkState"] = field(default_factory=dict, init=False, repr=False)
 
     def now(self, target: Target, row: _Row) -> _Row:
@@ -63,16 +65,22 @@ class NetworkState:
         outage: Mapping[Target, float],
         ruptures: Mapping[Target, bool],
         usual_flow: Mapping[Target, float],
-        fill: Mapping[Target, float],
-        factor: Mapping[Target, float],
     ) -> "NetworkState":
-        """This state, the network's own, as it stands now.
-
-        `fill` is that of each storage with an envelope, and `factor` that of each source with a profile.
-        """
+        """This state, the network's own, with these changes and outages."""
         arrays = {name: value.copy() for name, value in vars(self).items() if isinstance(value, np.ndarray)}
         network = NetworkState(self.index, changed, outage, ruptures, usual_flow, **arrays)
-        for target in {*changed, *outage, *fill, *factor}:
+        for target in {*changed, *outage}:
+            network._write(target, None)
+            if target in outage and isinstance(self.index.elements[target], Source):
+                network.intact[self.index.position[target]] = 1 - outage[target]
+        return network
+
+    def rated(self, fill: Mapping[Target, float], factor: Mapping[Target, float]) -> "NetworkState":
+        """With storages that have an envelope at these fills, and with these factors on the sources' supply."""
+        if not fill and not factor:
+            return self
+        network = replace(self, supply=self.supply.copy(), maximum=self.maximum.copy(), injection=self.injection.copy())
+        for target in {*fill, *factor}:
             network._write(target, fill.get(target), factor.get(target, 1.0))
         return network
 
@@ -100,7 +108,6 @@ class NetworkState:
             if target in self.outage and injection == math.inf:
                 injection = max(-self.usual_flow[target], 0.0)
             self.supply[k], self.maximum[k], self.injection[k] = supply, maximum, injection
-            self.intact[k] = 1 - self.outage.get(target, 0.0)
 
     def dispatched(self, measures: Sequence[Measure]) -> "NetworkState":
         """With stations run as these measures of coordinated dispatching say. One closed by an event stays so."""
@@ -112,7 +119,7 @@ class NetworkState:
                 for target in filter(self.may_reverse, measure.targets):
                     station = cast(Station, stations.get(target, self.index.elements[target]))
                     stations[target] = changed(station, dispatched(measure, station))
-            self._dispatched[key] = replace(self, changed=stations)
+            self._dispatched[key] = replace(self, changed=stations, plant=object())
         return self._dispatched[key]
 
     def may_reverse(self, target: Target) -> bool:

@@ -41,9 +41,12 @@ class Authority(SolidarityParty):
         self.level = self.highest_level = 0
         self.crisis_levels = {level: CrisisLevel(self.schedule, self.rules, level, self) for level in _CRISIS_LEVELS}
         self._losses = Memo[Reason | None](0)
+        self._triggers = {level: getattr(self.rules.triggers, LEVELS[level]) for level in reversed(_CRISIS_LEVELS)}
         self._last_grounds: dict[int, Reason] = {}
         self.load_shedding = LoadShedding(self, self.shares_to_shed if self.name in model.replaced else None)
         self.asks_for_regional = False
+        items = (*model.market.offers, *model.market.sheddings)
+        self._powers = [item for item in items if item.state == state and item.from_level == EMERGENCY]
 
     def choose_level(self, advised: str) -> str:
         """The level to be in now. `advised` is what the plan's conditions, delays and stand-down give."""
@@ -68,7 +71,9 @@ class Authority(SolidarityParty):
         for number, crisis_level in self.crisis_levels.items():
             crisis_level.observe(condition=number in grounds)
         self.schedule.give_turn(self)
-        advised = max((number for number, each in self.crisis_levels.items() if each.declared), default=0)
+        advised = 0
+        for number, crisis_level in self.crisis_levels.items():
+            advised = number if crisis_level.declared else advised
         if (chosen := self.choose_level(LEVELS[advised])) not in LEVELS:
             raise ValueError(
                 f"{self.name} answered choose_level with {chosen!r}, which is no level.{suggest(str(chosen), LEVELS)}"
@@ -112,8 +117,7 @@ class Authority(SolidarityParty):
             found[2] = because("{gap:flow} of demand cannot be met without measures", gap=tso.gap)
         if ground := self.emergency_ground():
             found[EMERGENCY] = ground
-        for level in reversed(_CRISIS_LEVELS):
-            trigger = getattr(self.rules.triggers, LEVELS[level])
+        for level, trigger in self._triggers.items():
             if level not in found and trigger and trigger.holds(self.model.read_gauge):
                 found[level] = because("{trigger}", trigger=trigger)
             if level not in found and level + 1 in found:
@@ -145,12 +149,7 @@ class Authority(SolidarityParty):
 
     def _still_needs_its_powers(self) -> bool:
         market = self.model.market
-        own = (
-            item
-            for item in (*market.offers, *market.sheddings)
-            if item.state == self.state and item.from_level == EMERGENCY
-        )
-        in_use = self.requests or any(item.call.sum_called for item in own)
+        in_use = self.requests or any(item.call.sum_called for item in self._powers)
         enlarged = any(order.for_linepack or order.enlarged for order in market.sheddings if order.state == self.state)
         return enlarged or bool(in_use and market.with_offers_by(0.0, refill=True).gap[self.state] > 0)
 

@@ -13,7 +13,7 @@ from gasabm.crisis.schedule import day_of
 from gasabm.crisis.system.overrides import Layer, Override
 from gasabm.crisis.system.seasonal_demand import FORECAST
 from gasabm.crisis.system.stores import Store
-from gasabm.flow.network_index import Array, NetworkIndex
+from gasabm.flow.network_index import Array, NetworkIndex, sum_by
 from gasabm.flow.settings import Rates
 from gasabm.scenario.events import Change
 from gasabm.scenario.plan.measures import Measure
@@ -216,10 +216,13 @@ class Tso(Buyer):
 def cuts_by_class(index: NetworkIndex, shed: Array, load: Array) -> Reason:
     """The classes that are cut, in the order in which they go."""
     parts = []
-    cut = shed * load > 0
+    cut, in_question = shed * load > 0, np.zeros(len(index.states) + 1, bool)
+    in_question[index.claim_state[cut]] = True
+    firm = load * in_question[index.claim_state]
+    amounts, loads = (sum_by(index.claim_class, each, len(index.classes)).tolist() for each in (shed * firm, firm))
     for name in dict.fromkeys(index.claim_class[cut][np.argsort(-index.tier[cut], kind="stable")].tolist()):
-        own = (index.claim_class == name) & np.isin(index.claim_state, index.claim_state[cut])
-        amount = shed[own] @ load[own]
         template = "{amount:flow} of {name} ({share:share} of its firm load)"
-        parts.append(because(template, amount=amount, name=index.classes[name], share=amount / load[own].sum()))
+        parts.append(
+            because(template, amount=amounts[name], name=index.classes[name], share=amounts[name] / loads[name])
+        )
     return joined(parts or [because("nothing")], most=6)

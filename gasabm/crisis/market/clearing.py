@@ -248,10 +248,13 @@ class Market:
             return self.solutions[time]
         analysis, review = self.analysis, self.plan.review
         problem = analysis.problem(None if time == self.schedule.now else time + review - 2 * SAME_TIME, refill=True)
-        solution = analysis.solve(problem, sizes := self._nothing)
-        if solution.needs_gas:
+        # In a crisis the one pass is quicker than finding out first whether it is needed.
+        if (self._available and analysis.core.serves_by_rank) or analysis.solve(
+            problem, sizes := self._nothing
+        ).needs_gas:
             available = self._available or Availability(self.offers, self.schedule.now, review)
-            solution = analysis.solve(problem, sizes := self._pooled(available.at(time)))
+            sizes = self._pooled(available.at(time))
+        solution = analysis.solve(problem, sizes)
         self.solutions[time], self._cuts[time] = (
             solution,
             self.within_orders(solution, partial(analysis.solve, problem, sizes)),

@@ -132,10 +132,13 @@ class MeasureDispatch:
         """
         market, flows, network, spans = self.market, steps.flows, self.analysis.overrides.network, steps.flows.span
         used, earlier = np.zeros((len(spans), len(market.measures))), dict[int, float]()
+        has_gas = (
+            self.analysis.problem().stocks.open > 0 if self.effects.supply.any() or self.effects.reserve.any() else ()
+        )
         for k, offer in enumerate(market.offers):
-            (effect, where), column = offer.option[:2], offer.number
             if not offer.drawn:
                 continue
+            (effect, where), column = offer.option[:2], offer.number
             if effect is Effect.DEMAND:
                 used[:, column] = (steps.demand.take(where, 1) * self.effects.shares.get(k, 0.0)).sum(1) * spans
             elif effect is Effect.REVERSE_FLOW:
@@ -145,7 +148,7 @@ class MeasureDispatch:
             else:
                 n = int(where[0])
                 intact = network.intact.item(n)
-                normal = network.supply.item(n) * intact if self.analysis.problem().stocks.open[n] > 0 else 0.0
+                normal = network.supply.item(n) * intact if has_gas[n] else 0.0
                 left = flows.supplied[:, n] - (normal + earlier.get(n, 0.0)) * spans
                 np.minimum(np.maximum(left, 0), offer.drawn * intact * spans, out=used[:, column])
                 earlier[n] = earlier.get(n, 0.0) + offer.drawn * intact

@@ -34,6 +34,7 @@ class Settlement:
         self.accounts = Accounts(market.plan, market.measures, self.portfolios, holders)
         self.positions: Positions
         self._assessed: GapProblem | None = None
+        self._purchases: dict[Offer, tuple[object, Purchase]] = {}
         self._noted: tuple[object, ...] = ()
         self._simple = len(self.portfolios.shippers) == len(self.index.states) and not self.index.network.contracts
 
@@ -93,13 +94,17 @@ class Settlement:
 
     def _purchase(self, offer: Offer, arrived: float) -> Purchase:
         """`arrived` is the share of the call that is in force, which is that of the quickest buyers."""
+        key = offer.lots, arrived, offer.measure.price
+        if (known := self._purchases.get(offer)) and known[0] == key:
+            return known[1]
         buyers, left = dict[str, float](), arrived
         for lot in offer.lots:
             buyers[lot.buyer.name] = buyers.get(lot.buyer.name, 0.0) + min(lot.share, left) / arrived
             left = max(left - lot.share, 0.0)
         partners = (f"{self.index.states[state].id}_TSO" for state in offer.crosses if state != offer.buyer.state)
         seller, price = next(partners, offer.provider.name), offer.measure.price or 0.0
-        return Purchase(offer.number, offer.buyer.state, seller, tuple(buyers.items()), price)
+        self._purchases[offer] = key, Purchase(offer.number, offer.buyer.state, seller, tuple(buyers.items()), price)
+        return self._purchases[offer][1]
 
     def _compensation(self, order: SheddingOrder) -> Purchase:
         state, price = self.index.states[order.state].id, order.measure.price or 0.0

@@ -13,6 +13,7 @@ from gasabm.crisis.market.merit_order import MeritOrder
 from gasabm.crisis.market.nominations import Nominations
 from gasabm.crisis.schedule import SAME_TIME
 from gasabm.crisis.system.gas_system import GasSystem
+from gasabm.crisis.system.terminals import Terminal
 from gasabm.crisis.system.timeline import Day
 from gasabm.flow.network_index import Array
 from gasabm.flow.settings import Rights
@@ -54,6 +55,7 @@ class SupplyGapAnalysis:
         """By exit, the kg/s being found to restore line pack."""
         self.rights = Rights.of(system.index)
         """Without solidarity, which no gap, level or call takes into account."""
+        self._terminals = [store.k for store in self.stores if isinstance(store, Terminal)]
         self._day: Day | None = None
         self._forecast_stands_until = self._next_look = 0.0
         self.inputs: tuple[object, ...] = ()
@@ -143,7 +145,11 @@ class SupplyGapAnalysis:
 
     def empty_by(self, time: float) -> tuple[int, ...]:
         """The sources whose open stock will have run out."""
-        return tuple(store.k for store in self.stores if self.stocks.open[store.k] > 0 and not store.has_gas_at(time))
+        may_run_out = (self.stocks.open > 0) & (
+            self.stocks.open <= self.overrides.network.supply * max(time - self.schedule.now, 1.0)
+        )
+        may_run_out[self._terminals] = self.stocks.open[self._terminals] > 0
+        return tuple(store.k for store in self.stores if may_run_out[store.k] and not store.has_gas_at(time))
 
     def solve(self, problem: GapProblem, sizes: Array, caps: Array | None = None) -> GapSolution:
         """`caps` is the most that may be shed of each claim, where the orders cannot cut all that they reach."""

@@ -74,6 +74,10 @@ def _stocks_suffice_until(market: Market) -> float:
         if offer.store:
             extra[offer.store] += offer.volume
     lives |= {store.life(rate) for store, rate in extra.items() if rate}
+    longest = max(leads, default=0.0) + review
+    lives = {life for life in lives if life < longest} | {
+        min((life for life in lives if life >= longest), default=math.inf)
+    }
     return now + min((_stands(life - review, lead, review) for life in lives for lead in leads), default=math.inf)
 
 

@@ -12,6 +12,7 @@ from gasabm.crisis.log import Log, because
 from gasabm.flow.core import Flows
 from gasabm.flow.network_index import NetworkIndex
 from gasabm.flow.settings import NetworkState
+from gasabm.memo import Memo
 from gasabm.scenario.events import Change, changed
 from gasabm.scenario.keys.catalogue import Target
 from gasabm.scenario.network.element import Element
@@ -57,6 +58,7 @@ class SettingOverrides:
         self.active: list[Override] = []
         self._fill: dict[Target, float] = {}
         self._factor: Mapping[Target, float] = {}
+        self._unrated = Memo[NetworkState](8)
         self._usual_flow: dict[Target, float] = {}
         self._elements: dict[Target, tuple[tuple[Override, ...], Element]] = {}
 
@@ -96,10 +98,14 @@ class SettingOverrides:
 
     def network_with(self, expected: Sequence[Override], fills: Sequence[tuple[Target, float]] = ()) -> NetworkState:
         """The network as it stands, or will stand with the expected overrides and with storages at these fills."""
+        overrides = (*self.active, *expected)
+        return self._unrated.get(overrides, self._with, overrides).rated(self._fill | dict(fills), self._factor)
+
+    def _with(self, overrides: Sequence[Override]) -> NetworkState:
         changes: dict[Target, tuple[Override, ...]] = {}
         outage: dict[Target, float] = {}
         ruptures: dict[Target, bool] = {}
-        for override in sorted([*self.active, *expected], key=lambda override: override.layer):
+        for override in sorted(overrides, key=lambda override: override.layer):
             for target in override.targets:
                 if override.changes:
                     changes[target] = (*changes.get(target, ()), override)
@@ -108,9 +114,7 @@ class SettingOverrides:
                 if override.isolated is not None:
                     ruptures[target] = ruptures.get(target, False) or override.isolated
         elements = {target: self._changed(target, active) for target, active in changes.items()}
-        return self.own.with_differences(
-            elements, outage, ruptures, self._usual_flow, self._fill | dict(fills), self._factor
-        )
+        return self.own.with_differences(elements, outage, ruptures, self._usual_flow)
 
     def _changed(self, target: Target, active: tuple[Override, ...]) -> Element:
         """While its overrides are the same, so is the object. What others have worked out from it then still stands."""

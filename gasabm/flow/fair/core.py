@@ -8,8 +8,8 @@ import numpy as np
 
 from gasabm.flow.core import Flows
 from gasabm.flow.fair.capacity import estimated_capacities
-from gasabm.flow.fair.kernel import fill_up, ration, remove_circulations
-from gasabm.flow.fair.supply_graph import supply_graph
+from gasabm.flow.fair.kernel import fill_up, ration, ration_contested, remove_circulations
+from gasabm.flow.fair.supply_graph import SupplyGraph, supply_graph
 from gasabm.flow.modes import MODE
 from gasabm.flow.network_index import Array, NetworkIndex, integers
 from gasabm.flow.quasi_steady import QuasiSteadyCore
@@ -32,6 +32,8 @@ class Limits(NamedTuple):
     full_mode: Array
     """By link, its mode when it carries all that it can."""
     source_tier: Array
+    graph: SupplyGraph
+    """With a node behind only those exits that can pass no more than so much."""
 
 
 class Allocated(NamedTuple):
@@ -59,9 +61,12 @@ class FairCore(QuasiSteadyCore):
             key = Stocks.of(index).inventory.tobytes(), index.leaky
             self._estimates = index.cache.once("estimated capacities", lambda: estimated_capacities(index), key)
         own = NetworkState.of(index)
-        self._own = Limits(np.zeros((self._inner, 3)), np.zeros(len(index.links), np.int8), np.zeros(0))
+        self._own = Limits(
+            np.zeros((self._inner, 3)), np.zeros(len(index.links), np.int8), np.zeros(0), self.supply_graph
+        )
         self._write(self._own, own, index.elements)
         self._known_limits = Memo[Limits](8)
+        self._graphs = Memo[SupplyGraph](4)
         self.resolution = 1e-9 * max(own.demand.sum(), 1e-3)
 
     def start(self, network: NetworkState, stocks: Stocks, demand: Array) -> Flows:
@@ -90,7 +95,8 @@ class FairCore(QuasiSteadyCore):
         return float(min(most, total))
 
     def _limits(self, network: NetworkState) -> Limits:
-        return self._known_limits.get(network, self._limits_of, network)
+        """Rates and demand change every day, and these do not with them."""
+        return self._known_limits.get(network.plant, self._limits_of, network)
 
     def _limits_of(self, network: NetworkState) -> Limits:
         index = self.index
@@ -98,9 +104,12 @@ class FairCore(QuasiSteadyCore):
             0 if network.now(target, source).control.mode == "flow" else source.delivery_rank
             for target, source in zip(index.source_targets, index.sources, strict=True)
         )
-        limits = Limits(self._own.edges.copy(), self._own.full_mode.copy(), tiers)
+        limits = self._own._replace(
+            edges=self._own.edges.copy(), full_mode=self._own.full_mode.copy(), source_tier=tiers
+        )
         self._write(limits, network, network.differences())
-        return limits
+        limited = np.flatnonzero(limits.edges[len(index.links) :, 0] < np.inf)
+        return limits._replace(graph=self._graphs.get(limited.tobytes(), supply_graph, index, limited))
 
     def _source_tiers(self, network: NetworkState, effects: MeasureEffects) -> Array:
         """Lower ones deliver first. Only those of tier 0, under flow control or a nomination, can inject."""
@@ -171,19 +180,20 @@ class FairCore(QuasiSteadyCore):
         most = asked.sum() + injection.sum()
         capacities, tiny = self.capacities(network, effects, 2 * most), _TINY * most
         residual, claims = np.zeros(len(self._graph.head)), self._claim_arcs[: len(asked)]
+        graph, origin, end, _, _ = self._limits(network).graph
 
         def in_stages(withdrawal: Array, stages: Sequence[Stage]) -> Array:
             residual[: 2 * self._inner], residual[2 * self._inner :] = capacities.ravel(), 0.0
             residual[self._source_arcs] = np.minimum(withdrawal, 2 * most)
             for wants, tier in stages:
-                got: Array = ration(self._graph, residual, self._origin, self._end, claims, wants, tier, tiny)
+                got: Array = ration_contested(graph, residual, origin, end, claims, wants, tier, tiny)
             return got
 
         got = self.ranking.share_out(in_stages, effects.rights, asked, rates.withdrawal, self.resolution)
         if injection.any():
             # A storage that injects is a claim too, behind all others. The last rationing has left its flow here.
             stores, alike = self._claim_arcs[len(asked) :], np.zeros(len(injection), np.int64)
-            injection = ration(self._graph, residual, self._origin, self._end, stores, injection, alike, tiny)
+            injection = ration_contested(graph, residual, origin, end, stores, injection, alike, tiny)
         return np.concatenate([got, injection]), capacities
 
     def _route(self, tiers: Array, rates: Rates, got: Array, capacities: Array) -> tuple[Array, Array]:

@@ -87,12 +87,12 @@ def ration(
     and a further call goes on from there: a claim keeps what it has.
     """
     waiting, trial = np.zeros(len(arcs), np.bool_), np.empty_like(residual)
-    contested, last = _serve_uncontested(g, residual, trial, source, sink, arcs, wants, tiny), -1
+    last = -1
     for k in range(len(arcs)):
-        last = max(last, tier[k]) if contested[k] else last
+        last = max(last, tier[k])
     for rank in range(last + 1):
         for k in range(len(arcs)):
-            waiting[k] = contested[k] and tier[k] == rank and wants[k] > residual[arcs[k] ^ 1]
+            waiting[k] = tier[k] == rank and wants[k] > residual[arcs[k] ^ 1]
         while waiting.any() and raise_together(g, residual, trial, source, sink, arcs, wants, waiting, tiny):
             pass
     got = np.empty(len(arcs))
@@ -102,13 +102,14 @@ def ration(
 
 
 @njit(cache=CAN_CACHE, nogil=True)
-def _serve_uncontested(
-    g: Graph, residual: Array, trial: Array, source: int, sink: int, arcs: Array, wants: Array, tiny: float
+def ration_contested(
+    g: Graph, residual: Array, source: int, sink: int, arcs: Array, wants: Array, tier: Array, tiny: float
 ) -> Array:
-    """Serves the claims whose gas could reach nobody who is short, and marks the others.
+    """The same as `ration`, but by other routes, and quicker.
 
-    Every maximum flow serves those in full, so no tier or share has to be worked out for them.
+    A claim whose gas could reach nobody who is short is served in full by every maximum flow, so it needs no tier.
     """
+    trial = np.empty_like(residual)
     for a in range(len(residual)):
         trial[a] = residual[a]
     for k in range(len(arcs)):
@@ -124,19 +125,21 @@ def _serve_uncontested(
             if not short[j] and trial[g.leaving[s] ^ 1] > tiny:
                 short[j], queue[queued] = True, j
                 queued += 1
-    contested, some = np.zeros(len(arcs), np.bool_), False
+    contested = wants.copy()
     for k in range(len(arcs)):
-        contested[k] = short[g.head[arcs[k] ^ 1]]
-        some = some or contested[k]
-        residual[arcs[k]] = 0.0 if contested[k] else max(wants[k] - residual[arcs[k] ^ 1], 0.0)
-    if some:
+        if not short[g.head[arcs[k] ^ 1]]:
+            contested[k], residual[arcs[k]] = 0.0, max(wants[k] - residual[arcs[k] ^ 1], 0.0)
+    if contested.any():
         fill_up(g, residual, source, sink, tiny)
     else:
         for a in range(len(residual)):
             residual[a] = trial[a]
     for k in range(len(arcs)):
         residual[arcs[k]] = 0.0
-    return contested
+    got = ration(g, residual, source, sink, arcs, contested, tier, tiny)
+    for k in range(len(arcs)):
+        got[k] = wants[k] if abs(got[k] - wants[k]) <= tiny else got[k]
+    return got
 
 
 @njit(cache=CAN_CACHE, nogil=True)
@@ -182,132 +185,6 @@ def raise_together(
         waiting[k] = waiting[k] and not stuck[k]
         more = more or waiting[k]
     return more
-
-
-class Bids(NamedTuple):
-    """Offers in their merit order, as `clear_market` takes them."""
-
-    size: Array
-    """By offer, in kg/s, like the next two."""
-    gain: Array
-    """The kg/s that arrive for each one used."""
-    plant: Array
-    """Its place in `room`, or -1 for one that takes demand off."""
-    room: Array
-    """The kg/s that the offers at one plant can add together."""
-    plant_node: Array
-    first: Array
-    """By offer, where its claims begin in `claims`."""
-    claims: Array
-    load: Array
-    """By claim, the kg/s that it still asks for, like the next."""
-    claim_node: Array
-
-
-@njit(cache=CAN_CACHE, nogil=True)
-def clear_market(g: Graph, residual: Array, source: int, sink: int, bids: Bids, tiny: float) -> Array:
-    """The kg/s used of each offer. After the normal supply, each in turn sends what it can to whoever is still short.
-
-    A demand offer is a source at its customers' nodes. `residual` ends with the flow in it.
-    """
-    spent = fill_up(g, residual, source, sink, tiny) >= 0
-    use, work = np.zeros(len(bids.size)), np.empty((2, len(spent)), np.int64)
-    for k in range(len(use)):
-        if bids.plant[k] < 0:
-            claims = bids.claims[bids.first[k] : bids.first[k + 1]]
-            use[k] = _take_off(g, residual, spent, work, sink, claims, bids, bids.size[k], tiny)
-        elif bids.gain[k] > 0:
-            plant, whole = bids.plant[k], bids.size[k] * bids.gain[k]
-            sent = _send(g, residual, spent, work, bids.plant_node[plant], sink, min(whole, bids.room[plant]), tiny)
-            bids.room[plant] -= sent
-            use[k] = bids.size[k] if sent >= whole - tiny and sent > 0 else sent / bids.gain[k]
-    return use
-
-
-@njit(cache=CAN_CACHE, nogil=True)
-def load_left(first: Array, claims: Array, use: Array, demand: Array) -> Array:
-    """By claim, the kg/s that these uses of the demand offers leave. Each takes pro rata from what is left to it."""
-    load = demand.copy()
-    for k in range(len(use)):
-        if use[k] > 0:
-            total = 0.0
-            for c in claims[first[k] : first[k + 1]]:
-                total += load[c]
-            for c in claims[first[k] : first[k + 1]]:
-                load[c] *= 1 - use[k] / total if use[k] < total else 0.0
-    return load
-
-
-@njit(cache=CAN_CACHE, nogil=True)
-def _send(
-    g: Graph, residual: Array, spent: Array, work: Array, start: int, sink: int, most: float, tiny: float
-) -> float:
-    """Sends up to `most` from a node by shortest paths. `spent` marks the nodes that can reach nobody who is short."""
-    came_by, queue, sent = work[0], work[1], 0.0
-    while sent < most - tiny and not spent[start]:
-        came_by[:] = -1
-        came_by[start], queue[0], taken, queued = 0, start, 0, 1
-        while taken < queued and came_by[sink] < 0:
-            i = queue[taken]
-            taken += 1
-            for s in range(g.first[i], g.first[i + 1]):
-                j = g.head[g.leaving[s]]
-                if came_by[j] < 0 and not spent[j] and residual[g.leaving[s]] > tiny:
-                    came_by[j], queue[queued] = g.leaving[s], j
-                    queued += 1
-        if came_by[sink] < 0:
-            for n in range(queued):
-                spent[queue[n]] = True
-            break
-        amount, i = most - sent, sink
-        while i != start:
-            amount, i = min(amount, residual[came_by[i]]), g.head[came_by[i] ^ 1]
-        i = sink
-        while i != start:
-            residual[came_by[i]] -= amount
-            residual[came_by[i] ^ 1] += amount
-            i = g.head[came_by[i] ^ 1]
-        sent += amount
-    return sent
-
-
-@njit(cache=CAN_CACHE, nogil=True)
-def _take_off(
-    g: Graph, residual: Array, spent: Array, work: Array, sink: int, claims: Array, bids: Bids, size: float, tiny: float
-) -> float:
-    """The least kg/s of a demand offer that relieve as much as all of it. It takes from its claims pro rata.
-
-    Relief is concave in the amount, so secants from below never pass that amount.
-    """
-    total, helps = 0.0, False
-    for c in claims:
-        total += bids.load[c]
-        helps = helps or not spent[bids.claim_node[c]]
-    whole = min(size, total)
-    if whole <= tiny or not helps:
-        return 0.0
-    before, spent_before = residual.copy(), spent.copy()
-    amount, goal, low, at_low = whole, -1.0, 0.0, 0.0
-    for _ in range(100):
-        relief = 0.0
-        for c in claims:
-            relief += _send(g, residual, spent, work, bids.claim_node[c], sink, amount * bids.load[c] / total, tiny)
-        if goal < 0:
-            if relief >= whole - tiny * len(claims):
-                break
-            goal = amount = relief
-        elif relief >= goal - tiny * len(claims) or relief <= at_low or amount >= whole:
-            break
-        else:
-            step = (goal - relief) * (amount - low) / (relief - at_low)
-            low, at_low, amount = amount, relief, min(amount + step, whole)
-        for a in range(len(residual)):
-            residual[a] = before[a]
-        for i in range(len(spent)):
-            spent[i] = spent_before[i]
-    for c in claims:
-        bids.load[c] *= 1 - amount / total
-    return amount
 
 
 @njit(cache=CAN_CACHE, nogil=True)

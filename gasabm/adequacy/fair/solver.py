@@ -5,8 +5,8 @@ from functools import partial
 
 import numpy as np
 
+from gasabm.adequacy.fair.one_pass import MarketNetwork, MaximumFlow, OptionTable
 from gasabm.adequacy.measure_options import Gaps, MeasureOption, effects_of, size_options
-from gasabm.adequacy.one_pass import MaximumFlow, OptionTable
 from gasabm.adequacy.problem import GapProblem, GapSolution
 from gasabm.adequacy.reach import StateReach
 from gasabm.adequacy.solver import GapSolver
@@ -27,37 +27,39 @@ class FairGapSolver(GapSolver):
 
     def __init__(self, core: FairCore) -> None:
         super().__init__(core)
-        index, self._table, self._reach = self.index, OptionTable((), 0), StateReach(core.index)
+        index, self._table, self._reach = self.index, OptionTable(()), StateReach(core.index)
+        self._network, self._everybody = MarketNetwork(core), np.ones(len(index.claim_exit), bool)
         last = (index.tier > index.tier[index.domestic].max(initial=-1)) & (self.ranking.floor == 0)
         self._routes_freely = not isinstance(core, PathCore)
+        self._all_count = bool(index.domestic.all())
         self._outsiders_rank_last = bool((index.domestic | last).all())
 
-    def _maximum_flow(
-        self, problem: GapProblem, options: Sequence[MeasureOption], demand: Array, counted: Array | None = None
-    ) -> MaximumFlow:
+    def _maximum_flow(self, problem: GapProblem, options: Sequence[MeasureOption], demand: Array) -> MaximumFlow:
         if options is not self._table.options:
-            self._table = OptionTable(options, len(self.index.sources))
-        counted = self.index.domestic | problem.for_all if counted is None else counted
-        return MaximumFlow(self.core, problem, self._table, demand, counted)
+            self._table = OptionTable(options)
+        counted = self._everybody if problem.for_all else self.index.domestic
+        return MaximumFlow(self._network, problem, self._table, demand, counted)
 
-    def _size(self, problem: GapProblem, options: Sequence[MeasureOption], sizes: Array, demand: Array) -> Array:
-        if not sizes.any():
-            return np.zeros(len(sizes))
+    def _size(
+        self, problem: GapProblem, options: Sequence[MeasureOption], sizes: Array, demand: Array
+    ) -> tuple[Array, bool]:
         injects = problem.nomination is not None and bool((problem.nomination < 0).any())
         if not (injects or (self._routes_freely and (self._outsiders_rank_last or problem.for_all))):
             return super()._size(problem, options, sizes, demand)
-        flow, homes = (self._maximum_flow(problem, options, demand, claims) for claims in (None, self.index.protected))
+        flow = self._maximum_flow(problem, options, demand)
 
         def by_state(use: Array, claims: Array | float = 1.0) -> Array:
             return self.index.by_state(self._short(problem, effects_of(problem, options, use, demand), demand) * claims)
 
         def lack_of_homes(use: Array) -> float:
-            return flow.gap(use) and homes.gap(use)
+            return flow.gap(use) and flow.gap(use, self.index.protected)
 
         # Under other rights the protected customers need not get all that can reach them.
         protected = Gaps(partial(by_state, claims=self.index.protected), None if any(problem.rights) else lack_of_homes)
         gaps = Gaps(by_state, None if problem.rights.solidarity and not problem.for_all else flow.gap)
-        return size_options(options, sizes, gaps, None if problem.for_all else protected, self.precision, flow)
+        use = size_options(options, sizes, gaps, None if problem.for_all else protected, self.precision, flow)
+        counted = None if self._all_count or problem.for_all else self._everybody
+        return use, self._routes_freely and not problem.rights.solidarity and not flow.gap(use, counted)
 
     def reach(self, problem: GapProblem, options: Sequence[MeasureOption], solution: GapSolution) -> Array:
         return self._reach.onward(self._maximum_flow(problem, options, problem.forecast.peak).room(solution.use))

@@ -1,0 +1,1 @@
+"""The gap solver of the fair core, which clears the market in one pass."""

@@ -1,0 +1,129 @@
+"""The market of the fair core, cleared in one pass.
+
+The deliveries that a network can make form a polymatroid. So opening the offers cheapest first, each as far as it
+still reaches somebody who is short, closes as much of the gap as can be closed, at the least cost.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from gasabm.adequacy.fair import kernel
+from gasabm.adequacy.measure_options import MeasureOption, Nominated, effects_of
+from gasabm.adequacy.problem import GapProblem
+from gasabm.flow.fair.core import FairCore
+from gasabm.flow.fair.kernel import graph_of
+from gasabm.flow.network_index import Array, NetworkIndex, integers
+from gasabm.memo import Memo
+from gasabm.scenario.plan.measures import Effect
+
+_TINY = 1e-13
+_KINDS: dict[Effect | Nominated, int] = {
+    Effect.SUPPLY: kernel.SUPPLY,
+    Effect.RESERVE: kernel.RESERVE,
+    Nominated.WITHDRAWAL: kernel.WITHDRAWAL,
+    Nominated.INJECTION_FORGONE: kernel.INJECTION_FORGONE,
+    Effect.DEMAND: kernel.DEMAND,
+}
+
+
+class OptionTable:
+    """A list of options as the kernel takes it."""
+
+    def __init__(self, options: Sequence[MeasureOption]) -> None:
+        self.options = options
+        kind = integers(_KINDS.get(option.effect, kernel.ROUTE) for option in options)
+        claims = [option.where if option.effect is Effect.DEMAND else option.where[:0] for option in options]
+        source, ends = integers(option.where[0] for option in options), np.cumsum([0, *map(len, claims)])
+        self.rows = np.array([kind, source * (kind < kernel.DEMAND), ends[:-1], ends[1:]], np.int64)
+        self.claims = np.concatenate([np.zeros(0, np.int64), *claims])
+        self.routes = np.flatnonzero(kind == kernel.ROUTE)
+        self.route_options = [options[k] for k in self.routes.tolist()]
+
+
+class MarketGraph(NamedTuple):
+    """The links, and one more edge and node for each exit that can pass only so much."""
+
+    graph: Array
+    nodes: int
+    claim_node: Array
+
+    @classmethod
+    def of(cls, index: NetworkIndex, limited: Array) -> "MarketGraph":
+        nodes, exit_node = len(index.node_zone) + len(limited), index.exit_node.copy()
+        exit_node[limited] = np.arange(len(index.node_zone), nodes)
+        tails, heads = np.append(index.tail, index.exit_node[limited]), np.append(index.head, exit_node[limited])
+        head, first, leaving = graph_of(tails, heads, nodes)
+        graph = np.zeros((3, max(len(head), len(first))), np.int64)
+        for row, values in ((kernel.HEAD, head), (kernel.LEAVING, leaving), (kernel.FIRST, first)):
+            graph[row, : len(values)] = values
+        return cls(graph, nodes, exit_node[index.claim_exit])
+
+
+class MarketNetwork:
+    """The fair core's network as the kernel takes it, for any state and any use of the routes."""
+
+    def __init__(self, core: FairCore) -> None:
+        self.core, self.index = core, core.index
+        self._graphs, self._rooms = Memo[MarketGraph](4), Memo[tuple[MarketGraph, Array]](32)
+
+    def with_routes(self, problem: GapProblem, table: OptionTable, use: Array) -> tuple[MarketGraph, Array]:
+        """Its graph, and by arc what it can carry. `use` is that of the routes."""
+        key = (problem.network.plant, table, use.tobytes())
+        return self._rooms.get(key, self._with_routes, problem, table, use)
+
+    def _with_routes(self, problem: GapProblem, table: OptionTable, use: Array) -> tuple[MarketGraph, Array]:
+        effects, links = effects_of(problem, table.route_options, use, problem.forecast.peak), len(self.index.links)
+        edges = self.core.capacities(problem.network.dispatched(effects.dispatching), effects, np.inf)
+        (limited,) = (edges[links:, 0] < np.inf).nonzero()
+        graph = self._graphs.get(limited.tobytes(), MarketGraph.of, self.index, limited)
+        return graph, np.concatenate([edges[:links], edges[links + limited]]).ravel()
+
+
+class MaximumFlow:
+    """The most gas that the network can bring to the counted claims, with any use of the options."""
+
+    def __init__(
+        self, network: MarketNetwork, problem: GapProblem, table: OptionTable, demand: Array, counted: Array
+    ) -> None:
+        self._network, self._problem, self._table, self._demand, self._counted = (
+            network,
+            problem,
+            table,
+            demand,
+            counted,
+        )
+        state, stocks = problem.network, problem.stocks
+        self._sources = sources = np.empty((7, len(state.supply)))
+        sources[: kernel.NOMINATION] = state.supply, state.maximum, state.intact, stocks.open > 0, stocks.reserve > 0
+        sources[kernel.NOMINATION], sources[kernel.INJECTS], most = np.inf, 0.0, float(demand.sum())
+        if problem.nomination is not None:
+            sources[kernel.NOMINATION] = np.where(np.isnan(problem.nomination), np.inf, problem.nomination)
+            sources[kernel.INJECTS] = (stocks.inventory < stocks.capacity) & problem.for_all
+            most -= float(np.minimum(sources[kernel.NOMINATION], 0.0).sum())
+        self._tiny, self._gaps = _TINY * most, dict[tuple[bytes, int], float]()
+
+    def gap(self, use: Array, counted: Array | None = None) -> float:
+        """In kg/s, of these claims if they came first."""
+        if (key := (use.tobytes(), id(counted))) not in self._gaps:
+            self._gaps[key] = self._clear(use, 0, 0, counted)[0]
+        return self._gaps[key]
+
+    def room(self, use: Array) -> Array:
+        """By link, whether it could carry more, forwards and backwards."""
+        return self._clear(use, 0, 0)[1][: 2 * len(self._network.index.links)].reshape(-1, 2) > 1e4 * self._tiny
+
+    def least(self, use: Array, block: slice) -> Array:
+        least = use.copy()
+        self._gaps[least.tobytes(), id(None)] = self._clear(least, block.start, block.stop)[0]
+        return least[block]
+
+    def _clear(self, use: Array, first: int, last: int, counted: Array | None = None) -> tuple[float, Array]:
+        table = self._table
+        (graph, nodes, claim_node), room = self._network.with_routes(self._problem, table, use[table.routes])
+        short = kernel.clear_market(
+            graph, room := room.copy(), nodes, self._network.index.source_node, self._sources, claim_node, self._demand,
+            self._counted if counted is None else counted, table.rows, table.claims, use, first, last, self._tiny,
+        )  # fmt: skip
+        return short, room
