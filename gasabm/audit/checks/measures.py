@@ -140,7 +140,10 @@ def _to_be_had(run: AuditedRun, k: int) -> Array:
     withheld = history.between(
         history.acts("withhold_offer", on=measure.id), history.acts("renew_offer", on=measure.id)
     )
-    rows: Array = ~touched & ~history.rows_touching(withheld)
+    place = str(measure.targets[0])
+    kept = history.between(history.acts("keep_stock", on=place), history.acts("free_stock", on=place))
+    # The tables do not say what a volume that follows a profile came to.
+    rows: Array = ~touched & ~history.rows_touching([*withheld, *kept]) & (not measure.volume_profile)
     if measure.effect is Effect.SUPPLY:  # which cannot draw on strategic stock
         source = int(run.territory.sources_at(measure.targets[0]).argmax())
         set_apart = getattr(run.territory.network.sources[source], "strategic_stock", 0.0)

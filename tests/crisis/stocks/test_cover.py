@@ -151,6 +151,12 @@ def test_strategic_stock_is_released_before_the_rest_is_gone_and_kept_for_the_ho
     assert stock(result, 14) == pytest.approx(1, abs=0.1)
 
 
+def test_an_offer_at_a_kept_store_is_not_held_against_the_authority():
+    more = offer("MORE", "commercial_storage", "UGS", 30)
+    result = run(winter(measures=[more, SHED], stock=10 * HOMES, days=4, ugs={"supply": "20 kg/s"}))
+    assert not hours(result, "call") and result.audit.empty
+
+
 def test_a_users_tso_decides_what_is_kept():
     class Cautious(Tso):
         def stock_to_keep(self, store, advised):
