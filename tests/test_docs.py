@@ -29,9 +29,9 @@ def keys_of_parts(shape):
 
 
 def test_the_reference_has_every_key_that_a_file_may_hold():
-    """A table of the network has a heading, and the temperatures' one fixed column is named in their row."""
+    """A table of the network has a heading."""
     named = re.findall(r"^(?:\| `|## network: )(\w+)", page(), re.MULTILINE)
-    assert set(keys_of_parts(file_shape())) - set(named) == {"date"}
+    assert set(keys_of_parts(file_shape())) - set(named) == set()
 
 
 def test_the_python_examples_run(tmp_path, monkeypatch):

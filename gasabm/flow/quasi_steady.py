@@ -49,7 +49,8 @@ class QuasiSteadyCore(FlowCore):
 
 def _held_for(state: Flows, span: float, rates: Rates, stocks: Stocks) -> tuple[Flows, bool]:
     """Holds a state for `span`, or until the very moment at which a stock runs out or reaches a mark."""
-    flow = state.source_flow[0]
+    # Rounding can leave a full store a flow inwards, which would end every step at once.
+    flow = np.maximum(state.source_flow[0], -rates.injection)
     stores = np.flatnonzero((flow != 0) & (stocks.capacity < np.inf)).tolist()
     from_open = np.minimum(flow, rates.open)
     from_reserve = np.where(rates.reserve > 0, flow - from_open, 0.0)

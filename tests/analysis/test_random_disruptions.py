@@ -20,7 +20,7 @@ def test_only_remote_load_is_served_while_homes_wait_for_drained_pipes(seed):
 def test_a_level_that_comes_and_goes_is_found():
     class Fickle(Authority):
         def choose_level(self, advised):
-            return "normal" if 5 * 3600 <= self.clock.now < 7 * 3600 else advised
+            return "normal" if 5 * 3600 <= self.schedule.now < 7 * 3600 else advised
 
     found = [violation.what for violation in DisruptedRun([BRIEF], {"authority": Fickle}).flaps()]
     assert found[0] == "Bulgaria's early_warning ends after 4 h"

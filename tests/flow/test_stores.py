@@ -2,11 +2,15 @@
 
 import math
 
+import numpy as np
 import pytest
 from pytest import approx
 
 import gasabm
-from tests.studies import RESISTANCE, logged, nodes, pipe, run, series, value
+from gasabm.flow.fair.core import FairCore
+from gasabm.flow.network_index import NetworkIndex
+from gasabm.flow.settings import MeasureEffects, NetworkState, Stocks
+from tests.studies import RESISTANCE, logged, nodes, one_node, pipe, run, series, value
 
 every_core = pytest.mark.parametrize("core", ["transient", "steady", "fair"])
 hydraulic = pytest.mark.parametrize("core", ["transient", "steady"])
@@ -116,3 +120,18 @@ def test_a_ship_starts_an_empty_terminal_again(core):
     ship = {"at": "4.1 h", "target": "STORE", "ship": "72000 kg"}
     result = stored(core, {"inventory": "0 kg", "max_send_out": "10 kg/s"}, table="lng_terminals", events=[ship])
     assert series(result.points, "STORE", "total")[[4, 5, 12]].tolist() == approx([0, 0.9 * 36e3, 72e3])
+
+
+def test_rounding_that_leaves_a_full_store_a_flow_inwards_does_not_stop_the_clock():
+    class Rounding(FairCore):
+        def solve(self, *arguments):
+            flows = super().solve(*arguments)
+            return flows._replace(source_flow=flows.source_flow - [0, 1e-13])
+
+    storage = {"id": "UGS", "node": "N", "capacity": "1e6 kg", "inventory": "100 %"}
+    index = NetworkIndex(one_node(storages=[storage]))
+    network, hour = NetworkState.of(index), np.array([3600.0])
+    flows, stopped = Rounding(index).advance(
+        network, MeasureEffects.none(index), Stocks.of(index), hour, network.demand[None]
+    )
+    assert (flows.span.tolist(), stopped) == ([3600], False)

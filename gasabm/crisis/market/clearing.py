@@ -18,7 +18,7 @@ from gasabm.flow.network_index import NO_STATE, Array, NetworkIndex, flags
 from gasabm.flow.settings import Rights
 from gasabm.scenario.plan.measures import ROUTES, Effect
 from gasabm.scenario.plan.plan import Plan
-from gasabm.scenario.quantities.units import DAY, Kind, read_quantity
+from gasabm.scenario.quantities.units import DAY
 
 _ATTEMPTS = 8
 
@@ -59,8 +59,7 @@ class Market:
         nodes = [_nodes_of(offer, self.index) for offer in self.offers]
         self.offer_nodes = np.array(nodes, bool).reshape(-1, len(self.index.node_zone))
         """By the offers' numbers, the nodes at which each brings gas or saves it."""
-        default = read_quantity("20 EUR/MWh", Kind.PRICE, self.index.scenario.gas.basis)
-        self.base_price = self._stated_price = default if plan.base_price is None else plan.base_price
+        self.base_price = self._stated_price = plan.prices(self.index.scenario.gas.basis)[0]
         self._series, self._followed = system.series, (-1, b"")
         self._varying = {
             offer: offer.planned

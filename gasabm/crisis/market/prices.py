@@ -8,7 +8,6 @@ from gasabm.crisis.market.offers import Offer
 from gasabm.crisis.market.price_response import DemandCurve
 from gasabm.flow.network_index import NO_STATE, Array
 from gasabm.scenario.plan.measures import ROUTES, Effect
-from gasabm.scenario.quantities.units import Kind, read_quantity
 
 _SPARE = 20
 """So many times the solver's resolution count as gas to spare."""
@@ -22,8 +21,7 @@ class StatePrices:
 
     def __init__(self, market: Market) -> None:
         self.market, self.analysis, self.index = market, market.analysis, market.index
-        given, basis = market.plan.value_of_lost_load, self.index.scenario.gas.basis
-        self.value_of_lost_load = read_quantity("600 EUR/MWh", Kind.PRICE, basis) if given is None else given
+        _, self.value_of_lost_load = market.plan.prices(self.index.scenario.gas.basis)
         self.now = np.full(len(self.index.states) + 1, market.base_price)
         """By state, and last outside any state."""
         self._history = [(-np.inf, self.now)]
@@ -75,9 +73,9 @@ class StatePrices:
                 spare, where = offer.volume - offer.drawn, offer.option.where
                 if offer.option.effect is Effect.DEMAND:
                     spare = min(spare, network.demand[where].sum() - offer.drawn)
-                else:
-                    k = where[0]
-                    spare = min(spare, network.maximum[k] - network.supply[k] - offer.drawn) * network.intact[k]
+                elif network.maximum[k := where[0]] < np.inf:
+                    spare = min(spare, network.maximum[k] - network.supply[k] - offer.drawn)
+                spare *= 1.0 if offer.option.effect is Effect.DEMAND else network.intact[where[0]]
                 if spare > least:
                     prices[offer.state] = min(prices[offer.state], offer.measure.price)
         return prices
@@ -88,12 +86,20 @@ class StatePrices:
     def with_shortage(self, short: Array) -> Array:
         """By step and state, and last outside any state. `short` is by step and claim."""
         index, prices = self.index, self.now[None].repeat(len(short), 0)
-        if short.any() and not any(offer.call.pending for offer in self.market.offers if offer.market):
+        if short.any():
             lost = index.by_state(short) > 0
             if self._shortage_spreads:
                 lost |= ((short > 0) & index.domestic) @ self._reached()[:, index.exit_node[index.claim_exit]].T
-            prices[:, :-1][lost] = self.value_of_lost_load
+            prices[:, :-1][lost & ~self._awaits_gas()] = self.value_of_lost_load
         return prices
+
+    def _awaits_gas(self) -> Array:
+        """By state, whether an offer is on its way that could reach it."""
+        coming = [offer.number for offer in self.market.offers if offer.call.pending and offer.market]
+        if not coming or len(self.index.states) == 1 or not self._solved:
+            return np.full(len(self.index.states), bool(coming))
+        reached = self.analysis.solver.reached_from(self._solved[0], self.analysis.options, self._solved[1])
+        return np.asarray(reached @ self.market.offer_nodes[coming].any(0))
 
     @property
     def _shortage_spreads(self) -> bool:

@@ -18,13 +18,13 @@ def caveats(run: Run, units: UnitSystem) -> Iterator[str]:
     without_cover = [k for k, state in enumerate(index.states) if lack[k] > _MATERIAL * demand[k] and not state.cover]
     if not without_cover:
         return
-    emptied = {entry.target: entry.time for entry in reversed(run.entries) if entry.action == "run_empty"}
+    inventory, locked = run.columns["inventory"], [getattr(source, "strategic_stock", 0.0) for source in index.sources]
+    spent = (inventory <= np.multiply(locked, 1 + 1e-9)) & (np.diff(inventory.clip(max=1e300), axis=0, prepend=0) < 0)
     short, others = index.by_state(totals.short * index.protected), totals.delivered[:, ~index.protected].sum(1)
     for state in without_cover:
         stores = []
         for k, target in enumerate(index.source_targets):
-            if (time := emptied.get(str(target))) is not None and index.node_state[index.source_node[k]] == state:
-                row = min(int(run.times.searchsorted(time)), len(run.times) - 1)
+            if (row := int(spent[:, k].argmax())) and index.node_state[index.source_node[k]] == state:
                 drawn = np.diff(totals.supplied[: row + 1, k]) > 0
                 on_other_load = np.diff(others[: row + 1])[drawn].any()
                 if on_other_load and short[-1, state] - short[max(row - 1, 0), state] > _MATERIAL * demand[state]:

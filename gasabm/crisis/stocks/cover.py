@@ -13,12 +13,12 @@ from gasabm.adequacy.reach import StateReach
 from gasabm.adequacy.store_draws import Draws, StoreDraws
 from gasabm.crisis.market.clearing import Market
 from gasabm.crisis.market.offers import Offer
-from gasabm.crisis.schedule import SAME_TIME
+from gasabm.crisis.schedule import day_of
 from gasabm.crisis.system.seasonal_demand import FORECAST, SeasonalDemand
-from gasabm.crisis.system.stores import Store
 from gasabm.crisis.system.terminals import Terminal
 from gasabm.flow.network_index import Array, sum_by
 from gasabm.flow.settings import MeasureEffects, NetworkState, Rates, Stocks
+from gasabm.memo import Memo
 from gasabm.scenario.network.points import Storage
 from gasabm.scenario.plan.measures import Effect
 from gasabm.scenario.quantities.units import DAY
@@ -26,11 +26,16 @@ from gasabm.scenario.quantities.units import DAY
 USUAL_SPAN = 30 * DAY
 """Over which a state without a `cover` counts demand and ships, for its gauge. It is the supply standard's."""
 _WEEK = 7 * DAY
+_SAME = 1.0
+"""Times within so many seconds begin one period."""
 
 
 class Period(NamedTuple):
     """A part of the span of cover, as the TSOs expect it. The arrays are by source, but for `load`."""
 
+    begins: float
+    """In seconds from now."""
+    span: float
     network: NetworkState
     effects: MeasureEffects
     load: Array
@@ -38,7 +43,7 @@ class Period(NamedTuple):
     rates: Rates
     """As if no stock ran out."""
     landed: Array
-    """The kg that ships bring."""
+    """The kg that ships have brought since the period before began."""
 
 
 class Cover:
@@ -48,13 +53,38 @@ class Cover:
         self.market, self.analysis, self.index, self.schedule = market, market.analysis, market.index, market.schedule
         index, self._stocks = self.index, self.analysis.stocks
         self._spans = np.array([state.cover or 0.0 for state in index.states])
-        self._demand = SeasonalDemand(index.scenario, self.analysis.timeline, max(*self._spans, USUAL_SPAN))
+        self._longest, self._calm = float(self._spans.max()) or USUAL_SPAN, Memo[bool](4)
+        self._demand = SeasonalDemand(index.scenario, self.analysis.timeline, self._longest + DAY)
         self._draws, self._reach = StoreDraws(self.analysis.core), StateReach(index, index.protected)
         self._is_store, self._source_state = self._stocks.capacity < np.inf, index.node_state[index.source_node]
 
     def protected_stocks(self) -> Array:
         """By source, the inventory in kg below which its gas is needed for the protected customers."""
-        return np.asarray(np.max([self._protected_stocks(states) for states in self._groups(self._spans > 0)], axis=0))
+        if self._needs_no_store(now := self.schedule.now):
+            return np.zeros(len(self._is_store))
+        periods = list(self._periods(now, self._spans.max()))
+        return np.asarray(np.max([self._needed(states, periods) for states in self._groups(self._spans > 0)], axis=0))
+
+    def days(self, time: float, inventory: Array) -> Array:
+        """By state, the seconds for which its protected customers could be served with all other load shed."""
+        cover = np.full(len(self._spans), np.inf)
+        if not self._needs_no_store(time):
+            periods = list(self._periods(time, self._longest))
+            for states in self._groups(np.ones(len(cover), bool)):
+                cover[states] = self._lasts(states, periods, inventory)[states]
+        return cover
+
+    def _needs_no_store(self, time: float) -> bool:
+        """The usual case, which one maximum flow for each day settles."""
+        network, day = self.analysis.overrides.network, day_of(time)
+        if self.analysis.announced or self.analysis.rights.national:
+            return False
+        return self._calm.get((network, day), self._served_without_stores, network, day * DAY)
+
+    def _served_without_stores(self, network: NetworkState, since: float) -> bool:
+        load = network.demand * self.index.protected * self._demand.highest(since, since + DAY + self._longest)
+        free = np.where(self._is_store | (network.intact == 0), 0.0, network.supply) * network.intact
+        return not self._draws.serve(network, MeasureEffects.none(self.index), [load], free, []).short.any()
 
     def _groups(self, states: Array) -> Iterator[Array]:
         """The states that count on the same gas: all together, or each alone where each comes first."""
@@ -63,13 +93,12 @@ class Cover:
         else:
             yield states
 
-    def _protected_stocks(self, states: Array) -> Array:
-        now, index, stocks, end = self.schedule.now, self.index, self._stocks, self._spans[states].max()
-        locked = np.where(self._can_release(), 0.0, stocks.reserve)
+    def _needed(self, states: Array, periods: list[Period]) -> Array:
+        index, stocks, locked, end = self.index, self._stocks, self._locked(), self._spans[states].max()
         left = np.where(self._is_store, stocks.inventory - locked, 0.0)
         drawn, needed, from_open = np.zeros((3, len(left)))
-        for begins, ends in pairwise(self._period_edges(end)):
-            period, span = self._period(now + begins, now + ends), ends - begins
+        for period in (period for period in periods if period.begins < end):
+            begins, span = period.begins, period.span
             counted = index.protected & (states & (self._spans > begins))[index.claim_state]
             free, rates = self._shared_with(states, period)
             rates = np.minimum(rates, self._envelopes(period.network, left + locked))
@@ -87,20 +116,26 @@ class Cover:
         needed = np.maximum(needed, (stocks.reserve + from_open) * (from_open > 0))
         return np.where(needed > 0, needed + locked, 0.0)
 
-    def days(self, time: float, inventory: Array) -> Array:
-        """By state, the seconds for which its protected customers could be served with all other load shed."""
-        index, cover = self.index, np.full(len(self._spans), np.inf)
-        period = self._period(time, time + (self._spans.max() or USUAL_SPAN), mean=True)
-        locked = np.where(self._can_release(), 0.0, self._stocks.reserve)
-        stock = np.where(self._is_store, np.maximum(inventory - locked, 0.0), 0.0) + period.landed
-        for states in self._groups(np.ones(len(cover), bool)):
+    def _lasts(self, states: Array, periods: list[Period], inventory: Array) -> Array:
+        """By state, until when the stores would last. The last period is taken to go on, without more ships."""
+        index, locked, cover = self.index, self._locked(), np.full(len(states), np.inf)
+        left = np.where(self._is_store, np.maximum(inventory - locked, 0.0), 0.0)
+        for period in periods:
+            left, (free, rates) = left + period.landed, self._shared_with(states, period)
             load = period.load * (index.protected & states[index.claim_state])
-            draws = self._drawn_evenly(period, load, stock, *self._shared_with(states, period))
-            (drawn,) = np.nonzero(draws.given * self._is_store > 1e-9 * load.sum())
-            relies = self._reach.onward(draws.room)[:, index.source_node[drawn]]
-            lasts = np.where(relies, stock[drawn] / draws.given[drawn], np.inf).min(1, initial=np.inf)
-            at_short = index.exit_node[index.claim_exit[draws.short > 0]]
-            cover[states] = np.where(self._reach.onward(draws.room)[:, at_short].any(1), 0.0, lasts)[states]
+            rates = np.minimum(rates, self._envelopes(period.network, left + locked))
+            draws = self._drawn_evenly(period, load, left, free, rates)
+            given, reach = draws.given * self._is_store, self._reach.onward(draws.room)
+            (drawn,) = np.nonzero(given > 1e-9 * load.sum())
+            lasts = np.where(reach[:, index.source_node[drawn]], left[drawn] / given[drawn], np.inf).min(
+                1, initial=np.inf
+            )
+            lasts[reach[:, index.exit_node[index.claim_exit[draws.short > 0]]].any(1)] = 0.0
+            ends = (lasts < period.span * (1 - 1e-9)) | (period is periods[-1])
+            cover = np.minimum(cover, np.where(ends, period.begins + lasts, np.inf))
+            if (cover[states] < np.inf).all():
+                break
+            left = np.maximum(left - given * period.span, 0.0)
         return cover
 
     def _drawn_evenly(self, period: Period, load: Array, stock: Array, free: Array, rates: Array) -> Draws:
@@ -114,48 +149,44 @@ class Cover:
                 return draws
             at_limit |= beyond
 
-    def _period_edges(self, end: float) -> list[float]:
-        """From now. A period ends where gas or an announced change arrives, and at the end of a state's span."""
-        now, analysis = self.schedule.now, self.analysis
-        edges = {offer.lead for offer in self.market.offers if offer.called < offer.volume}
-        edges |= {self._first_cargo(offer) - now for offer in self.market.offers}
-        edges |= {part.due - now for offer in self.market.offers for part in offer.call.pending}
-        edges |= {math.ceil((due - now) / DAY - 1e-9) * DAY for store in analysis.stores for due, _ in store.ships_due}
-        edges |= {due - now for due in analysis.announced.values()}
-        edges |= {FORECAST, *np.arange(_WEEK, end, _WEEK).tolist(), *self._spans.tolist()}
-        return [0.0, *sorted({round(edge, 3) for edge in edges if 1.0 < edge < end - 1.0}), end]
+    def _periods(self, now: float, end: float) -> Iterator[Period]:
+        """One ends where gas or an announced change arrives, with a day of the forecast, a week or a state's span."""
+        analysis, offers = self.analysis, self.market.offers
+        edges = {offer.lead for offer in offers if offer.called < offer.volume}
+        times = {self._first_cargo(offer, now) for offer in offers} | set(analysis.announced.values())
+        times |= {part.due for offer in offers for part in offer.call.pending}
+        times |= {due for store in analysis.stores for due, _ in store.ships_due}
+        edges |= {time - now for time in times} | set(self._spans.tolist())
+        edges |= {*np.arange(DAY, FORECAST + 1, DAY).tolist(), *np.arange(_WEEK, end, _WEEK).tolist()}
+        inner = sorted({round(edge, 3) for edge in edges if _SAME < edge < end - _SAME})
+        for before, (begins, ends) in zip([-math.inf, 0.0, *inner], pairwise([0.0, *inner, end]), strict=False):
+            yield self._period(now, now + begins, now + ends, now + before)
 
-    def _period(self, start: float, end: float, *, mean: bool = False) -> Period:
-        """With what is there at its start. With `mean`, with all that arrives within it."""
-        analysis, now, sources = self.analysis, self.schedule.now, len(self.index.sources)
-        expected = tuple(override for override, due in analysis.announced.items() if due < end - 1.0)
+    def _period(self, now: float, start: float, end: float, last_start: float) -> Period:
+        """With what is there at its start."""
+        analysis, sources = self.analysis, len(self.index.sources)
+        expected = tuple(override for override, due in analysis.announced.items() if due < end - _SAME)
         network = analysis.overrides.network_with(expected) if expected else analysis.overrides.network
-        demand = network.demand * self._demand.expected(start if mean else now, start, end)
-        arrived, span = end if mean else start, self._spans.max() or USUAL_SPAN
-        sizes = self.market.sizes(_mean_rate(offer, arrived, span) for offer in self.market.offers)
+        demand = network.demand * self._demand.expected(now, start, end)
+        sizes = self.market.sizes(_mean_rate(offer, now, start, self._longest) for offer in self.market.offers)
         full = Stocks(np.ones(sources), 1.0 * (self._stocks.reserve > 0), *self._stocks[2:])
         problem = GapProblem(network, full, DemandForecast(demand, demand, 0 * demand), analysis.rights)
         effects, landed = effects_of(problem, analysis.options, sizes, demand), np.zeros(sources)
         for store in analysis.stores:
-            landed[store.k] = store.aboard + _landed(store, start, end) if mean else self._landed_for(store, start)
+            due = (cargo for time, cargo in store.ships_due if last_start + _SAME < time <= start + _SAME)
+            landed[store.k] = sum(due) + store.aboard * (start == now)
         for offer, size in zip(self.market.offers, sizes.tolist(), strict=True):
-            if (first := self._first_cargo(offer)) < (end if mean else start + 1.0):
+            if self._first_cargo(offer, now) < start + _SAME:
                 k = offer.option.where[0]
-                landed[k] = max(landed[k], size * (end - max(start, first)))
-        return Period(network, effects, effects.asked(demand), Rates.of(network, effects, full), landed)
+                landed[k] = max(landed[k], size * (end - start))
+        rates = Rates.of(network, effects, full)
+        return Period(start - now, end - start, network, effects, effects.asked(demand), rates, landed)
 
-    def _first_cargo(self, offer: Offer) -> float:
+    def _first_cargo(self, offer: Offer, now: float) -> float:
         """When a spot cargo that is ordered now would come. Of a limited number, only those at sea count."""
         if not offer.is_cargo or not isinstance(offer.store, Terminal) or self.market.measures[offer.number].stock:
             return math.inf
-        return offer.store.arrival(self.schedule.now + offer.store.spot_lead)
-
-    def _landed_for(self, store: Store, start: float) -> float:
-        """The kg that are new at `start`. A cargo counts from the end of its day, which ends a period."""
-        if start <= self.schedule.now:
-            return store.aboard
-        days = (start - self.schedule.now) / DAY
-        return _landed(store, start - DAY, start) if abs(days - round(days)) < 1e-9 else 0.0
+        return offer.store.arrival(now + offer.store.spot_lead)
 
     def _shared_with(self, states: Array, period: Period) -> tuple[Array, Array]:
         """By source, the kg/s that these states can count on: of those without a stock, and of the stores."""
@@ -168,10 +199,11 @@ class Cover:
             rates = np.where(abroad & (spare == 0), 0.0, rates) * np.where(abroad, spare, 1.0)
         return np.where(self._is_store, 0.0, rates), np.where(self._is_store, rates, 0.0)
 
-    def _can_release(self) -> Array:
-        """The sources whose strategic stock a measure can draw."""
-        places = [option.where[0] for option in self.analysis.options if option.effect is Effect.RESERVE]
-        return np.isin(np.arange(len(self.index.sources)), places)
+    def _locked(self) -> Array:
+        """By source, the strategic stock that no measure can draw."""
+        locked = self._stocks.reserve.copy()
+        locked[[option.where[0] for option in self.analysis.options if option.effect is Effect.RESERVE]] = 0.0
+        return locked
 
     def _storages(self) -> Iterator[tuple[int, Storage]]:
         for k, source in enumerate(self.index.sources):
@@ -196,12 +228,9 @@ class Cover:
         return stock
 
 
-def _mean_rate(offer: Offer, arrived: float, span: float) -> float:
-    """What an offer could give by `arrived`, with its stock and its time in use spread over the span."""
+def _mean_rate(offer: Offer, now: float, time: float, span: float) -> float:
+    """What an offer could give at `time` if it is called now, with its stock and time in use spread over the span."""
     if offer.withheld or offer.is_price_response:
         return 0.0
-    return offer.arrives_by(arrived + 1.0) * min(offer.time_left / span, 1.0)
-
-
-def _landed(store: Store, since: float, until: float) -> float:
-    return sum(cargo for due, cargo in store.ships_due if since + SAME_TIME < due <= until + SAME_TIME)
+    size = offer.volume if time + _SAME >= now + offer.lead else float(offer.call.level_at(time + _SAME)[0])
+    return size * min(offer.time_left / span, 1.0)

@@ -96,7 +96,7 @@ class ProtectedStocks:
             keeper.announce(
                 "warn_of_stock", name, template, stock=stock, span=max(left, 0.0) / flow if flow > 0 else 0.0
             )
-        elif not reached and k in self._reached:
+        elif not reached and k in self._reached and store.inventory:
             template = "protected customers now need only {stock:mass} of its {left:mass}"
             keeper.announce("free_stock", name, template, stock=stock, left=store.inventory)
         self._reached = self._reached | {k} if reached else self._reached - {k}

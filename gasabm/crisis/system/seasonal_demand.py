@@ -40,6 +40,12 @@ class SeasonalDemand:
             )
         return np.asarray(total / (end - start))
 
+    def highest(self, start: float, end: float) -> Array:
+        """No mean that is expected on the first day is above this."""
+        timeline, days = self.timeline, slice(int(start // DAY), int(end // DAY) + 1)
+        forecast = timeline.factors[timeline.piece(start) : timeline.piece(start + DAY + FORECAST) + 1]
+        return np.asarray(np.maximum(self._daily[days].max(0), forecast.max(0))[timeline.claim_profile])
+
     def _sum_until(self, time: float) -> Array:
         day = min(int(time // DAY), len(self._daily) - 1)
         return np.asarray(self._sums[day] + self._daily[day] * (time - day * DAY))

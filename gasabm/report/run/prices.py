@@ -9,7 +9,6 @@ from gasabm.crisis.system.timeline import factors_of
 from gasabm.flow.network_index import Array
 from gasabm.report.run.facts import Facts
 from gasabm.report.wording import listed, share
-from gasabm.scenario.quantities.units import Kind, read_quantity
 
 _MOST_NAMED = 3
 
@@ -28,13 +27,9 @@ class PriceArea(NamedTuple):
         return float(self.price[~self.lost_load].max(initial=0.0))
 
 
-def _stated(facts: Facts, given: float | None, default: str) -> float:
-    return read_quantity(default, Kind.PRICE, facts.scenario.gas.basis) if given is None else given
-
-
 def value_of_lost_load(facts: Facts) -> float:
     assert facts.scenario.plan
-    return _stated(facts, facts.scenario.plan.value_of_lost_load, "600 EUR/MWh")
+    return facts.scenario.plan.prices(facts.scenario.gas.basis)[1]
 
 
 def base_price(facts: Facts) -> Array:
@@ -43,7 +38,7 @@ def base_price(facts: Facts) -> Array:
     assert plan
     profile = next((each for each in facts.scenario.profiles if each.id == plan.base_price_profile), None)
     middles = np.append(0.0, (times[:-1] + times[1:]) / 2)
-    return _stated(facts, plan.base_price, "20 EUR/MWh") * factors_of([profile], middles)[:, 0]
+    return plan.prices(facts.scenario.gas.basis)[0] * factors_of([profile], middles)[:, 0]
 
 
 def areas(facts: Facts) -> list[PriceArea]:

@@ -32,7 +32,7 @@ from gasabm.scenario.keys.fields import (
 from gasabm.scenario.keys.section import Fault, Section
 from gasabm.scenario.mistakes import suggest
 from gasabm.scenario.plan.measures import Measure
-from gasabm.scenario.quantities.units import BAR, DAY, HOUR, Kind
+from gasabm.scenario.quantities.units import BAR, DAY, HOUR, Basis, Kind, read_quantity
 
 REGULATIONS = ("994/2010", "2017/1938")
 ByClass = tuple[tuple[str, float], ...]
@@ -250,6 +250,12 @@ class Plan(Section):
     def has_solidarity(self) -> bool:
         """Whether the rules of 2017 hold, which also bring critical plants and daily reports at every level."""
         return self.regulation == REGULATIONS[1]
+
+    def prices(self, basis: Basis) -> tuple[float, float]:
+        """The base price and the value of lost load in EUR/kg. Their defaults depend on the gas."""
+        pairs = (self.base_price, "20 EUR/MWh"), (self.value_of_lost_load, "600 EUR/MWh")
+        base, lost = (read_quantity(default, Kind.PRICE, basis) if given is None else given for given, default in pairs)
+        return base, lost
 
     def state_of(self, zone: str) -> State | None:
         return next((state for state in self.states if zone in state.territory), None)

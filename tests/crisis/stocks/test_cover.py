@@ -107,6 +107,14 @@ def test_the_days_of_cover_are_the_stock_over_what_the_homes_need_of_it():
     assert cover[96] == pytest.approx(stock(result, 4))
 
 
+@pytest.mark.parametrize(("day", "cover"), [(3, 2), (2, 7)])
+def test_a_ship_counts_towards_the_days_of_cover_only_if_the_tank_lasts_until_it_comes(day, cover):
+    tank = store("LNG", 2 * HOMES, supply="60 kg/s")
+    ship = {"at": f"{day} d", "target": "LNG", "ship": f"{5 * HOMES} kg"}
+    result = run(winter(days=1, entries=[entry("IMPORT", 0)], storages=[], lng_terminals=[tank], events=[ship]))
+    assert value(result.zones, "A", "cover") == pytest.approx(cover)
+
+
 def test_a_trigger_reads_the_cover():
     """The store falls by 2.5 days of cover a day, from 20."""
     result = run(winter(days=5, step="1 h", rules={"triggers": {"alert": "cover(A) < 15.01 d"}}))
