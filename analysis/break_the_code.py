@@ -100,7 +100,7 @@ FAULTS = (
     Fault("agrees_with_a_convex_solver", "weighs a path by what its exit can pass", "flow/fair/paths/dispatch.py",
           "part = np.divide(lacking,", "part = np.divide(admitted,"),
     Fault("test_measure_options", "gives back the cheapest offer first", "adequacy/measure_options.py",
-          "groupby(reversed(offered),", "groupby(offered,"),
+          "for k in reversed(steps):", "for k in steps:"),
     Fault("test_curtailment_order", "cuts the first tier first", "adequacy/hydraulic/curtailment_order.py",
           "tolist()), reverse=True)", "tolist()))"),
     Fault("test_cut_allocation", "cuts nothing to spare", "adequacy/hydraulic/cut_allocation.py",

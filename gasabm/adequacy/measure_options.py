@@ -1,10 +1,9 @@
 """Measures as a gap solver sees them, and how every solver sizes them: from all in full, downwards."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from enum import Enum, auto
 from functools import partial
-from itertools import groupby
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -77,6 +76,10 @@ class Precision(NamedTuple):
 class OnePass(Protocol):
     """Sizes many options at once, on a core where the greedy order is exact."""
 
+    @property
+    def steps(self) -> Sequence[slice | int]:
+        """The options in their order: each block of neighbours that one pass can size, and each other one alone."""
+
     def least(self, use: Array, block: slice) -> Array:
         """The least of the options in `block` that leaves the gap no larger, with the others as they are."""
 
@@ -91,6 +94,9 @@ class Gaps(NamedTuple):
 
     def total(self, use: Array) -> float:
         return self.summed(use) if self.summed else float(self.by_state(use).sum())
+
+    def may_lack(self, use: Array) -> bool:
+        return not self.summed or bool(self.summed(use))
 
     def mean_with(self, other: "Gaps") -> "Gaps":
         def summed(use: Array) -> float:
@@ -114,7 +120,14 @@ def size_options(
     """
     use = give_back(options, sizes, gaps, precision, one_pass)
     idle = [k for k in np.flatnonzero(use < sizes).tolist() if options[k].effect in ROUTES]
-    if not idle or protected is None or not (lack := protected.total(use)):
+    if not idle or protected is None or not gaps.may_lack(use) or not (lack := protected.total(use)):
+        return use
+    if protected.summed and all(options[k].effect is Effect.REVERSE_FLOW for k in idle):
+        # More reverse flow then does no harm, and changes no need for an offer.
+        use, for_the_gap = use.copy(), use
+        use[idle] = sizes[idle]
+        for k in reversed(idle):
+            use[k] = max(for_the_gap[k], _least(partial(_with_amount, protected.summed, use, k), use[k], precision))
         return use
     for opened in {tuple(idle), *((k,) for k in idle)}:
         trial = use.copy()
@@ -134,23 +147,23 @@ def give_back(
     use, known = sizes.astype(float), dict[bytes, Array]()
 
     def gap(k: int, amount: float) -> float:
+        if gaps.summed and options[k].state == NO_STATE:
+            return _with_amount(gaps.summed, use, k, amount)
         trial = use.copy()
         trial[k] = amount
-        if gaps.summed and options[k].state == NO_STATE:
-            return gaps.summed(trial)
         if (key := trial.tobytes()) not in known:
             known[key] = gaps.by_state(trial)
         own = options[k].state != NO_STATE and len(known[key]) > 1
         return float(known[key][options[k].state] if own else known[key].sum())
 
-    offered, may_harm = np.flatnonzero(sizes > 0).tolist(), (Effect.DISPATCH,) if gaps.summed else ROUTES
-    for k in offered:
+    steps, may_harm = one_pass.steps if one_pass else range(len(use)), (Effect.DISPATCH,) if gaps.summed else ROUTES
+    for k in (k for k in steps if isinstance(k, int) and use[k]):
         # Turning a station round can do harm, and the others must not be sized to make up for that.
         if options[k].effect in may_harm and gap(k, 0) < gap(k, use[k]) - precision.resolution:
             use[k] = 0
-    for k, block in _last_first(options, offered, in_blocks=one_pass is not None):
-        if one_pass and block:
-            use[block] = one_pass.least(use, block)
+    for k in reversed(steps):
+        if isinstance(k, slice):
+            use[k] = one_pass.least(use, k) if one_pass and use[k].any() else 0.0
             continue
         if not (size := use[k]):
             continue
@@ -167,20 +180,10 @@ def give_back(
     return use
 
 
-def _last_first(
-    options: Sequence[MeasureOption], offered: list[int], *, in_blocks: bool
-) -> Iterator[tuple[int, slice | None]]:
-    """Each option alone, or the first of a block of neighbours that one pass can size."""
-
-    # A nomination caps the offers at its store, so the two cannot share a pass.
-    kinds = {
-        k: effect is Nominated.WITHDRAWAL
-        for k in (offered if in_blocks else ())
-        if options[k].state == NO_STATE and (effect := options[k].effect) not in ROUTES
-    }
-    for alike, members in groupby(reversed(offered), kinds.get):
-        places = list(members)
-        yield from ((k, None) for k in places) if alike is None else [(places[-1], slice(places[-1], places[0] + 1))]
+def _with_amount(gap: Callable[[Array], float], use: Array, k: int, amount: float) -> float:
+    trial = use.copy()
+    trial[k] = amount
+    return gap(trial)
 
 
 def _least(gap: Callable[[float], float], size: float, precision: Precision) -> float:

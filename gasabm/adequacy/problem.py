@@ -57,6 +57,8 @@ class GapProblem:
     """As in `MeasureEffects`, before the options change it."""
     for_all: bool = False
     """Whether gas is also to be found for exports, for zones of no state and for the nominated injection."""
+    ranked: bool = True
+    """If not, only the use of the measures matters. The shortage may then be left with any who could bear it."""
 
     def flat(self, demand: Array) -> "GapProblem":
         """With this demand by claim all day."""

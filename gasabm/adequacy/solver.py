@@ -1,6 +1,6 @@
 """The questions that a TSO asks about the supply gap, with answers that work on any core."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -42,14 +42,10 @@ class GapSolver:
         `sheddable` is, by claim, the largest share that may be shed.
         """
         index, demand = self.index, problem.forecast.mean if self.core.has_linepack else problem.forecast.peak
-        use, serves_all = self._size(problem, options, sizes, demand)
+        use, known = self._size(problem, options, sizes, demand)
         effects, none_suspended = effects_of(problem, options, use, demand), np.zeros(len(index.sources), bool)
-        if serves_all:
-            nobody, no_gap = np.zeros(len(demand)), np.zeros(len(index.states))
-            return GapSolution(
-                use, nobody, effects.asked(demand), no_gap, nobody, none_suspended, None, effects.nomination
-            )
-        load, short = effects.asked(demand), self._short(problem, effects, demand)
+        load = effects.asked(demand)
+        short = self._short(problem, effects, demand) if known is None else known(load)
         shed = np.minimum(np.divide(short, load, out=np.zeros(len(load)), where=short > self.resolution), sheddable)
         if short.any() and not self.core.serves_by_rank:
             shed = self._cut_by_rank(problem, effects, demand, sheddable)
@@ -59,15 +55,15 @@ class GapSolver:
 
     def _size(
         self, problem: GapProblem, options: Sequence[MeasureOption], sizes: Array, demand: Array
-    ) -> tuple[Array, bool]:
-        """The use of each option, and whether that is known to serve everybody."""
+    ) -> tuple[Array, Callable[[Array], Array] | None]:
+        """The use of each option. Where the sizing has shown who is short, also what gives that from the load."""
 
         def gaps(use: Array, claims: Array | float = 1.0) -> Array:
             short = self._short(problem, effects_of(problem, options, use, demand), demand) * claims
             return np.array([short.sum()]) if problem.for_all else self.index.by_state(short)
 
         protected = Gaps(partial(gaps, claims=self.index.protected))
-        return size_options(options, sizes, Gaps(gaps), protected, self.precision), False
+        return size_options(options, sizes, Gaps(gaps), protected, self.precision), None
 
     def reach(self, problem: GapProblem, options: Sequence[MeasureOption], solution: GapSolution) -> Array:
         """By state and node, whether more gas could go there from that state's customers, in this solution."""

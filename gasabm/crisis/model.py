@@ -262,8 +262,14 @@ class CrisisModel(mesa.Model):  # type: ignore[misc]
         short = steps.short
         # Mostly the same customers are short in every step as in the one before.
         if (lacking := short > 0).tobytes() != self._short_claims * len(short):
+            changed = (lacking != np.frombuffer(self._short_claims, bool)).any(0)
             self._short_claims = lacking[-1].tobytes()
-            self.consumers.do("notice", steps, short)
+            concerned = set(
+                zip(self.index.claim_state[changed].tolist(), self.index.claim_class[changed].tolist(), strict=True)
+            )
+            for key, consumer in self.roles.consumers.items():
+                if key in concerned:
+                    consumer.notice(steps, short)
         else:
             lacking = lacking[:1]
         prices = self.dispatch.prices.with_shortage(lacking).repeat(len(short) // len(lacking), 0)

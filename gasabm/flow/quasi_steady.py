@@ -51,23 +51,28 @@ def _held_for(state: Flows, span: float, rates: Rates, stocks: Stocks) -> tuple[
     """Holds a state for `span`, or until the very moment at which a stock runs out or reaches a mark."""
     # Rounding can leave a full store a flow inwards, which would end every step at once.
     flow = np.maximum(state.source_flow[0], -rates.injection)
-    stores = np.flatnonzero((flow != 0) & (stocks.capacity < np.inf)).tolist()
+    moving = (flow != 0) & (stocks.capacity < np.inf)
+    if not moving.any():
+        return state.lasting(span)._replace(inventory=stocks.inventory[None]), False
     from_open = np.minimum(flow, rates.open)
     from_reserve = np.where(rates.reserve > 0, flow - from_open, 0.0)
-    waits = [wait for k in stores for wait in _waits(k, from_open[k], from_reserve[k], stocks)]
-    first = min(waits, default=np.inf)
+    columns = (from_open, from_reserve, *stocks)
+    first = min(_wait(*figures) for figures in zip(*(column[moving].tolist() for column in columns), strict=True))
     span, stopped = min(span, first), first <= span * (1 + 1e-9)
-    for k in stores:
-        for stock, rate in ((stocks.open, from_open[k]), (stocks.reserve, from_reserve[k])):
-            stock[k] = 0.0 if stock[k] <= rate * span * (1 + 1e-9) else stock[k] - rate * span
-        if flow[k] < 0 and stocks.capacity[k] - stocks.inventory[k] <= -flow[k] * span * 1e-9:
+    for stock, rate in ((stocks.open, from_open[moving]), (stocks.reserve, from_reserve[moving])):
+        stock[moving] = np.where(stock[moving] <= rate * span * (1 + 1e-9), 0.0, stock[moving] - rate * span)
+    for k in np.flatnonzero(moving & (flow < 0)).tolist():
+        if stocks.capacity[k] - stocks.inventory[k] <= -flow[k] * span * 1e-9:
             stocks.open[k] = stocks.capacity[k] - stocks.reserve[k]
     return state.lasting(span)._replace(inventory=stocks.inventory[None]), stopped
 
 
-def _waits(k: int, from_open: float, from_reserve: float, stocks: Stocks) -> list[float]:
-    inventory, flow = stocks.open[k] + stocks.reserve[k], from_open + from_reserve
+def _wait(
+    from_open: float, from_reserve: float, open_stock: float, reserve: float, capacity: float, low: float, high: float
+) -> float:
+    """The seconds until one store runs out, fills up or reaches a mark."""
+    inventory, flow = open_stock + reserve, from_open + from_reserve
     if flow < -_NO_FLOW:
-        return [max(min(stocks.high[k], stocks.capacity[k]) - inventory, 0.0) / -flow]
-    amounts = ((stocks.open[k], from_open), (stocks.reserve[k], from_reserve), (inventory - stocks.low[k], flow))
-    return [max(amount, 0.0) / rate for amount, rate in amounts if rate > _NO_FLOW]
+        return max(min(high, capacity) - inventory, 0.0) / -flow
+    amounts = ((open_stock, from_open), (reserve, from_reserve), (inventory - low, flow))
+    return min((max(amount, 0.0) / rate for amount, rate in amounts if rate > _NO_FLOW), default=np.inf)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple, TypeVar, cast
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from gasabm.scenario.events import changed
 from gasabm.scenario.keys.catalogue import Target
 from gasabm.scenario.network.element import Element
 from gasabm.scenario.network.links import Station
-from gasabm.scenario.network.points import Exit, Source, Storage, Store
+from gasabm.scenario.network.points import EnvelopeRow, Exit, Source, Storage, Store, envelope_at
 from gasabm.scenario.plan.measures import Measure
 from gasabm.scenario.plan.measures.supply import dispatched
 
@@ -42,6 +42,7 @@ class NetworkState:
     """By exit, whether it takes whatever arrives."""
     plant: object = field(default_factory=object)
     """The same for two states that differ only in the figures of their sources."""
+    _plant_rates: dict[Target, "_PlantRates"] = field(default_factory=dict, repr=False)
     _dispatched: dict[tuple[str, ...], "NetworkState"] = field(default_factory=dict, init=False, repr=False)
 
     def now(self, target: Target, row: _Row) -> _Row:
@@ -67,7 +68,9 @@ class NetworkState:
         usual_flow: Mapping[Target, float],
     ) -> "NetworkState":
         """This state, the network's own, with these changes and outages."""
-        arrays = {name: value.copy() for name, value in vars(self).items() if isinstance(value, np.ndarray)}
+        arrays: dict[str, Any] = {
+            name: value.copy() for name, value in vars(self).items() if isinstance(value, np.ndarray)
+        }
         network = NetworkState(self.index, changed, outage, ruptures, usual_flow, **arrays)
         for target in {*changed, *outage}:
             network._write(target, None)
@@ -87,7 +90,9 @@ class NetworkState:
     @classmethod
     def of(cls, index: NetworkIndex) -> "NetworkState":
         """The network's own values."""
-        sources = {name: np.ones(len(index.sources)) for name in ("supply", "maximum", "injection", "intact")}
+        sources: dict[str, Any] = {
+            name: np.ones(len(index.sources)) for name in ("supply", "maximum", "injection", "intact")
+        }
         open_ended = np.array([point.takes_what_arrives for point in index.exits], bool)
         network = cls(index, {}, {}, {}, {}, demand=index.normal_load.copy(), open_ended=open_ended, **sources)
         for target, source in zip(index.source_targets, index.sources, strict=True):
@@ -101,8 +106,9 @@ class NetworkState:
             self.demand[own] = row.normal_demand * self.index.claim_share[own]
             self.open_ended[k] = row.takes_what_arrives
         elif isinstance(row, Source):
-            maximum, injection = _rates(row, fill)
-            supply = min(row.normal_supply * factor if factor else 0.0, maximum)
+            if target not in self._plant_rates:
+                self._plant_rates[target] = _PlantRates.of(row)
+            supply, maximum, injection = self._plant_rates[target].at(fill, factor)
             if target in self.outage and supply == math.inf:
                 supply = maximum = max(self.usual_flow[target], 0.0)
             if target in self.outage and injection == math.inf:
@@ -128,14 +134,26 @@ class NetworkState:
         return own.control.mode == "closed" or self.now(target, own).control.mode != "closed"
 
 
-def _rates(source: Source, fill: float | None) -> tuple[float, float]:
-    """The most that it can withdraw, and the most that it is asked to inject."""
-    if source.control.mode == "closed":
-        return 0.0, 0.0
-    if not isinstance(source, Storage):
-        return source.maximum, 0.0
-    withdrawal, injection = source.rates_at(fill)
-    return withdrawal, min(injection, source.injection)
+class _PlantRates(NamedTuple):
+    """A source's normal supply, the most that it can withdraw, and the most that it is asked to inject."""
+
+    supply: float
+    withdrawal: float
+    injection: float
+    envelope: tuple[EnvelopeRow, ...]
+
+    @classmethod
+    def of(cls, source: Source) -> "_PlantRates":
+        if source.control.mode == "closed":
+            return cls(0.0, 0.0, 0.0, ())
+        if not isinstance(source, Storage):
+            return cls(source.normal_supply, source.maximum, 0.0, ())
+        return cls(source.normal_supply, source.maximum, source.injection, source.envelope)
+
+    def at(self, fill: float | None, factor: float) -> tuple[float, float, float]:
+        withdrawal, injection = (math.inf, math.inf) if fill is None else envelope_at(self.envelope, fill)
+        withdrawal = min(withdrawal, self.withdrawal)
+        return min(self.supply * factor if factor else 0.0, withdrawal), withdrawal, min(injection, self.injection)
 
 
 class Rights(NamedTuple):

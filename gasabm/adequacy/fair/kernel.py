@@ -23,13 +23,13 @@ _SPENT, _CAME_BY, _QUEUE = range(3)
 
 @njit(cache=CAN_CACHE, nogil=True)
 def clear_market(
-    graph: Array, room: Array, nodes: int, source_node: Array, sources: Array, claim_node: Array, demand: Array,
+    graph: Array, room: Array, short: Array, source_node: Array, sources: Array, claim_node: Array, demand: Array,
     counted: Array, options: Array, claims: Array, use: Array, first: int, last: int, tiny: float,
 ) -> float:  # fmt: skip
     """Lowers `use[first:last]` to what is needed, with the other options as they are. Returns the kg/s left short.
 
     After all other gas, each of those sends what it can to whoever is still short. A demand offer is a source at its
-    customers' nodes. `room` ends with the flow in it.
+    customers' nodes. `room` ends with the flow in it, and `short`, which starts empty, with what each node lacks.
     """
     load, added = demand.copy(), np.zeros((DEMAND, len(source_node)))
     for k in range(len(use)):
@@ -39,7 +39,7 @@ def clear_market(
             elif options[KIND, k] != ROUTE:
                 added[options[KIND, k], options[SOURCE, k]] += use[k]
     rate, spare = _rates(sources, added)
-    short, work = np.zeros(nodes), np.zeros((3, nodes), np.int64)
+    work = np.zeros((3, len(short)), np.int64)
     for c in range(len(load)):
         short[claim_node[c]] += load[c] * counted[c]
     for s in range(len(rate)):

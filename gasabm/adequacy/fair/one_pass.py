@@ -5,6 +5,7 @@ still reaches somebody who is short, closes as much of the gap as can be closed,
 """
 
 from collections.abc import Sequence
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -14,9 +15,9 @@ from gasabm.adequacy.measure_options import MeasureOption, Nominated, effects_of
 from gasabm.adequacy.problem import GapProblem
 from gasabm.flow.fair.core import FairCore
 from gasabm.flow.fair.kernel import graph_of
-from gasabm.flow.network_index import Array, NetworkIndex, integers
+from gasabm.flow.network_index import NO_STATE, Array, NetworkIndex, integers, sum_by
 from gasabm.memo import Memo
-from gasabm.scenario.plan.measures import Effect
+from gasabm.scenario.plan.measures import ROUTES, Effect
 
 _TINY = 1e-13
 _KINDS: dict[Effect | Nominated, int] = {
@@ -39,7 +40,16 @@ class OptionTable:
         self.rows = np.array([kind, source * (kind < kernel.DEMAND), ends[:-1], ends[1:]], np.int64)
         self.claims = np.concatenate([np.zeros(0, np.int64), *claims])
         self.routes = np.flatnonzero(kind == kernel.ROUTE)
+        self.steps: list[slice | int] = []
+        for alike, members in groupby(range(len(options)), lambda k: _block_kind(options[k])):
+            places = list(members)
+            self.steps += places if alike is None else [slice(places[0], places[-1] + 1)]
         self.route_options = [options[k] for k in self.routes.tolist()]
+
+
+def _block_kind(option: MeasureOption) -> bool | None:
+    """None for an option that is sized alone. A nomination caps the offers at its store, so it shares no pass."""
+    return None if option.state != NO_STATE or option.effect in ROUTES else option.effect is Nominated.WITHDRAWAL
 
 
 class MarketGraph(NamedTuple):
@@ -81,6 +91,14 @@ class MarketNetwork:
         return graph, np.concatenate([edges[:links], edges[links + limited]]).ravel()
 
 
+class _Cleared(NamedTuple):
+    gap: float
+    room: Array
+    short: Array
+    """By node."""
+    claim_node: Array
+
+
 class MaximumFlow:
     """The most gas that the network can bring to the counted claims, with any use of the options."""
 
@@ -94,7 +112,7 @@ class MaximumFlow:
             demand,
             counted,
         )
-        state, stocks = problem.network, problem.stocks
+        state, stocks, self.steps = problem.network, problem.stocks, table.steps
         self._sources = sources = np.empty((7, len(state.supply)))
         sources[: kernel.NOMINATION] = state.supply, state.maximum, state.intact, stocks.open > 0, stocks.reserve > 0
         sources[kernel.NOMINATION], sources[kernel.INJECTS], most = np.inf, 0.0, float(demand.sum())
@@ -107,23 +125,31 @@ class MaximumFlow:
     def gap(self, use: Array, counted: Array | None = None) -> float:
         """In kg/s, of these claims if they came first."""
         if (key := (use.tobytes(), id(counted))) not in self._gaps:
-            self._gaps[key] = self._clear(use, 0, 0, counted)[0]
+            self._gaps[key] = self._clear(use, 0, 0, counted).gap
         return self._gaps[key]
 
     def room(self, use: Array) -> Array:
         """By link, whether it could carry more, forwards and backwards."""
-        return self._clear(use, 0, 0)[1][: 2 * len(self._network.index.links)].reshape(-1, 2) > 1e4 * self._tiny
+        return self._clear(use, 0, 0).room[: 2 * len(self._network.index.links)].reshape(-1, 2) > 1e4 * self._tiny
+
+    def short(self, use: Array, load: Array) -> Array:
+        """By claim, what one maximum flow leaves of the `load`. It knows no tiers."""
+        _, _, short, node = self._clear(use, 0, 0)
+        counted = load * self._counted
+        at_node = sum_by(node, counted, len(short))
+        return np.asarray(counted * np.divide(short, at_node, out=np.zeros(len(short)), where=at_node > 0)[node])
 
     def least(self, use: Array, block: slice) -> Array:
         least = use.copy()
-        self._gaps[least.tobytes(), id(None)] = self._clear(least, block.start, block.stop)[0]
+        self._gaps[least.tobytes(), id(None)] = self._clear(least, block.start, block.stop).gap
         return least[block]
 
-    def _clear(self, use: Array, first: int, last: int, counted: Array | None = None) -> tuple[float, Array]:
+    def _clear(self, use: Array, first: int, last: int, counted: Array | None = None) -> _Cleared:
         table = self._table
         (graph, nodes, claim_node), room = self._network.with_routes(self._problem, table, use[table.routes])
-        short = kernel.clear_market(
-            graph, room := room.copy(), nodes, self._network.index.source_node, self._sources, claim_node, self._demand,
+        room, short = room.copy(), np.zeros(nodes)
+        gap = kernel.clear_market(
+            graph, room, short, self._network.index.source_node, self._sources, claim_node, self._demand,
             self._counted if counted is None else counted, table.rows, table.claims, use, first, last, self._tiny,
         )  # fmt: skip
-        return short, room
+        return _Cleared(gap, room, short, claim_node)

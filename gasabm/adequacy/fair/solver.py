@@ -1,6 +1,6 @@
 """The gap solver of the fair cores."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
@@ -42,7 +42,7 @@ class FairGapSolver(GapSolver):
 
     def _size(
         self, problem: GapProblem, options: Sequence[MeasureOption], sizes: Array, demand: Array
-    ) -> tuple[Array, bool]:
+    ) -> tuple[Array, Callable[[Array], Array] | None]:
         injects = problem.nomination is not None and bool((problem.nomination < 0).any())
         if not (injects or (self._routes_freely and (self._outsiders_rank_last or problem.for_all))):
             return super()._size(problem, options, sizes, demand)
@@ -51,15 +51,16 @@ class FairGapSolver(GapSolver):
         def by_state(use: Array, claims: Array | float = 1.0) -> Array:
             return self.index.by_state(self._short(problem, effects_of(problem, options, use, demand), demand) * claims)
 
-        def lack_of_homes(use: Array) -> float:
-            return flow.gap(use) and flow.gap(use, self.index.protected)
-
         # Under other rights the protected customers need not get all that can reach them.
-        protected = Gaps(partial(by_state, claims=self.index.protected), None if any(problem.rights) else lack_of_homes)
+        homes = None if any(problem.rights) else partial(flow.gap, counted=self.index.protected)
+        protected = Gaps(partial(by_state, claims=self.index.protected), homes)
         gaps = Gaps(by_state, None if problem.rights.solidarity and not problem.for_all else flow.gap)
         use = size_options(options, sizes, gaps, None if problem.for_all else protected, self.precision, flow)
-        counted = None if self._all_count or problem.for_all else self._everybody
-        return use, self._routes_freely and not problem.rights.solidarity and not flow.gap(use, counted)
+        if not self._routes_freely or problem.rights.solidarity:
+            return use, None
+        if not flow.gap(use, None if self._all_count or problem.for_all else self._everybody):
+            return use, np.zeros_like
+        return use, None if problem.ranked else partial(flow.short, use)
 
     def reach(self, problem: GapProblem, options: Sequence[MeasureOption], solution: GapSolution) -> Array:
         return self._reach.onward(self._maximum_flow(problem, options, problem.forecast.peak).room(solution.use))

@@ -45,6 +45,8 @@ class Authority(SolidarityParty):
         self._last_grounds: dict[int, Reason] = {}
         self.load_shedding = LoadShedding(self, self.shares_to_shed if self.name in model.replaced else None)
         self.asks_for_regional = False
+        self._is_watching = model.has_other_classes or any(self._triggers.values())
+        self._seen: tuple[object, ...] = ()
         items = (*model.market.offers, *model.market.sheddings)
         self._powers = [item for item in items if item.state == state and item.from_level == EMERGENCY]
 
@@ -66,6 +68,8 @@ class Authority(SolidarityParty):
 
     def set_level(self) -> None:
         """Tells each level whether its condition holds, and declares or lifts what then follows."""
+        if self._has_nothing_new():
+            return
         grounds = self.grounds()
         self._last_grounds |= grounds
         for number, crisis_level in self.crisis_levels.items():
@@ -85,6 +89,22 @@ class Authority(SolidarityParty):
                 self._lift(level, as_planned=level == advised and level + 1 in self._last_grounds)
             template = "{state} is now at {level}; the neighbouring authorities are told too"
             self.announce("notify", COMMISSION, template, state=self.rules.id, level=chosen.replace("_", " "))
+
+    def _has_nothing_new(self) -> bool:
+        """Whether the plan must advise what it did last: its figures are the same, and no delay is running."""
+        model, tso = self.model, self.model.roles.tsos[self.state]
+        seen = (
+            tso.gap > 0,
+            tso.market_gap > 0,
+            model.linepack_warning.grounds.get(self.state),
+            *model.overrides.active,
+            None,
+            *model.analysis.announced,
+        )
+        same, self._seen = seen == self._seen, seen
+        if not same or self._is_watching or (self.level == EMERGENCY and not tso.market_gap):
+            return False
+        return not any(each.due for each in self.crisis_levels.values())
 
     def consider_region(self) -> None:
         """Asks for a regional emergency when a neighbour is in emergency too."""
@@ -149,7 +169,7 @@ class Authority(SolidarityParty):
 
     def _still_needs_its_powers(self) -> bool:
         market = self.model.market
-        in_use = self.requests or any(item.call.sum_called for item in self._powers)
+        in_use = self.requests or any(item.called for item in self._powers)
         enlarged = any(order.for_linepack or order.enlarged for order in market.sheddings if order.state == self.state)
         return enlarged or bool(in_use and market.with_offers_by(0.0, refill=True).gap[self.state] > 0)
 

@@ -2,6 +2,8 @@
 
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from gasabm.crisis.agents.agent import CrisisAgent
 from gasabm.crisis.log import Reason, because, joined
 from gasabm.crisis.market.offers import Offer, Wanted
@@ -77,19 +79,20 @@ class Buyer(CrisisAgent):
         if offer.measure.effect is Effect.CARGO and offer.store and wanted.time > self.schedule.now + offer.lead:
             template = "{terminal} will need a cargo within {span:span}"
             return because(template, terminal=offer.store.target.id, span=wanted.time - self.schedule.now)
-        limited = (other for other in market.offers if other.budgets or other.store or not other.open)
+        now = self.schedule.now
+        limited = (
+            other
+            for other in market.offers
+            if other.called and (other.certain_for <= until - now + 1 or not other.open)
+        )
         ending = [other.measure.id for other in limited if other.ends_before(wanted.time, market.plan.review)]
         ending += [self.index.sources[k].id for k in model.analysis.empty_by(until)]
         if ending and wanted.time > self.schedule.now:
             return because("{name} could run out within {span:span}", name=ending[0], span=until - self.schedule.now)
         grounds = [because("{state} lacks {gap:flow} without measures", state=self.rules.id, gap=gap)] if gap else []
-        for other, use in zip(market.offers, market.solution_for(wanted.time).use.tolist(), strict=True):
-            if (
-                use
-                and other.option.effect is Effect.REVERSE_FLOW
-                and other.buyer.state != offer.state
-                and other is not offer
-            ):
+        use = market.solution_for(wanted.time).use
+        for other in (market.offers[k] for k in np.flatnonzero(use * market.routes).tolist()):
+            if other.option.effect is Effect.REVERSE_FLOW and other.buyer.state != offer.state and other is not offer:
                 grounds.append(because("{name} needs gas to carry", name=other.measure.id))
         if offer.option.effect in ROUTES and model.authority_of(self.state).requests:
             grounds.append(because("solidarity gas needs a way"))

@@ -45,6 +45,8 @@ class EmergencyReview(Procedure):
         """Takes note of the state's level and of its grounds, in the Commission's turn."""
         before = self.in_emergency, bool(self.ground)
         self.in_emergency = self.model.authority_of(self.state).level == EMERGENCY
+        if not (self.in_emergency or before[0] or self.due):
+            return
         self.ground = self._ground() if self.in_emergency else None
         if self.ground and self.grounded_at is None:
             self.grounded_at = self.schedule.now

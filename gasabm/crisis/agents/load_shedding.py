@@ -40,6 +40,8 @@ class LoadShedding:
 
     def review(self, order: SheddingOrder) -> bool:
         """Says whether it has changed how the order is to be drawn on, which it does not announce."""
+        if not (order.open or order.called or order.in_full is not None or self.waiting):
+            return False
         before = self._standing(order)
         self._resize(order)
         return self._standing(order) != before
@@ -51,7 +53,7 @@ class LoadShedding:
         """Sizes an order to shed again. It is first given when line pack can no longer bridge the shortage."""
         allowed, held = order.open and order.time_left > SAME_TIME, order.call.level
         order.in_full = None
-        if not allowed and not order.call.sum_called:
+        if not allowed and not order.called:
             self.waiting.pop(order, None)
             return
         planned, load = self.model.market.shedding_wanted(order)

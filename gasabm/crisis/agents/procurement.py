@@ -54,10 +54,11 @@ class Procurement:
         if self._shares_then is not model.settlement.positions.share or model.has_other_classes:
             self._shares_then, self._assigned = model.settlement.positions.share, {}
         for offer in self.market.offers:
-            terms = states[offer.number], offer.measure.price
-            if (self._assigned.get(offer) != terms and not offer.called) or offer in self._restated:
-                self._assigned[offer] = terms
-                offer.assign(self._lots(offer, terms[0]))
+            if not offer.called or offer in self._restated:
+                terms = states[offer.number], offer.measure.price
+                if self._assigned.get(offer) != terms:
+                    self._assigned[offer] = terms
+                    offer.assign(self._lots(offer, terms[0]))
             if model.has_other_classes and offer.market:
                 model.tso_of(offer.buyer.state).ask_for(offer)
         self.lng.note_terms()

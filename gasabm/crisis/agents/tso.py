@@ -97,10 +97,9 @@ class Tso(Buyer):
     def report_daily(self) -> None:
         """In an emergency, and under 2017/1938 at every level: the forecast, the flows and the days of cover."""
         model, index, now = self.model, self.index, self.schedule.now
-        day = day_of(now)
         if model.levels[self.state] < (1 if model.market.plan.has_solidarity else EMERGENCY):
             self._reported_on = None
-        elif day != self._reported_on:
+        elif (day := day_of(now)) != self._reported_on:
             self._reported_on, flows, timeline = day, model.system.last.flows, model.system.timeline
             (factors,) = timeline.means_between(np.array([now, now + FORECAST]))
             demand = model.overrides.network.demand * factors[timeline.claim_profile]
@@ -116,13 +115,12 @@ class Tso(Buyer):
                 border=flows.link_flow[-1] @ (1.0 * inside[index.head] - inside[index.tail]),
                 gap=self.gap,
                 market_gap=self.market_gap,
-                cover=self._cover(),
+                cover=self._cover(model.market.as_in_force()),
             )
 
-    def _cover(self) -> Reason:
+    def _cover(self, solution: GapSolution) -> Reason:
         """How long the stocks last for the protected customers alone, if imports do not grow."""
         model, index = self.model, self.index
-        solution = model.analysis.solve(model.analysis.problem(), model.market.in_force())
         lack, served, others = index.by_state(
             np.array(
                 [
@@ -134,8 +132,10 @@ class Tso(Buyer):
         )[:, self.state]
         if lack > model.resolution:
             return because("lack {lack:flow}", lack=lack)
-        rates = Rates.of(model.overrides.network, model.effects, model.system.stocks).withdrawal
         stores = model.system.stocks.capacity < np.inf
+        if not self._sources[stores].any():
+            return because("are covered without the stocks")
+        rates = Rates.of(model.overrides.network, model.effects, model.system.stocks).withdrawal
         drawn = min(rates[self._sources & stores].sum(), served - rates[self._sources & ~stores].sum()) - others
         if drawn <= model.resolution:
             return because("are covered without the stocks")

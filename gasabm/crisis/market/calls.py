@@ -25,12 +25,12 @@ class Arrival(Procedure):
 class Call:
     """What is called of a measure, in force and on its way. A level is one rate for an offer, or shares by claim."""
 
-    def __init__(self, schedule: Schedule, width: int, on_arrival: Callable[[], None]) -> None:
-        self.schedule, self.on_arrival = schedule, on_arrival
+    def __init__(
+        self, schedule: Schedule, width: int, on_arrival: Callable[[], None], on_change: Callable[[], None]
+    ) -> None:
+        self.schedule, self.on_arrival, self.on_change = schedule, on_arrival, on_change
         self.in_force = np.zeros(width)
         self.pending: list[Arrival] = []
-        self.sum_called = self.sum_in_force = 0.0
-        """The sums of `level` and `in_force`, which are read too often to be worked out each time."""
 
     @property
     def level(self) -> Array:
@@ -56,7 +56,7 @@ class Call:
                 self._add(self.schedule.now + lead, more)
         if self.pending:
             self.pending[-1].level = level  # whatever the rounding of the shares
-        self.sum_called, self.sum_in_force = float(self.level.sum()), float(self.in_force.sum())
+        self.on_change()
 
     def _add(self, due: float, more: Array) -> None:
         if all(abs(part.due - due) > SAME_TIME for part in self.pending):
@@ -70,5 +70,5 @@ class Call:
     def arrive(self, part: Arrival) -> None:
         if part in self.pending:
             self.in_force, self.pending = part.level, self.pending[self.pending.index(part) + 1 :]
-            self.sum_in_force = float(self.in_force.sum())
+            self.on_change()
             self.on_arrival()

@@ -49,7 +49,10 @@ class Market:
         self._cuts: dict[float, Array] = {}
         """The share of each claim that each of those sheds, within what the orders may cut."""
         self._limited = any(order.measure.volume is not None or order.measure.lasts for order in sheddings)
-        self._cleared_at = 0.0
+        self._cleared_at, self._longest_order = (
+            0.0,
+            max((lead for order in sheddings for lead, _ in order.leads), default=0.0),
+        )
         self._available: Availability | None = None
         self.for_injection: set[Offer] = set()
         """The offers of which the last clearing wants more for a storage than for the customers."""
@@ -149,6 +152,9 @@ class Market:
     def without_measures(self) -> GapSolution:
         return self.analysis.solve(self.analysis.problem(), self._nothing)
 
+    def as_in_force(self) -> GapSolution:
+        return self.analysis.solve(self.analysis.problem(), self.in_force())
+
     def with_offers_by(self, span: float, *, refill: bool = False) -> GapSolution:
         """With every offer that can arrive within `span` and needs no emergency."""
         time = self.schedule.now + span
@@ -181,17 +187,10 @@ class Market:
         leads |= {order.lead for order in self.sheddings if order.open}
         times |= {now + lead for lead in leads if now + lead <= last}
         times |= {part.due for item in (*self.offers, *self.sheddings) if item.open for part in item.call.pending}
-        wanted, self.solutions, self._cuts, self._cleared_at = [Wanted()] * len(self.offers), {}, {}, now
+        self.solutions, self._cuts, self._cleared_at = {}, {}, now
         self._wanted_cuts.clear()
         self._available = None if last < math.inf else Availability(self.offers, now, self.plan.review)
-        for time in sorted(times, reverse=True):
-            for k, needed in enumerate(self.solution_for(time).use.tolist()):
-                if (
-                    needed >= wanted[k].amount
-                    and needed
-                    and (amount := self._to_call(self.offers[k], needed, time)) >= wanted[k].amount
-                ):
-                    wanted[k] = Wanted(amount, time)
+        wanted = self._to_call(sorted(times, reverse=True))
         for k, amount in (*self._above_protected_stocks(), *self._for_injection()):
             wanted[k] = max(wanted[k], Wanted(amount, now + self.offers[k].lead), key=lambda each: each.amount)
         causes, self._causes = self._causes, frozenset([*self.analysis.overrides.active, *self.analysis.announced])
@@ -247,6 +246,8 @@ class Market:
             return self.solutions[time]
         analysis, review = self.analysis, self.plan.review
         problem = analysis.problem(None if time == self.schedule.now else time + review - 2 * SAME_TIME, refill=True)
+        if time > self.schedule.now + self._longest_order + SAME_TIME:  # no cut is ordered for so late a time
+            problem = analysis.unranked(problem)
         # In a crisis the one pass is quicker than finding out first whether it is needed.
         if (self._available and analysis.core.serves_by_rank) or analysis.solve(
             problem, sizes := self._nothing
@@ -260,12 +261,23 @@ class Market:
         )
         return solution
 
-    def _to_call(self, offer: Offer, needed: float, time: float) -> float:
-        """What a later review can still call in time is only held, not called, and for no more than a day."""
-        ahead = time - self.schedule.now - offer.lead
-        if ahead <= (self.plan.review - 2 * SAME_TIME if offer.market else SAME_TIME):
-            return needed
-        return min(needed, offer.called) if offer.market and ahead <= DAY else 0.0
+    def _to_call(self, times: list[float]) -> list[Wanted]:
+        """The most that a solution for one of these times needs of each offer. The times run backwards.
+
+        What a later review can still call in time is only held, not called, and for no more than a day.
+        """
+        needed = np.array([self.solution_for(time).use for time in times])
+        used = np.flatnonzero(needed.any(0))
+        wanted, offers = [Wanted()] * len(self.offers), (self.offers[k] for k in used.tolist())
+        if len(used):
+            lead, market, called = np.array([(offer.lead, offer.market, offer.called) for offer in offers]).T
+            needed, ahead = needed[:, used], np.subtract(times, self.schedule.now)[:, None] - lead
+            is_due = ahead <= np.where(market, self.plan.review - 2 * SAME_TIME, SAME_TIME)
+            amounts = np.where(is_due, needed, np.minimum(needed, called) * market * (ahead <= DAY))
+            first = len(times) - 1 - np.where(needed > 0, amounts, -1.0)[::-1].argmax(0)
+            for k, amount, row in zip(used.tolist(), amounts.max(0).tolist(), first.tolist(), strict=True):
+                wanted[k] = Wanted(amount, times[row])
+        return wanted
 
     def _kept(self, k: int) -> float:
         """How much of a call would have to be made again at once, if it were released."""

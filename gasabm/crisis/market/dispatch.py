@@ -109,18 +109,21 @@ class MeasureDispatch:
         market, forecast = self.market, self.analysis.problem().forecast
         swings = self.analysis.core.has_linepack
         for offer, drawn in zip(market.offers, use.tolist(), strict=True):
+            if not (drawn or offer.drawn):
+                continue
             where, follows_demand = offer.option.where, drawn and swings and offer.option.effect is Effect.DEMAND
             offer.note_use(drawn, forecast.peak[where].sum() / forecast.mean[where].sum() if follows_demand else 1.0)
         for order in market.sheddings:
-            order.in_use = order.call.sum_in_force > 0
+            order.in_use = order.in_force > 0
 
     def decisions(self, levels: Array) -> Decisions:
         """What stands now, for the record."""
         called, in_force = np.zeros((2, len(self.market.measures)))
         for offer in self.market.offers:
-            called[offer.number], in_force[offer.number] = offer.called, offer.in_force
+            if offer.called:
+                called[offer.number], in_force[offer.number] = offer.called, offer.in_force
         for order in self.market.sheddings:
-            if order.call.sum_called:
+            if order.called:
                 load = self.market.firm_load
                 called[order.number], in_force[order.number] = order.call.level @ load, order.call.in_force @ load
         return Decisions(levels, self.cut, called, in_force)
@@ -132,6 +135,7 @@ class MeasureDispatch:
         """
         market, flows, network, spans = self.market, steps.flows, self.analysis.overrides.network, steps.flows.span
         used, earlier = np.zeros((len(spans), len(market.measures))), dict[int, float]()
+        supplies = []
         has_gas = (
             self.analysis.problem().stocks.open > 0 if self.effects.supply.any() or self.effects.reserve.any() else ()
         )
@@ -149,9 +153,12 @@ class MeasureDispatch:
                 n = int(where[0])
                 intact = network.intact.item(n)
                 normal = network.supply.item(n) * intact if has_gas[n] else 0.0
-                left = flows.supplied[:, n] - (normal + earlier.get(n, 0.0)) * spans
-                np.minimum(np.maximum(left, 0), offer.drawn * intact * spans, out=used[:, column])
+                supplies.append((column, n, normal + earlier.get(n, 0.0), offer.drawn * intact))
                 earlier[n] = earlier.get(n, 0.0) + offer.drawn * intact
+        if supplies:
+            columns, sources, before, most = zip(*supplies, strict=True)
+            left = flows.supplied[:, sources] - np.outer(spans, before)
+            used[:, columns] = np.minimum(np.maximum(left, 0), np.outer(spans, most))
         for order in market.sheddings:
             if order.in_use:
                 (claims,) = order.call.in_force.nonzero()

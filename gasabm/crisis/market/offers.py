@@ -32,7 +32,9 @@ class Commitment:
         """Its column in the record of the run."""
         self.state = next(iter(index.states_at(measure.targets[0])), NO_STATE)
         self.from_level = LEVELS.index(measure.from_level) if measure.market else EMERGENCY
-        self.call = Call(schedule, width, self._arrived)
+        self.call = Call(schedule, width, self._arrived, self._note_call)
+        self.called = self.in_force = 0.0
+        """The sums of its call's level and of what is in force. For an offer they are kg/s."""
         self.budgets = (
             [Budget(schedule, [self], measure.lasts, measure.stock)] if measure.lasts or measure.stock else []
         )
@@ -45,6 +47,9 @@ class Commitment:
         """The kg so far."""
         self.highest_rate = 0.0
         """The most kg/s that it can be giving now."""
+
+    def _note_call(self) -> None:
+        self.called, self.in_force = float(self.call.level.sum()), float(self.call.in_force.sum())
 
     def _arrived(self) -> None:
         raise NotImplementedError
@@ -163,14 +168,6 @@ class Offer(Commitment):
         return self.lots[0].buyer
 
     @property
-    def called(self) -> float:
-        return self.call.sum_called
-
-    @property
-    def in_force(self) -> float:
-        return self.call.sum_in_force
-
-    @property
     def certain_for(self) -> float:
         """The seconds for which nothing changes what it can give, but its lead time passing."""
         if self.budgets or self.call.pending:
@@ -179,10 +176,12 @@ class Offer(Commitment):
 
     @property
     def spent(self) -> bool:
-        if not (self.budgets or self.store):
+        if self.budgets and self.time_left <= SAME_TIME:
+            return True
+        if not self.store or self.is_cargo:
             return False
-        now = self.schedule.now
-        return self.time_left <= SAME_TIME or not self._can_deliver(now, now)
+        stocks = self.store.stocks
+        return not (stocks.reserve if self.option.effect is Effect.RESERVE else stocks.open).item(self.store.k) > 0
 
     def resize(self, amount: float) -> None:
         self.call.resize(np.array([amount]), [(self.measure.lead + lot.delay, lot.share) for lot in self.lots])

@@ -27,10 +27,11 @@ class StatePrices:
         self._history = [(-np.inf, self.now)]
         self._solved: tuple[GapProblem, GapSolution] | None = None
         self._reach: Array | None = None
+        self._reached_from: Array | None = None
 
     def follow(self, problem: GapProblem, solution: GapSolution) -> None:
         """For the offers as they are drawn in this solution."""
-        self._solved, self._reach = (problem, solution), None
+        self._solved, self._reach, self._reached_from = (problem, solution), None, None
         traded = [
             offer
             for offer in self.market.offers
@@ -98,8 +99,11 @@ class StatePrices:
         coming = [offer.number for offer in self.market.offers if offer.call.pending and offer.market]
         if not coming or len(self.index.states) == 1 or not self._solved:
             return np.full(len(self.index.states), bool(coming))
-        reached = self.analysis.solver.reached_from(self._solved[0], self.analysis.options, self._solved[1])
-        return np.asarray(reached @ self.market.offer_nodes[coming].any(0))
+        if self._reached_from is None:
+            self._reached_from = self.analysis.solver.reached_from(
+                self._solved[0], self.analysis.options, self._solved[1]
+            )
+        return np.asarray(self._reached_from @ self.market.offer_nodes[coming].any(0))
 
     @property
     def _shortage_spreads(self) -> bool:

@@ -134,6 +134,14 @@ class SupplyGapAnalysis:
             self._problems[key] = GapProblem(network, stocks, forecast, rights or self.rights, extra, kept)
         return self._problems[key]
 
+    def unranked(self, problem: GapProblem) -> GapProblem:
+        """For a solution of which only the use of the offers matters."""
+        if not self.core.serves_by_rank:
+            return problem
+        if (problem,) not in self._problems:
+            self._problems[problem,] = replace(problem, ranked=False)
+        return self._problems[problem,]
+
     def with_ships_by(self, problem: GapProblem, time: float) -> GapProblem:
         """With gas in every empty tank that a ship can have filled by `time`."""
         stocks = problem.stocks.copy()

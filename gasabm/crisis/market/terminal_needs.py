@@ -120,4 +120,4 @@ def _without_supply(network: NetworkState, terminals: list[Terminal]) -> Network
     for terminal in terminals:
         rows[terminal.target] = changed(network.now(terminal.target, network.index.sources[terminal.k]), _NO_SUPPLY)
         supply[terminal.k] = 0.0
-    return replace(network, changed=rows, supply=supply, plant=object())
+    return replace(network, changed=rows, supply=supply, plant=object(), _plant_rates={})

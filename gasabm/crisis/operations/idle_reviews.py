@@ -6,6 +6,8 @@ last because time has passed. Leaving out those that cannot lets the core take a
 
 import math
 
+import numpy as np
+
 from gasabm.crisis.market.clearing import Market
 from gasabm.crisis.schedule import SAME_TIME
 from gasabm.scenario.quantities.units import HOUR
@@ -68,16 +70,18 @@ def _stocks_suffice_until(market: Market) -> float:
         for lead in (0.0, *leads, *(order.lead for order in market.sheddings))
         if now + lead < market.analysis.timeline.end
     }
-    lives = {store.life() for store in stores}
     extra = dict.fromkeys(stores, 0.0)
     for offer in market.offers if short else ():
         if offer.store:
             extra[offer.store] += offer.volume
-    lives |= {store.life(rate) for store, rate in extra.items() if rate}
-    longest = max(leads, default=0.0) + review
-    lives = {life for life in lives if life < longest} | {
-        min((life for life in lives if life >= longest), default=math.inf)
-    }
+    # A store that outlasts the forecast by every lead, even at its highest rate, decides nothing.
+    outlasts = market.analysis.timeline.forecast_stands_until(now) - now + max(leads, default=0.0) + review
+    stocks, most = market.analysis.stocks, market.analysis.overrides.network.maximum
+    with np.errstate(invalid="ignore"):
+        lasting = (
+            np.minimum(stocks.open, np.where(stocks.reserve > 0, stocks.reserve, np.inf)) > most * outlasts
+        ).tolist()
+    lives = {store.life(rate) for store, more in extra.items() if not lasting[store.k] for rate in {0.0, more}}
     return now + min((_stands(life - review, lead, review) for life in lives for lead in leads), default=math.inf)
 
 

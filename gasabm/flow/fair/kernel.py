@@ -42,7 +42,7 @@ def fill_up(g: Graph, residual: Array, source: int, sink: int, tiny: float) -> A
         for i in range(count):
             level[i], next_arc[i] = -1, g.first[i]
         level[source], queue[0], taken, queued = 0, source, 0, 1
-        while taken < queued:
+        while taken < queued and level[sink] < 0:  # no shortest path passes a node that is found later
             i = queue[taken]
             taken += 1
             for s in range(g.first[i], g.first[i + 1]):

@@ -179,8 +179,8 @@ def cover(facts: Facts) -> Iterator[str]:
         yield f"In {states}, protected customers' cover never fell below the plan's. {lowest}"
     if missed := [state.id for state in planned if _short_despite_cover(facts, state)]:
         yield (
-            f"In {listed(missed)} they went short at a time when the cover met the plan. Cover counts the mean demand "
-            "of the coming weeks and the gas that is due in them, so it can miss a cold day or a wait for gas."
+            f"In {listed(missed)} they went short at a time when the cover met the plan. Cover takes all other load "
+            "to be shed, and knows neither the peaks within a day nor pressures."
         )
 
 

@@ -203,6 +203,23 @@ class EnvelopeRow(Section):
     """The highest rate at this fill."""
 
 
+def envelope_at(envelope: tuple[EnvelopeRow, ...], fill: float) -> tuple[float, float]:
+    """The rates of withdrawal and injection that an envelope allows at this fill."""
+    if not envelope:
+        return math.inf, math.inf
+    below = above = envelope[0]
+    for above in envelope:
+        if above.fill > fill:
+            break
+        below = above
+    span, beyond = above.fill - below.fill, fill - below.fill
+
+    def between(low: float | None, high: float | None) -> float:
+        return math.inf if low is None or high is None else (high - low) / span * beyond + low if span else low
+
+    return between(below.withdrawal, above.withdrawal), between(below.injection, above.injection)
+
+
 class FillTarget(Section):
     """The fill at which a storage's operator aims on one day of every year."""
 
@@ -281,22 +298,10 @@ class Storage(Store):
         """Whether anything may ask it to inject."""
         return bool(self.targets) or self.injection > 0
 
-    def rates_at(self, fill: float | None) -> tuple[float, float]:
+    def rates_at(self, fill: float) -> tuple[float, float]:
         """The most that it can withdraw and inject at this fill."""
-        withdrawal, injection = self.maximum, self.maximum_injection
-        if fill is None or not self.envelope:
-            return withdrawal, injection
-        above = next((row for row in self.envelope if row.fill >= fill), self.envelope[-1])
-        below = next((row for row in reversed(self.envelope) if row.fill <= fill), above)
-
-        def between(low: float | None, high: float | None) -> float:
-            if low is None or high is None:
-                return math.inf
-            return low if above is below else (high - low) / (above.fill - below.fill) * (fill - below.fill) + low
-
-        return min(withdrawal, between(below.withdrawal, above.withdrawal)), min(
-            injection, between(below.injection, above.injection)
-        )
+        withdrawal, injection = envelope_at(self.envelope, fill)
+        return min(withdrawal, self.maximum), min(injection, self.maximum_injection)
 
     @property
     def injection(self) -> float:
