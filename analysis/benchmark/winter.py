@@ -172,7 +172,7 @@ def main() -> None:
     # First, since a new process on Linux starts with its parent's peak.
     (demand, our_mb), their_mb = apart(demand_and_peak_of_run), apart(peak_of_program)
     agreed("the demand", demand / (demand_by_day(study).sum() * DAY) - 1, 1e-9)
-    ours, theirs = in_turn(partial(seconds, study), lambda: timed(partial(solve, program))[0], 2)
+    ours, theirs = in_turn(partial(seconds, study), lambda: timed(partial(solve, program))[0])
     heading("With the agents, s", "HiGHS, s", "Ratio", "Peak of the run's process", "Of the program's")
     row(spread(ours), spread(theirs), spread(ours / theirs, 1), f"{our_mb:.0f} MB", f"{their_mb:.0f} MB")
     print()

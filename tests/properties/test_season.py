@@ -1,12 +1,16 @@
 """The market of the fair core against a linear program, and what a cover promises."""
 
 import copy
+from unittest.mock import patch
 
 import numpy as np
 import pytest
 from scipy.optimize import linprog
 
 import gasabm
+from gasabm.adequacy.fair.solver import FairGapSolver
+from gasabm.adequacy.solver import GapSolver
+from tests.properties.crises import has_plan, holds_on, simulate
 from tests.properties.drawing import on
 from tests.studies import GAS, wide
 
@@ -157,3 +161,13 @@ def test_without_a_cover_nobody_is_short_at_a_store_that_idles(document):
         short = unserved[[f"{customers}_{store['node']}" for customers in ("household", "industry")]].sum(axis=1) > 1e-6
         idles = (flows[store["id"]] < kg(store["max_withdrawal"]) - 1e-6) & (stocks[store["id"]] > 0)
         assert not (short & idles).any()
+
+
+@holds_on("fair", premise=has_plan)
+def test_one_pass_gives_what_giving_back_one_offer_after_another_does(document):
+    with patch.object(FairGapSolver, "_size", GapSolver._size):
+        slow = run(document).summary
+    summary = simulate(document).summary
+    for figure in ("unserved", "unserved_protected", "reduced"):
+        assert summary[figure] == pytest.approx(slow[figure], abs=1e-5 * summary["demand"])
+    assert summary["cost"] == pytest.approx(slow["cost"], rel=1e-4, abs=1)

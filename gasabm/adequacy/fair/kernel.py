@@ -50,7 +50,7 @@ def clear_market(
         kind, s = options[KIND, k], options[SOURCE, k]
         if use[k] > 0 and kind == DEMAND:
             own = claims[options[FIRST_CLAIM, k] : options[LAST_CLAIM, k]]
-            use[k] = _take_off(graph, room, short, work, claim_node, load, own, use[k], tiny)
+            use[k] = _take_off(graph, room, short, work, claim_node, load, counted, own, use[k], tiny)
         elif use[k] > 0:
             gain = sources[INTACT, s] * sources[HAS_OPEN + kind, s] if kind <= RESERVE else 1.0
             plant = SUPPLY if kind <= RESERVE else kind
@@ -125,8 +125,8 @@ def _send(graph: Array, room: Array, short: Array, work: Array, start: int, most
 
 @njit(cache=CAN_CACHE, nogil=True)
 def _take_off(
-    graph: Array, room: Array, short: Array, work: Array, claim_node: Array, load: Array, claims: Array, size: float,
-    tiny: float,
+    graph: Array, room: Array, short: Array, work: Array, claim_node: Array, load: Array, counted: Array, claims: Array,
+    size: float, tiny: float,
 ) -> float:  # fmt: skip
     """The least kg/s of a demand offer that relieve as much as all of it. It takes from its claims pro rata.
 
@@ -135,8 +135,8 @@ def _take_off(
     total, helps, one_node = 0.0, False, True
     for c in claims:
         total += load[c]
-        helps = helps or not work[_SPENT, claim_node[c]]
-        one_node = one_node and claim_node[c] == claim_node[claims[0]]
+        helps = helps or (counted[c] and not work[_SPENT, claim_node[c]])
+        one_node = one_node and counted[c] and claim_node[c] == claim_node[claims[0]]
     amount = whole = min(size, total)
     if whole <= 10 * tiny or not helps:
         return 0.0
@@ -148,7 +148,8 @@ def _take_off(
         for _ in range(100):
             relief = 0.0
             for c in claims:
-                relief += _send(graph, room, short, work, claim_node[c], amount * load[c] / total, tiny)
+                part = amount * load[c] * counted[c] / total
+                relief += _send(graph, room, short, work, claim_node[c], part, tiny)
             if relief >= (whole if goal < 0 else goal) - tiny * len(claims):
                 break
             if goal < 0:

@@ -4,7 +4,7 @@ The deliveries that a network can make form a polymatroid. So opening the offers
 still reaches somebody who is short, closes as much of the gap as can be closed, at the least cost.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
@@ -41,15 +41,23 @@ class OptionTable:
         self.claims = np.concatenate([np.zeros(0, np.int64), *claims])
         self.routes = np.flatnonzero(kind == kernel.ROUTE)
         self.steps: list[slice | int] = []
-        for alike, members in groupby(range(len(options)), lambda k: _block_kind(options[k])):
+        for alike, members in groupby(range(len(options)), list(_block_kinds(options)).__getitem__):
             places = list(members)
             self.steps += places if alike is None else [slice(places[0], places[-1] + 1)]
         self.route_options = [options[k] for k in self.routes.tolist()]
 
 
-def _block_kind(option: MeasureOption) -> bool | None:
-    """None for an option that is sized alone. A nomination caps the offers at its store, so it shares no pass."""
-    return None if option.state != NO_STATE or option.effect in ROUTES else option.effect is Nominated.WITHDRAWAL
+def _block_kinds(options: Sequence[MeasureOption]) -> Iterator[bool | None]:
+    """Neighbours of one kind share a pass, and None is for an option that is sized alone.
+
+    Demand offers that share only some of their customers are, as each changes how the other is spread. A nomination
+    caps the offers at its store, so it shares no pass with them.
+    """
+    groups = {option.where.tobytes(): option.where for option in options if option.effect is Effect.DEMAND}
+    shared = np.bincount(np.concatenate([np.zeros(0, np.int64), *groups.values()])) > 1
+    for effect, where, state, _ in options:
+        alone = state != NO_STATE or effect in ROUTES or (effect is Effect.DEMAND and shared[where].any())
+        yield None if alone else effect is Nominated.WITHDRAWAL
 
 
 class MarketGraph(NamedTuple):

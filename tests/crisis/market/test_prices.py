@@ -3,7 +3,21 @@
 import pytest
 
 from tests.crisis.agents.test_borders import state
-from tests.crisis.plans import HOUR, buy, customer, cut, entry, flow, hours, on_every_core, spot, total, town, unserved
+from tests.crisis.plans import (
+    HOUR,
+    buy,
+    customer,
+    cut,
+    entry,
+    flow,
+    hours,
+    offer,
+    on_every_core,
+    spot,
+    total,
+    town,
+    unserved,
+)
 from tests.studies import logged, nodes, run, value
 
 MWH = 3.6e9 / 53e6
@@ -126,3 +140,10 @@ def test_prices_and_volumes_follow_their_profiles():
     assert [prices(result, hour)[0] for hour in (5, 30, 90)] == pytest.approx([20, 120, 10])
     bought = [(10 * 14, 40), (20 * 24, 120), (5 * 24, 20)]
     assert result.summary["cost"] == pytest.approx(sum(gas * HOUR / MWH * price for gas, price in bought), rel=1e-3)
+
+
+def test_an_offer_on_an_export_that_ranks_last_is_not_bought():
+    export = {"id": "TRANSIT", "node": "T", "kind": "export", "demand": "10 kg/s"}
+    exits = [customer("HOMES", 50, "household"), export]
+    result = town("fair", [offer("LESS", "interruptible_contracts", "TRANSIT", 10)], exits=exits, priority=[])
+    assert result.summary["cost"] == 0
