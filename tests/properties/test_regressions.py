@@ -39,3 +39,8 @@ def test_skipping_reviews_changes_no_decision_in_rare_cases(document):
 @on_files("rings")
 def test_no_gas_goes_round_where_a_maximum_flow_leaves_a_ring(document):
     fairness.test_no_gas_goes_round_in_a_ring.on_one(document)
+
+
+@on_files("borders")
+def test_a_border_that_is_throttled_to_next_to_nothing_is_solved(document):
+    laws.test_mass_is_conserved.on_one(document)

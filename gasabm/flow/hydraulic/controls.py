@@ -20,6 +20,9 @@ from gasabm.scenario.keys.catalogue import Target
 from gasabm.scenario.network.links import Compressor, Pipe, Station, Valve
 from gasabm.scenario.network.points import Entry, Exit, Source
 
+_SHUT = 1e-6
+"""A border that is throttled to fewer kg/s is shut. The pipes behind it would take for ever to fill."""
+
 
 class Standing(NamedTuple):
     """The part of a setting that follows from the network's state alone, before measures, stocks and demand."""
@@ -135,7 +138,8 @@ class Controls:
                 self._reverse(devices, network, target, effects.backflow[k])
                 turns = turns[turns["device"] != mesh.device[target]]
         if effects.gates is not None:
-            devices["hi"][mesh.gates], devices["lo"][mesh.gates] = np.minimum(effects.gates, UNLIMITED).T * [[1], [-1]]
+            gates = np.minimum(effects.gates, UNLIMITED) * (effects.gates > _SHUT)
+            devices["hi"][mesh.gates], devices["lo"][mesh.gates] = gates.T * [[1], [-1]]
             devices["names"][mesh.gates, AT_HI] = devices["names"][mesh.gates, AT_LO] = MODE["held_back"]
         return setting._replace(devices=devices, turns=turns)
 

@@ -173,10 +173,19 @@ def test_kept_stock_and_cover_are_told_and_drawn():
 
 
 def test_cover_that_meets_the_plan_does_not_hide_a_shortage():
-    """The store's gas takes 2 h to come, and until then the homes have 2 of their 4 kg/s."""
-    changes = {"events": [{"id": "CUT", "outage": "80 %"}], "plan": {"states": [{"id": "A", "cover": "1 d"}]}}
-    assert "In A they went short at a time when the cover met the plan." in told(crisis(**changes))["Cover"]
-    (shade,) = traces(drawn(crisis(**changes), "Days of cover by state"), "Protected customers short")
+    """The entry covers the homes' mean demand, but not their peak from hour 10 to 12."""
+    peak = {"id": "PEAK", "times": ["0 h", "10 h", "12 h"], "factors": [1, 2, 1], "repeat": "24 h"}
+    scenario = season(
+        1,
+        nodes=nodes("N", zone="A"),
+        entries=[{"id": "IN", "node": "N", "max_flow": "5 kg/s"}],
+        storages=[{"id": "UGS", "node": "N", "capacity": "1e7 kg", "inventory": "50 %", "max_withdrawal": "1 kg/s"}],
+        exits=[{"id": "HOMES", "node": "N", "demand": "4 kg/s", "customers": "household", "profile": "PEAK"}],
+        profiles=[peak],
+        plan={"states": [{"id": "A", "protected": ["household"], "cover": "1 d"}]},
+    ).with_changes(step="1 h")
+    assert "In A they went short at a time when the cover met the plan." in told(scenario)["Cover"]
+    (shade,) = traces(drawn(scenario, "Days of cover by state"), "Protected customers short")
     assert shade["x"] == approx([10, 10, 12, 12])
 
 
