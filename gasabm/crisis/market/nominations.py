@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gasabm.adequacy.measure_options import Nominated
+from gasabm.adequacy.measure_options import Nominated, effects_of
 from gasabm.adequacy.problem import GapProblem, GapSolution
 from gasabm.crisis.market.merit_order import MeritOrder, StoreOption
 from gasabm.flow.network_index import Array, flags
+from gasabm.flow.settings import Rates
 from gasabm.scenario.plan.measures import Effect
 
 
@@ -46,10 +47,16 @@ class Nominations:
             np.full(len(self.index.sources), np.nan) if solution.nomination is None else solution.nomination.copy()
         )
         nomination[[plan.source for plan in plans]] = [max(plan.rate, 0.0) for plan in plans]
-        problem = replace(problem, nomination=nomination, for_all=True)
         most, network = 2 * float(problem.forecast.peak.sum()), problem.network
-        more = {StoreOption(Nominated.WITHDRAWAL, k): min(network.maximum.item(k), most) for k, _, _ in plans}
-        served = self._solve(problem, solution.use, more)
+        bought = effects_of(problem, self.merit_order.options, solution.use, problem.forecast.mean)
+        possible = Rates.of(network, bought, problem.stocks).withdrawal
+        problem = replace(problem, nomination=nomination, for_all=True)
+        more = {
+            StoreOption(Nominated.WITHDRAWAL, k): min(possible.item(k), most)
+            for k, rate, _ in plans
+            if rate < possible[k]
+        }
+        served = self._solve(problem, solution.use, more) if more else replace(solution, nomination=nomination)
         assert served.nomination is not None
         nomination = served.nomination.copy()
         injecting = [plan for plan in plans if plan.rate < 0 and not nomination[plan.source]]
