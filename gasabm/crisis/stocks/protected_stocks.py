@@ -19,7 +19,7 @@ _LOOKS = 8
 _REACHED, _LEFT_AGAIN = 1.002, 1.02
 """A store is at its protected stock up to the first multiple of it, and stays so up to the second."""
 _NEGLIGIBLE = 1e-3
-"""A protected stock below this share of the capacity is none, unless the store holds little more."""
+"""A store with less than this share of all protected stock may run out, and leaves that to the others."""
 
 
 class Keeper(Party, Protocol):
@@ -66,7 +66,7 @@ class ProtectedStocks:
         later = []
         for store, keeper in self._keepers.items():
             needed = advised.item(store.k)
-            small = needed < _NEGLIGIBLE * store.capacity and needed * _LEFT_AGAIN < store.inventory
+            small = needed < _NEGLIGIBLE * advised.sum() and needed * _LEFT_AGAIN < store.inventory
             self.stock[store.k] = keeper.keep(store, 0.0 if small else needed)
             if (due := self._watch(store, keeper)) < math.inf:
                 later.append((store.k, due))

@@ -79,6 +79,13 @@ def test_an_offer_counts_from_the_day_on_which_it_could_come():
     assert hours(result, "keep_stock")[0] == 24 and stock(result, 20) == pytest.approx(0, abs=1e-6)
 
 
+def test_a_protected_stock_holds_however_small_a_part_of_the_store_it_is():
+    """Until the offer comes, the homes need 1 kg/s of a store that holds thousands of times as much when full."""
+    entries = [entry("IMPORT", 50), entry("SPOT", 20, supply="0 kg/s")]
+    study = winter(measures=[buy("SPOT", 20, lead=48), SHED], lost=62, stock=HOMES, entries=entries, days=4)
+    assert run(study).summary["unserved_protected"] == pytest.approx(0, abs=1)
+
+
 def test_two_stores_share_the_protected_stock_and_industry_has_all_the_rest():
     stores = [store(name, days * HOMES, supply="60 kg/s") for name, days in (("UGS", 15), ("CAVERN", 5))]
     result = run(winter(storages=stores, days=8))
