@@ -42,5 +42,5 @@ def test_no_gas_goes_round_where_a_maximum_flow_leaves_a_ring(document):
 
 
 @on_files("borders")
-def test_a_border_that_is_throttled_to_next_to_nothing_is_solved(document):
+def test_a_throttled_border_is_solved_in_rare_cases(document):
     laws.test_mass_is_conserved.on_one(document)
