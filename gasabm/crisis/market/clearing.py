@@ -10,8 +10,9 @@ from gasabm.adequacy.problem import GapSolution
 from gasabm.crisis.market.availability import Availability
 from gasabm.crisis.market.offers import EMERGENCY, Commitment, Offer, SheddingOrder, Wanted
 from gasabm.crisis.market.pools import pools_among
-from gasabm.crisis.market.price_response import DemandCurve, demand_curves
+from gasabm.crisis.market.price_response import demand_curves
 from gasabm.crisis.market.supply_gap import SupplyGapAnalysis
+from gasabm.crisis.market.varying_terms import VaryingTerms
 from gasabm.crisis.schedule import SAME_TIME
 from gasabm.crisis.system.gas_system import GasSystem
 from gasabm.flow.network_index import NO_STATE, Array, NetworkIndex, flags
@@ -49,10 +50,8 @@ class Market:
         self._cuts: dict[float, Array] = {}
         """The share of each claim that each of those sheds, within what the orders may cut."""
         self._limited = any(order.measure.volume is not None or order.measure.lasts for order in sheddings)
-        self._cleared_at, self._longest_order = (
-            0.0,
-            max((lead for order in sheddings for lead, _ in order.leads), default=0.0),
-        )
+        self._cleared_at = 0.0
+        self._longest_order = max((lead for order in sheddings for lead, _ in order.leads), default=0.0)
         self._available: Availability | None = None
         self.for_injection: set[Offer] = set()
         """The offers of which the last clearing wants more for a storage than for the customers."""
@@ -62,36 +61,18 @@ class Market:
         nodes = [_nodes_of(offer, self.index) for offer in self.offers]
         self.offer_nodes = np.array(nodes, bool).reshape(-1, len(self.index.node_zone))
         """By the offers' numbers, the nodes at which each brings gas or saves it."""
-        self.base_price = self._stated_price = plan.prices(self.index.scenario.gas.basis)[0]
-        self._series, self._followed = system.series, (-1, b"")
-        self._varying = {
-            offer: offer.planned
-            for offer in self.offers
-            if offer.planned.volume_profile or offer.planned.price_profile or isinstance(offer.planned, DemandCurve)
-        }
+        self._terms = VaryingTerms(system, plan, self.offers)
         self.sort_offers()
         self.follow_series()
 
+    @property
+    def base_price(self) -> float:
+        return self._terms.base_price
+
     def follow_series(self) -> None:
-        """Sets the base price, and the volumes and prices that follow a profile or the demand."""
-        if not (self._varying or self.plan.base_price_profile):
-            return
-        demand, timeline, factor = self.analysis.overrides.network.demand, self.analysis.timeline, self._series.factor
-        if self._followed == (followed := (self._series.piece, demand.tobytes())):
-            return
-        self._followed, self.base_price = followed, self._stated_price * factor(self.plan.base_price_profile)
-        highest = demand * timeline.factors.max(0)[timeline.claim_profile]
-        for offer, stated in self._varying.items():
-            volume, price = (
-                (stated.volume or 0.0) * factor(stated.volume_profile),
-                (stated.price or 0.0) * factor(stated.price_profile),
-            )
-            if isinstance(stated, DemandCurve):
-                volume = stated.response.at_most * float(highest[offer.option.where].sum())
-            offer.planned = stated.model_copy(update={"volume": volume, "price": price})
-            offer.restate(volume, price)
-        self.schedule.declare_change()
-        self.sort_offers()
+        if self._terms.follow():
+            self.schedule.declare_change()
+            self.sort_offers()
 
     def sort_offers(self) -> None:
         """Puts them in merit order, which a provider's new price may have changed."""
@@ -198,7 +179,9 @@ class Market:
             if solidarity and self.routes[k] and offer.open:
                 wanted[k] = max(wanted[k], self._for_solidarity(k, solidarity), key=lambda each: each.amount)
             if offer.called > wanted[k].amount and offer.open:
-                kept = offer.called if causes == self._causes and _is_beyond_the_forecast(offer) else self._kept(k)
+                kept = (
+                    offer.called if causes == self._causes and _is_beyond_the_forecast(offer) else self._still_needed(k)
+                )
                 wanted[k] = max(wanted[k], Wanted(kept, now + offer.lead), key=lambda each: each.amount)
         self._available = None  # the calls are about to change
         return wanted
@@ -249,16 +232,13 @@ class Market:
         if time > self.schedule.now + self._longest_order + SAME_TIME:  # no cut is ordered for so late a time
             problem = analysis.unranked(problem)
         # In a crisis the one pass is quicker than finding out first whether it is needed.
-        if (self._available and analysis.core.serves_by_rank) or analysis.solve(
-            problem, sizes := self._nothing
-        ).needs_gas:
+        at_once, sizes = self._available and analysis.core.serves_by_rank, self._nothing
+        if at_once or analysis.solve(problem, sizes).needs_gas:
             available = self._available or Availability(self.offers, self.schedule.now, review)
             sizes = self._pooled(available.at(time))
         solution = analysis.solve(problem, sizes)
-        self.solutions[time], self._cuts[time] = (
-            solution,
-            self.within_orders(solution, partial(analysis.solve, problem, sizes)),
-        )
+        self.solutions[time] = solution
+        self._cuts[time] = self.within_orders(solution, partial(analysis.solve, problem, sizes))
         return solution
 
     def _to_call(self, times: list[float]) -> list[Wanted]:
@@ -279,7 +259,7 @@ class Market:
                 wanted[k] = Wanted(amount, times[row])
         return wanted
 
-    def _kept(self, k: int) -> float:
+    def _still_needed(self, k: int) -> float:
         """How much of a call would have to be made again at once, if it were released."""
         offer = self.offers[k]
         solution = self.solution_for(time := self.schedule.now + offer.lead)

@@ -19,6 +19,8 @@ from gasabm.scenario.quantities.units import DAY
 
 _WORTH_REPORTING = 0.25
 """A plan is logged again when it has changed by this share."""
+_AS_PLANNED = 0.9
+"""An injection goes on as planned from this share of the plan."""
 _ON_TARGET = 0.01
 """A target counts as met within this share of the capacity."""
 
@@ -93,9 +95,8 @@ class StoreOperation:
         advised = even * self._cold(store, due) if even > 0 else even
         most = self.analysis.overrides.network.now(store.target, storage).rates_at(store.inventory / store.capacity)
         rate = min(max(operator.plan_rate(min(max(advised, -most[1]), most[0])), -most[1]), most[0])
-        if abs(even - self._reported.get(store, np.inf)) > _WORTH_REPORTING * max(
-            abs(even), 1e-3 * store.capacity / DAY
-        ):
+        scale = max(abs(even), 1e-3 * store.capacity / DAY)
+        if abs(even - self._reported.get(store, np.inf)) > _WORTH_REPORTING * scale:
             self._reported[store] = even
             template = "{rate:flow} on average take it from {fill:share} to its target of {target:share} in {span:span}"
             operator.report(
@@ -113,7 +114,7 @@ class StoreOperation:
         return today / expected if expected else 1.0
 
     def _room_at(self, terminal: Store) -> float:
-        """None while it sends out enough by itself. The rate stands until it is too low, or a quarter too high."""
+        """Zero while it sends out enough by itself. A rate stands until it is too low, or a quarter too high."""
         needed, planned = terminal.room_to_make(), self._room.get(terminal, 0.0)
         if not planned and needed <= self.analysis.system.last.flows.source_flow.item(-1, terminal.k) * (1 + 1e-6):
             return 0.0
@@ -127,17 +128,15 @@ class StoreOperation:
 
     def note_nomination(self, nomination: Array | None) -> None:
         """Logs when an injection gives way, and when it goes on as planned."""
-        for store, plan in self._planned if nomination is not None else ():
-            assert nomination is not None
+        if nomination is None:
+            return
+        for store, plan in self._planned:
+            operator, name = self._operators[store.target], store.target.id
             wanted = -plan.rate * self.analysis.overrides.network.intact.item(store.k)
             injects = max(-nomination.item(store.k), 0.0)
-            if (held := injects < 0.9 * wanted) and store not in self._held_back:
+            if (held := injects < _AS_PLANNED * wanted) and store not in self._held_back:
                 template = "it injects {rate:flow} of a planned {planned:flow}: no more is spare, or within its limit"
-                self._operators[store.target].report(
-                    "stop_injection", store.target.id, template, rate=injects, planned=wanted
-                )
+                operator.report("stop_injection", name, template, rate=injects, planned=wanted)
             elif store in self._held_back and not held and wanted > 0:
-                self._operators[store.target].report(
-                    "resume_injection", store.target.id, "there is gas for its plan again"
-                )
+                operator.report("resume_injection", name, "there is gas for its plan again")
             self._held_back = self._held_back | {store} if held else self._held_back - {store}

@@ -42,9 +42,10 @@ def rows(game: Game, player: Player | None) -> list[Row]:
 
 def _about(game: Game, item: Commitment) -> Row:
     measure, say, planned = item.measure, game.say, game.model.market.measures[item.number]
+    for_the_price = isinstance(item, Offer) and item.is_price_response
     terms = [
         *([f"up to {say.flow(measure.volume)}"] if measure.volume else []),
-        *([say.units.say(measure.price, Kind.PRICE)] if measure.price is not None else []),
+        *([say.units.say(measure.price, Kind.PRICE)] if measure.price is not None and not for_the_price else []),
         f"takes {say_span(measure.lead)}" if measure.lead else "acts at once",
         *([f"a cargo takes {say_span(planned.lead)}"] if measure.effect is Effect.CARGO else []),
         *([f"lasts {say_span(item.time_left)} more"] if SAME_TIME < item.time_left < float("inf") else []),

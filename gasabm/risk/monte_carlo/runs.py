@@ -72,7 +72,8 @@ class Runs:
         )
 
     def reduced(self) -> Estimate:
-        return self.sample.estimate(self.columns["reduced"], self.most() * self._has_measures)
+        responds = bool(self.scenario.plan and self.scenario.plan.price_response)
+        return self.sample.estimate(self.columns["reduced"], self.most() * (self._has_measures or responds))
 
     @property
     def highest_cost(self) -> float:
