@@ -10,8 +10,6 @@ from gasabm.flow.network_index import NO_STATE, Array
 
 _NEAR_FLOOR = 0.5
 """In bar."""
-_ABOVE = 1 + 1e-5
-"""A limit exactly at the flow would tie with that of a station in line, and leave the pressure between them open."""
 
 
 class Crossing(NamedTuple):
@@ -63,5 +61,5 @@ def gates_for(trial: TrialState, case: TrialCase, short: Array, spare: float) ->
         to_spare = unused[(area[sources] == here) & (index.node_state[index.source_node] != taker)].sum()
         others = (area[exits] == here) & (index.node_state[index.exit_node] != taker)
         if gates[gate] == np.inf and (to_spare <= 3 * spare or strained[others].any()):
-            gates[gate] = flow * _ABOVE
+            gates[gate] = flow
     return gates

@@ -16,6 +16,7 @@ from gasabm.flow.settings import MeasureEffects, NetworkState, Rates, Stocks
 from gasabm.flow.source_modes import supply_modes
 from gasabm.scenario.quantities.units import BAR
 
+_UNTIED = 1 + 1e-5
 _SURPLUS = 1.001
 
 
@@ -78,10 +79,22 @@ class Solver:
         return record if steps == len(spans) else Record(*(column[:steps] for column in record)), bool(stopped)
 
     def steady(self, setting: Setting, near: State | None = None) -> State:
-        """The steady state that is reached by filling empty pipes, or from one `near` it.
+        """The steady state that is reached by filling empty pipes, or from one `near` it."""
+        try:
+            return self._filled(setting, near)
+        except Unsolved:
+            if not len(self.mesh.gates):
+                raise
+        # A border that is throttled to just the limit of a station in line leaves the pressure between them open.
+        untied = own_devices(setting)
+        for bound in ("lo", "hi"):
+            untied.devices[bound][self.mesh.gates] *= _UNTIED
+        return self._filled(untied, near)
 
-        They are filled with a little supply to spare. Where supply exactly meets demand, any line pack would be
-        steady, and the one meant is the highest.
+    def _filled(self, setting: Setting, near: State | None) -> State:
+        """The pipes are filled with a little supply to spare.
+
+        Where supply exactly meets demand, any line pack would be steady, and the one meant is the highest.
         """
         generous = own_devices(setting)
         generous.devices["hi"][self.mesh.source_devices] *= _SURPLUS
