@@ -19,6 +19,10 @@ def main(core: str, count: int = 1000, first: int = 0) -> None:
             unsolved += 1
             print(f"seed {seed}: {error}", flush=True)
             continue
+        except gasabm.ScenarioError:
+            count -= 1
+            print(f"seed {seed} gives no valid study, and is not counted", flush=True)
+            continue
         found += not audit.empty
         for finding in audit.finding:
             print(f"seed {seed}: {finding}", flush=True)
