@@ -205,7 +205,11 @@ class SupplyGapAnalysis:
         return problem if self.core.has_linepack else problem.flat(demand)
 
     def _dispatch(self, problem: GapProblem, demand: Array, sizes: Array, caps: Array | None) -> GapSolution:
-        return self.merit_order.solve(problem.flat(demand), sizes, self.sheddable if caps is None else caps, now=True)
+        # A core that serves by rank finds out for itself who is short. Only solidarity has to know beforehand.
+        plan = self.system.index.scenario.plan
+        ranked = not self.core.serves_by_rank or bool(plan and plan.has_solidarity)
+        problem = replace(problem.flat(demand), ranked=ranked)
+        return self.merit_order.solve(problem, sizes, self.sheddable if caps is None else caps, now=True)
 
 
 def _key(sizes: Array, caps: Array | None) -> bytes:
