@@ -190,7 +190,8 @@ class CrisisModel(mesa.Model):  # type: ignore[misc]
             budget.follow_use()
         self.tsos.do("report_daily")
         settling = self.settlement.note_terms(totals, self._solidarity_flows(), has_gap=self.has_gap)
-        look_by = min(authority.load_shedding.next_look for authority in self.roles.authorities)
+        waiting = (each.load_shedding for each in self.roles.authorities if each.load_shedding.waiting)
+        look_by = min((orders.next_look for orders in waiting), default=math.inf)
         self.reviews.set_next(look_by=look_by, ask_at=self._ask_at())
         if settling or self.levels.any():
             self.reviews.end_the_day()
@@ -199,7 +200,8 @@ class CrisisModel(mesa.Model):  # type: ignore[misc]
         for agent in self._users_agents:
             agent.step()
         self.procurement.collect_terms()
-        self.tsos.do("guard_suction")
+        if self.core.has_pressures:
+            self.tsos.do("guard_suction")
         if (rights := self.analysis.rights).national:
             self.tsos.do("watch_border")
             self.commission.watch_borders()
@@ -210,7 +212,8 @@ class CrisisModel(mesa.Model):  # type: ignore[misc]
         gaps = self.market.without_measures().gap.tolist()
         self.procurement.find_buyers(gaps)
         market_gaps = self.market.with_offers_by(self.market.plan.market_horizon).gap.tolist() if any(gaps) else gaps
-        self.tsos.do(lambda tso: tso.assess(gaps[tso.state], market_gaps[tso.state]))
+        for tso, gap, market_gap in zip(self.roles.tsos, gaps, market_gaps, strict=True):
+            tso.assess(gap, market_gap)
 
     def _review_linepack(self) -> None:
         self.linepack_warning.restoration.review(self.has_gap)

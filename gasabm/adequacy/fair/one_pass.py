@@ -128,29 +128,33 @@ class MaximumFlow:
             sources[kernel.NOMINATION] = np.where(np.isnan(problem.nomination), np.inf, problem.nomination)
             sources[kernel.INJECTS] = (stocks.inventory < stocks.capacity) & problem.for_all
             most -= float(np.minimum(sources[kernel.NOMINATION], 0.0).sum())
-        self._tiny, self._gaps = _TINY * most, dict[tuple[bytes, int], float]()
+        self._cleared = Memo[_Cleared](4)
+        self._tiny, self._gaps = _TINY * most, dict[tuple[bytes, bytes], float]()
 
     def gap(self, use: Array, counted: Array | None = None) -> float:
         """In kg/s, of these claims if they came first."""
-        if (key := (use.tobytes(), id(counted))) not in self._gaps:
+        if (key := (use.tobytes(), b"" if counted is None else counted.tobytes())) not in self._gaps:
             self._gaps[key] = self._clear(use, 0, 0, counted).gap
         return self._gaps[key]
 
     def room(self, use: Array) -> Array:
         """By link, whether it could carry more, forwards and backwards."""
-        return self._clear(use, 0, 0).room[: 2 * len(self._network.index.links)].reshape(-1, 2) > 1e4 * self._tiny
+        return self._as_used(use).room[: 2 * len(self._network.index.links)].reshape(-1, 2) > 1e4 * self._tiny
 
     def short(self, use: Array, load: Array) -> Array:
         """By claim, what one maximum flow leaves of the `load`. It knows no tiers."""
-        _, _, short, node = self._clear(use, 0, 0)
+        _, _, short, node = self._as_used(use)
         counted = load * self._counted
         at_node = sum_by(node, counted, len(short))
         return np.asarray(counted * np.divide(short, at_node, out=np.zeros(len(short)), where=at_node > 0)[node])
 
     def least(self, use: Array, block: slice) -> Array:
         least = use.copy()
-        self._gaps[least.tobytes(), id(None)] = self._clear(least, block.start, block.stop).gap
+        self._gaps[least.tobytes(), b""] = self._clear(least, block.start, block.stop).gap
         return least[block]
+
+    def _as_used(self, use: Array) -> _Cleared:
+        return self._cleared.get(use.tobytes(), self._clear, use, 0, 0)
 
     def _clear(self, use: Array, first: int, last: int, counted: Array | None = None) -> _Cleared:
         table = self._table

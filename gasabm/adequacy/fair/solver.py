@@ -14,6 +14,7 @@ from gasabm.flow.fair.core import FairCore
 from gasabm.flow.fair.paths.core import PathCore
 from gasabm.flow.network_index import Array
 from gasabm.flow.settings import MeasureEffects, NetworkState, Rates, Stocks
+from gasabm.memo import Memo
 
 
 class FairGapSolver(GapSolver):
@@ -31,6 +32,7 @@ class FairGapSolver(GapSolver):
         self._network, self._everybody = MarketNetwork(core), np.ones(len(index.claim_exit), bool)
         last = (index.tier > index.tier[index.domestic].max(initial=-1)) & (self.ranking.floor == 0)
         self._routes_freely = not isinstance(core, PathCore)
+        self._flows = Memo[MaximumFlow](8)
         self._all_count = bool(index.domestic.all())
         self._outsiders_rank_last = bool((index.domestic | last).all())
 
@@ -38,7 +40,8 @@ class FairGapSolver(GapSolver):
         if options is not self._table.options:
             self._table = OptionTable(options)
         counted = self._everybody if problem.for_all else self.index.domestic
-        return MaximumFlow(self._network, problem, self._table, demand, counted)
+        key = (problem, self._table, demand.tobytes())
+        return self._flows.get(key, MaximumFlow, self._network, problem, self._table, demand, counted)
 
     def _size(
         self, problem: GapProblem, options: Sequence[MeasureOption], sizes: Array, demand: Array

@@ -169,6 +169,8 @@ class Tso(Buyer):
 
     def assess(self, gap: float, market_gap: float) -> None:
         """Takes its state's part of the joint solutions, and reports what is new."""
+        if (gap, market_gap) == (self.gap, self.market_gap):
+            return
         self.gap, self.market_gap = gap, market_gap
         horizon = self.model.market.plan.market_horizon
         gaps, (old_gap, old_market_gap) = (gap, market_gap), self._reported

@@ -140,7 +140,9 @@ class Market:
         """With every offer that can arrive within `span` and needs no emergency."""
         time = self.schedule.now + span
         sizes = self.sizes(
-            offer.arrives_by(time) if offer.from_level < EMERGENCY and not (offer.withheld or offer.spent) else 0.0
+            (offer.volume if offer.lead <= span else offer.arrives_by(time))
+            if offer.from_level < EMERGENCY and not (offer.withheld or offer.spent)
+            else 0.0
             for offer in self.offers
         )
         return self.analysis.solve(self.analysis.with_ships_by(self.analysis.problem(refill=refill), time), sizes)
@@ -291,7 +293,7 @@ class Market:
         """Each order's part, as far as it can act by `time`. It takes what those before it in the plan leave."""
         parts = []
         for order in orders:
-            in_time = sum(claims * (time >= self._cleared_at + lead - SAME_TIME) for lead, claims in order.leads)
+            in_time = sum(claims for lead, claims in order.leads if time >= self._cleared_at + lead - SAME_TIME)
             parts.append(order.within_limits(np.minimum(shed, np.maximum(in_time, order.call.level_at(time))), load))
             shed = np.maximum(shed - parts[-1], 0.0)
         return parts
